@@ -5,11 +5,12 @@ import re
 from snakemake.exceptions import WorkflowError
 
 from gigas.errors import InputError
+from gigas.location import LIBRARY
+from gigas.seeds import derive_seed
 from gigas.settings.base import NAME_PATTERN, input_files
 from gigas.settings.load import load_assessments
-from gigas.workflow.fingerprint import LIBRARY
 from gigas.workflow.interpreter import quote_interpreter
-from gigas.workflow.plan import SectionPlan, derive_seed, encode_task
+from gigas.workflow.plan import SectionPlan, encode_task
 
 quote_interpreter()
 

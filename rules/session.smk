@@ -32,4 +32,4 @@ if workflow.is_main_process and not output.dryrun and not output.quiet:
 onstart:
     names = {job.wildcards.get("name") for job in workflow.dag.jobs}
     wanted = [ASSESSMENTS[name] for name in ASSESSMENTS if name in names]
-    start_run([(each, reading_task(each, "inputs/gate.py")) for each in wanted])
+    start_run([(each, reading_task(each, "workflow/inputs/gate.py")) for each in wanted])

@@ -1,7 +1,7 @@
 """Combine members' submissions, impute their gaps and rebuild effort."""
 
-from gigas.database.build import build_database
-from gigas.database.submissions import read_submissions
+from gigas.preparation.database.build import build_database
+from gigas.preparation.database.submissions import read_submissions
 from gigas.settings.database import DatabaseSettings
 from gigas.tables.results import read_result, write_tables
 from gigas.workflow.job import running

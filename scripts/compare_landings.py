@@ -1,7 +1,7 @@
 """Compare the database's annual catch with an independent table."""
 
-from gigas.database.landings import compare, landings_check, read_reference
 from gigas.inference.checks import checks_table
+from gigas.preparation.database.landings import compare, landings_check, read_reference
 from gigas.settings.tables import TableSource
 from gigas.tables.results import read_result, write_tables
 from gigas.workflow.job import running

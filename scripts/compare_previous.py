@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from gigas.archive.changes.comparison import compare
 from gigas.archive.reading import open_archive
-from gigas.changes.comparison import compare
 from gigas.tables.results import write_tables
 from gigas.workflow.job import running
 

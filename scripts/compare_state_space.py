@@ -1,6 +1,6 @@
 """Set all state-space runs side by side."""
 
-from gigas.state_space.comparison import compare_runs
+from gigas.models.state_space.comparison import compare_runs
 from gigas.tables.results import write_table
 from gigas.workflow.job import running
 

@@ -1,6 +1,6 @@
 """Cross-correlate a standardised index with the ENSO index."""
 
-from gigas.cpue.enso_lag import cross_correlation
+from gigas.preparation.cpue.enso_lag import cross_correlation
 from gigas.tables.results import read_result, write_table
 from gigas.workflow.job import running
 

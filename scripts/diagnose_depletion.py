@@ -1,10 +1,10 @@
 """Run one diagnostic of a depletion run."""
 
-from gigas.depletion.diagnostics import Subject, profiles, retrospective, self_test
-from gigas.depletion.inputs import read_data
-from gigas.depletion.stored import Selection
 from gigas.inference.checks import checks_table
 from gigas.inference.diagnostics import retrospective_checks, self_test_checks
+from gigas.models.depletion.diagnostics import Subject, profiles, retrospective, self_test
+from gigas.models.depletion.inputs import read_data
+from gigas.models.depletion.stored import Selection
 from gigas.settings.depletion import DepletionSettings
 from gigas.tables.results import read_result, write_tables
 from gigas.workflow.job import running

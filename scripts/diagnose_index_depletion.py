@@ -1,10 +1,10 @@
 """Write a season's diagnostics. A fit takes milliseconds, so one job does all the kinds that it is asked for."""
 
-from gigas.index_depletion.assess import model_of
-from gigas.index_depletion.diagnostics import hindcast, peel, profiles, retrospective, self_test
-from gigas.index_depletion.fit import fit_season
-from gigas.index_depletion.season import Season
 from gigas.inference.checks import checks_table
+from gigas.models.index_depletion.assess import model_of
+from gigas.models.index_depletion.diagnostics import hindcast, peel, profiles, retrospective, self_test
+from gigas.models.index_depletion.fit import fit_season
+from gigas.models.index_depletion.season import Season
 from gigas.settings.index_depletion import IndexDepletionSettings
 from gigas.tables.calendar import Calendar
 from gigas.tables.results import read_result, write_tables

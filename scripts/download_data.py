@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gigas.download.publishers import download
+from gigas.preparation.download.publishers import download
 from gigas.settings.download import DownloadSettings
 from gigas.workflow.job import running
 

@@ -1,9 +1,9 @@
 """Estimate mean weight in the catch from samples."""
 
+from gigas.preparation.weights.estimate import estimate_weights
+from gigas.preparation.weights.inputs import read_weight_inputs
 from gigas.settings.weights import WeightSettings
 from gigas.tables.results import write_tables
-from gigas.weights.estimate import estimate_weights
-from gigas.weights.inputs import read_weight_inputs
 from gigas.workflow.job import running
 
 with running(globals()) as job:

@@ -1,7 +1,7 @@
 """Fit a depletion run's variants, select one, and write its results."""
 
-from gigas.depletion.inputs import read_data
-from gigas.depletion.stage import run_depletion
+from gigas.models.depletion.inputs import read_data
+from gigas.models.depletion.stage import run_depletion
 from gigas.settings.depletion import DepletionSettings
 from gigas.tables.results import write_tables, write_text
 from gigas.workflow.job import running

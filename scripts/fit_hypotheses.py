@@ -1,7 +1,7 @@
 """Fit the Pella-Tomlinson hypotheses and select one."""
 
-from gigas.production.assess import assess
-from gigas.production.stage import read_job
+from gigas.models.production.assess import assess
+from gigas.models.production.stage import read_job
 from gigas.tables.results import write_tables
 from gigas.workflow.job import running
 

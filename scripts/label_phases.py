@@ -1,6 +1,6 @@
 """Label each year and month as warm or cool."""
 
-from gigas.enso.inputs import label_phases
+from gigas.preparation.enso.inputs import label_phases
 from gigas.settings.enso import EnsoSettings
 from gigas.tables.results import write_tables
 from gigas.workflow.job import running

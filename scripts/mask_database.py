@@ -1,7 +1,7 @@
 """Test the imputation on known values."""
 
-from gigas.database.masking import coverage_check, mask, summarise
 from gigas.inference.checks import checks_table
+from gigas.preparation.database.masking import coverage_check, mask, summarise
 from gigas.settings.database import ImputationSettings
 from gigas.tables.results import read_result, write_tables
 from gigas.workflow.job import running

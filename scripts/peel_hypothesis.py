@@ -11,9 +11,9 @@ from gigas.inference.diagnostics import (
     hindcast_checks,
     retrospective_checks,
 )
-from gigas.production.diagnostics import hindcast, refit_peels, restore, retrospective
-from gigas.production.source import peeled_estimates
-from gigas.production.stage import read_job
+from gigas.models.production.diagnostics import hindcast, refit_peels, restore, retrospective
+from gigas.models.production.source import peeled_estimates
+from gigas.models.production.stage import read_job
 from gigas.tables.results import write_tables
 from gigas.workflow.job import running
 

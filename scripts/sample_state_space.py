@@ -1,12 +1,12 @@
 """Sample one state-space run."""
 
+from gigas.models.state_space.fitting import fit_run
+from gigas.models.state_space.priors import resolve_priors
+from gigas.models.state_space.source import load_series
+from gigas.models.state_space.storage import write_draws
+from gigas.models.state_space.tables import run_tables
 from gigas.settings.state_space import StateSpaceSettings
 from gigas.settings.tables import TableSource
-from gigas.state_space.fitting import fit_run
-from gigas.state_space.priors import resolve_priors
-from gigas.state_space.source import load_series
-from gigas.state_space.storage import write_draws
-from gigas.state_space.tables import run_tables
 from gigas.tables.results import write_tables
 from gigas.workflow.job import running
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 from gigas.inference.checks import checks_table
 from gigas.inference.diagnostics import SELF_TEST_COLUMNS, self_test_checks
-from gigas.production.diagnostics import restore, self_test
-from gigas.production.stage import read_job
+from gigas.models.production.diagnostics import restore, self_test
+from gigas.models.production.stage import read_job
 from gigas.tables.results import write_tables
 from gigas.workflow.job import running
 

@@ -2,11 +2,11 @@
 
 from gigas.inference.checks import checks_table
 from gigas.inference.diagnostics import self_test_checks
+from gigas.models.state_space.diagnostics import self_test
+from gigas.models.state_space.priors import resolve_priors
+from gigas.models.state_space.source import load_series
 from gigas.settings.state_space import StateSpaceSettings
 from gigas.settings.tables import TableSource
-from gigas.state_space.diagnostics import self_test
-from gigas.state_space.priors import resolve_priors
-from gigas.state_space.source import load_series
 from gigas.tables.results import write_tables
 from gigas.workflow.job import running
 

@@ -1,7 +1,7 @@
 """Fit the candidate models to a fleet's logbooks, and predict its index."""
 
-from gigas.cpue.inputs import read_logbooks
-from gigas.cpue.standardise import standardise
+from gigas.preparation.cpue.inputs import read_logbooks
+from gigas.preparation.cpue.standardise import standardise
 from gigas.settings.cpue import CpueSettings
 from gigas.tables.results import write_tables
 from gigas.workflow.job import running

@@ -4,8 +4,8 @@ import logging
 from pathlib import Path
 
 from gigas.archive.writing import write_archive
+from gigas.checksums import file_checksum
 from gigas.settings.assessment import Assessment
-from gigas.workflow.checksums import file_checksum
 from gigas.workflow.job import running
 
 with running(globals()) as job:

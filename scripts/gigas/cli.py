@@ -88,7 +88,7 @@ def _tolerance(text: str) -> float:
 def _init(options: argparse.Namespace) -> int:
     import shlex
 
-    from gigas.starter.folder import init
+    from gigas.workflow.starter.folder import init
 
     written = init(options.folder, example=options.example)
     print(f"Wrote {len(written)} files. Next:\n\n    cd {shlex.quote(str(options.folder))}")
@@ -121,7 +121,7 @@ def _listed_files() -> list[str]:
 
 def _verify(options: argparse.Namespace) -> int:
     from gigas.archive.verifying import verify
-    from gigas.workflow.checksums import file_checksum
+    from gigas.checksums import file_checksum
 
     manifest = verify(options.archive, options.inputs, options.results)
     print(f"{options.archive}: all {len(manifest.entries)} files match their checksums.")

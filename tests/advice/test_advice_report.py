@@ -8,15 +8,15 @@ from gigas.advice.scenarios import projection_tables
 from gigas.advice.status import status_tables
 from gigas.advice.stocks import read_models
 from gigas.advice.weights import family_shares
-from gigas.production.assess import assess
-from gigas.production.inputs import History
-from gigas.production.source import read_source
+from gigas.models.production.assess import assess
+from gigas.models.production.inputs import History
+from gigas.models.production.source import read_source
 from gigas.report.section import Section
 from gigas.report.sections import advice, production, projections
 from gigas.settings.advice import ProjectionSettings, RiskSettings
 from gigas.settings.production import ProductionSettings
 from gigas.tables.results import read_result, write_tables
-from production.simulated_stock import observe, true_stock, write_depletion
+from models.production.simulated_stock import observe, true_stock, write_depletion
 from workspace import Workspace
 
 STOCK, RISK = true_stock(), RiskSettings()

@@ -7,8 +7,8 @@ import pytest
 from advice.stored_draws import draws, load
 from gigas.advice.decision import decision_tables
 from gigas.advice.status import status_tables
-from gigas.advice.verdict import agreement, catch_advice, headline
 from gigas.advice.weights import model_weights
+from gigas.report.verdict import agreement, catch_advice, headline
 from gigas.settings.advice import RiskSettings
 
 EQUAL = {"production": 1, "state_space": 1}

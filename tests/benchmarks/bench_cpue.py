@@ -15,14 +15,14 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from gigas.cpue.design import Design
-from gigas.cpue.gam import fit_gam
-from gigas.cpue.inputs import read_logbooks
-from gigas.cpue.standardise import standardise
+from gigas.preparation.cpue.design import Design
+from gigas.preparation.cpue.gam import fit_gam
+from gigas.preparation.cpue.inputs import read_logbooks
+from gigas.preparation.cpue.standardise import standardise
 from gigas.settings.cpue import CpueSettings
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from cpue.logbooks import simulate_logbooks
+from preparation.cpue.logbooks import simulate_logbooks
 
 FORMULA = "cpue ~ year + month + s(sst) + s(chl_a) + te(lat, lon, by=month)"
 PEERS = {"bam": "bam(f, Gamma('log'), d, discrete = TRUE)", "gam": "gam(f, Gamma('log'), d, method = 'REML')"}

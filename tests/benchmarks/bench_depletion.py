@@ -15,10 +15,10 @@ from threadpoolctl import threadpool_limits
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from depletion.fisheries import PRIORS, Results, settings_for, simulate
-from gigas.depletion.fit import descend, fit_from_starts, starting_values
-from gigas.depletion.inputs import read_data
-from gigas.depletion.variants import base_structure, fit_variants, select
+from gigas.models.depletion.fit import descend, fit_from_starts, starting_values
+from gigas.models.depletion.inputs import read_data
+from gigas.models.depletion.variants import base_structure, fit_variants, select
+from models.depletion.fisheries import PRIORS, Results, settings_for, simulate
 from workspace import SHARED
 
 TWO_FLEET_DATES = {

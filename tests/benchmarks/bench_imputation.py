@@ -12,7 +12,7 @@ from miceforest import ImputationKernel
 from statsmodels.imputation.mice import MICEData
 from threadpoolctl import threadpool_limits
 
-from gigas.database.matching import draw_donors
+from gigas.preparation.database.matching import draw_donors
 from gigas.settings.database import ImputationSettings
 
 SETS = 20

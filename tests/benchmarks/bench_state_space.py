@@ -18,14 +18,14 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from gigas.inference.sampling_plan import mixing
+from gigas.models.state_space.fitting import fit_run
+from gigas.models.state_space.priors import resolve_priors
+from gigas.models.state_space.source import load_series
 from gigas.settings.state_space import StateSpaceSettings
 from gigas.settings.tables import TableSource
-from gigas.state_space.fitting import fit_run
-from gigas.state_space.priors import resolve_priors
-from gigas.state_space.source import load_series
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from state_space.fisheries import simulate
+from models.state_space.fisheries import simulate
 
 PUBLISHED = Path(__file__).parents[2] / "data" / "published"
 COMPARED = ["K", "p", "r", "initial_depletion", "process_sd", "observation_sd", "MSY", "B_over_Bmsy"]

@@ -16,16 +16,16 @@ import numpy as np
 import yaml
 from threadpoolctl import threadpool_limits
 
-from gigas.enso.inputs import label_phases
-from gigas.enso.steps import at_step
+from gigas.models.state_space.assemble import assemble
+from gigas.models.state_space.checks import converged_check
+from gigas.models.state_space.fitting import fit_run
+from gigas.models.state_space.priors import resolve_priors
+from gigas.preparation.enso.inputs import label_phases
+from gigas.preparation.enso.steps import at_step
 from gigas.settings.assessment import Assessment
-from gigas.state_space.assemble import assemble
-from gigas.state_space.checks import converged_check
-from gigas.state_space.fitting import fit_run
-from gigas.state_space.priors import resolve_priors
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from state_space.fisheries import simulate
+from models.state_space.fisheries import simulate
 from workspace import Workspace
 
 SETTINGS = yaml.safe_load("""

@@ -16,8 +16,8 @@ from threadpoolctl import threadpool_limits
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from depletion.fisheries import PRIORS, run
 from gigas.inference.profile import interval
+from models.depletion.fisheries import PRIORS, run
 from workspace import SHARED
 
 HARVESTS = (0.01, 0.05, 0.15)

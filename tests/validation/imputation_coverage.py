@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gigas.database.masking import LOWEST_COVERAGE, hidden_draws, interval
-from gigas.database.series import Series, catch_series
+from gigas.preparation.database.masking import LOWEST_COVERAGE, hidden_draws, interval
+from gigas.preparation.database.series import Series, catch_series
 from gigas.settings.database import ImputationSettings
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"

@@ -13,15 +13,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gigas.index_depletion.assess import headline
-from gigas.index_depletion.checks import identified
-from gigas.index_depletion.fit import fit_season
-from gigas.index_depletion.model import Model
-from gigas.index_depletion.suggest import suggest_pulses
+from gigas.models.index_depletion.assess import headline
+from gigas.models.index_depletion.checks import identified
+from gigas.models.index_depletion.fit import fit_season
+from gigas.models.index_depletion.model import Model
+from gigas.models.index_depletion.suggest import suggest_pulses
 from gigas.settings.priors import Prior
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from index_depletion.seasons import simulate_season
+from models.index_depletion.seasons import simulate_season
 
 HARVESTS = (0.015, 0.06)
 PRIOR = Prior("lognormal", 1.5, 0.1)

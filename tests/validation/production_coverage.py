@@ -12,10 +12,10 @@ import time
 import numpy as np
 import pandas as pd
 
-from gigas.production.assess import assess
-from gigas.production.inputs import History
-from gigas.production.series import Estimates
-from gigas.production.source import Source
+from gigas.models.production.assess import assess
+from gigas.models.production.inputs import History
+from gigas.models.production.series import Estimates
+from gigas.models.production.source import Source
 from gigas.settings.production import HYPOTHESES, ProductionSettings
 
 YEARS = np.arange(1981, 2021)

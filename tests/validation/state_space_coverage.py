@@ -15,13 +15,13 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from gigas.inference.diagnostics import SELF_TEST_COLUMNS, self_test_summary
-from gigas.state_space.diagnostics import refit_plan
-from gigas.state_space.fitting import fit_run
-from gigas.state_space.influence import identified_check
-from gigas.state_space.posterior import interval
+from gigas.models.state_space.diagnostics import refit_plan
+from gigas.models.state_space.fitting import fit_run
+from gigas.models.state_space.influence import identified_check
+from gigas.models.state_space.posterior import interval
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from state_space.fisheries import simulate
+from models.state_space.fisheries import simulate
 
 QUANTITIES = ("MSY", "K", "r", "final_biomass_t", "B_over_Bmsy", "F_over_Fmsy")
 

@@ -102,7 +102,7 @@ def test_one_input_changed(case):
 
 
 def test_one_stages_library_code_changed(case):
-    with (case.project / "scripts/gigas/production/fitting.py").open("a") as module:
+    with (case.project / "scripts/gigas/models/production/fitting.py").open("a") as module:
         module.write("\n# changed\n")
     assert rerun(case) == {"production", "projections"}
 

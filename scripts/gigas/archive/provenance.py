@@ -10,11 +10,10 @@ from typing import Any
 
 from gigas import __version__
 from gigas.archive.manifest import CodeVersion
-from gigas.inputs.uses import file_labels
+from gigas.checksums import file_checksum
+from gigas.location import LIBRARY, WORKFLOW
 from gigas.settings.assessment import Assessment
-from gigas.workflow.checksums import file_checksum
-from gigas.workflow.fingerprint import LIBRARY
-from gigas.workflow.location import WORKFLOW
+from gigas.settings.uses import file_labels
 
 # Those whose upgrade "What changed" names. The manifest lists every installed package.
 MAIN_PACKAGES = (

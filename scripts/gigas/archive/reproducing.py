@@ -14,12 +14,12 @@ from gigas.archive.manifest import Manifest
 from gigas.archive.provenance import current_versions, main_versions
 from gigas.archive.reading import Archive, open_archive
 from gigas.archive.verifying import find_inputs
+from gigas.checksums import file_checksum
 from gigas.errors import InputError, Problem
+from gigas.location import SNAKEFILE, WORKFLOW
 from gigas.settings.base import input_files
 from gigas.settings.load import load_assessment
 from gigas.tables.results import read_result
-from gigas.workflow.checksums import file_checksum
-from gigas.workflow.location import SNAKEFILE, WORKFLOW
 
 TOLERANCE = 1e-6
 _SETTINGS = "reproduced.yaml"

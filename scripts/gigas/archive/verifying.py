@@ -4,8 +4,8 @@ from pathlib import Path
 
 from gigas.archive.manifest import FileRecord, Manifest
 from gigas.archive.reading import open_archive
+from gigas.checksums import file_checksum
 from gigas.errors import InputError, Problem
-from gigas.workflow.checksums import file_checksum
 
 
 def verify(archive: Path, inputs: Path | None = None, results: Path | None = None) -> Manifest:

@@ -15,11 +15,11 @@ from gigas.archive.contents import is_aggregated
 from gigas.archive.manifest import FORMAT_VERSION, MANIFEST, SETTINGS, FileRecord, Manifest
 from gigas.archive.provenance import code_version, installed_packages, resolved_settings
 from gigas.archive.reading import open_archive
+from gigas.checksums import file_checksum
 from gigas.errors import InputError
-from gigas.inputs.uses import file_labels
 from gigas.settings.assessment import Assessment
+from gigas.settings.uses import file_labels
 from gigas.tables.results import atomic
-from gigas.workflow.checksums import file_checksum
 
 
 def write_archive(

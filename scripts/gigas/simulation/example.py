@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from gigas.seeds import derive_seed
 from gigas.simulation.areas import areas
 from gigas.simulation.climate import simulate_climate
 from gigas.simulation.ecuador import ecuador
@@ -14,7 +15,6 @@ from gigas.simulation.region import depletion_truth, production_truth, simulate_
 from gigas.simulation.seasons import chilean_seasons
 from gigas.simulation.truth import true_series, truth_table
 from gigas.tables.results import write_text
-from gigas.workflow.plan import derive_seed
 
 SEED = 1
 LABEL = "# SIMULATED DATA: not a real fishery"

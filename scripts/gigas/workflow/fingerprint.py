@@ -10,7 +10,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-LIBRARY = Path(__file__).resolve().parents[1]
+from gigas.location import LIBRARY
 
 # Matching lines is many times faster than parsing, and a run with nothing to do pays for every module.
 _IMPORT = re.compile(r"^[ \t]*(?:from ([\w.]+) import (\([^)]*\)|.+)|import ([\w.]+))", re.MULTILINE)

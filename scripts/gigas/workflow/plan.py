@@ -1,6 +1,5 @@
 """What the rules need to describe their jobs."""
 
-import hashlib
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -9,8 +8,8 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
+from gigas.checksums import file_checksum
 from gigas.settings.base import input_files
-from gigas.workflow.checksums import file_checksum
 from gigas.workflow.fingerprint import fingerprint
 
 
@@ -24,11 +23,6 @@ class SectionPlan:
 
     files: list[str]
     facts: dict[str, Any] = field(default_factory=dict)
-
-
-def derive_seed(seed: int, *labels: str) -> int:
-    """A job's own seed, which depends on neither the order of jobs nor the number of cores."""
-    return int.from_bytes(hashlib.sha256("/".join((str(seed), *labels)).encode()).digest()[:4]) >> 1
 
 
 def encode_task(sources: Iterable[Path], values: dict[str, Any]) -> str:

@@ -7,9 +7,9 @@ changes; as an `ancient` one, Snakemake overlooks a fit's own changed input when
 import hashlib
 import sys
 
+from gigas.checksums import file_checksum
 from gigas.errors import InputError
 from gigas.settings.assessment import Assessment
-from gigas.workflow.checksums import file_checksum
 from gigas.workflow.job import disk_advice
 from gigas.workflow.locking import STATE, claim_folder
 
@@ -25,7 +25,9 @@ def start_run(assessments: list[tuple[Assessment, str]]) -> None:
         states = [(each, STATE / f"{each.name}.checked", _state(each, task)) for each, task in assessments]
         changed = [each for each, mark, state in states if not mark.exists() or mark.read_bytes() != state]
         if changed:
-            from gigas.inputs.gate import check_assessments  # brings the stages, which other runs can do without
+            from gigas.workflow.inputs.gate import (
+                check_assessments,  # brings the stages, which other runs can do without
+            )
 
             print(f"Checking the inputs of {', '.join(each.name for each in changed)}.", file=sys.stderr)
             check_assessments(changed)

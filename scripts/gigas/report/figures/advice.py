@@ -10,10 +10,10 @@ from matplotlib.ticker import PercentFormatter
 
 from gigas.advice.pooling import COMBINED
 from gigas.advice.status import RATIOS
-from gigas.advice.verdict import EVENT_NAMES, influential
 from gigas.advice.weights import FAMILY_NAMES
 from gigas.report.plots import kobe_quadrants
 from gigas.report.style import BLUE, GREY, INK, PALETTE, PURPLE, legend_above, panels, scaled
+from gigas.report.verdict import EVENT_NAMES, influential
 
 FAMILY_STYLES = {"production": (BLUE, "o"), "state_space": (PURPLE, "s")}
 NUMBERED = 24

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gigas.advice import verdict
 from gigas.advice.pooling import COMBINED
-from gigas.advice.verdict import EVENT_NAMES, ratio, with_interval
+from gigas.report import verdict
 from gigas.report.figures.advice import kobe_plot, risk_curves
 from gigas.report.numbers import chance, number, percent
 from gigas.report.section import Blocks, Section
+from gigas.report.verdict import EVENT_NAMES, ratio, with_interval
 from gigas.report.warned_table import warned_table
 from gigas.tables.results import read_result
 

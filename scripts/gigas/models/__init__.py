@@ -1,0 +1,1 @@
+"""The model families, and the contract between them and everything else."""

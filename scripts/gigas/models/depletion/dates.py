@@ -1,0 +1,194 @@
+"""Search the dates of pulses on the likelihood.
+
+A move adds the pulse that a score test favours, refits, drops the pulse that then matters least, and refits again.
+Letting old and new dates share the arrival for a moment crosses ridges that moving a pulse in one jump cannot.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gigas.arrays import Floats
+from gigas.models.depletion.fishery import Fishery
+from gigas.models.depletion.fit import Fit, descend, fit_from_starts, log_catch_rate, refit
+from gigas.models.depletion.model import Model
+from gigas.models.depletion.structure import Pulse, Structure
+
+SWEEPS = 12
+FEW_MOVES = 300
+GAIN = 0.01
+"""A move must lower the objective by this much."""
+
+
+@dataclass(frozen=True)
+class Window:
+    """`quota` pulses are to be placed among these candidates."""
+
+    candidates: tuple[Pulse, ...]
+    quota: int
+
+
+def yearly_windows(fishery: Fishery, per_year: int) -> list[Window]:
+    """Within an area a pulse's fleet is only a label, so its fleets' pulses share one window a year."""
+    windows = []
+    for year in np.unique(fishery.year):
+        fishing = fishery.members @ fishery.catch_n[:, fishery.year == year].any(axis=1).astype(int)
+        for area, fleets in enumerate(fishing):
+            own = tuple(pulse for pulse in _candidates(fishery, area) if fishery.year[pulse.step] == year)
+            windows.append(Window(own, min(per_year * int(fleets), len(own))))
+    return [window for window in windows if window.quota]
+
+
+def whole_window(fishery: Fishery, count: int) -> list[Window]:
+    candidates = tuple(pulse for area in range(len(fishery.areas)) for pulse in _candidates(fishery, area))
+    return [Window(candidates, min(count, len(candidates)))] if count else []
+
+
+def _candidates(fishery: Fishery, area: int) -> list[Pulse]:
+    """A pulse shows first at an observed step. One at the first of them is part of the initial abundance."""
+    return [Pulse(area, int(step)) for step in np.flatnonzero(fishery.observed[area])[1:]]
+
+
+def search_dates(fishery: Fishery, structure: Structure, windows: list[Window], near: Fit | None = None) -> Fit:
+    """Search from the catch spikes, from the rises in catch per effort, and from a `near` fit's dates."""
+    spike = np.array([np.fmax.reduce(fishery.spike[own], axis=0) for own in fishery.members])
+    rise = np.diff(log_catch_rate(fishery), axis=1, prepend=np.nan)
+    guesses = dict.fromkeys(_highest(windows, score) for score in (spike, rise))
+    fits = [fit_from_starts(fishery, replace(structure, pulses=pulses), rough=True) for pulses in guesses]
+    if near:
+        fits.append(refit(near, replace(structure, pulses=near.model.structure.pulses), rough=True))
+    best, *others = sorted((improve_dates(fit, windows) for fit in fits), key=lambda fit: fit.value)
+    for other in others:
+        best = _crossed(best, other, windows)
+    return best
+
+
+def _crossed(best: Fit, other: Fit, windows: list[Window]) -> Fit:
+    """A search that lost may still have found the better dates for some years."""
+    crossed = best
+    for window in windows:
+        ours, theirs = ([fit.model.structure.pulses[i] for i in _placed(fit, window)] for fit in (crossed, other))
+        if set(ours) != set(theirs):
+            crossed = _better(crossed, ours, theirs) or crossed
+    return best if crossed is best else improve_dates(crossed, windows)
+
+
+def try_every_move(fit: Fit, windows: list[Window]) -> Fit:
+    """Where the moves are few, refit each: a score test can overlook one that needs other estimates to change too."""
+    if sum(window.quota * (len(window.candidates) - window.quota) for window in windows) > FEW_MOVES:
+        return fit
+    for _ in range(SWEEPS):
+        before = fit
+        for window in windows:
+            for old in [fit.model.structure.pulses[i] for i in _placed(fit, window)]:
+                taken = fit.model.structure.pulses
+                moved = filter(None, (_better(fit, [old], [new]) for new in window.candidates if new not in taken))
+                fit = min(moved, key=lambda one: one.value, default=fit)
+        if fit is before:
+            break
+    return fit
+
+
+def _better(fit: Fit, old: list[Pulse], new: list[Pulse]) -> Fit | None:
+    """The fit with some pulses replaced, if that improves it."""
+    structure = fit.model.structure
+    pulses = (*(pulse for pulse in structure.pulses if pulse not in old), *new)
+    moved = refit(fit, replace(structure, pulses=pulses), rough=True, to_beat=fit.value)
+    return moved if moved.value < fit.value - GAIN else None
+
+
+def _highest(windows: list[Window], score: Floats) -> tuple[Pulse, ...]:
+    ranked = ((sorted(w.candidates, key=lambda pulse: -np.nan_to_num(score[pulse])), w.quota) for w in windows)
+    return tuple(pulse for candidates, quota in ranked for pulse in candidates[:quota])
+
+
+def improve_dates(fit: Fit, windows: list[Window]) -> Fit:
+    """Fill each window's quota, then move pulses until no move helps."""
+    for window in windows:
+        while len(_placed(fit, window)) < window.quota:
+            fit = min((_with(fit, *new) for new in _promising(fit, window, True)), key=lambda added: added.value)
+    for _ in range(SWEEPS):
+        before = fit.value
+        for window in windows:
+            while better := _move(fit, window):
+                fit = better
+        if fit.value == before:
+            break
+    return fit
+
+
+def _placed(fit: Fit, window: Window) -> list[int]:
+    """The places, among a fit's pulses, of those in a window."""
+    candidates = set(window.candidates)
+    return [i for i, pulse in enumerate(fit.model.structure.pulses) if pulse in candidates]
+
+
+def _move(fit: Fit, window: Window) -> Fit | None:
+    for pulse, size in _promising(fit, window):
+        added = _with(fit, pulse, size)
+        gain, pulses = fit.value - added.value, added.model.structure.pulses
+        if gain < GAIN:
+            continue
+        old = np.array(_placed(fit, window))
+        places = _first_pulse(added.model) + old
+        cost = np.tanh(added.x[places]) ** 2 / np.diag(_inverse(added.model, added.optimum.curvature))[places] / 2
+        for i in np.argsort(cost)[:2]:
+            if cost[i] < 3 * gain + 0.5:
+                kept = pulses[: old[i]] + pulses[old[i] + 1 :]
+                moved = refit(added, replace(added.model.structure, pulses=kept), rough=True, to_beat=fit.value)
+                if moved.value < fit.value - GAIN:
+                    return moved
+    return None
+
+
+def _promising(fit: Fit, window: Window, filling: bool = False) -> list[tuple[Pulse, float]]:
+    """The best unused candidates and their sizes, by what a linearised model gains and then loses by dropping one."""
+    taken = set(fit.model.structure.pulses)
+    unused = [pulse for pulse in window.candidates if pulse not in taken]
+    if not unused:
+        return []
+    model, x = _extended(fit, unused)
+    here = model.objective(x)
+    assert here is not None, "empty pulses leave abundance as it was"
+    new = _first_pulse(model) + len(taken) + np.arange(len(unused))
+    others = np.delete(np.arange(model.size), new)
+    inverse = _inverse(fit.model, here.curvature[np.ix_(others, others)])
+    cross = here.curvature[np.ix_(others, new)]
+    response, alone = inverse @ cross, np.diag(here.curvature)[new]
+    information = np.maximum(alone - (cross * response).sum(axis=0), 1e-6 * alone + 1e-300)
+    size = np.maximum(-here.gradient[new], 0) / information
+    gain = size**2 * information / 2
+    tries = 3 if len(window.candidates) < 15 else 6
+    if filling:
+        return [(unused[i], size[i]) for i in np.argsort(-gain, kind="stable")[:tries]]
+
+    old = _first_pulse(model) + np.array(_placed(fit, window))
+    left = np.maximum(np.tanh(x[old])[:, None] - response[old] * size, 0)
+    cost = (left**2 / (np.diag(inverse)[old, None] + response[old] ** 2 / information)).min(axis=0) / 2
+    # The linear model overstates the cost of moving a large pulse, so a clear gain is always tried.
+    worth = (gain > GAIN) & ((gain > 2) | (cost < 3 * gain + 0.2))
+    return [(unused[i], size[i]) for i in np.argsort(cost / 3 - gain, kind="stable") if worth[i]][:tries]
+
+
+def _first_pulse(model: Model) -> int:
+    return model.amounts.start + model.stock.pulses.start
+
+
+def _inverse(model: Model, curvature: Floats) -> Floats:
+    """A covariance that is good enough to rank moves, and exists even where the curvature is singular."""
+    return np.linalg.inv(curvature + np.diag(1e-6 + 1e-10 * np.diag(curvature) + 1e20 * model.bounds.fixed))
+
+
+def _extended(fit: Fit, more: list[Pulse]) -> tuple[Model, Floats]:
+    """The same fit, with some empty pulses after the others."""
+    structure = fit.model.structure
+    model = Model(fit.model.fishery, replace(structure, pulses=(*structure.pulses, *more)))
+    return model, np.insert(fit.x, _first_pulse(model) + len(structure.pulses), np.zeros(len(more)))
+
+
+def _with(fit: Fit, pulse: Pulse, size: float) -> Fit:
+    """Start the pulse part of the way to its size: from zero, it could not move a very large stock."""
+    model, x = _extended(fit, [pulse])
+    place = _first_pulse(model) + len(fit.model.structure.pulses)
+    x[place] = np.arcsinh(min(size / 4, fit.state.N[pulse] / model.stock.unit[place - model.amounts.start]))
+    return descend(model, x, rough=True)

@@ -1,0 +1,156 @@
+"""Fit one structure: from starting values that the data suggest, or from another fit."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gigas.arrays import Bools, Floats
+from gigas.inference.optimise import GRADIENT_LIMIT, Optimum, covariance, hessian, minimise, polish, positive_definite
+from gigas.inference.penalties import centre
+from gigas.models.depletion.fishery import Fishery
+from gigas.models.depletion.model import Model, State
+from gigas.models.depletion.structure import Structure
+
+# Yearly rates of natural and fishing mortality to start from, in pairs.
+STARTS = ((1.5, 0.5), (0.3, 0.3), (4.0, 2.0), (0.5, 2.0), (3.0, 0.1))
+SAME_OPTIMUM = 0.01
+
+# Tolerance and iterations: to compare dates, to compare starts, and to report.
+_ROUGH, _CLOSE, _EXACT = (1e-3, 25), (1e-6, 80), (1e-11, 300)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`rivals` are the objective's values at the ends of independent starts, where those were tried."""
+
+    model: Model
+    optimum: Optimum
+    rivals: tuple[float, ...] = ()
+
+    @property
+    def x(self) -> Floats:
+        return self.optimum.x
+
+    @property
+    def value(self) -> float:
+        return self.optimum.value
+
+    @cached_property
+    def state(self) -> State:
+        state = self.model.state(self.x)
+        assert state is not None, "starting values keep abundance positive, and so does every step from them"
+        return state
+
+    @cached_property
+    def at_bound(self) -> Bools:
+        return self.model.bounds.reached(self.x)
+
+    @cached_property
+    def empty(self) -> Bools:
+        """Which parameters are pulses or flows estimated at zero."""
+        return (self.model.bounds.lower == 0) & ~self.model.bounds.fixed & self.at_bound & (self.x < 1e-6)
+
+    @cached_property
+    def hessian(self) -> Floats:
+        return hessian(self.model.gradient, self.x)
+
+    @cached_property
+    def curved(self) -> bool:
+        """Whether the Hessian is positive definite among the parameters that are free to move."""
+        return positive_definite(self.hessian, ~self.model.bounds.fixed & ~self.at_bound)
+
+    @property
+    def converged(self) -> bool:
+        return self.optimum.steepest < GRADIENT_LIMIT and self.curved
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Holds a parameter at its bound, but lets an empty pulse vary. Gauss-Newton stands in for a bad Hessian."""
+        varied = ~self.model.bounds.fixed & (~self.at_bound | self.empty)
+        return covariance(self.hessian if positive_definite(self.hessian, varied) else self.optimum.curvature, varied)
+
+    @cached_property
+    def residual_freedom(self) -> Floats:
+        """Each fitted fleet's observations less its share of the parameters."""
+        model, state = self.model, self.state
+        inverse = covariance(self.optimum.curvature, ~model.bounds.fixed & ~self.at_bound)
+        leverage = model.weights(state) * ((state.jacobian @ inverse) * state.jacobian).sum(axis=1)
+        return np.maximum(model.counts * (1 - model.mean_over_fleet @ leverage), 1.0)
+
+    @cached_property
+    def residual_sd(self) -> Floats:
+        """By fitted fleet, on the residuals' scale, allowing for the parameters that were estimated."""
+        return np.sqrt(self.model.variances(self.state) * self.model.counts / self.residual_freedom)
+
+
+def descend(model: Model, start: Floats, rough: bool = False, to_beat: float = np.inf) -> Fit:
+    """A `rough` fit is good enough to compare dates. One with no prospect of a value `to_beat` is abandoned."""
+    limits = _ROUGH if rough else _EXACT
+    return Fit(model, minimise(model.objective, start, model.bounds, *limits, to_beat))
+
+
+def finish(fit: Fit) -> Fit:
+    model = fit.model
+    close = descend(model, fit.x).optimum
+    return replace(fit, optimum=polish(model.objective, close, model.bounds, lambda x: hessian(model.gradient, x)))
+
+
+def fit_from_starts(fishery: Fishery, structure: Structure, rough: bool = False, known: Fit | None = None) -> Fit:
+    """The best of several starts, and of a `known` fit of the same structure."""
+    model = Model(fishery, structure)
+    starts = starting_values(model) + ([known.x] if known else [])
+    fits = [Fit(model, minimise(model.objective, x, model.bounds, *(_ROUGH if rough else _CLOSE))) for x in starts]
+    best = replace(min(fits, key=lambda fit: fit.value), rivals=tuple(fit.value for fit in fits))
+    return best if rough else finish(best)
+
+
+def refit(
+    fit: Fit, structure: Structure, fishery: Fishery | None = None, rough: bool = False, to_beat: float = np.inf
+) -> Fit:
+    """Fit another structure, perhaps to other data, starting from the abundance and fleet parameters of a fit."""
+    old = fit.model
+    model = Model(fishery or old.fishery, structure)
+    start = _start(model, fit.x[old.M], fit.state.N[:, : model.fishery.steps])
+    _, new_places, old_places = np.intersect1d(model.fleets, old.fleets, return_indices=True)
+    for new_part, old_part in ((model.level, old.level), (model.alpha, old.alpha), (model.beta, old.beta)):
+        start[new_part][new_places] = fit.x[old_part][old_places]
+    found = descend(model, start, rough, to_beat)
+    return found if rough else finish(found)
+
+
+def starting_values(model: Model) -> list[Floats]:
+    """Abundance that follows catch per effort, at several levels of natural and fishing mortality."""
+    fishery, prior = model.fishery, model.structure.priors.mortality
+    pattern = np.exp(log_catch_rate(fishery) / 2)
+    level = fishery.removals_n.mean(axis=1, keepdims=True) * fishery.steps_per_year
+    # Without recruitment to sustain it, a stock cannot have had a high mortality for many years.
+    years_per_arrival = fishery.steps / fishery.steps_per_year * len(fishery.areas) / model.stock.pulses.stop
+    slowed = max(years_per_arrival, 1)
+    return [
+        _start(model, np.log([centre(prior) if prior else M / slowed]), pattern * level / F * slowed) for M, F in STARTS
+    ]
+
+
+def log_catch_rate(fishery: Fishery) -> Floats:
+    """Log catch per effort about each fleet's mean, averaged by area and interpolated over gaps, (areas, steps)."""
+    used = fishery.informative
+    rate = np.log(np.where(used, fishery.catch_n, 1) / np.where(used, fishery.effort, 1))
+    rate = used * (rate - rate.sum(axis=1, keepdims=True) / np.maximum(used.sum(axis=1, keepdims=True), 1))
+    mean = fishery.members @ rate / np.maximum(fishery.members @ used.astype(float), 1)
+    steps = np.arange(fishery.steps)
+    return np.array(
+        [np.interp(steps, steps[seen], own[seen]) for own, seen in zip(mean, fishery.observed, strict=True)]
+    )
+
+
+def _start(model: Model, log_M: Floats, N: Floats) -> Floats:
+    x = np.zeros(model.size)
+    x[model.level] = np.log(model.mean_catch_n)
+    # At a high M, no allowed amount lasts through years without a pulse. At M's lower bound, one always does.
+    for lowered in range(30):
+        x[model.M] = np.clip(log_M - lowered / 2, model.bounds.lower[model.M], model.bounds.upper[model.M])
+        x[model.amounts] = model.stock.matching(model.stock.step_mortality(x[model.M]), N)
+        if model.state(x) is not None:
+            break
+    return x

@@ -1,0 +1,93 @@
+"""Sum a table's rows to fleets and steps, with catch in numbers."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gigas.arrays import Floats
+from gigas.errors import InputError, Problem
+from gigas.models.depletion.fishery import MIN_STEPS, Fishery
+from gigas.models.depletion.screening import weight_problems
+from gigas.settings.depletion import DepletionSettings
+from gigas.tables.calendar import Calendar
+
+_AMOUNTS = ["catch_t", "catch_n", "effort", "cpue_t", "cpue_n", "mean_weight_kg", "mean_weight_se_kg"]
+
+
+def on_grid(table: pd.DataFrame, settings: DepletionSettings, file: Path) -> Fishery:
+    """Fleets are sorted by name, so that the order of rows changes nothing."""
+    rows = _in_numbers(table.reindex(columns=["row", "fleet", "period", *_AMOUNTS]))
+    if problems := weight_problems(rows[rows.catch_n.isna()], settings, file):
+        raise InputError(*problems)
+    steps = _summed(rows)
+    calendar = Calendar(settings.step, settings.calendar)
+    fleets, periods = sorted(rows.fleet.unique()), np.arange(rows.period.min(), rows.period.max() + 1)
+    steps = steps.reindex(pd.MultiIndex.from_product([fleets, periods]))
+
+    def grid(column: str) -> Floats:
+        return steps[column].to_numpy(float).reshape(len(fleets), -1)
+
+    areas = {name: own for name, own in settings.areas.items() if set(own) & set(fleets)} or {"": fleets}
+    fishery = Fishery(
+        fleets=tuple(fleets),
+        areas=tuple(areas),
+        area_of=np.array([next(i for i, own in enumerate(areas.values()) if fleet in own) for fleet in fleets]),
+        steps_per_year=int(calendar.steps_per_year),
+        period=periods,
+        year=calendar.year(periods),
+        month=Calendar("month", settings.calendar).periods(calendar.columns(periods)) % 12 + 1,
+        catch_n=np.nan_to_num(grid("catch_n")),
+        effort=grid("effort"),
+        weight_kg=grid("weight_kg"),
+        weight_se_kg=grid("weight_se_kg"),
+        reported=np.isfinite(grid("catch_n")),
+    )
+    if problems := _area_problems(fishery, file):
+        raise InputError(*problems)
+    return fishery
+
+
+def _in_numbers(rows: pd.DataFrame) -> pd.DataFrame:
+    """Complete each row's catch in numbers, mean weight and effort from whichever of the others it has."""
+    weight = rows.mean_weight_kg.fillna((1000 * rows.catch_t / rows.catch_n).where(lambda w: (w > 0) & (w < np.inf)))
+    # A row without a weight takes that of its fleet's other rows in the step.
+    size = rows.catch_t.fillna(rows.catch_n * weight / 1000).where(weight.notna())
+    sums = pd.DataFrame({"t": size, "n": size / weight}).groupby([rows.fleet, rows.period]).transform("sum")
+    weight = weight.fillna(sums.t / sums.n)
+    catch_n = rows.catch_n.fillna((1000 * rows.catch_t / weight).mask(rows.catch_t == 0, 0.0))
+    catch_t = rows.catch_t.fillna(catch_n * weight / 1000)
+    rebuilt = (catch_n / rows.cpue_n).fillna(catch_t / rows.cpue_t).replace(np.inf, np.nan)
+    return rows.assign(catch_n=catch_n, weight_kg=weight, effort=rows.effort.fillna(rebuilt))
+
+
+def _summed(rows: pd.DataFrame) -> pd.DataFrame:
+    """A step's effort is unknown if any of its catch was taken with unknown effort."""
+    share = rows.catch_n.where(rows.weight_kg.notna(), 0) + 1e-9 * rows.weight_kg.notna()
+    parts = rows.assign(
+        unknown=rows.effort.isna() & (rows.catch_n > 0),
+        share=share,
+        weight_kg=share * rows.weight_kg,
+        # Rows of one step often share a sample, so their errors are not taken to cancel.
+        weight_se_kg=share * rows.mean_weight_se_kg,
+    )
+    columns = ["catch_n", "effort", "unknown", "share", "weight_kg", "weight_se_kg"]
+    sums = parts.groupby(["fleet", "period"])[columns].sum(min_count=1)
+    return sums.assign(
+        effort=sums.effort.mask(sums.unknown > 0),
+        weight_kg=sums.weight_kg / sums.share,
+        weight_se_kg=sums.weight_se_kg / sums.share,
+    )
+
+
+def _area_problems(fishery: Fishery, file: Path) -> list[Problem]:
+    problems = []
+    for name, own, seen in zip(fishery.areas, fishery.members, fishery.observed, strict=True):
+        place = f"area {name}" if name else None
+        if not seen.any():
+            cause = f"no fleet has both catch and effort in at least {MIN_STEPS} steps"
+            problems.append(Problem(file, cause, "add data, or use a finer 'step'", place=place))
+        if np.isnan(fishery.weight_kg[own]).all():
+            fix = "add a 'mean_weight_kg' column, or 'mean_weight: {weights: RUN}'"
+            problems.append(Problem(file, "there is no mean weight to turn numbers into biomass", fix, place=place))
+    return problems

@@ -1,0 +1,109 @@
+"""Read a run's catch and effort, from its own file or from the database's imputed sets."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gigas.errors import InputError, Problem
+from gigas.models.depletion.fishery import Fishery
+from gigas.models.depletion.gridding import on_grid
+from gigas.models.depletion.screening import row_problems, setting_problems
+from gigas.settings.depletion import DepletionSettings
+from gigas.settings.tables import TableSource
+from gigas.tables.calendar import STEPS, Calendar, step_of
+from gigas.tables.layout import Layout, Number, Text, Time
+from gigas.tables.reader import Records, read_records
+from gigas.tables.results import read_result
+from gigas.tables.standard import ONE_FLEET, read_catch_effort
+
+DROPPED_COLUMNS = ["row", "reason", "column", "value"]
+_EFFORT = ("effort", "cpue_t", "cpue_n")
+
+
+@dataclass(frozen=True)
+class Data:
+    """`imputations` has one entry when nothing was imputed. `dropped` holds the trip records that were unusable."""
+
+    imputations: list[Fishery]
+    dropped: pd.DataFrame
+
+
+def read_inputs(settings: DepletionSettings) -> dict[str, pd.DataFrame]:
+    """The run's own table, once everything that can be checked without fitting has been."""
+    if settings.file is None:
+        return {}
+    table = _read_file(settings, settings.file).table
+    # Weights from samples do not exist yet, and no check depends on their values.
+    _fishery(table.assign(mean_weight_kg=1.0) if settings.mean_weight else table, settings, settings.file)
+    return {str(settings.file): table}
+
+
+def read_data(settings: DepletionSettings, results: Path) -> Data:
+    if settings.file is None:
+        file = results / "database" / "imputations.csv"
+        sets = read_result(file).assign(row=lambda table: table.index + 2).groupby("imputation")
+        fisheries = [_fishery(table, settings, file) for _, table in sets]
+        alike = all(_same(fisheries[0], other) for other in fisheries[1:])
+        return Data(fisheries[:1] if alike else fisheries, pd.DataFrame(columns=DROPPED_COLUMNS))
+    records = _read_file(settings, settings.file)
+    table = records.table
+    if settings.mean_weight:
+        table = _with_weights(table, settings, results / "weights" / settings.mean_weight.weights / "mean_weight.csv")
+    return Data([_fishery(table, settings, settings.file)], records.dropped)
+
+
+def _read_file(settings: DepletionSettings, file: Path) -> Records:
+    source, steps = settings.source(file), STEPS[STEPS.index(settings.step) :]
+    if settings.records or (settings.records is None and _holds_trips(source, settings)):
+        trips = read_records(source, _trip_layout(settings))
+        return Records(trips.table.assign(effort=1.0).replace({"mean_weight_kg": {0.0: np.nan}}), trips.dropped)
+    table = read_catch_effort(source, steps, settings.calendar, any_of=(("catch_t", "catch_n"), _EFFORT))
+    return Records(table, pd.DataFrame(columns=DROPPED_COLUMNS))
+
+
+def _trip_layout(settings: DepletionSettings, *more: Number) -> Layout:
+    catches = tuple(Number(name, required=False, minimum=0) for name in ("catch_t", "catch_n"))
+    weight = Number("mean_weight_kg", required=False, blanks=True, minimum=0)
+    time = Time(("day",) if more else STEPS[STEPS.index(settings.step) :], weeks=settings.calendar)
+    return Layout((Text("fleet", default=ONE_FLEET), *catches, weight, *more), time, (("catch_t", "catch_n"),))
+
+
+def _holds_trips(source: TableSource, settings: DepletionSettings) -> bool:
+    effort = (Number(name, required=False, blanks=True) for name in _EFFORT)
+    try:
+        table = read_records(source, _trip_layout(settings, *effort)).table
+    except InputError:
+        return False
+    return table.filter(_EFFORT).columns.empty and bool(table.duplicated(["fleet", "date"]).any())
+
+
+def _with_weights(table: pd.DataFrame, settings: DepletionSettings, file: Path) -> pd.DataFrame:
+    """Give each row that has no mean weight of its own the sampled one of its period."""
+    weights = read_result(file)
+    calendar = Calendar(step_of(weights), settings.calendar)
+    if not calendar.covers(table):
+        cause = f"these weights are by {calendar.step}, which is finer than the rows of {settings.file}"
+        raise InputError(Problem(file, cause, f"give the weights run 'step: {settings.step}'"))
+    columns = ["mean_weight_kg", "mean_weight_se_kg"]
+    sampled = weights.set_index(calendar.periods(weights)).reindex(calendar.periods(table)).set_index(table.index)
+    own = table.reindex(columns=columns)
+    return table.assign(**own.where(own.mean_weight_kg.notna(), sampled[columns], axis=0))
+
+
+def _fishery(table: pd.DataFrame, settings: DepletionSettings, file: Path) -> Fishery:
+    calendar = Calendar(settings.step, settings.calendar)
+    named = list(table.fleet.unique())
+    table = table.assign(period=calendar.periods(table))
+    year = calendar.year(table.period)
+    wanted = (year >= (settings.start or -np.inf)) & (year <= (settings.end or np.inf))
+    table = table[wanted & table.fleet.isin(settings.fleets or named)]
+    if problems := setting_problems(table, named, settings, file) + row_problems(table, settings, file):
+        raise InputError(*problems)
+    return on_grid(table, settings, file)
+
+
+def _same(one: Fishery, other: Fishery) -> bool:
+    names = ("catch_n", "effort", "weight_kg")
+    return all(np.array_equal(getattr(one, name), getattr(other, name), equal_nan=True) for name in names)

@@ -1,0 +1,72 @@
+"""The stage's result tables, and the rows that one hypothesis gives to each."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from gigas.models.production.quantities import Outcome, interval
+from gigas.models.production.trajectory import SLOTS, natural
+
+_YEARLY = {"biomass_t": "biomass_{}_t", "latent_productivity_t": "latent_productivity_{}_t"} | {
+    name: f"{name}_{{}}" for name in ("F", "B_over_Bmsy", "F_over_Fmsy")
+}
+_DRAWN = [f"{name}_{regime}" for name, regime in SLOTS if regime]
+_STATE = ["biomass_t", "F", "B_over_Bmsy", "F_over_Fmsy"]
+
+COLUMNS = {
+    "hypotheses": [
+        *("hypothesis", "n_parameters", "nll", "aic", "aicc", "delta_aic", "weight", "gradient", "largest_cv"),
+        *("largest_correlation", "converged", "identified", "fluctuates", "uncertainty", "initial", "extra_cv"),
+        *("selected", "reason"),
+    ],
+    "parameters": ["hypothesis", "parameter", "group", "estimate", "se", "lower", "upper"],
+    "stock": [
+        *("hypothesis", "selected", "year", "regime", "catch_t"),
+        *(column for name, form in _YEARLY.items() for column in (name, form.format("lower"), form.format("upper"))),
+    ],
+    "fitted": ["hypothesis", "year", "month", "biomass_t", "biomass_se_t", "predicted_t", "residual"],
+    "correlations": ["hypothesis", "first", "second", "correlation"],
+    "models": ["model", "data", "score", "score_reliable", "selected", "converged", "varies", "warning"],
+    "stock_draws": ["model", *_DRAWN, "process_sd", "steps_per_year", "year", "period", "regime", "catch_t", *_STATE],
+}
+
+
+def stock_rows(outcome: Outcome) -> pd.DataFrame:
+    series = outcome.fit.likelihood.series
+    columns = {"year": series.years, "regime": series.regimes, "catch_t": series.catch_t}
+    for name, form in _YEARLY.items():
+        limits = interval(outcome.yearly[name])
+        columns |= {name: limits.pop("estimate")} | {form.format(side): values for side, values in limits.items()}
+    return pd.DataFrame(columns)
+
+
+def fitted_rows(outcome: Outcome) -> pd.DataFrame:
+    fit, series = outcome.fit, outcome.fit.likelihood.series
+    return pd.DataFrame(
+        {
+            "year": series.estimates.years,
+            "biomass_t": series.estimates.biomass_t,
+            "biomass_se_t": series.estimates.biomass_t * np.sqrt(np.diag(series.estimates.relative)),
+            "predicted_t": fit.biomass_t[series.observed],
+            "residual": fit.residuals,
+        }
+    )
+
+
+def correlation_rows(outcome: Outcome) -> pd.DataFrame:
+    """Correlations between the draws of each pair of estimated parameters, on the log scale."""
+    likelihood, x = outcome.fit.likelihood, outcome.draws.x
+    names = ["_".join(filter(None, parameter)) for parameter in likelihood.parameters]
+    pairs = combinations(np.flatnonzero(~likelihood.bounds.fixed), 2)
+    rows = [(names[i], names[j], np.corrcoef(x[:, i], x[:, j])[0, 1]) for i, j in pairs]
+    return pd.DataFrame(rows, columns=["first", "second", "correlation"])
+
+
+def draw_rows(outcome: Outcome) -> pd.DataFrame:
+    """The extra CV measures year-to-year variation that the model lacks, so projections take it as process error."""
+    likelihood, series = outcome.fit.likelihood, outcome.fit.likelihood.series
+    drawn = dict(zip(_DRAWN, natural(outcome.logs)[:-1, 1:], strict=True))
+    last = {"year": series.years[-1], "period": 1, "regime": series.regimes[-1], "catch_t": series.catch_t[-1]}
+    state = {name: outcome.yearly[name][-1, 1:] for name in _STATE}
+    return pd.DataFrame(drawn | last | state).assign(process_sd=likelihood.errors.extra_cv, steps_per_year=1)

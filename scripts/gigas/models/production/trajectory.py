@@ -1,0 +1,63 @@
+"""The deterministic biomass that a set of parameters gives.
+
+Parameters are held as logarithms, in the order of `SLOTS`. The shape is held as log(p - 1): the data fix r (p - 1)
+far better than either factor, and this makes that ridge straight.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import casadi
+import numpy as np
+
+from gigas.arrays import Floats
+from gigas.dynamics.pella_tomlinson import FLOOR, REGIMES, Number, next_biomass
+from gigas.models.production.series import Series
+
+SLOTS = (*((name, regime) for name in "Kpr" for regime in REGIMES), ("initial_depletion", ""))
+Differentiable = Callable[[Floats], Floats]
+
+
+def natural(logs: Floats) -> Floats:
+    """K, p, r and the initial depletion themselves, from (7,) or (7, draws)."""
+    values = np.exp(logs)
+    values[2:4] += 1
+    return values
+
+
+def in_regime(values: Sequence[Number] | Floats, warm: bool) -> tuple[Number, Number, Number]:
+    """One regime's K, p and r."""
+    return values[int(warm)], values[2 + int(warm)], values[4 + int(warm)]
+
+
+def _run(
+    values: Sequence[Number] | Floats, catch_t: Sequence[float], warm: Sequence[bool], larger: Callable[..., Number]
+) -> tuple[list[Number], Number]:
+    biomass_t, shortfall_t = [values[6] * values[int(warm[0])]], 0.0
+    for catch, regime in zip(catch_t, warm, strict=True):
+        K, p, r = in_regime(values, regime)
+        unfloored = next_biomass(biomass_t[-1], catch, K, p, r)
+        biomass_t.append(larger(unfloored, FLOOR * K))
+        shortfall_t += biomass_t[-1] - unfloored
+    return biomass_t[:-1], shortfall_t
+
+
+def trajectory(logs: Floats, series: Series) -> tuple[Floats, Floats]:
+    """Biomass at the start of each year, (years,) or (years, draws), and the landings that it could not give."""
+    biomass_t, shortfall_t = _run(natural(logs), series.catch_t.tolist(), series.warm.tolist(), np.maximum)
+    return np.array(biomass_t), shortfall_t
+
+
+def differentiable(series: Series) -> Differentiable:
+    """`trajectory` with derivatives: a row for each year and the shortfall, holding the value and its seven slopes."""
+    function = _symbolic(tuple(series.catch_t.tolist()), tuple(series.warm.tolist()))
+    return lambda logs: function(logs).full()
+
+
+@lru_cache(maxsize=8)
+def _symbolic(catch_t: tuple[float, ...], warm: tuple[bool, ...]) -> casadi.Function:
+    logs = casadi.SX.sym("logs", len(SLOTS))
+    values = [casadi.exp(logs[i]) + (name == "p") for i, (name, _) in enumerate(SLOTS)]
+    biomass_t, shortfall_t = _run(values, catch_t, warm, casadi.fmax)
+    outputs = casadi.vertcat(*biomass_t, shortfall_t)
+    return casadi.Function("trajectory", [logs], [casadi.horzcat(outputs, casadi.jacobian(outputs, logs))])

@@ -1,0 +1,123 @@
+"""Bring landings, indices and ENSO phases to the model's steps."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gigas.arrays import Bools, Floats, Ints
+from gigas.errors import InputError, Problem
+from gigas.models.state_space.series import MIN_STEPS, MIN_VALUES, Series
+from gigas.settings.state_space import StateSpaceSettings
+from gigas.tables.calendar import Calendar, step_of
+
+
+def assemble(
+    settings: StateSpaceSettings,
+    landings: pd.DataFrame,
+    indices: Mapping[str, pd.DataFrame],
+    enso: pd.DataFrame | None,
+    file: Path,
+) -> tuple[Series, list[str]]:
+    """The run's series, and notes on whatever was moved or left out. `file` is that of the landings.
+
+    Raises InputError if a step has no landings or no ENSO phase.
+    """
+    calendar = Calendar(settings.step)
+    catch_t, notes = _catch(settings, calendar, landings, file)
+    periods = catch_t.index.to_numpy(np.int64)
+    warm, anomaly = _climate(settings, calendar, periods, enso, file)
+    kept = {}
+    for name, table in indices.items():
+        index, remarks = _index(calendar, periods, table)
+        if index.value.count() >= MIN_VALUES:
+            kept[name] = index
+        else:
+            remarks = [f"left out, as it has fewer than {MIN_VALUES} values in the modelled period"]
+        notes += [f"{name}: {remark}." for remark in remarks]
+    values, cv = (np.reshape([own[key] for own in kept.values()], (-1, len(periods))) for key in ("value", "cv"))
+    cv = np.nan_to_num(cv) * settings.use_cv
+    return Series(calendar, periods, catch_t.to_numpy(float), warm, anomaly, tuple(kept), values, cv), notes
+
+
+def _catch(
+    settings: StateSpaceSettings, calendar: Calendar, landings: pd.DataFrame, file: Path
+) -> tuple[pd.Series, list[str]]:
+    totals, notes = _totals(settings, calendar, landings, file)
+    first = totals.index[0] if settings.start is None else int(calendar.period(settings.start))
+    last = totals.index[-1]
+    if settings.end is not None and settings.end != calendar.year(last):
+        last = int(calendar.period(settings.end + 1)) - 1
+    if calendar.year(first) == calendar.year(totals.index[0]):
+        first = totals.index[0]
+    catch_t = totals.reindex(range(first, last + 1))
+    if len(catch_t) < MIN_STEPS:
+        cause = f"a state-space run needs at least {MIN_STEPS} steps, and would have {len(catch_t)}"
+        raise InputError(Problem(file, cause, "give more landings, or widen the run's 'start' and 'end'"))
+    if catch_t.hasnans:
+        cause = f"there are no landings for {calendar.spans(catch_t.index[catch_t.isna()].to_numpy())}"
+        fix = f"add a row for each {calendar.step}, with 0 if nothing was caught, or set the run's 'start' or 'end'"
+        raise InputError(Problem(file, cause, fix))
+    if not catch_t.any():
+        raise InputError(Problem(file, "nothing was caught in the modelled period", "check the catch column"))
+    return catch_t, notes
+
+
+def _totals(
+    settings: StateSpaceSettings, calendar: Calendar, landings: pd.DataFrame, file: Path
+) -> tuple[pd.Series, list[str]]:
+    """Catch in every step that has any row."""
+    own = Calendar(step_of(landings))
+    if not calendar.covers(landings):
+        if not settings.spread_landings:
+            cause = f"the landings are by {own.step}, and a state-space run steps by {calendar.step}"
+            raise InputError(Problem(file, cause, "give finer landings, change 'step', or set 'spread_landings: true'"))
+        parts = int(calendar.steps_per_year // own.steps_per_year)
+        periods = (own.periods(landings)[:, None] * parts + np.arange(parts)).ravel()
+        totals = pd.Series(np.repeat(landings.catch_t.to_numpy() / parts, parts), periods)
+        return totals, [f"Each {own.step}'s landings are spread evenly over its {calendar.step}s."]
+    grouped = landings.catch_t.groupby(calendar.periods(landings))
+    totals, rows = grouped.sum(), grouped.size()
+    if settings.end is None and rows.iloc[-1] < rows.iloc[-4:-1].min():
+        return totals.iloc[:-1], [f"The landings of {calendar.label(totals.index[-1])} are unfinished, and left out."]
+    short = rows.index[rows < own.steps_per_year / calendar.steps_per_year].to_numpy()
+    return totals, [f"Some {own.step}s have no landings in {calendar.spans(short)}."] if len(short) else []
+
+
+def _climate(
+    settings: StateSpaceSettings, calendar: Calendar, periods: Ints, enso: pd.DataFrame | None, file: Path
+) -> tuple[Bools, Floats]:
+    """Whether each step is warm, and its anomaly. Without an ENSO index, the anomaly is 1 if warm and else 0."""
+    if enso is None:
+        return np.zeros(len(periods), bool), np.zeros(len(periods))
+    steps = enso.set_axis(calendar.periods(enso)).reindex(periods)
+    warm = (steps.regime == "warm").to_numpy(bool)
+    anomaly = steps.value.to_numpy(float) if enso.value.notna().any() else warm.astype(float)
+    missing = steps.regime.isna().to_numpy() | (np.isnan(anomaly) & settings.enso_catchability)
+    if missing.any():
+        cause = f"the landings of {calendar.spans(periods[missing])} have no ENSO phase"
+        raise InputError(Problem(file, cause, "use an ENSO file that covers them, or set the run's 'start' or 'end'"))
+    return warm, np.nan_to_num(anomaly)
+
+
+def _index(calendar: Calendar, periods: Ints, table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """`value` and `cv` in each step, with remarks."""
+    own, remarks = Calendar(step_of(table)), []
+    if calendar.covers(table):
+        steps = calendar.periods(table)
+        if own.step != calendar.step:
+            remarks.append(f"averaged over the {own.step}s of each {calendar.step}, on the log scale")
+    else:
+        parts = int(calendar.steps_per_year // own.steps_per_year)
+        steps = own.periods(table) * parts + parts // 2
+        remarks.append(f"each {own.step}'s value is compared with the biomass in its middle")
+    inside = np.isin(steps, periods)
+    if outside := int(table.value[~inside].count()):
+        remarks.append(f"values outside the modelled period are not used ({outside})")
+    if zeros := int((table.value[inside] == 0).sum()):
+        remarks.append(f"zeros are treated as missing ({zeros})")
+    usable = table.reindex(columns=["value", "cv"]).set_axis(steps).query("value > 0")
+    value = np.exp(np.log(usable.value).groupby(level=0).mean())
+    variances = (usable.cv**2).groupby(level=0)
+    return pd.DataFrame({"value": value, "cv": np.sqrt(variances.mean() / variances.size())}).reindex(periods), remarks

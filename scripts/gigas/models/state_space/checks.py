@@ -1,0 +1,90 @@
+"""The checks that a run makes of itself."""
+
+import numpy as np
+import pandas as pd
+
+from gigas.dynamics.pella_tomlinson import REGIMES, fluctuates
+from gigas.inference.checks import Check, judge
+from gigas.inference.residuals import residual_check
+from gigas.inference.sampling_plan import Sample
+from gigas.models.state_space.fitting import Failure, Fit
+from gigas.models.state_space.influence import identified_check, prior_posterior_checks
+from gigas.models.state_space.predictive import MAX_PARETO_K, Score
+from gigas.models.state_space.priors import extent
+
+
+def run_checks(fit: Fit, fitted: pd.DataFrame, score: Score) -> list[Check]:
+    """`fitted` is the run's table of index fits."""
+    remedy = "The model misses a pattern in this index. Look for a change in catchability, or a conflict of indices."
+    residuals = [residual_check(str(name), rows.residual.to_numpy(), remedy) for name, rows in fitted.groupby("index")]
+    return [
+        converged_check(fit.sample),
+        identified_check(fit),
+        *prior_posterior_checks(fit),
+        *residuals,
+        _score_check(score),
+        _stability_check(fit),
+        *_start_checks(fit),
+        *_regime_checks(fit),
+    ]
+
+
+def failure_checks(failure: Failure) -> list[Check]:
+    return [
+        Check("converged", "fail", np.nan, failure.finding, failure.remedy),
+        Check("identified", "fail", np.nan, "There is no fit to judge.", failure.remedy),
+    ]
+
+
+def note_checks(notes: list[str]) -> list[Check]:
+    """What was done to the data, where it will be seen. A value or an index that was dropped warns."""
+    remedy = "Check that this is what you meant."
+    return [
+        judge("data", "left out" not in note and "zeros" not in note, np.nan, note, remedy, "warn") for note in notes
+    ]
+
+
+def converged_check(sample: Sample) -> Check:
+    chains, draws = sample.chains.diverging.shape
+    finding = (
+        f"R-hat is at most {sample.rhat:.3f}, the effective sample size at least {sample.ess:,.0f}, and "
+        f"{sample.divergent:.1%} of transitions diverged, in {chains} chains of {draws:,} draws"
+        f"{' after one extension' if sample.extended else ''}."
+    )
+    remedy = "Raise 'sampler: {draws: ...}'. If transitions diverge, narrow the priors on r and p or fix the shape."
+    return judge("converged", sample.converged, sample.rhat, finding, remedy)
+
+
+def _score_check(score: Score) -> Check:
+    finding = f"{score.doubtful} of {len(score.pareto_k)} index values have a Pareto k above {MAX_PARETO_K}."
+    remedy = "Single values sway the fit, so its predictive score is unreliable. Do not rank runs by it."
+    return judge("predictive_score", not score.doubtful, score.pareto_k.max(), finding, remedy, "warn")
+
+
+def _stability_check(fit: Fit) -> Check:
+    posterior = fit.posterior
+    share = fluctuates(posterior.p, posterior.r / posterior.series.steps_per_year).any(axis=-1).mean()
+    finding = f"In {share:.0%} of draws r (p - 1) is above 2 a step, so that the stock fluctuates by itself."
+    remedy = "MSY is a poor guide to such a stock. Use a shorter step, or narrow the priors on r and p."
+    return judge("stability", share < 0.25, share, finding, remedy, "warn")
+
+
+def _start_checks(fit: Fit) -> list[Check]:
+    """A series that begins in mid-fishery and is made to start unfished inflates biomass."""
+    series, start = fit.posterior.series, extent(fit.priors.initial_depletion)
+    if start.centre < 0.85 or start.spread > 0.15:
+        return []
+    share = series.catch_t[: series.steps_per_year].sum() / series.largest_annual_catch_t
+    finding = f"The stock is taken to start near K, and the first year's catch is {share:.0%} of the largest."
+    remedy = "The stock was already fished. Start earlier, or widen the prior on initial_depletion."
+    return [judge("unfished_start", share < 0.25, share, finding, remedy, "warn")]
+
+
+def _regime_checks(fit: Fit) -> list[Check]:
+    series = fit.posterior.series
+    if not fit.posterior.settings.varying:
+        return []
+    years = np.bincount(series.regime[:-1], minlength=2) / series.steps_per_year
+    finding = f"The rarer regime, {REGIMES[years.argmin()]}, governs {years.min():.3g} of the modelled years."
+    remedy = "That regime's parameters rest on their priors. Use a longer series, or remove 'varying'."
+    return [judge("regimes", years.min() >= 3, years.min(), finding, remedy, "warn")]

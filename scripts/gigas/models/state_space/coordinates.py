@@ -1,0 +1,75 @@
+"""The sampler's unbounded coordinates, and the changes of variable that turn them into parameters."""
+
+import math
+from typing import Any
+
+import casadi as ca
+
+from gigas.models.state_space.priors import Extent, extent, log_density
+from gigas.settings.priors import Prior
+
+Symbol = Any  # a CasADi SX scalar, or a float
+
+
+def softplus(x: Symbol) -> Symbol:
+    return ca.if_else(x > 0, x, 0) + ca.log1p(ca.exp(ca.if_else(x > 0, -x, x)))
+
+
+def truncated_logistic(z: Symbol, lower: Symbol, upper: Symbol, centre: Symbol, scale: Symbol) -> tuple[Symbol, Symbol]:
+    """Map the real line onto (lower, upper), and give the log of the derivative.
+
+    A standard logistic `z` becomes a logistic of this centre and scale, truncated to the bounds. So the map is
+    `centre + scale * z` where the bounds are far, and a logit where they are near. The centre may lie outside them.
+    """
+    a, b = (lower - centre) / scale, (upper - centre) / scale
+    below = _log_sum(-softplus(-a), z - softplus(-b))
+    above = _log_sum(-softplus(a), z - softplus(b))
+    log_mass = ca.log(-ca.expm1(a - b)) - softplus(a) - softplus(-b)
+    return centre + scale * (below - above), ca.log(scale) + log_mass + z - below - above
+
+
+def _log_sum(a: Symbol, b: Symbol) -> Symbol:
+    return ca.if_else(a > b, a + softplus(b - a), b + softplus(a - b))
+
+
+class Coordinates:
+    """Hands out coordinates one by one, and sums the log density with the Jacobian of each change of variable."""
+
+    def __init__(self) -> None:
+        self.symbols: list[Symbol] = []
+        self.log_density: Symbol = 0
+
+    def new(self) -> Symbol:
+        self.symbols.append(ca.SX.sym(f"z{len(self.symbols)}"))
+        return self.symbols[-1]
+
+    def add(self, term: Symbol) -> None:
+        self.log_density += term
+
+    def between(self, z: Symbol, lower: Symbol, upper: Symbol, centre: Symbol, scale: Symbol) -> Symbol:
+        value, log_slope = truncated_logistic(z, lower, upper, centre, scale)
+        self.add(log_slope)
+        return value
+
+    def log_of(self, z: Symbol, prior: Prior, bounds: Extent, centre: Symbol, scale: Symbol) -> Symbol:
+        """The logarithm of a positive parameter, with its prior. `centre` and `scale` are on the log scale."""
+        log_value = self.between(z, math.log(bounds.lower), math.log(bounds.upper), centre, scale)
+        self.add(log_value + log_density(prior, ca.exp(log_value)))
+        return log_value
+
+    def positive(self, prior: Prior, least: float = 0.0) -> Symbol:
+        """A parameter above `least`, placed by its prior alone."""
+        if prior.family == "fixed":
+            return prior.a
+        bounds = extent(prior, least)
+        return ca.exp(self.log_of(self.new(), prior, bounds, math.log(bounds.centre), bounds.spread))
+
+    def signed(self, prior: Prior) -> Symbol:
+        """A parameter that may be negative if its prior allows."""
+        if prior.family == "uniform":
+            return self.between(self.new(), prior.a, prior.b, (prior.a + prior.b) / 2, prior.b - prior.a)
+        if prior.family != "normal":
+            return self.positive(prior)
+        value = prior.a + min(prior.b, 0.2) * self.new()
+        self.add(log_density(prior, value))
+        return value

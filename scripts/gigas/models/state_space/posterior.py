@@ -1,0 +1,97 @@
+"""Posterior draws of one run, and what derives from them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gigas.arrays import Floats
+from gigas.dynamics.pella_tomlinson import REGIMES, bmsy, fmsy, msy
+from gigas.models.state_space.series import Series
+from gigas.settings.state_space import StateSpaceSettings
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Arrays are (chains, draws, n), in chain order. n is 2 regimes for K, p and r, the indices for `observation_sd`,
+    `q` and `q_enso`, the steps for `biomass_t`, and else 1. Rates and `process_sd` are per year.
+    """
+
+    series: Series
+    settings: StateSpaceSettings
+    K: Floats
+    p: Floats
+    r: Floats
+    initial_depletion: Floats
+    process_sd: Floats
+    observation_sd: Floats
+    q: Floats
+    q_enso: Floats
+    biomass_t: Floats
+
+    @property
+    def F(self) -> Floats:
+        """Each step's catch over its biomass, per year."""
+        return self.series.catch_t * self.series.steps_per_year / self.biomass_t
+
+    @property
+    def B_over_Bmsy(self) -> Floats:
+        return self.biomass_t / bmsy(self.K, self.p)[..., self.series.regime]
+
+    @property
+    def F_over_Fmsy(self) -> Floats:
+        return self.F / fmsy(self.p, self.r)[..., self.series.regime]
+
+    def log_index(self, i: int) -> Floats:
+        """The median of one index's logarithm in each step."""
+        return np.log(self.q[..., [i]] * self.biomass_t) + self.q_enso[..., [i]] * self.series.anomaly
+
+    def index_sd(self, i: int) -> Floats:
+        """The sd of one index's log error in each step."""
+        weight = self.settings.weights.get(self.series.names[i], 1)
+        return np.sqrt(self.observation_sd[..., [i]] ** 2 / weight + np.log1p(self.series.cv[i] ** 2))
+
+    def log_likelihood(self) -> Floats:
+        """Of each observed log index value, (chains, draws, observations), index by index."""
+        parts = []
+        for i, seen in enumerate(self.series.observed):
+            error, sd = np.log(self.series.values[i, seen]) - self.log_index(i)[..., seen], self.index_sd(i)[..., seen]
+            parts.append(-((error / sd) ** 2) / 2 - np.log(sd * np.sqrt(2 * np.pi)))
+        return np.concatenate(parts, axis=-1)
+
+    def quantities(self) -> dict[tuple[str, str], Floats]:
+        """The rows of `parameters.csv` by parameter and group, each (chains, draws)."""
+        settings, names = self.settings, self.series.names
+
+        def regimes(inputs: str) -> tuple[str, ...]:
+            return REGIMES if set(inputs) & set(settings.varying) else ("",)
+
+        last = slice(-1, None)
+        grouped: dict[str, tuple[Floats, tuple[str, ...]]] = {
+            "K": (self.K, regimes("K")),
+            "p": (self.p, regimes("p")),
+            "r": (self.r, regimes("r")),
+            "initial_depletion": (self.initial_depletion, ("",)),
+            "process_sd": (self.process_sd, ("",)),
+            "observation_sd": (self.observation_sd, names if settings.observation_error == "per_index" else ("",)),
+            "q": (self.q, names),
+            "q_enso": (self.q_enso, names if settings.enso_catchability else ()),
+            "MSY": (msy(self.K, self.p, self.r), regimes("Kpr")),
+            "Bmsy": (bmsy(self.K, self.p), regimes("Kp")),
+            "Fmsy": (fmsy(self.p, self.r), regimes("pr")),
+            "final_biomass_t": (self.biomass_t[..., last], ("",)),
+            "B_over_Bmsy": (self.B_over_Bmsy[..., last], ("",)),
+            "F_over_Fmsy": (self.F_over_Fmsy[..., last], ("",)),
+        }
+        return {
+            (name, group): draws[..., k] for name, (draws, groups) in grouped.items() for k, group in enumerate(groups)
+        }
+
+
+def pooled(draws: Floats) -> Floats:
+    """One chain after another, (chains x draws, ...)."""
+    return draws.reshape(-1, *draws.shape[2:])
+
+
+def interval(draws: Floats) -> Floats:
+    """The median and the 95% limits over chains and draws, (3, ...)."""
+    return np.quantile(pooled(draws), [0.5, 0.025, 0.975], axis=0)

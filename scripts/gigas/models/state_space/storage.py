@@ -1,0 +1,43 @@
+"""All draws in chain order, as a NetCDF file that `arviz.from_netcdf` opens."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from gigas.models.state_space.fitting import Failure, Fit
+from gigas.tables.results import atomic
+
+_SAMPLE = ("chain", "draw")
+
+
+def write_draws(fit: Fit | Failure, path: Path) -> None:
+    """A run without draws gets a file without groups. Nothing in the file depends on when it was written."""
+    groups = _groups(fit) if isinstance(fit, Fit) else {}
+    with atomic(path) as scratch:
+        xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
+
+
+def _groups(fit: Fit) -> dict[str, xr.Dataset]:
+    posterior, chains, series = fit.posterior, fit.sample.chains, fit.posterior.series
+    order = dict(zip(_SAMPLE, map(np.arange, chains.diverging.shape), strict=True))
+    steps = series.calendar.labels(series.periods)
+    grouped: dict[str, dict[str, Any]] = {}
+    for (name, group), draws in posterior.quantities().items():
+        grouped.setdefault(name, {})[group] = draws
+    variables = {"biomass_t": xr.DataArray(posterior.biomass_t.astype(np.float32), order | {"step": steps})}
+    for name, groups in grouped.items():
+        by = "index" if name in ("q", "q_enso", "observation_sd") else "regime"
+        stacked = xr.DataArray(np.stack(list(groups.values()), axis=-1), order | {by: list(groups)})
+        variables[name] = stacked.squeeze(by, drop=True) if "" in groups else stacked
+    index, step = np.nonzero(series.observed)
+    observations = {"observation": [f"{series.names[i]} {steps[t]}" for i, t in zip(index, step, strict=True)]}
+    statistics = {"diverging": (_SAMPLE, chains.diverging), "lp": (_SAMPLE, chains.log_density)}
+    likelihood = xr.DataArray(posterior.log_likelihood().astype(np.float32), order | observations)
+    return {
+        "posterior": xr.Dataset(variables),
+        "sample_stats": xr.Dataset(statistics, order),
+        "log_likelihood": xr.Dataset({"log_index": likelihood}),
+        "observed_data": xr.Dataset({"log_index": xr.DataArray(np.log(series.values[index, step]), observations)}),
+    }

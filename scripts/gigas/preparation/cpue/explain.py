@@ -1,0 +1,82 @@
+"""Why the standardised index differs from the nominal one: what each term changed, and each term's effect."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from gigas.arrays import Floats
+from gigas.preparation.cpue.design import Design
+from gigas.preparation.cpue.gam import Gam, fit_gam
+from gigas.preparation.cpue.grid import Grid, cell_centres
+from gigas.preparation.cpue.index import Index, predict_index
+from gigas.preparation.cpue.variables import is_factor, levels_of
+from gigas.settings.formula import Term
+
+EFFECT_COLUMNS = ["term", "by", "level", "x", "y", "effect", "se"]
+CURVE_POINTS = 60
+
+
+def step_indices(gam: Gam, index: Index, trips: pd.DataFrame, grid: Grid, step: str) -> dict[str, Floats]:
+    """The log index from the period's own terms alone, then with each other term added in the order written."""
+    first = [term for term in gam.design.terms if set(term.columns) <= {"year", step}] or [gam.design.terms[0]]
+    terms = first + [term for term in gam.design.terms if term not in first]
+    steps = {}
+    for count in range(len(first), len(terms) + 1):
+        label = " + ".join(map(str, first)) if count == len(first) else f"+ {terms[count - 1]}"
+        if count < len(terms):
+            partial = fit_gam(Design(terms[:count], trips), gam.cpue, gam.distribution, gam.smoothing)
+        steps[label] = (predict_index(partial, grid) if count < len(terms) else index).log_value
+    return steps
+
+
+def steps_table(steps: dict[str, Floats], time: pd.DataFrame) -> pd.DataFrame:
+    """Each index over its geometric mean. `change` is the root mean square of the log ratio to the one before."""
+    tables, before = [], None
+    for label, log_value in steps.items():
+        centred = np.clip(log_value - log_value.mean(), -300, 300)
+        change = np.nan if before is None else np.sqrt(np.mean((centred - before) ** 2))
+        tables.append(time.assign(term=label, value=np.exp(centred), change=change))
+        before = centred
+    return pd.concat(tables, ignore_index=True)[["term", *time, "value", "change"]]
+
+
+def effects_table(gam: Gam, trips: pd.DataFrame, step: str) -> pd.DataFrame:
+    """The log effect of each smooth, and of each factor or number that stands alone, about its mean over the rows."""
+    tables = [pd.DataFrame(columns=EFFECT_COLUMNS)]
+    for term in gam.design.terms:
+        if term.kind == "re" or (term.kind == "fixed" and not _stands_alone(term, gam.design.terms, step)):
+            continue
+        for by, own in trips.groupby(term.by, observed=True) if term.by else [("", trips)]:
+            points = _points(term, own, trips)
+            rows = gam.design.columns(term, points.assign(**({term.by: by} if term.by else {})))
+            rows -= rows.mean(axis=0)
+            if term.kind == "fixed" and np.abs(rows @ gam.design.aliases.T).max(initial=0) > 1e-5:
+                continue
+            factor = term.kind == "fixed" and is_factor(term.variables[0], trips)
+            where = points.astype(str).set_axis(["level"], axis=1) if factor else points
+            where = where if factor else where.set_axis(["x", "y"][: len(where.columns)], axis=1)
+            se = np.sqrt(np.maximum(gam.variance(rows), 0))
+            tables.append(where.assign(term=str(term), by=str(by), effect=gam.contrast(rows), se=se))
+    return pd.concat(tables, ignore_index=True)[EFFECT_COLUMNS]
+
+
+def _stands_alone(term: Term, terms: Sequence[Term], step: str) -> bool:
+    crossed = {name for other in terms if other.kind == "fixed" and len(other.columns) > 1 for name in other.columns}
+    return not set(term.columns) & {*crossed, "year", step}
+
+
+def _points(term: Term, own: pd.DataFrame, trips: pd.DataFrame) -> pd.DataFrame:
+    """Where an effect is shown: only where these trips were."""
+    names = [variable.column for variable in term.variables]
+    if term.kind == "te":
+        if set(names) == {"lat", "lon"}:
+            centres = cell_centres(trips[names])
+        else:
+            low, size = trips[names].min(), (trips[names].max() - trips[names].min()).replace(0, 1) / 15
+            centres = low + size * (((trips[names] - low) // size).clip(upper=14) + 0.5)
+        return centres.loc[own.index].drop_duplicates(ignore_index=True)
+    if term.kind == "fixed" and is_factor(term.variables[0], trips):
+        return pd.DataFrame({names[0]: levels_of(own[names[0]])})
+    low, high = own[names[0]].quantile([0.005, 0.995])
+    return pd.DataFrame({names[0]: np.unique(np.linspace(low, high, CURVE_POINTS))})

@@ -1,0 +1,155 @@
+"""Read logbooks into trips. Rows that cannot be used are set aside with their reason."""
+
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+import pandas as pd
+
+from gigas.errors import InputError, Problem
+from gigas.preparation.cpue.screening import Screen, screen_covariates, screen_trips
+from gigas.preparation.cpue.variables import is_factor
+from gigas.settings.base import nearest
+from gigas.settings.cpue import CpueSettings
+from gigas.settings.formula import PERIODS, Formula, Term
+from gigas.tables.calendar import STEPS, Calendar
+from gigas.tables.layout import Column, Covariate, Layout, Number, Text, Time
+from gigas.tables.reader import read_records, read_table
+
+MIN_TRIPS = 10
+MAX_COEFFICIENTS = 5_000
+
+
+@dataclass(frozen=True)
+class Logbooks:
+    """`usable` trips have a time, catch and effort. `modelled` ones also have a positive catch and every covariate.
+
+    Both have `row`, `period`, the time columns, `catch` (the name is in `catch_column`), `effort` and `cpue`.
+    `dropped` has a line for each row of the file that is not modelled, and `grid` is the user's own grid.
+    """
+
+    usable: pd.DataFrame
+    modelled: pd.DataFrame
+    dropped: pd.DataFrame
+    catch_column: str
+    grid: pd.DataFrame | None
+
+
+def read_inputs(settings: CpueSettings) -> dict[str, pd.DataFrame]:
+    logbooks = read_logbooks(settings)
+    tables = {str(settings.file): logbooks.usable.drop(columns=["period", "catch"])}
+    return tables | ({str(settings.grid.file.file): logbooks.grid} if settings.grid.file else {})
+
+
+def read_logbooks(settings: CpueSettings) -> Logbooks:
+    records = read_records(settings.source(settings.file), _layout(settings))
+    catch_column = "catch_t" if "catch_t" in records.table and records.table.catch_t.notna().any() else "catch_n"
+    table = _with_periods(records.table, settings)
+    table = table.assign(catch=table.get(catch_column, np.nan), effort=table.get("effort", 1.0))
+    screen = Screen(table.assign(cpue=table.catch / table.effort), [records.dropped.assign(usable=False)])
+    if absent := [name for name in settings.limits if name not in screen.kept]:
+        raise InputError(Problem(settings.file, "there is no such column", "correct 'limits'", column=absent[0]))
+    usable = screen_trips(screen, catch_column, settings.limits)
+    modelled = screen_covariates(screen, catch_column, settings.formulas)
+    dropped = screen.dropped()
+    if len(modelled) < MIN_TRIPS:
+        reasons = ", ".join(f"{n} for '{why}'" for why, n in dropped.reason.value_counts().head(3).items())
+        cause = f"only {len(modelled)} trips can be modelled" + (f" (rows dropped: {reasons})" if reasons else "")
+        fix = f"give at least {MIN_TRIPS} with a positive catch, or take a mostly blank column out of the formulas"
+        raise InputError(Problem(settings.file, cause, fix))
+    text = [name for name in settings.covariates if not pd.api.types.is_numeric_dtype(modelled[name])]
+    # One order whatever the file's, so that the folds of the cross-validation are the same too.
+    modelled = modelled.astype(dict.fromkeys(text, "category")).sort_values(["period", "cpue", *settings.covariates])
+    problems = [problem for formula in settings.formulas for problem in _formula_problems(formula, modelled, settings)]
+    if problems := problems + _held_problems(modelled, settings):
+        raise InputError(*problems)
+    return Logbooks(usable, modelled.reset_index(drop=True), dropped, catch_column, _read_grid(modelled, settings))
+
+
+def _layout(settings: CpueSettings) -> Layout:
+    terms = [term for formula in settings.formulas for term in formula.terms]
+    variables = [(term.kind, variable) for term in terms for variable in term.variables]
+    numeric = {v.column for kind, v in variables if kind in ("s", "te") or v.transform == "log"}
+    numeric |= {"lat", "lon", *settings.limits}
+    labels = {v.column for kind, v in variables if kind == "re" or v.transform == "factor"} | {t.by for t in terms}
+    own = ("catch_t", "catch_n", "effort")
+    columns: list[Column] = [Number(name, required=False, blanks=True, minimum=0) for name in own]
+    for name in dict.fromkeys([*settings.covariates, *settings.limits]):
+        if name not in (*PERIODS, *own, "cpue"):
+            columns.append((Number if name in numeric else Text if name in labels else Covariate)(name, blanks=True))
+    finest = max(STEPS.index(step) for step in STEPS if step in (*settings.covariates, *settings.limits))
+    return Layout(tuple(columns), Time(STEPS[finest:], weeks=settings.calendar), any_of=(own[:2],))
+
+
+def _with_periods(table: pd.DataFrame, settings: CpueSettings) -> pd.DataFrame:
+    """At a weekly step, `year` is the year that the week is counted in, which at New Year is not the date's."""
+    calendar = Calendar(settings.step, settings.calendar)
+    periods = calendar.periods(table)
+    within = (Calendar(step, settings.calendar) for step in STEPS[1:-1])
+    numbers = {own.step: own.number(own.periods(table)) for own in within if own.covers(table)}
+    return table.assign(period=periods, year=calendar.year(periods), **numbers)
+
+
+def _formula_problems(formula: Formula, trips: pd.DataFrame, settings: CpueSettings) -> list[Problem]:
+    problems, step = [], settings.step
+    if "year" not in formula.columns and trips[step].nunique() < trips.period.nunique():
+        fix = f"write 'year:{step}' for '{step}', or keep one year with 'limits: {{year: [Y, Y]}}'"
+        problems.append(Problem(settings.file, f"'{formula}' gives every year the same index", fix))
+    sizes = {term: _size(term, trips) for term in formula.terms}
+    # The largest random effect is eliminated before solving, and costs next to nothing.
+    if random := [term for term in sizes if term.kind == "re"]:
+        del sizes[max(random, key=sizes.__getitem__)]
+    if sum(sizes.values()) > MAX_COEFFICIENTS:
+        largest = max(sizes, key=sizes.__getitem__)
+        cause = f"'{largest}' has {sizes[largest]:,} coefficients, and a formula may have {MAX_COEFFICIENTS:,}"
+        problems.append(Problem(settings.file, cause, "write re(x) for a factor with many levels, or lower k"))
+    return problems
+
+
+def _size(term: Term, trips: pd.DataFrame) -> int:
+    if term.kind in ("s", "te"):
+        return prod(term.k for _ in term.variables) * (trips[term.by].nunique() if term.by else 1)
+    factors = [v.column for v in term.variables if term.kind == "re" or is_factor(v, trips)]
+    return trips.groupby(factors, observed=True).ngroups if factors else 1
+
+
+def held_value(value: float | str, column: pd.Series) -> float | str:
+    """A value of `grid.at` as its column holds it. A level may be written as a number, or in another case."""
+    if pd.api.types.is_numeric_dtype(column):
+        return value
+    text = value if isinstance(value, str) else f"{value:.15g}"
+    return next((level for level in column.unique() if level.casefold() == text.casefold()), text)
+
+
+def _held_problems(trips: pd.DataFrame, settings: CpueSettings) -> list[Problem]:
+    problems = []
+    for name, given in settings.grid.at.items():
+        column = trips[name]
+        value = held_value(given, column)
+        if not pd.api.types.is_numeric_dtype(column):
+            fix = "" if value in set(column) else f"did you mean '{nearest(str(value), list(column.unique()))}'?"
+        elif isinstance(value, str) or not column.min() <= value <= column.max():
+            fix = f"give a number from {column.min():g} to {column.max():g}"
+        else:
+            fix = ""
+        if fix:
+            problems.append(Problem(settings.file, "no trip is like 'grid.at'", fix, column=name, value=given))
+    return problems
+
+
+def _read_grid(trips: pd.DataFrame, settings: CpueSettings) -> pd.DataFrame | None:
+    if not settings.grid.file:
+        return None
+    names = tuple(name for name in settings.covariates if name not in PERIODS)
+    logged = {v.column for f in settings.formulas for t in f.terms for v in t.variables if v.transform == "log"}
+    columns = (
+        Number(name, required=False, positive=name in logged)
+        if pd.api.types.is_numeric_dtype(trips[name])
+        else Text(name, required=False)
+        for name in names
+    )
+    layout = Layout((*columns, Number("weight", required=False, positive=True)), any_of=(names,) if names else ())
+    grid = read_table(settings.grid.file, layout)
+    for name in grid.select_dtypes(exclude="number"):
+        grid[name] = grid[name].map({level: held_value(level, trips[name]) for level in grid[name].unique()})
+    return grid

@@ -1,0 +1,96 @@
+"""From submitted rows and other stages' results to the database's tables."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gigas.errors import InputError, Problem
+from gigas.inference.checks import checks_table
+from gigas.preparation.database.checks import database_checks, gap_table
+from gigas.preparation.database.combine import Fleet, combine
+from gigas.preparation.database.fleets import LABELS, QUANTITIES, SETTINGS_FILE
+from gigas.preparation.database.imputation import Completed, impute, too_empty
+from gigas.settings.database import DatabaseSettings, FleetSettings
+
+# Reads another stage's table, by its path under the assessment's results.
+ReadResult = Callable[[str], pd.DataFrame]
+
+
+def build_database(
+    submitted: pd.DataFrame, settings: DatabaseSettings, read: ReadResult, seed: int
+) -> dict[str, pd.DataFrame]:
+    fleets = combine_fleets(submitted, settings, read)
+    completed = [impute(fleet, settings.imputation, seed) for fleet in fleets]
+    imputations = pd.concat(fleet.sets for fleet in completed).sort_values("imputation", kind="stable")
+    catches = pd.concat(map(_catch_by_member, fleets, completed), ignore_index=True)
+    return {
+        "imputations": imputations.reset_index(drop=True),
+        "monthly": pd.concat((fleet.monthly for fleet in fleets), ignore_index=True),
+        "submitted": submitted.drop(columns="lists_catch").assign(file=[Path(file).name for file in submitted.file]),
+        "catches": catches,
+        "gaps": gap_table(fleets),
+        "checks": checks_table(database_checks(fleets, _in_years(submitted, settings), catches)),
+    }
+
+
+def combine_fleets(submitted: pd.DataFrame, settings: DatabaseSettings, read: ReadResult | None) -> list[Fleet]:
+    """Every fleet with its gaps open. Without `read`, check as much as can be known before other stages have run."""
+    submitted = _in_years(submitted, settings)
+    fleets = []
+    problems: list[Problem] = []
+    for name in dict.fromkeys([*submitted.fleet.unique(), *settings.fleets]):
+        options = settings.fleets.get(name, FleetSettings())
+        rows = submitted[submitted.fleet == name]
+        if read is None and options.catch:
+            continue
+        try:
+            runs = {quantity: _monthly(read, path) for quantity, path in options.results.items() if read}
+            if "cpue" in runs:
+                unit = "cpue_t" if "catch_t" in runs["cpue_unit"] else "cpue_n"
+                runs["cpue"] = runs["cpue"].rename(columns={"value": unit})
+            if "catch" in runs:
+                totals = _in_years(runs["catch"], settings)
+                rows = _with_totals(rows, totals.assign(fleet=name, file=options.results["catch"]))
+            if len(rows):
+                fleets.append(combine(name, rows, options, runs.get("cpue"), runs.get("mean_weight")))
+                problems += too_empty(fleets[-1], frozenset(options.results.keys() - runs.keys()))
+        except InputError as error:
+            problems += error.problems
+    if not fleets and not problems and (read or not any(fleet.catch for fleet in settings.fleets.values())):
+        problems.append(Problem(SETTINGS_FILE, "no row lies from 'start' to 'end'", "widen them", place="database"))
+    if problems:
+        raise InputError(*problems)
+    return fleets
+
+
+def _monthly(read: ReadResult, path: str) -> pd.DataFrame:
+    table = read(path)
+    if "month" not in table or "week" in table:
+        place = ".".join(path.split("/")[:2])
+        fix = "give the database a run with 'step: month'"
+        raise InputError(Problem(SETTINGS_FILE, "the database is monthly and this run is not", fix, place=place))
+    return table
+
+
+def _in_years(rows: pd.DataFrame, settings: DatabaseSettings) -> pd.DataFrame:
+    return rows[rows.year.between(settings.start or -np.inf, settings.end or np.inf)]
+
+
+def _with_totals(rows: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
+    """Put a CPUE run's totals in place of the submitted catch and effort."""
+    flags = dict.fromkeys((f"{quantity}_withheld" for quantity in QUANTITIES), False)
+    totals = totals[totals.trips > 0].filter(["file", "fleet", "year", "month", "catch_t", "catch_n", "effort"])
+    totals = totals.assign(lists_catch=True, effort_unit="", **dict.fromkeys(LABELS, ""), **flags)
+    others = rows.assign(catch_t=np.nan, catch_n=np.nan, effort=np.nan, lists_catch=False, catch_withheld=False)
+    return pd.concat([others, totals], ignore_index=True)
+
+
+def _catch_by_member(fleet: Fleet, completed: Completed) -> pd.DataFrame:
+    """The mean over the data sets, and the part of it that is imputed."""
+    parts = {"catch_t": completed.catch_t, "imputed_t": completed.catch_t.where(fleet.catch_gaps, 0.0)}
+    table = pd.DataFrame({name: part.T.groupby(level="member").sum().stack() for name, part in parts.items()})
+    time = table.index.get_level_values(1)
+    keys = {"fleet": fleet.name, "member": table.index.get_level_values(0), "year": time // 12, "month": time % 12 + 1}
+    return pd.DataFrame(keys).join(table.reset_index(drop=True))

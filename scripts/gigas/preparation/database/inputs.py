@@ -1,0 +1,17 @@
+"""Check the database's tables as far as that is possible before other stages have run."""
+
+import pandas as pd
+
+from gigas.preparation.database.build import combine_fleets
+from gigas.preparation.database.landings import read_reference
+from gigas.preparation.database.submissions import join_files, read_files
+from gigas.settings.database import DatabaseSettings
+
+
+def read_inputs(settings: DatabaseSettings) -> dict[str, pd.DataFrame]:
+    tables = read_files(settings)
+    combine_fleets(join_files(tables, settings), settings, None)
+    files = {str(source.file): table for source, table in zip(settings.files, tables, strict=True)}
+    if settings.reference:
+        files[str(settings.reference.file)] = read_reference(settings.reference)
+    return files

@@ -1,0 +1,77 @@
+"""Read members' files into one table of submitted rows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from gigas.errors import InputError, Problem
+from gigas.preparation.database.fleets import KEY, LABELS, QUANTITIES, assign_fleets
+from gigas.settings.database import DatabaseSettings, Submission
+from gigas.tables.layout import Layout, Number, Text, Time
+from gigas.tables.reader import read_table
+
+_TEXTS = ["fleet", *LABELS, "effort_unit"]
+_AMOUNTS = [column for columns in QUANTITIES.values() for column in columns]
+_NUMBERS = [*_AMOUNTS, "mean_weight_se_kg"]
+_WITHHELD = [f"{quantity}_withheld" for quantity in QUANTITIES]
+_LAYOUT = Layout(
+    (
+        *(Text(name, required=False, blanks=True) for name in _TEXTS),
+        *(Number(name, required=False, blanks=True, minimum=0, withheld=True) for name in _NUMBERS),
+    ),
+    Time(("month",)),
+    any_of=(tuple(_AMOUNTS),),
+)
+
+
+def read_submissions(settings: DatabaseSettings) -> pd.DataFrame:
+    """Every row of every file, with all standard columns and its fleet. `lists_catch` marks files that have catch."""
+    return join_files(read_files(settings), settings)
+
+
+def read_files(settings: DatabaseSettings) -> list[pd.DataFrame]:
+    tables = []
+    problems: list[Problem] = []
+    for source in settings.files:
+        try:
+            tables.append(read_table(source, _LAYOUT))
+            problems += _contradictions(_standard(tables[-1], source))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return tables
+
+
+def join_files(tables: list[pd.DataFrame], settings: DatabaseSettings) -> pd.DataFrame:
+    rows = list(map(_standard, tables, settings.files))
+    no_rows = pd.DataFrame({name: pd.Series(dtype="int64") for name in ("row", "year", "month")})
+    return assign_fleets(pd.concat(rows or [_standard(no_rows, None)], ignore_index=True), settings)
+
+
+def _standard(table: pd.DataFrame, source: Submission | None) -> pd.DataFrame:
+    texts = table.reindex(columns=_TEXTS).astype("str").fillna("")
+    if source:
+        texts = texts.assign(**source.model_dump(include=set(_TEXTS), exclude_none=True))
+    withheld = {
+        f"{quantity}_withheld": table.filter([f"{column}_withheld" for column in columns]).any(axis=1)
+        for quantity, columns in QUANTITIES.items()
+    }
+    rows = table[["row", "year", "month"]].join([texts, table.reindex(columns=_NUMBERS).astype(float)])
+    rows = rows.assign(
+        file=str(source.file) if source else "",
+        lists_catch=any(column in table for column in QUANTITIES["catch"]),
+        # People write a mean weight of 0 for a month without samples.
+        mean_weight_kg=rows.mean_weight_kg.replace(0.0, np.nan),
+        **withheld,
+    )
+    return rows[["file", "row", *KEY, *_NUMBERS, "effort_unit", *_WITHHELD, "lists_catch"]]
+
+
+def _contradictions(rows: pd.DataFrame) -> Iterator[Problem]:
+    caught = (rows.catch_t > 0) | (rows.catch_n > 0)
+    for column in ("effort", "cpue_t", "cpue_n", "standardised_cpue"):
+        for row in rows[caught & (rows[column] == 0)].itertuples():
+            fix = "leave the cell blank if the value is unknown"
+            yield Problem(row.file, "this is zero although there is catch", fix, row.row, column, 0)

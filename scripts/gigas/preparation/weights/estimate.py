@@ -1,0 +1,79 @@
+"""One mean-weight run, from its checked inputs to its result tables."""
+
+import numpy as np
+import pandas as pd
+
+from gigas.arrays import Ints
+from gigas.inference.checks import checks_table
+from gigas.preparation.weights.checks import relation_checks, series_checks
+from gigas.preparation.weights.inputs import WeightInputs
+from gigas.preparation.weights.length_weight import (
+    LengthWeight,
+    coefficient_table,
+    fit_length_weight,
+    given_length_weight,
+    length_classes,
+)
+from gigas.preparation.weights.means import interpolate, resample, sample_means
+from gigas.preparation.weights.pooling import fleet_catch_t, pool
+from gigas.settings.weights import WeightSettings
+from gigas.tables.calendar import Calendar, step_of
+
+
+def estimate_weights(inputs: WeightInputs, settings: WeightSettings, seed: int) -> dict[str, pd.DataFrame]:
+    samples, relation = inputs.samples, _relation(inputs, settings)
+    calendar = Calendar(settings.step, settings.calendar)
+    sampled_by = calendar if calendar.covers(samples) else Calendar(step_of(samples), settings.calendar)
+    samples = samples.assign(period=sampled_by.periods(samples))
+    years = [settings.year] if settings.year else samples.year.unique()
+    span = _whole_years(calendar, min(years), max(years))
+    if sampled_by == calendar and not settings.year:
+        # A week 0 or 53 can lie wholly outside the year that it is written with.
+        span = np.union1d(span, samples.period)
+
+    fleets = {}
+    for fleet, rows in samples.groupby("fleet"):
+        means = sample_means(rows, relation)
+        if sampled_by != calendar:
+            means = resample(means, sampled_by, calendar, np.random.default_rng([seed, *fleet.encode()]))
+        if settings.fill == "interpolate":
+            fleets[fleet] = interpolate(means, span)
+        else:
+            fleets[fleet] = means[means.index.isin(span)] if settings.year else means
+    means = pd.concat(fleets, names=["fleet", "period"]).reset_index()
+    pooled = pool(means, fleet_catch_t(means, inputs.catch, calendar))
+
+    def dated(table: pd.DataFrame, periods: pd.Index | pd.Series, sampled: pd.Series) -> pd.DataFrame:
+        source = np.where(sampled > 0, "sampled" if sampled_by == calendar else "resampled", "interpolated")
+        return calendar.columns(periods).join(table.assign(source=source).reset_index(drop=True))
+
+    by_fleet = means[["fleet"]].assign(
+        mean_weight_kg=means.mean_kg,
+        mean_weight_se_kg=means.mean_kg * np.hypot(means.sampling_cv, means.relation_cv),
+        animals=means.animals,
+    )
+    checks = series_checks(pooled, settings.step) + (relation_checks(relation, inputs) if relation else [])
+    classes = pd.DataFrame(columns=["length_cm"])
+    if relation and inputs.weighed is not None:
+        classes = length_classes(inputs.weighed, relation)
+    return {
+        "mean_weight": dated(pooled, pooled.index, pooled.sampled_share),
+        "by_fleet": dated(by_fleet, means.period, means.animals),
+        "length_weight": coefficient_table(relation) if relation else pd.DataFrame(columns=["year", "a", "b"]),
+        "length_classes": classes,
+        "checks": checks_table(checks),
+    }
+
+
+def _relation(inputs: WeightInputs, settings: WeightSettings) -> LengthWeight | None:
+    if inputs.weighed is not None:
+        return fit_length_weight(inputs.weighed)
+    if settings.length_weight and inputs.samples.weight_kg.isna().any():
+        return given_length_weight(settings.length_weight)
+    return None
+
+
+def _whole_years(calendar: Calendar, first: int, last: int) -> Ints:
+    """Every period that has a day in these years."""
+    start, end = calendar.of_dates([f"{first}-01-01", f"{last}-12-31"])
+    return np.arange(start, end + 1)

@@ -1,0 +1,48 @@
+"""Which parts of an assessment read which files. Light enough to import in the Snakefile."""
+
+from pathlib import Path, PurePosixPath
+
+from gigas.settings.assessment import Assessment
+from gigas.settings.base import Settings, input_files
+
+PREPARATION = ("enso", "cpue", "weights", "database")
+STAGES = (*PREPARATION, "depletion", "index_depletion", "production", "state_space")
+
+
+def inputs_module(stage: str) -> str:
+    """The module whose `read_inputs` reads a stage's tables."""
+    return f"gigas.{'preparation' if stage in PREPARATION else 'models'}.{stage}.inputs"
+
+
+def data_settings(assessment: Assessment) -> dict[str, object]:
+    """The settings that bear on reading, which are themselves a valid assessment."""
+    return {key: getattr(assessment, key) for key in ("name", "simulated", "truth", "landings", *STAGES)}
+
+
+def readers(assessment: Assessment) -> dict[str, Settings]:
+    """The settings of everything that reads tables, by `section` or `section.run`."""
+    found: dict[str, Settings] = {}
+    for stage in ("landings", *STAGES):
+        section = assessment.state_space_runs if stage == "state_space" else getattr(assessment, stage)
+        if isinstance(section, dict):
+            found |= {f"{stage}.{run}": settings for run, settings in section.items()}
+        elif section:
+            found[stage] = section
+    return found
+
+
+def file_labels(assessment: Assessment) -> dict[str, str]:
+    """What results and archives call each input file, so that none names a folder of this machine.
+
+    A file under the working folder keeps its relative path. Any other has its name alone, in a numbered folder if
+    that name is taken.
+    """
+    files = input_files(data_settings(assessment))
+    labels = {file: Path(file).as_posix() for file in files if not Path(file).is_absolute()}
+    for file in files:
+        label, copies = Path(file).name, 1
+        while file not in labels and label in labels.values():
+            copies += 1
+            label = str(PurePosixPath(str(copies), Path(file).name))
+        labels.setdefault(file, label)
+    return {file: labels[file] for file in files}

@@ -1,0 +1,48 @@
+"""Last year's results beside this year's, from hand-made tables."""
+
+import json
+
+import pandas as pd
+
+from gigas.archive.changes.estimates import side_by_side
+from gigas.report.section import Section
+from gigas.report.sections import changes
+from gigas.tables.results import write_tables
+
+
+def assessment(folder, selected, K, status):
+    hypotheses = ["null", "K"]
+    estimates = [K if name == selected else 1.0 for name in hypotheses]
+    production = {
+        "hypotheses": {"hypothesis": hypotheses, "selected": [name == selected for name in hypotheses]},
+        "parameters": {"hypothesis": hypotheses, "parameter": "K", "group": None, "estimate": estimates},
+        "stock": {"hypothesis": hypotheses, "year": 2020, "biomass_t": estimates},
+        "checks": {"check": ["identified"], "status": [status]},
+    }
+    write_tables({name: pd.DataFrame(columns) for name, columns in production.items()}, folder / "production")
+    return folder, [f"production/{name}.csv" for name in production]
+
+
+def drawn(folder, tables):
+    nothing = {"data": ["file", "change", "count"], "settings": ["setting"], "versions": ["software"]}
+    tables |= {name: pd.DataFrame(columns=columns) for name, columns in nothing.items()}
+    tables["previous"] = pd.DataFrame([{"file": "old.zip", "name": "old", "archived": "2026-09-14"}])
+    write_tables(tables, folder / "changes")
+    section = Section(folder / "figures", simulated=False)
+    changes.build(section, folder, {})
+    return json.dumps(section.summary.blocks + section.blocks, ensure_ascii=False)
+
+
+def test_each_years_selected_hypothesis_is_compared_and_an_unsound_fit_is_marked(tmp_path):
+    before, after = assessment(tmp_path / "a", "null", 2e6, "fail"), assessment(tmp_path / "b", "K", 3e6, "pass")
+    tables = side_by_side(before, after)
+    assert tables["trajectories"][["time", "previous_estimate", "estimate"]].to_numpy().tolist() == [[2020, 2e6, 3e6]]
+    page = drawn(tmp_path, tables)
+    assert '["production", "K (t)", "2,000,000 †", "3,000,000", "+50.0%"]' in page
+    assert "changed from null to K" in page
+
+
+def test_assessments_without_fits_can_be_compared(tmp_path):
+    page = drawn(tmp_path, side_by_side((tmp_path, []), (tmp_path, [])))
+    assert "Since the assessment archived on 2026-09-14: the same data." in page
+    assert "Estimates" not in page
