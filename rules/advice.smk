@@ -3,24 +3,26 @@ STATUS_TABLES = ("status", "status_by_weights", "kobe")
 DECISION_TABLES = ("decision", "largest_catch", "catch_by_weights")
 
 
-def model_folders(assessment):
-    return ["production"] * bool(assessment.production) + [f"state_space/{run}" for run in assessment.state_space_runs]
+def advising_runs(assessment):
+    return [run for family in FAMILIES.values() if family.stocks for run in assessment.runs_of(family.name)]
 
 
 def stored_draws(wildcards):
-    folders = model_folders(assessment(wildcards))
-    if not folders:
-        raise WorkflowError("The assessment has neither a 'production' nor a 'state_space' section.")
-    return results(wildcards, *(file for folder in folders for file in tables(folder, "models", "stock_draws")))
+    if not (runs := advising_runs(assessment(wildcards))):
+        families = ", ".join(name for name, family in FAMILIES.items() if family.stocks)
+        raise WorkflowError(f"The assessment has no model to advise from. Add one of these sections: {families}.")
+    return results(wildcards, *(file for run in runs for file in tables(run, "models", "stock_draws")))
 
 
 def advice_task(wildcards, script, **values):
     """All share one seed, so that the projections and the decision table show the same futures."""
-    return task(script, folders=model_folders(assessment(wildcards)), seed=seed(wildcards, "advice"), **values)
+    runs = advising_runs(assessment(wildcards))
+    modules = sorted({module_file(family_of(run).stocks) for run in runs})
+    return task(script, *modules, runs=runs, seed=seed(wildcards, "advice"), **values)
 
 
 def sensitivities(wildcards):
-    return [f"state_space/{run}" for run, own in assessment(wildcards).state_space_runs.items() if not own.advice]
+    return [run for run, settings in assessment(wildcards).runs.items() if not getattr(settings, "advice", True)]
 
 
 def projections_section(assessment):
@@ -30,7 +32,7 @@ def projections_section(assessment):
 
 
 def advice_section(assessment):
-    if model_folders(assessment):
+    if advising_runs(assessment):
         limits = assessment.risk.limits if assessment.projections else {}
         return SectionPlan(tables("risk", *STATUS_TABLES, *(DECISION_TABLES if limits else ())), {"limits": limits})
 

@@ -4,21 +4,12 @@ from gigas.archive.provenance import current_versions, resolved_settings
 
 CHANGE_TABLES = ("previous", "data", "settings", "versions", "estimates", "trajectories", "advice")
 
-# What is compared of each stage's runs.
-COMPARED = {
-    "cpue": ("index", "checks"),
-    "depletion": ("parameters", "stock", "checks"),
-    "index_depletion": ("parameters", "stock", "checks"),
-    "state_space": ("parameters", "stock", "checks"),
-}
-
 
 def compared_files(assessment):
-    runs = dict(assessment) | {"state_space": assessment.state_space_runs}
-    files = [file for stage in COMPARED for run in runs[stage] for file in tables(f"{stage}/{run}", *COMPARED[stage])]
-    if assessment.production:
-        files += tables("production", "parameters", "stock", "checks", "hypotheses")
-    if assessment.production or assessment.state_space:
+    compared = {"cpue": ("index", "checks")} | dict.fromkeys(FAMILIES, ("parameters", "stock", "checks"))
+    files = [file for stage in compared for run in assessment.runs_of(stage) for file in tables(run, *compared[stage])]
+    files += tables("production", "hypotheses") if assessment.production else []
+    if advising_runs(assessment):
         files += tables("risk", "status", *["largest_catch"] * bool(assessment.projections))
     return files
 

@@ -6,11 +6,13 @@ from snakemake.exceptions import WorkflowError
 
 from gigas.errors import InputError
 from gigas.location import LIBRARY
+from gigas.models.registry import FAMILIES, family_of
 from gigas.seeds import derive_seed
 from gigas.settings.base import NAME_PATTERN, input_files
 from gigas.settings.load import load_assessments
+from gigas.workflow.fingerprint import module_file
 from gigas.workflow.interpreter import quote_interpreter
-from gigas.workflow.plan import SectionPlan, encode_task
+from gigas.workflow.plan import ModelPlan, SectionPlan, encode_task
 
 quote_interpreter()
 
@@ -27,8 +29,9 @@ except InputError as error:
 # Each stage adds, under its section's name, a function from an assessment to a SectionPlan or None.
 SECTIONS = {}
 
-# Each stage adds a function from an assessment to its runs' diagnostics, as {run's folder: [kind, ...]}.
-DIAGNOSTICS = []
+# Each model family adds its ModelPlan.
+MODELS = {}
+PEELS = range(1, 6)
 
 
 wildcard_constraints:
@@ -48,14 +51,29 @@ def results(wildcards, *files):
 
 
 def tables(folder, *names):
-    return [f"{folder}/{name}.csv" for name in names]
+    return [f"{folder}/{name}.csv".lstrip("/") for name in names]
+
+
+def runs_section(runs, *files):
+    """A part of the report that shows some runs, given by folder, from their settings and these files of each."""
+    facts = {"runs": {run.partition("/")[2]: for_fitting(settings) for run, settings in runs.items()}}
+    return SectionPlan([f"{run}/{file}" for run in runs for file in files], facts) if runs else None
+
+
+def for_fitting(settings):
+    """Without the keys that only say what becomes of a fit, a change of which must not refit."""
+    return settings.model_dump(exclude={"diagnostics", "advice"})
+
+
+def run_folder(wildcards, stage):
+    return f"{stage}/{wildcards.run}" if "run" in wildcards.keys() else stage
 
 
 def run_settings(wildcards, stage):
-    runs = getattr(assessment(wildcards), stage)
-    if wildcards.run not in runs:
-        raise WorkflowError(f"There is no such run. The runs of this stage are: {', '.join(runs) or 'none'}.")
-    return runs[wildcards.run]
+    if (settings := assessment(wildcards).runs.get(run_folder(wildcards, stage))) is None:
+        runs = ", ".join(assessment(wildcards).runs_of(stage)) or "none"
+        raise WorkflowError(f"There is no such run. The assessment's runs of '{stage}' are: {runs}.")
+    return settings
 
 
 def stage_settings(wildcards, stage):

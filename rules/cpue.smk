@@ -6,9 +6,7 @@ CPUE_OTHERS = ("parameters", "folds", "dropped", "flagged")
 def cpue_section(assessment):
     with_enso = bool(assessment.enso) and assessment.enso.rule != "table"
     names = (*CPUE_DRAWN, "enso_correlation") if with_enso else CPUE_DRAWN
-    files = [file for run in assessment.cpue for file in tables(f"cpue/{run}", *names)]
-    runs = {run: {"select": own.select, "calendar": own.calendar} for run, own in assessment.cpue.items()}
-    return SectionPlan(files, {"runs": runs, "enso": with_enso}) if runs else None
+    return runs_section(assessment.runs_of("cpue"), *tables("", *names))
 
 
 SECTIONS["cpue"] = cpue_section

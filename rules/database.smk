@@ -13,12 +13,6 @@ def reference_landings(assessment):
     return assessment.database.reference or assessment.landings
 
 
-def weights_section(assessment):
-    files = [file for run in assessment.weights for file in tables(f"weights/{run}", *WEIGHT_TABLES)]
-    calendars = {run: settings.calendar for run, settings in assessment.weights.items()}
-    return SectionPlan(files, {"runs": calendars}) if files else None
-
-
 def database_section(assessment):
     if not assessment.database:
         return None
@@ -30,7 +24,7 @@ def database_section(assessment):
     return SectionPlan(files, facts)
 
 
-SECTIONS["weights"] = weights_section
+SECTIONS["weights"] = lambda assessment: runs_section(assessment.runs_of("weights"), *tables("", *WEIGHT_TABLES))
 SECTIONS["database"] = database_section
 
 

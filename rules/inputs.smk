@@ -4,7 +4,7 @@ from gigas.settings.uses import data_settings, inputs_module, readers
 def reading_task(assessment, *library_files):
     """The stages' readers are imported by name, so the digest of the code has to be told about them."""
     stages = {use.partition(".")[0] for use in readers(assessment)} - {"landings"}
-    modules = [inputs_module(stage).removeprefix("gigas.").replace(".", "/") + ".py" for stage in sorted(stages)]
+    modules = [module_file(inputs_module(stage)) for stage in sorted(stages)]
     return task("check_inputs", *modules, *library_files, settings=data_settings(assessment))
 
 

@@ -18,7 +18,12 @@ SECTION_ORDER = (
 
 
 def diagnostics_section(assessment):
-    runs = {run: kinds for stage in DIAGNOSTICS for run, kinds in stage(assessment).items() if kinds}
+    runs = {
+        run: family.kinds(assessment.diagnostics_of(run))
+        for family in FAMILIES.values()
+        for run in assessment.runs_of(family.name)
+    }
+    runs = {run: kinds for run, kinds in runs.items() if kinds}
     folders = [f"diagnostics/{run}/{kind}" for run, kinds in runs.items() for kind in kinds]
     files = [file for folder in folders for file in tables(folder, "table", "checks")]
     return SectionPlan(files, {"runs": runs}) if runs else None
@@ -28,7 +33,7 @@ SECTIONS["diagnostics"] = diagnostics_section
 
 
 def section_plans(wildcards):
-    plans = {name: SECTIONS[name](assessment(wildcards)) for name in SECTION_ORDER if name in SECTIONS}
+    plans = {name: SECTIONS[name](assessment(wildcards)) for name in SECTION_ORDER}
     return {name: plan for name, plan in plans.items() if plan}
 
 

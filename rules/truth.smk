@@ -4,22 +4,15 @@ ESTIMATES = {
     "cpue": ["index"],
     "weights": ["mean_weight"],
     "database": ["imputations"],
+    **dict.fromkeys(FAMILIES, ["parameters", "stock"]),
     "depletion": ["parameters", "stock", "flows"],
-    "index_depletion": ["parameters", "stock"],
     "production": ["parameters", "stock", "hypotheses"],
-    "state_space": ["parameters", "stock"],
 }
 
 
 def estimate_files(assessment):
     """Those tables, by the folder of each run that the assessment has."""
-    parts = dict(assessment) | {"state_space": assessment.state_space_runs}
-    files = {}
-    for stage, names in ESTIMATES.items():
-        if part := parts[stage]:
-            for folder in [f"{stage}/{run}" for run in part] if isinstance(part, dict) else [stage]:
-                files[folder] = tables(folder, *names)
-    return files
+    return {run: tables(run, *ESTIMATES[run.partition("/")[0]]) for run in assessment.runs}
 
 
 def truth_section(assessment):

@@ -5,4 +5,4 @@ from gigas.tables.results import write_table
 from gigas.workflow.job import running
 
 with running(globals()) as job:
-    write_table(compare_runs(job.folder, job.values["runs"]), job.outputs[0])
+    write_table(compare_runs(job.earlier / "state_space", job.values["runs"]), job.outputs[0])

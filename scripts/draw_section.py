@@ -1,12 +1,7 @@
 """Draw one part of the report from result files."""
 
-from importlib import import_module
-
-from gigas.report.section import Section
+from gigas.report.section import draw_section
 from gigas.workflow.job import running
 
 with running(globals()) as job:
-    name = job.wildcards["section"]
-    section = Section(job.results / "figures" / name, job.values["simulated"])
-    import_module(f"gigas.report.sections.{name}").build(section, job.results, job.values["facts"])
-    section.save(job.outputs[0])
+    draw_section(job.wildcards["section"], job.earlier, job.values["facts"], job.values["simulated"]).save(job.results)

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from gigas.advice.stocks import read_models
+from gigas.advice.models import gather_models
 from gigas.advice.weights import family_shares
 from gigas.tables.results import write_tables
+from gigas.tables.store import Results
 
 
 def draws(biomass_t=600.0, F=0.2, K_warm=1000.0, r=1.0, steps_per_year=1, count=1, **columns):
@@ -36,5 +37,6 @@ def store(results, models):
 
 
 def load(results, models, sensitivities=()):
-    listed, stocks = read_models(results, store(results, models))
+    runs = store(results, models)
+    listed, stocks = gather_models(Results.in_files(results), runs)
     return family_shares(listed, stocks, sensitivities), stocks

@@ -4,18 +4,18 @@ import pytest
 
 from advice.stored_draws import draws, load
 from gigas.advice.decision import decision_tables
+from gigas.advice.models import gather_models
 from gigas.advice.scenarios import projection_tables
 from gigas.advice.status import status_tables
-from gigas.advice.stocks import read_models
 from gigas.advice.weights import family_shares
-from gigas.models.production.assess import assess
-from gigas.models.production.inputs import History
+from gigas.models.production.family import assess
+from gigas.models.production.inputs import Data, History
 from gigas.models.production.source import read_source
-from gigas.report.section import Section
-from gigas.report.sections import advice, production, projections
+from gigas.report.section import draw_section
 from gigas.settings.advice import ProjectionSettings, RiskSettings
 from gigas.settings.production import ProductionSettings
 from gigas.tables.results import read_result, write_tables
+from gigas.tables.store import Results
 from models.production.simulated_stock import observe, true_stock, write_depletion
 from workspace import Workspace
 
@@ -25,13 +25,15 @@ STOCK, RISK = true_stock(), RiskSettings()
 def drawn(results, models, stocks, projected=True):
     """Write the advice's tables, and return the first screen's blocks and the projections' blocks."""
     write_tables(status_tables(models, stocks, dict(RISK.weights), 1), results / "risk")
-    first, ahead = (Section(results / "figures" / name, False) for name in ("advice", "projections"))
+    ahead = None
     if projected:
-        write_tables(projection_tables(models, stocks, ProjectionSettings(), [0, 100], 1), results / "projections")
+        write_tables(
+            projection_tables(models, stocks, ProjectionSettings(catches_t=[0, 100]), None, 1), results / "projections"
+        )
         write_tables(decision_tables(models, stocks, [0, 100], 2, RISK, 1), results / "risk")
-        projections.build(ahead, results, {})
-    advice.build(first, results, {"limits": RISK.limits if projected else {}})
-    return first.summary.blocks, ahead.blocks
+        ahead = draw_section("projections", Results.in_files(results), {}, False).blocks
+    first = draw_section("advice", Results.in_files(results), {"limits": RISK.limits if projected else {}}, False)
+    return first.summary.blocks, ahead
 
 
 def texts(blocks, kind):
@@ -41,9 +43,11 @@ def texts(blocks, kind):
 def through_production(results, options, **depletion):
     write_depletion(results / "depletion/main", STOCK, **depletion)
     settings = ProductionSettings(biomass={"depletion": "main"}, **options)
-    tables = assess(History(STOCK, []), read_source(settings, results), settings, ["K"], 1)
+    tables = assess(
+        Data(History(STOCK, []), read_source(settings, Results.in_files(results)), ["K"]), settings, 1
+    ).tables
     write_tables(tables, results / "production")
-    models, stocks = read_models(results, ["production"])
+    models, stocks = gather_models(Results.in_files(results), ["production"])
     return family_shares(models, stocks, []), stocks
 
 
@@ -78,8 +82,7 @@ def test_a_failed_depletion_run_gives_no_advice_and_crashes_nothing(tmp_path, bl
     assert "no advice can be given" in texts(first, "lead")
     assert "did not converge" in texts(first, "warning") and not texts(first, "table")
     if blank:
-        section = Section(tmp_path / "figures/production", False)
-        production.build(section, tmp_path, {})
+        section = draw_section("production", Results.in_files(tmp_path), {"runs": {"": {}}}, False)
         assert "did not converge" in texts(section.blocks, "warning")
 
 
@@ -93,7 +96,8 @@ def test_a_failed_depletion_run_gives_no_advice_and_crashes_nothing(tmp_path, bl
     ],
 )
 def test_every_likelihood_option_can_be_projected(tmp_path, options):
-    summary = projection_tables(*through_production(tmp_path, options), ProjectionSettings(), [1e6], 1)["summary"]
+    settings = ProjectionSettings(catches_t=[1e6])
+    summary = projection_tables(*through_production(tmp_path, options), settings, None, 1)["summary"]
     assert len(summary) == 2 * 6 * 2
     assert summary.filter(regex="^(end_)?p_").stack().between(0, 1).all() and (summary.biomass_t > 0).all()
 

@@ -16,9 +16,8 @@ from threadpoolctl import threadpool_limits
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from gigas.models.depletion.fit import descend, fit_from_starts, starting_values
-from gigas.models.depletion.inputs import read_data
 from gigas.models.depletion.variants import base_structure, fit_variants, select
-from models.depletion.fisheries import PRIORS, Results, settings_for, simulate
+from models.depletion.fisheries import PRIORS, Results, read_data, settings_for, simulate
 from workspace import SHARED
 
 TWO_FLEET_DATES = {

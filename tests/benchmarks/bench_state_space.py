@@ -19,15 +19,10 @@ from threadpoolctl import threadpool_limits
 
 from gigas.inference.sampling_plan import mixing
 from gigas.models.state_space.fitting import fit_run
-from gigas.models.state_space.priors import resolve_priors
-from gigas.models.state_space.source import load_series
-from gigas.settings.state_space import StateSpaceSettings
-from gigas.settings.tables import TableSource
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from models.state_space.fisheries import simulate
+from models.state_space.fisheries import published_case, simulate
 
-PUBLISHED = Path(__file__).parents[2] / "data" / "published"
 COMPARED = ["K", "p", "r", "initial_depletion", "process_sd", "observation_sd", "MSY", "B_over_Bmsy"]
 
 # In thousand tonnes, as in the paper.
@@ -62,12 +57,6 @@ cat(used[["user.self"]] + used[["sys.self"]])
 """
 
 
-def annual():
-    settings = StateSpaceSettings(indices=str(PUBLISHED / "indices.csv"), prior_set="base")
-    series, _ = load_series(settings, TableSource(file=PUBLISHED / "landings.csv"), Path())
-    return series, settings, resolve_priors(settings, series.largest_annual_catch_t)
-
-
 def monthly():
     return simulate(step="month", years=10, indices=3, noise=0.25, process_sd=0.15).case(prior_set="base")
 
@@ -100,7 +89,7 @@ def report(label, draws, seconds):
 
 
 if __name__ == "__main__":
-    cases = {"annual": annual, "monthly": monthly}
+    cases = {"annual": published_case, "monthly": monthly}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=list(cases))
     parser.add_argument("--iterations", type=int, default=50_000)

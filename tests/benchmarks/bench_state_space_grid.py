@@ -16,13 +16,14 @@ import numpy as np
 import yaml
 from threadpoolctl import threadpool_limits
 
+from gigas.models.contract import Inputs
 from gigas.models.state_space.assemble import assemble
 from gigas.models.state_space.checks import converged_check
 from gigas.models.state_space.fitting import fit_run
 from gigas.models.state_space.priors import resolve_priors
 from gigas.preparation.enso.inputs import label_phases
-from gigas.preparation.enso.steps import at_step
 from gigas.settings.assessment import Assessment
+from gigas.tables.store import Results
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from models.state_space.fisheries import simulate
@@ -57,12 +58,12 @@ def whole(folder, cores):
 
 def some(folder, count):
     assessment = Assessment.model_validate({"name": "case", **SETTINGS}, context={"folder": folder})
-    phases, runs, seconds = label_phases(assessment.enso), assessment.state_space_runs, []
+    phases = Results.in_memory(vars(label_phases(assessment.enso))).under("enso")
+    runs, seconds = assessment.state_space_runs, []
     # A stride of 27 shares no factor with 64, and changes several axes at a time.
     for seed, name in enumerate(np.array(list(runs))[(63 + 27 * np.arange(count)) % len(runs)]):
         settings, began = runs[name], time.process_time()
-        enso = at_step(phases.phases, phases.monthly, settings.step) if settings.uses_enso else None
-        series, _ = assemble(settings, FISHERY.landings, FISHERY.indices, enso, folder)
+        series, _ = assemble(settings, Inputs(name, phases, FISHERY.landings), FISHERY.indices)
         fit = fit_run(series, settings, resolve_priors(settings, series.largest_annual_catch_t), seed)
         seconds.append(time.process_time() - began)
         check = converged_check(fit.sample)

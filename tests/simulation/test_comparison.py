@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from gigas.errors import InputError
-from gigas.report.section import Section
-from gigas.report.sections.truth import build
+from gigas.report.section import draw_section
 from gigas.simulation.comparison import compare, holds_truth
 from gigas.simulation.inputs import read_truth
-from gigas.tables.results import write_table, write_tables
+from gigas.tables.results import write_table
+from gigas.tables.store import Results
 
 HEADER = "run,quantity,group,year,month,week,value\n"
 
@@ -25,11 +25,8 @@ def compared(folder, truth, results):
     return compare(read_truth(folder / "truth.csv"), folder, runs)
 
 
-def drawn(folder, tables):
-    write_tables(tables, folder / "truth")
-    section = Section(folder / "figures/truth", simulated=True)
-    build(section, folder, {"relative": []})
-    return section.blocks
+def drawn(tables):
+    return draw_section("truth", Results.in_memory(tables).under("truth"), {"relative": []}, simulated=True).blocks
 
 
 def test_the_selected_hypothesis_is_compared_whichever_parameters_it_varies(tmp_path):
@@ -48,7 +45,7 @@ def test_the_selected_hypothesis_is_compared_whichever_parameters_it_varies(tmp_
         ["r", "warm", 1.5, 1.0],
     ]
     assert holds_truth(found).tolist() == [True, False, True, pd.NA]
-    blocks = {block["kind"]: block for block in drawn(tmp_path, tables)}
+    blocks = {block["kind"]: block for block in drawn(tables)}
     assert "2 of 3 parameters" in blocks["lead"]["text"] and blocks["table"]["highlight"] == [1]
 
 
@@ -80,7 +77,7 @@ def test_imputed_effort_is_matched_by_fleet(tmp_path):
 )
 def test_what_cannot_be_compared_is_left_out(tmp_path, truth, stock):
     results = {"depletion/a/stock.csv": "year,month,biomass_t,biomass_lower_t,biomass_upper_t\n" + stock}
-    (block,) = drawn(tmp_path, compared(tmp_path, truth, results))
+    (block,) = drawn(compared(tmp_path, truth, results))
     assert "names nothing" in block["text"]
 
 

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gigas.models.index_depletion.assess import headline
 from gigas.models.index_depletion.checks import identified
+from gigas.models.index_depletion.family import headline
 from gigas.models.index_depletion.fit import fit_season
 from gigas.models.index_depletion.model import Model
 from gigas.models.index_depletion.suggest import suggest_pulses

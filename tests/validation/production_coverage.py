@@ -12,8 +12,8 @@ import time
 import numpy as np
 import pandas as pd
 
-from gigas.models.production.assess import assess
-from gigas.models.production.inputs import History
+from gigas.models.production.family import assess
+from gigas.models.production.inputs import Data, History
 from gigas.models.production.series import Estimates
 from gigas.models.production.source import Source
 from gigas.settings.production import HYPOTHESES, ProductionSettings
@@ -51,7 +51,7 @@ def replicate(final_f, case, seed):
     estimates = Estimates(YEARS[-ESTIMATES:], biomass[-ESTIMATES:] * np.exp(errors), relative)
     history = History(pd.DataFrame({"year": YEARS, "catch_t": F * biomass, "warm": WARM}), [])
     settings = ProductionSettings(biomass={"depletion": "simulated"}, **options)
-    tables = assess(history, Source(estimates), settings, names, seed)
+    tables = assess(Data(history, Source(estimates), names), settings, seed).tables
     last = tables["stock"].query("selected").iloc[-1]
     found = tables["parameters"].query("hypothesis == @last.hypothesis and group != 'warm'").set_index("parameter")
     found.loc["biomass", ["estimate", "lower", "upper"]] = last.biomass_t, last.biomass_lower_t, last.biomass_upper_t

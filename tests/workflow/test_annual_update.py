@@ -16,7 +16,7 @@ import pytest
 from gigas.api import verify
 from gigas.archive.contents import is_aggregated
 from gigas.report.section import Section
-from gigas.report.style import panels
+from gigas.report.style import house_style, panels
 from workspace import PROJECT, Workspace
 
 TITLE = """<script>alert("title")</script> & 'quotes' {braces} $HOME"""
@@ -136,8 +136,11 @@ def test_text_stays_text_in_spreadsheets(cycle):
 
 def test_text_stays_text_in_figures(tmp_path):
     """As mathematics, the first would stop the drawing and the second would lose its dollar signs."""
-    figure, axes = panels(3)
-    titles = [panel.set_title(name) for panel, name in zip(axes, ["$x^$", "$x$", "x"], strict=True)]
-    Section(tmp_path, simulated=False).figure(figure, "../$HOME", "A caption.")
+    with house_style():
+        figure, axes = panels(3)
+        titles = [panel.set_title(name) for panel, name in zip(axes, ["$x^$", "$x$", "x"], strict=True)]
+    section = Section("any", simulated=False)
+    section.figure(figure, "../$HOME", "A caption.")
+    section.save(tmp_path)
     assert titles[1].get_window_extent().width > 2.5 * titles[2].get_window_extent().width
-    assert [file.name for file in tmp_path.iterdir()] == ["..__HOME.png"]
+    assert [file.name for file in (tmp_path / "figures/any").iterdir()] == ["..__HOME.png"]

@@ -1,1 +1,1 @@
-"""Projections and risk, from the draws that each production model stores."""
+"""Status, projections and risk, from the draws that each model hands in."""

@@ -6,12 +6,13 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from gigas.advice.models import last_year
 from gigas.advice.pooling import COMBINED, alone, pool, probability, quantile
-from gigas.advice.projection import EVENTS, Future, future, project
-from gigas.advice.stocks import ANY_REGIME, Stock, last_year
+from gigas.advice.projection import EVENTS, future, happens
 from gigas.advice.weights import AS_SET, combined_warning, weightings
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import REGIMES
+from gigas.models.stocks import ANY_REGIME, Future, Stock
 from gigas.settings.advice import RiskSettings
 
 HALVINGS = 18
@@ -28,14 +29,13 @@ def critical_catch(ahead: Future, event: str) -> Floats:
 
     The risk of a catch is then the weight of the draws whose critical catch is below it, whatever the weights.
     """
-    dynamics = ahead.dynamics
-    high = 100 * (ahead.start_t + dynamics.K * (1 + dynamics.r))
+    high = ahead.ceiling_t
     low = least = high / SEARCH_RANGE
     for _ in range(HALVINGS):
         middle = np.sqrt(low * high)
-        happens = project(ahead, catch_t=middle).happens(event).any(axis=0)
-        low, high = np.where(happens, low, middle), np.where(happens, middle, high)
-    return np.where((low == least) | project(ahead).happens(event).any(axis=0), 0.0, low)
+        too_much = happens(event, ahead.project(catch_t=middle), ahead).any(axis=0)
+        low, high = np.where(too_much, low, middle), np.where(too_much, middle, high)
+    return np.where((low == least) | happens(event, ahead.project(), ahead).any(axis=0), 0.0, low)
 
 
 def decision_tables(
@@ -53,7 +53,7 @@ def decision_tables(
 
     @cache
     def simulate(model: str, regime: str) -> tuple[dict[float, Floats], Floats]:
-        ahead = future(stocks[model], regime, now, years, seed)
+        ahead = future(stocks, model, regime, years, seed)
         critical = np.array([critical_catch(ahead, event) for event in risk.limits])
         return {catch_t: _outcomes(ahead, catch_t) for catch_t in catches_t}, critical
 
@@ -79,14 +79,14 @@ def decision_tables(
 
 def _outcomes(ahead: Future, catch_t: float) -> Floats:
     """One row for each of `RISK_COLUMNS`, then the final B/Bmsy; one column for each draw."""
-    path = project(ahead, catch_t=catch_t)
-    events = [happens.any(axis=0) for happens in (*map(path.happens, EVENTS), path.capped)]
-    return np.array([*events, path.biomass_t[-1] / ahead.dynamics.bmsy_t])
+    path = ahead.project(catch_t=catch_t)
+    events = [*(happens(event, path, ahead) for event in EVENTS), path.capped]
+    return np.array([*np.any(events, axis=1), path.biomass_t[-1] / ahead.bmsy_t])
 
 
 def _risks(outcomes: Mapping[str, Floats], weights: pd.Series) -> dict[str, float]:
     (*events, ratio), chances = pool(outcomes, weights)
-    risks = {name: probability(happens, chances) for name, happens in zip(RISK_COLUMNS, events, strict=True)}
+    risks = {name: probability(own, chances) for name, own in zip(RISK_COLUMNS, events, strict=True)}
     return risks | {"B_over_Bmsy": float(quantile(ratio, chances, 0.5))}
 
 

@@ -1,4 +1,4 @@
-"""The projection tables: every scenario, for the selected hypothesis and each state-space run."""
+"""The projection tables: every scenario, for the selected model of each run."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gigas.advice.projection import Future, Projection, future, project
-from gigas.advice.stocks import ANY_REGIME, Stock, last_year
+from gigas.advice.models import last_year
+from gigas.advice.projection import future, happens
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE, REGIMES
+from gigas.models.stocks import ANY_REGIME, Future, Projection, Stock, by_year
 from gigas.settings.advice import ProjectionSettings
 from gigas.tables.calendar import STEPS_PER_YEAR, step_of
 
@@ -45,17 +46,18 @@ def candidate_catches(landings: pd.DataFrame, until_year: int) -> list[float]:
 
 
 def projection_tables(
-    models: pd.DataFrame, stocks: dict[str, Stock], settings: ProjectionSettings, catches_t: list[float], seed: int
+    models: pd.DataFrame, stocks: dict[str, Stock], settings: ProjectionSettings, landings: pd.DataFrame, seed: int
 ) -> dict[str, pd.DataFrame]:
     """`summary` has a row for each year and `steps` one for each step. A model without draws has no rows."""
     summary, steps, now = [], [], last_year(stocks)
-    shown = models[(models.selected | (models.family != "production")) & models.model.isin(list(stocks))]
+    catches_t = settings.catches_t or candidate_catches(landings, now)
+    shown = models[models.selected & models.model.isin(list(stocks))]
     for model in shown.itertuples():
         stock = stocks[model.model]
         for regime in REGIMES if model.varies else (ANY_REGIME,):
-            ahead = future(stock, regime, now, settings.years, seed)
+            ahead = future(stocks, model.model, regime, settings.years, seed)
             for scenario in _scenarios(stock, ahead, settings.f_multipliers, catches_t):
-                path = project(ahead, scenario.F, scenario.catch_t or 0.0)
+                path = ahead.project(scenario.F, scenario.catch_t or 0.0)
                 keys = {"model": model.model, "regime": regime, "scenario": scenario.name}
                 keys |= {"fixed_catch_t": scenario.catch_t, "warning": model.warning}
                 summary += _rows(keys, _by_year(path, ahead, now + 1))
@@ -66,10 +68,14 @@ def projection_tables(
     }
 
 
+def projected_catches(summary: pd.DataFrame) -> list[float]:
+    return sorted(set(summary.fixed_catch_t.dropna()))
+
+
 def _scenarios(stock: Stock, ahead: Future, multipliers: list[float], catches_t: list[float]) -> Iterator[Scenario]:
     for multiplier in sorted(set(multipliers)):
         yield Scenario(f"{multiplier:g} x F", F=multiplier * stock.F)
-    yield Scenario("Fmsy", F=ahead.dynamics.fmsy)
+    yield Scenario("Fmsy", F=ahead.fmsy)
     for catch_t in sorted(set(catches_t)):
         yield Scenario(f"catch {catch_t:.10g} t", catch_t=catch_t)
 
@@ -84,9 +90,9 @@ def _by_year(path: Projection, ahead: Future, first_year: int) -> dict[str, np.n
         "year": first_year + np.arange(len(capped)),
         **_state(path.year_start_t, ahead),
         **{f"end_{name}": values for name, values in _state(path.year_end_t, ahead).items()},
-        **_interval("catch", path.by_year(path.catch_t)),
+        **_interval("catch", by_year(path.catch_t, path.steps_per_year)),
         "F": np.median(path.F, axis=1),
-        "p_above_fmsy": path.happens("above_fmsy").mean(axis=1),
+        "p_above_fmsy": happens("above_fmsy", path, ahead).mean(axis=1),
         "p_f_above_1": above_1,
         "p_capped": capped,
         "flag": np.array([_flag(*shares) for shares in zip(above_1, capped, strict=True)], dtype=object),
@@ -94,14 +100,14 @@ def _by_year(path: Projection, ahead: Future, first_year: int) -> dict[str, np.n
 
 
 def _by_step(path: Projection, ahead: Future, first_year: int) -> dict[str, np.ndarray]:
-    per_year = ahead.dynamics.steps_per_year
+    per_year = path.steps_per_year
     years, periods = np.divmod(np.arange(len(path.catch_t)), per_year)
     time = {"year": first_year + years, "period": periods + 1, "steps_per_year": np.full(len(years), per_year)}
     return time | _state(path.biomass_t[:-1], ahead) | _interval("catch", path.catch_t)
 
 
 def _state(biomass_t: Floats, ahead: Future) -> dict[str, Floats]:
-    ratio = biomass_t / ahead.dynamics.bmsy_t
+    ratio = biomass_t / ahead.bmsy_t
     return {
         **_interval("biomass", biomass_t),
         "B_over_Bmsy": np.median(ratio, axis=1),

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from gigas.advice.models import generator, last_year
 from gigas.advice.pooling import COMBINED, alone, pool, probability, quantile
-from gigas.advice.stocks import Stock, last_year
 from gigas.advice.weights import AS_SET, combined_warning, model_weights, weightings
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
+from gigas.models.stocks import Stock
 
 KOBE_DRAWS = 1500
 RATIOS = ["B_over_Bmsy", "F_over_Fmsy"]
@@ -28,13 +29,13 @@ def status_tables(
     A model that ends in an earlier year than the most recent one is carried forward to that year.
     """
     year = last_year(stocks)
-    current = {m: s if s.year == year else s.at_end_of(year, s.generator(seed)) for m, s in stocks.items()}
+    current = {m: s if s.year == year else s.at_end_of(year, generator(m, seed)) for m, s in stocks.items()}
     ratios = {model: np.array([stock.B_over_Bmsy, stock.F_over_Fmsy]) for model, stock in current.items()}
     weights, schemes = model_weights(models, families), weightings(models, families)
     rows = models.assign(weight=weights.to_numpy()).to_dict("records")
     for row in rows:
         if stock := stocks.get(row["model"]):
-            row |= {"year": year, "data_end": stock.year, **_status(ratios, alone(stock.model))}
+            row |= {"year": year, "data_end": stock.year, **_status(ratios, alone(row["model"]))}
     by_weights = [
         {"weights": name, **_status(ratios, own), "warning": combined_warning(models, own)}
         for name, own in schemes.items()

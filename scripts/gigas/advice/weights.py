@@ -1,14 +1,30 @@
 """Each model's weight: by family as the user sets, and by fit among a family's runs on the same data."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
 
-FAMILY_NAMES = {"production": "Hypotheses", "state_space": "State-space"}
+from gigas.models.registry import FAMILIES
+
 AS_SET = "As set"
 LEFT_OUT = 3
 """This many of the heaviest models are each left out in turn."""
+
+
+class Basis(StrEnum):
+    """Why a model has its share of its family's weight."""
+
+    ALONE = "the only run on its data"
+    BY_FIT = "by fit"
+    EQUAL = "equal: scores unreliable"
+    SENSITIVITY = "none: a sensitivity"
+    NOT_CONVERGED = "none: not converged"
+    NOT_FITTED = "none: not fitted"
+
+
+WEIGHTED = (Basis.ALONE, Basis.BY_FIT, Basis.EQUAL)
 
 
 def family_shares(models: pd.DataFrame, with_draws: Collection[str], sensitivities: Collection[str]) -> pd.DataFrame:
@@ -17,9 +33,9 @@ def family_shares(models: pd.DataFrame, with_draws: Collection[str], sensitiviti
     Scores on different data cannot be compared, so each data set has an equal part of its family's weight.
     """
     models = models.assign(share=0.0, basis="")
-    models.loc[models.folder.isin(list(sensitivities)), "basis"] = "none: a sensitivity"
-    models.loc[~models.converged, "basis"] = "none: not converged"
-    models.loc[~models.model.isin(list(with_draws)), "basis"] = "none: not fitted"
+    models.loc[models.folder.isin(list(sensitivities)), "basis"] = Basis.SENSITIVITY
+    models.loc[~models.converged, "basis"] = Basis.NOT_CONVERGED
+    models.loc[~models.model.isin(list(with_draws)), "basis"] = Basis.NOT_FITTED
     for _, family in models[models.basis == ""].groupby("family"):
         data_sets = family.groupby("data", dropna=False)
         for _, runs in data_sets:
@@ -29,28 +45,26 @@ def family_shares(models: pd.DataFrame, with_draws: Collection[str], sensitiviti
     return models
 
 
-def _support(runs: pd.DataFrame) -> tuple[pd.Series, str]:
+def _support(runs: pd.DataFrame) -> tuple[pd.Series, Basis]:
     if len(runs) == 1:
-        return pd.Series(1.0, runs.index), "the only run on its data"
+        return pd.Series(1.0, runs.index), Basis.ALONE
     if runs.score_reliable.all() and np.isfinite(runs.score).all():
-        return np.exp(-(runs.score - runs.score.min()) / 2), "by fit"
-    return pd.Series(1.0, runs.index), "equal: scores unreliable"
+        return np.exp(-(runs.score - runs.score.min()) / 2), Basis.BY_FIT
+    return pd.Series(1.0, runs.index), Basis.EQUAL
 
 
 def model_weights(models: pd.DataFrame, families: Mapping[str, float]) -> pd.Series:
     """Weights by model, which sum to one unless no model has any. `models` comes from `family_shares`."""
-    weights = (models.share * models.family.map(families).fillna(0)).set_axis(models.model)
+    weights = (models.share * [families[family] for family in models.family]).set_axis(models.model)
     return weights / weights.sum() if weights.any() else weights
 
 
 def weightings(models: pd.DataFrame, families: Mapping[str, float]) -> dict[str, pd.Series]:
     """The weights as set, then others that a meeting might ask for. Those that give no model a weight are left out."""
     schemes = {AS_SET: model_weights(models, families)}
-    usable = models.basis.str.startswith("none").eq(False)
-    if models.family[usable].nunique() == len(FAMILY_NAMES):
-        for share in (1, 0.75, 0.5, 0.25, 0):
-            name = f"Hypotheses {share:.0%}, state-space {1 - share:.0%}"
-            schemes[name] = model_weights(models, {"production": share, "state_space": 1 - share})
+    usable = models.basis.isin(WEIGHTED)
+    for name, shares in _family_splits(list(models.family[usable].unique())):
+        schemes[name] = model_weights(models, dict.fromkeys(models.family, 0.0) | shares)
     equal = (usable / usable.groupby(models.family).transform("sum")).fillna(0)
     if not np.allclose(equal, models.share):
         schemes["Equal within each family"] = model_weights(models.assign(share=equal), families)
@@ -59,6 +73,14 @@ def weightings(models: pd.DataFrame, families: Mapping[str, float]) -> dict[str,
         rest = (rest / rest.groupby(models.family).transform("sum")).fillna(0)
         schemes[f"Without {model}"] = model_weights(models.assign(share=rest), families)
     return {name: weights for name, weights in schemes.items() if weights.any()}
+
+
+def _family_splits(families: list[str]) -> Iterator[tuple[str, dict[str, float]]]:
+    """Each family with all of the weight down to none of it, and the others sharing the rest."""
+    for favoured in families if len(families) > 1 else ():
+        for share in (1, 0.75, 0.5, 0.25, 0):
+            shares = {own: share if own == favoured else (1 - share) / (len(families) - 1) for own in families}
+            yield ", ".join(f"{FAMILIES[own].title} {shares[own]:.0%}" for own in families).capitalize(), shares
 
 
 def combined_warning(models: pd.DataFrame, weights: pd.Series) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 
 Status = Literal["pass", "warn", "fail"]
 SEVERITY: tuple[Status, ...] = ("pass", "warn", "fail")
+FAULTS = {"converged": "did not converge", "identified": "is not identified by the data"}
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,16 @@ def worst(checks: pd.DataFrame, *names: str) -> Status:
     return max(rows.status, key=SEVERITY.index, default="pass")
 
 
+def fit_faults(checks: pd.DataFrame) -> list[str]:
+    """Why a fit cannot be relied on, each to follow the words "The fit"."""
+    return [fault for name, fault in FAULTS.items() if worst(checks, name) == "fail"]
+
+
 def fit_warning(checks: pd.DataFrame) -> str:
     """What must stand beside any number taken from this fit; blank when the fit is sound."""
-    reasons = {"converged": "did not converge", "identified": "is not identified by the data"}
-    failed = [reason for name, reason in reasons.items() if worst(checks, name) == "fail"]
-    return f"The fit {' and '.join(failed)}." if failed else ""
+    return f"The fit {' and '.join(faults)}." if (faults := fit_faults(checks)) else ""
+
+
+def labelled(parameter: str, group: str) -> str:
+    """A parameter with its fleet, area, index or regime, if it has one."""
+    return f"{parameter} ({group})" if group else parameter

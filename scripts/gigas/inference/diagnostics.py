@@ -10,6 +10,8 @@ PEELS = 5
 RHO_RANGE = (-0.22, 0.30)  # for short-lived stocks
 MAX_BIAS = 0.30
 MIN_FORECASTS = 3
+ADJUSTED = " (adjusted)"
+"""Ends the name of a second profile of a quantity, which is drawn beside the first."""
 
 RETROSPECTIVE_COLUMNS = ["peel", "quantity", "time", "value", "converged"]
 """Peel 0 is the full fit. `time` is a decimal year. A peel that could not be fitted has one row, with no value."""
@@ -28,8 +30,8 @@ def mohns_rho(peels: pd.DataFrame) -> float:
     return float((last.value / last.time.map(full) - 1).mean()) if len(last) else np.nan
 
 
-def retrospective_checks(peels: pd.DataFrame) -> list[Check]:
-    remedy = "Estimates drift as years are added. Look for a change in catchability, mortality or reporting."
+def retrospective_checks(peels: pd.DataFrame, peeled: str = "years") -> list[Check]:
+    remedy = f"Estimates drift as {peeled} are added. Look for a change in catchability, mortality or reporting."
     checks = []
     for quantity, rows in peels.groupby("quantity", sort=False):
         rho = mohns_rho(rows)
@@ -39,7 +41,7 @@ def retrospective_checks(peels: pd.DataFrame) -> list[Check]:
     failed = sorted(set(peels.peel[(peels.peel > 0) & ~peels.converged.astype(bool)]))
     if failed or not checks:
         finding = f"Peels left out of rho, as they did not converge: {', '.join(map(str, failed))}."
-        remedy = "The fit rests on its last years. Add data or priors, or simplify the model."
+        remedy = f"The fit rests on its last {peeled}. Add data or priors, or simplify the model."
         status: Status = "warn" if checks else "fail"
         checks.append(Check("retrospective", status, len(failed), finding if failed else "No peel was fitted.", remedy))
     return checks

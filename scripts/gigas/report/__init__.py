@@ -1,1 +1,1 @@
-"""Figures and the HTML report, drawn from result files."""
+"""Figures and the HTML report, drawn from results."""

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,9 @@ from matplotlib.figure import Figure
 
 from gigas.inference.checks import fit_warning
 from gigas.report.numbers import cell
-from gigas.report.style import DPI, VERMILION
+from gigas.report.style import DPI, VERMILION, house_style
 from gigas.tables.results import atomic, write_text
+from gigas.tables.store import Results
 
 _NUMERIC = re.compile(r"[-+<>]?[\d.,]+(e[-+]?\d+)?%?|-?∞|–|")
 
@@ -20,9 +22,10 @@ _NUMERIC = re.compile(r"[-+<>]?[\d.,]+(e[-+]?\d+)?%?|-?∞|–|")
 class Blocks:
     """A run of headings, paragraphs, tables and figures."""
 
-    def __init__(self, figures: Path, simulated: bool) -> None:
+    def __init__(self, name: str, simulated: bool) -> None:
         self.blocks: list[dict[str, Any]] = []
-        self._figures = figures
+        self.figures: dict[str, Figure] = {}
+        self._name = name
         self._simulated = simulated
 
     def heading(self, text: str) -> None:
@@ -68,14 +71,14 @@ class Blocks:
         )
 
     def figure(self, figure: Figure, name: str, caption: str) -> None:
-        """Show a figure and save it as `figures/SECTION/NAME.png`."""
+        """Show a figure, which `save` writes as `figures/SECTION/NAME.png`."""
         if self._simulated:
             figure.suptitle("SIMULATED DATA", x=0.995, ha="right", color=VERMILION, fontsize=7, fontweight="bold")
-        path = self._figures / (re.sub(r"[^\w.+-]", "_", name) + ".png")
-        with atomic(path) as scratch:
-            figure.savefig(scratch, dpi=DPI, metadata={"Software": None})
-        file = f"figures/{self._figures.name}/{path.name}"
-        self.blocks.append({"kind": "figure", "file": file, "caption": self._caption(caption)})
+        self.figures[name] = figure
+        self.blocks.append({"kind": "figure", "file": self._file(name), "caption": self._caption(caption)})
+
+    def _file(self, figure: str) -> str:
+        return f"figures/{self._name}/" + re.sub(r"[^\w.+-]", "_", figure) + ".png"
 
     def _caption(self, caption: str) -> str:
         return f"{caption} Simulated data." if self._simulated else caption
@@ -84,14 +87,28 @@ class Blocks:
 class Section(Blocks):
     """A titled part of the report. Blocks added to `summary` go on the first screen."""
 
-    def __init__(self, figures: Path, simulated: bool) -> None:
-        super().__init__(figures, simulated)
+    def __init__(self, name: str, simulated: bool) -> None:
+        super().__init__(name, simulated)
         self.title = ""
-        self.summary = Blocks(figures, simulated)
-        figures.mkdir(parents=True, exist_ok=True)
+        self.summary = Blocks(name, simulated)
+        self.summary.figures = self.figures
 
-    def save(self, path: Path) -> None:
-        write_text(json.dumps({"title": self.title, "summary": self.summary.blocks, "blocks": self.blocks}), path)
+    def save(self, results: Path) -> None:
+        """Write `sections/NAME.json` and the figures, letting go of each so that one image is in memory at a time."""
+        (results / "figures" / self._name).mkdir(parents=True, exist_ok=True)
+        for name in list(self.figures):
+            with atomic(results / self._file(name)) as scratch, house_style():
+                self.figures.pop(name).savefig(scratch, dpi=DPI, metadata={"Software": None})
+        text = json.dumps({"title": self.title, "summary": self.summary.blocks, "blocks": self.blocks})
+        write_text(text, results / "sections" / f"{self._name}.json")
+
+
+def draw_section(name: str, results: Results, facts: dict[str, Any], simulated: bool) -> Section:
+    """Call `build` in `gigas.report.sections.NAME`, which is not imported before."""
+    section = Section(name, simulated)
+    with house_style():
+        import_module(f"gigas.report.sections.{name}").build(section, results, facts)
+    return section
 
 
 def _column(values: pd.Series, show: Callable[[Any], str]) -> list[str]:

@@ -1,5 +1,8 @@
 """The look that all figures share: colour-blind safe colours, and sizes that fit a committee paper's page."""
 
+from contextlib import AbstractContextManager
+from typing import Any
+
 import matplotlib as mpl
 from cycler import cycler
 from matplotlib.axes import Axes
@@ -22,24 +25,27 @@ REGIME_COLOURS = {"cool": BLUE, "warm": VERMILION}
 WIDTH_INCHES = 7.0
 DPI = 200
 
-mpl.rcParams.update(
-    {
-        "axes.formatter.limits": (-4, 5),
-        "axes.formatter.useoffset": False,
-        "axes.prop_cycle": cycler(color=PALETTE),
-        "axes.spines.right": False,
-        "axes.spines.top": False,
-        "axes.titlelocation": "left",
-        "axes.titlesize": 9,
-        "font.size": 8.5,
-        "legend.fontsize": 8,
-        "legend.frameon": False,
-        "lines.linewidth": 1.3,
-        "lines.markersize": 3.5,
-        "svg.hashsalt": "gigas",
-        "text.parse_math": False,  # a '$' in a fleet's name stays a '$'
-    }
-)
+_LOOK: dict[Any, Any] = {
+    "axes.formatter.limits": (-4, 5),
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9,
+    "font.size": 8.5,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 3.5,
+    "svg.hashsalt": "gigas",
+    "text.parse_math": False,  # a '$' in a fleet's name stays a '$'
+}
+
+
+def house_style() -> AbstractContextManager[None]:
+    """Figures are made and saved inside this, which leaves a user's own plots as they were."""
+    return mpl.rc_context(_LOOK)
 
 
 def colour(index: int) -> str:

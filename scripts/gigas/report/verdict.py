@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from gigas.advice.weights import Basis
 from gigas.report.numbers import chance, number
 
 EVENT_NAMES = {"below_blim": "P(B<Blim)", "below_bmsy": "P(B<Bmsy)", "above_fmsy": "P(F>Fmsy)"}
@@ -111,7 +112,7 @@ def agreement(models: pd.DataFrame, largest: pd.DataFrame) -> tuple[bool, str]:
 
 def dissent(models: pd.DataFrame, combined: pd.Series) -> str:
     """How many of the sensitivity runs would change the verdict; blank if none would."""
-    runs = models[models.basis == "none: a sensitivity"]
+    runs = models[models.basis == Basis.SENSITIVITY]
     count = (_verdicts(runs) != _verdicts(combined.to_frame().T).item()).sum()
     return f"The verdict differs in {count} of {len(runs)} sensitivity runs, which have no weight." if count else ""
 

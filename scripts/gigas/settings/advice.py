@@ -31,7 +31,7 @@ class FamilyWeights(Settings):
 
     @model_validator(mode="after")
     def _some_weight(self) -> Self:
-        if not self.production + self.state_space:
+        if not any(weight for _, weight in self):
             raise ValueError("every weight is zero. Fix: give at least one family a weight above 0")
         return self
 

@@ -1,8 +1,7 @@
 """The assessment file. A stage runs when its section is present."""
 
-from collections.abc import Iterator
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
@@ -19,6 +18,9 @@ from gigas.settings.production import ProductionSettings
 from gigas.settings.state_space import StateSpaceSettings, expand_grids
 from gigas.settings.tables import TableSource
 from gigas.settings.weights import WeightSettings
+
+PREPARATION = ("enso", "cpue", "weights", "database")
+STAGES = (*PREPARATION, "depletion", "index_depletion", "production", "state_space")
 
 
 class Assessment(Settings):
@@ -72,6 +74,30 @@ class Assessment(Settings):
     def state_space_runs(self) -> dict[str, StateSpaceSettings]:
         return expand_grids(self.state_space)
 
+    @cached_property
+    def runs(self) -> dict[str, Any]:
+        """The settings of every run by its folder among the results: `STAGE/RUN`, or `STAGE` where there is one."""
+        found: dict[str, Any] = {}
+        for stage in STAGES:
+            section = self.state_space_runs if stage == "state_space" else getattr(self, stage)
+            if isinstance(section, dict):
+                found |= {f"{stage}/{run}": settings for run, settings in section.items()}
+            elif section:
+                found[stage] = section
+        return found
+
+    def runs_of(self, stage: str) -> dict[str, Any]:
+        return {run: settings for run, settings in self.runs.items() if run.partition("/")[0] == stage}
+
+    @cached_property
+    def side_runs(self) -> set[str]:
+        """Sensitivities and the runs of a grid."""
+        main = {run for run, settings in self.state_space.items() if settings.advice and not settings.grid}
+        return {f"state_space/{run}" for run in self.state_space_runs.keys() - main}
+
+    def diagnostics_of(self, run: str) -> DiagnosticLevel:
+        return self.runs[run].diagnostics or ("none" if run in self.side_runs else self.diagnostics)
+
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
         parts = dict(self) | {"state_space": self.state_space_runs}
@@ -84,29 +110,14 @@ class Assessment(Settings):
         }
         if unmet:
             raise ValueError("\n".join(unmet.values()))
-        if clashes := [*self._clashes()]:
+        clashes = [f"{run.replace('/', '.')} {why}" for run, own in self.runs.items() for why in own.clashes(self.runs)]
+        if clashes:
             raise ValueError("\n".join(clashes))
-        if self.projections and not (self.production or self.state_space):
+        if self.projections and not any(self.runs_of(family) for family, _ in self.risk.weights):
             raise ValueError("projections need a production model. Fix: add 'production' or 'state_space'")
         if self.truth and not self.simulated:
             raise ValueError("only a simulated fishery has a known truth. Fix: add 'simulated: true'")
         return self
-
-    def _clashes(self) -> Iterator[str]:
-        """Runs that exist, but cannot feed those that read them."""
-        for name, season in self.index_depletion.items():
-            yield from (f"index_depletion.{name} {clash}" for clash in season.clashes(self.cpue, self.weights))
-        for name, run in self.depletion.items():
-            weights = run.mean_weight and self.weights[run.mean_weight.weights]
-            if weights and weights.step == "week" and weights.calendar != run.calendar:
-                yield f"depletion.{name} and its weights number weeks differently. Fix: give both the same 'calendar'"
-        for name, fleet in (self.database.fleets if self.database else {}).items():
-            feeds = [self.cpue[own.cpue].step for own in (fleet.cpue, fleet.catch) if own]
-            if set(feeds + ([self.weights[fleet.mean_weight.weights].step] if fleet.mean_weight else [])) - {"month"}:
-                yield f"database.fleets.{name} reads a run that is not monthly. Fix: give that run 'step: month'"
-        source = self.production and self.production.biomass.depletion
-        if source and self.depletion[source].relative:
-            yield f"production needs absolute biomass, and that of '{source}' is relative. Fix: use a regional run"
 
     def _has(self, need: str) -> bool:
         section, _, run = need.partition(".")

@@ -3,7 +3,7 @@
 import difflib
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -46,6 +46,10 @@ class Settings(BaseModel):
     def needs(self) -> list[str]:
         """Other parts of the assessment that these settings read, as `section` or `section.run`."""
         return []
+
+    def clashes(self, runs: Mapping[str, Any]) -> Iterator[str]:
+        """Why the runs that these settings read cannot feed them. `runs` holds their settings, by folder."""
+        return iter(())
 
 
 def nearest(word: str, valid: list[str]) -> str:

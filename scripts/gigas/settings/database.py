@@ -1,7 +1,8 @@
 """Settings of the regional database."""
 
 import re
-from typing import Annotated, Literal, Self
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -115,6 +116,11 @@ class DatabaseSettings(Settings):
     @property
     def upstream_results(self) -> list[str]:
         return list(dict.fromkeys(path for fleet in self.fleets.values() for path in fleet.results.values()))
+
+    def clashes(self, runs: Mapping[str, Any]) -> Iterator[str]:
+        for name, fleet in self.fleets.items():
+            if any(runs[path.rpartition("/")[0]].step != "month" for path in fleet.results.values()):
+                yield f"reads a run that is not monthly for the fleet {name}. Fix: give that run 'step: month'"
 
     @model_validator(mode="after")
     def _has_data(self) -> Self:

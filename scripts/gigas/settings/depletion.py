@@ -1,7 +1,8 @@
 """Settings of one generalised depletion run."""
 
 import math
-from typing import Annotated, Literal, Self
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -163,6 +164,11 @@ class DepletionSettings(TableOptions):
 
     def needs(self) -> list[str]:
         return [] if self.file else ["database"]
+
+    def clashes(self, runs: Mapping[str, Any]) -> Iterator[str]:
+        weights = self.mean_weight and runs[f"weights/{self.mean_weight.weights}"]
+        if weights and weights.step == "week" and weights.calendar != self.calendar:
+            yield "numbers weeks differently from its weights. Fix: give both the same 'calendar'"
 
     @model_validator(mode="after")
     def _source_fits(self) -> Self:

@@ -1,16 +1,14 @@
 """Settings of one season of the index depletion model."""
 
-from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from gigas.settings.base import DiagnosticLevel, InputPath, Settings
-from gigas.settings.cpue import CpueSettings
 from gigas.settings.links import FromCpue, FromWeights
 from gigas.settings.priors import Prior
 from gigas.settings.tables import TableOptions, WeekSystem
-from gigas.settings.weights import WeightSettings
 
 Week = Annotated[int, Field(ge=1, le=53)]
 PAPER_CASES = (Prior("lognormal", 1.5, 0.1), Prior("fixed", 1.0), Prior("fixed", 1.5))  # SPRFMO SC6-SQ05
@@ -68,18 +66,12 @@ class IndexDepletionSettings(TableOptions):
         runs = [f"cpue.{self.index.cpue}"] if self.index else []
         return runs + ([f"weights.{self.mean_weight.weights}"] if self.mean_weight else [])
 
-    def clashes(self, cpue: Mapping[str, CpueSettings], weights: Mapping[str, WeightSettings]) -> list[str]:
-        """What keeps the runs that this one reads from sharing its weeks."""
-        runs: dict[str, CpueSettings | WeightSettings] = {}
-        if self.index:
-            runs[f"cpue.{self.index.cpue}"] = cpue[self.index.cpue]
-        if self.mean_weight:
-            runs[f"weights.{self.mean_weight.weights}"] = weights[self.mean_weight.weights]
-        return [
-            f"needs {self.calendar} weeks from {name}. Fix: give that run 'step: week' and the same 'calendar'"
-            for name, run in runs.items()
-            if (run.step, run.calendar) != ("week", self.calendar)
-        ]
+    def clashes(self, runs: Mapping[str, Any]) -> Iterator[str]:
+        for need in self.needs():
+            run = runs[need.replace(".", "/", 1)]
+            if (run.step, run.calendar) != ("week", self.calendar):
+                fix = "give that run 'step: week' and the same 'calendar'"
+                yield f"needs {self.calendar} weeks from {need}. Fix: {fix}"
 
     @model_validator(mode="after")
     def _describes_a_season(self) -> Self:

@@ -1,6 +1,7 @@
 """Settings of the eight hypotheses."""
 
-from typing import Annotated, Literal, Self, get_args
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -122,3 +123,7 @@ class ProductionSettings(Settings):
 
     def needs(self) -> list[str]:
         return ["landings", "enso"] if set(self._named) - {"null"} else ["landings"]
+
+    def clashes(self, runs: Mapping[str, Any]) -> Iterator[str]:
+        if (run := self.biomass.depletion) and runs[f"depletion/{run}"].relative:
+            yield f"needs absolute biomass, and that of '{run}' is relative. Fix: use a regional run"

@@ -2,11 +2,8 @@
 
 from pathlib import Path, PurePosixPath
 
-from gigas.settings.assessment import Assessment
+from gigas.settings.assessment import PREPARATION, STAGES, Assessment
 from gigas.settings.base import Settings, input_files
-
-PREPARATION = ("enso", "cpue", "weights", "database")
-STAGES = (*PREPARATION, "depletion", "index_depletion", "production", "state_space")
 
 
 def inputs_module(stage: str) -> str:
@@ -21,14 +18,8 @@ def data_settings(assessment: Assessment) -> dict[str, object]:
 
 def readers(assessment: Assessment) -> dict[str, Settings]:
     """The settings of everything that reads tables, by `section` or `section.run`."""
-    found: dict[str, Settings] = {}
-    for stage in ("landings", *STAGES):
-        section = assessment.state_space_runs if stage == "state_space" else getattr(assessment, stage)
-        if isinstance(section, dict):
-            found |= {f"{stage}.{run}": settings for run, settings in section.items()}
-        elif section:
-            found[stage] = section
-    return found
+    landings = {"landings": assessment.landings} if assessment.landings else {}
+    return landings | {run.replace("/", "."): settings for run, settings in assessment.runs.items()}
 
 
 def file_labels(assessment: Assessment) -> dict[str, str]:

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from gigas.models.registry import FAMILIES
 from gigas.simulation.estimates import SERIES, parameters
 from gigas.simulation.truth import TIME
 
 COMPARED = ["truth", "estimate", "lower", "upper"]
-FITTED_STAGES = ("depletion", "index_depletion", "production", "state_space")
 
 
 def compare(truth: pd.DataFrame, results: Path, runs: list[str]) -> dict[str, pd.DataFrame]:
@@ -19,7 +19,7 @@ def compare(truth: pd.DataFrame, results: Path, runs: list[str]) -> dict[str, pd
     for run in runs:
         own, stage = truth[truth.run == run], run.partition("/")[0]
         timed = own[TIME].notna().any(axis=1)
-        if stage in FITTED_STAGES and not timed.all():
+        if stage in FAMILIES and not timed.all():
             constants += _match_parameters(own[~timed], parameters(results / run))
         for (quantity, _), points in own[timed].groupby(["quantity", "group"], sort=False):
             if (stage, quantity) in SERIES:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.inference.normal import Z95
+from gigas.models.registry import FAMILIES
 from gigas.tables.results import read_result, read_selected
 
 
@@ -61,10 +62,7 @@ SERIES: dict[tuple[str, str], Callable[[Path], pd.DataFrame]] = {
     ("cpue", "index"): _index,
     ("weights", "mean_weight_kg"): _mean_weight,
     ("database", "effort"): _effort,
-    ("depletion", "biomass_t"): _biomass,
     ("depletion", "flow_n"): _flows,
-    ("index_depletion", "biomass_t"): _biomass,
-    ("production", "biomass_t"): _biomass,
-    ("state_space", "biomass_t"): _biomass,
+    **{(family, "biomass_t"): _biomass for family in FAMILIES},
 }
 """How to find a series, by stage and by its name in the truth file."""

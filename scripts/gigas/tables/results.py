@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from io import StringIO
 from pathlib import Path
 
 import pandas as pd
@@ -36,12 +37,16 @@ def write_text(text: str, path: Path) -> None:
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
-    """Write a CSV file in which text stays text."""
+    with atomic(path) as scratch:
+        _write_csv(table, scratch)
+
+
+def _write_csv(table: pd.DataFrame, target: Path | StringIO) -> None:
+    """Text stays text in a spreadsheet."""
     marked = table.rename(columns=_mark)
     for column in marked.select_dtypes(include=["object", "str", "category"]):
         marked[column] = marked[column].map(_mark)
-    with atomic(path) as scratch:
-        marked.to_csv(scratch, index=False, encoding="utf-8", lineterminator="\n")
+    marked.to_csv(target, index=False, encoding="utf-8", lineterminator="\n")
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
@@ -50,7 +55,7 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
         write_table(table, folder / f"{name}.csv")
 
 
-def read_result(path: Path | str) -> pd.DataFrame:
+def read_result(path: Path | str | StringIO) -> pd.DataFrame:
     """Read a table that `write_table` wrote. Only a blank is missing: `null` and `NA` are names."""
     table = pd.read_csv(
         path,
@@ -62,6 +67,14 @@ def read_result(path: Path | str) -> pd.DataFrame:
     for column in table.select_dtypes(include="str"):
         table[column] = table[column].str.removeprefix("'")
     return table.rename(columns=lambda name: name.removeprefix("'"))
+
+
+def as_stored(table: pd.DataFrame) -> pd.DataFrame:
+    """The table as `read_result` would give it from a file, down to the last digit, without writing one."""
+    text = StringIO()
+    _write_csv(table, text)
+    text.seek(0)
+    return read_result(text)
 
 
 def read_selected(path: Path) -> pd.DataFrame:

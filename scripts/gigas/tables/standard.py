@@ -1,4 +1,4 @@
-"""The tables that several stages share. Each has `row`, the row's number in the file, and is sorted by time."""
+"""The tables that several stages share. Each has `row`, the row's number in the file."""
 
 import numpy as np
 import pandas as pd
@@ -49,6 +49,12 @@ def read_catch_effort(
         *map(_amount, _AMOUNTS),
     )
     return _by_time(_without_zero_weights(read_table(source, Layout(columns, Time(steps, weeks=weeks), any_of))))
+
+
+def read_indices(source: TableSource) -> pd.DataFrame:
+    """`index`, time, `value` and perhaps `cv`, in the file's order. Blanks and zeros are kept."""
+    columns = (Text("index", default="Index"), Number("value", blanks=True, minimum=0), _amount("cv"))
+    return read_table(source, Layout(columns, Time(("year", "quarter", "month")), unique=("index", "time")))
 
 
 def read_biomass(source: TableSource) -> pd.DataFrame:

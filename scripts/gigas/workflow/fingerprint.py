@@ -30,6 +30,10 @@ _PACKAGES = {
 }
 
 
+def module_file(module: str) -> Path:
+    return LIBRARY.parent / f"{module.replace('.', '/')}.py"
+
+
 @cache
 def fingerprint(*sources: Path) -> str:
     """Digest of these files, the library modules that they reach, and the versions of the packages in use."""
@@ -58,7 +62,7 @@ def _imports(file: Path) -> tuple[list[Path], list[str]]:
     names = []
     for origin, members, plain in _IMPORT.findall(file.read_text("utf-8")) if file.suffix == ".py" else []:
         names += [origin or plain, *(f"{origin}.{member}" for member in re.findall(r"\w+", members))]
-    paths = [LIBRARY.parent / f"{name.replace('.', '/')}.py" for name in names if name.startswith("gigas.")]
+    paths = [module_file(name) for name in names if name.startswith("gigas.")]
     # The names are compared as text because `from m import Stage` would find m/stage.py on macOS.
     modules = [path for path in paths if path in _modules()]
     return modules, [package for name in names for package in _PACKAGES.get(name.partition(".")[0], [])]

@@ -10,11 +10,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from gigas.errors import InputError
 from gigas.settings.base import Settings
 from gigas.workflow.locking import announce_job
+
+if TYPE_CHECKING:
+    from gigas.tables.store import Results
 
 S = TypeVar("S", bound=Settings)
 
@@ -25,12 +28,19 @@ class Job:
 
     values: dict[str, Any]
     wildcards: dict[str, str]
+    inputs: list[Path]
     outputs: list[Path]
-    threads: int
 
     @property
     def results(self) -> Path:
         return Path("results", self.wildcards["name"])
+
+    @property
+    def earlier(self) -> "Results":
+        """The results among the job's inputs. It cannot read one that its rule does not declare."""
+        from gigas.tables.store import Results  # the Snakefile imports this module, and does without pandas
+
+        return Results.in_files(self.results, self.inputs)
 
     @property
     def folder(self) -> Path:
@@ -53,7 +63,9 @@ def running(script_globals: dict[str, Any]) -> Iterator[Job]:
         _log_to(log)
         announce_job()
         values = json.loads(snakemake.params.task)["values"]
-        yield Job(values, dict(snakemake.wildcards.items()), [Path(p) for p in snakemake.output], snakemake.threads)
+        yield Job(
+            values, dict(snakemake.wildcards.items()), [*map(Path, snakemake.input)], [*map(Path, snakemake.output)]
+        )
         _log_usage(snakemake.rule)
     except InputError as error:
         logging.getLogger("gigas").error("\n%s\n", error)

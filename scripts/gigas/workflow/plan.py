@@ -1,7 +1,7 @@
 """What the rules need to describe their jobs."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,21 @@ class SectionPlan:
 
     files: list[str]
     facts: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ModelPlan:
+    """The files of one model family, from which `rules/models.smk` makes its rules.
+
+    A fit writes `results` in its run's folder, and each peel writes `peel_results` in its own. `reads` and
+    `peels_read` take a run's settings and its assessment, and name the files of other runs that the fit, and its
+    peels, need.
+    """
+
+    results: list[str]
+    reads: Callable[[Any, Any], list[str]]
+    peel_results: list[str] = field(default_factory=list)
+    peels_read: Callable[[Any, Any], list[str]] = lambda *_: []
 
 
 def encode_task(sources: Iterable[Path], values: dict[str, Any]) -> str:

@@ -5,9 +5,9 @@ import json
 import pandas as pd
 
 from gigas.archive.changes.estimates import side_by_side
-from gigas.report.section import Section
-from gigas.report.sections import changes
+from gigas.report.section import draw_section
 from gigas.tables.results import write_tables
+from gigas.tables.store import Results
 
 
 def assessment(folder, selected, K, status):
@@ -28,8 +28,7 @@ def drawn(folder, tables):
     tables |= {name: pd.DataFrame(columns=columns) for name, columns in nothing.items()}
     tables["previous"] = pd.DataFrame([{"file": "old.zip", "name": "old", "archived": "2026-09-14"}])
     write_tables(tables, folder / "changes")
-    section = Section(folder / "figures", simulated=False)
-    changes.build(section, folder, {})
+    section = draw_section("changes", Results.in_files(folder), {}, simulated=False)
     return json.dumps(section.summary.blocks + section.blocks, ensure_ascii=False)
 
 

@@ -6,9 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gigas.models.depletion.inputs import read_data
-from gigas.models.depletion.stage import run_depletion
+from gigas.models.contract import Inputs
+from gigas.models.depletion.family import run_depletion
+from gigas.models.depletion.inputs import prepare
 from gigas.settings.depletion import DepletionSettings
+from gigas.tables import store
 
 PRIORS = {"M": "lognormal(1.85, 0.2)", "alpha": "lognormal(1, 0.3)", "beta": "lognormal(1, 0.3)"}
 UNIT_N = 1e8
@@ -63,13 +65,16 @@ def settings_for(folder, rows, **settings):
     return DepletionSettings(file=file, **settings)
 
 
+def read_data(settings, folder):
+    """With any earlier stage's results in `folder`."""
+    return prepare(settings, Inputs(earlier=store.Results.in_files(folder)))
+
+
 class Results:
     """A run's tables as attributes."""
 
     def __init__(self, folder, settings):
-        self.settings, self.data = settings, read_data(settings, folder)
-        tables, self.selection = run_depletion(self.data, settings, seed=1)
-        self.__dict__.update(tables)
+        self.__dict__.update(run_depletion(read_data(settings, folder), settings, seed=1).tables)
 
     def parameter(self, name, group=""):
         return self.parameters.set_index(["parameter", "group"]).loc[name, group]

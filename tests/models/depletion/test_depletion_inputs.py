@@ -4,10 +4,10 @@ import pytest
 from pydantic import ValidationError
 
 from gigas.errors import InputError
-from gigas.models.depletion.inputs import read_data, read_inputs
+from gigas.models.depletion.inputs import read_inputs
 from gigas.settings.depletion import DepletionSettings
 from gigas.tables.results import write_table
-from models.depletion.fisheries import settings_for, simulate
+from models.depletion.fisheries import read_data, settings_for, simulate
 
 ROWS = simulate(1, years=2).rows
 

@@ -5,18 +5,21 @@ import pytest
 from scipy.optimize import least_squares
 from scipy.special import logit
 
+from gigas.inference.checks import worst
+from gigas.inference.refitting import retrospective, self_test
 from gigas.models.index_depletion import quantities
-from gigas.models.index_depletion.assess import headline
 from gigas.models.index_depletion.checks import converged, identified
-from gigas.models.index_depletion.diagnostics import hindcast, peel, profiles, retrospective, self_test
+from gigas.models.index_depletion.family import MODEL, headline
 from gigas.models.index_depletion.fit import fit_season
+from gigas.models.index_depletion.inputs import Gathered
 from gigas.models.index_depletion.model import Model
 from gigas.models.index_depletion.suggest import suggest_pulses, suggest_window
+from gigas.settings.index_depletion import IndexDepletionSettings
 from gigas.settings.priors import Prior
-from gigas.tables.calendar import Calendar
+from models.examining import examined, verdict
 from models.index_depletion.seasons import simulate_season
 
-FIXED, PRIOR, WEEKS = Prior("fixed", 1.5), Prior("lognormal", 1.5, 0.1), Calendar("week")
+FIXED, PRIOR = Prior("fixed", 1.5), Prior("lognormal", 1.5, 0.1)
 
 
 def season(**how):
@@ -27,8 +30,10 @@ def status(fit):
     return identified(fit, headline(fit, 40)).status
 
 
-def statuses(diagnosis):
-    return {check.status for check in diagnosis[1]}
+def subject_of(data, prior, pulses=()):
+    """All its weeks are fitted. With `pulses=None` they are sought, here and in each refit."""
+    settings = IndexDepletionSettings(file="weekly.csv", weeks=[2, 31], pulses=pulses, priors={"M": prior}, cases=[])
+    return examined(MODEL, Gathered(data, [], [], 0.0), settings)
 
 
 @pytest.mark.parametrize("prior", [FIXED, PRIOR, None])
@@ -110,8 +115,8 @@ def test_a_flat_index_is_not_identified():
     fit = fit_season(Model(replace(season(pulses=()), index_n=np.full(30, 500.0)), PRIOR))
     found = headline(fit, 40)
     assert status(fit) == "fail" and found["final_biomass_t"].upper == np.inf and found["escapement_pct"].upper == 100
-    assert "fail" in statuses(profiles(fit))
-    assert "fail" in statuses(self_test(fit, search_pulses=False, seed=1, replicates=10))
+    subject = subject_of(fit.model.season, PRIOR)
+    assert verdict(subject, "profile") == ["fail"] and worst(self_test(subject, 10)["checks"]) == "fail"
 
 
 def test_an_open_profile_fails_although_the_estimate_is_finite():
@@ -136,22 +141,22 @@ def test_a_uniform_prior_closes_the_interval_of_m():
 
 
 def test_a_sound_season_passes_every_diagnostic():
-    model = Model(season(noise=0.04), PRIOR)
-    peels = peel(model)
-    found = [retrospective(peels, WEEKS), hindcast(model, peels, WEEKS), profiles(peels[0])]
-    assert [statuses(own) for own in (*found, self_test(peels[0], True, 1, replicates=10))] == [{"pass"}] * 4
-    assert found[0][0].query("quantity == 'biomass_t'").groupby("peel").size().tolist() == [30, 29, 28, 27, 26, 25]
+    subject = subject_of(season(noise=0.04), PRIOR, pulses=None)
+    assert verdict(subject, "retrospective", "hindcast", "profile") == ["pass"] * 3
+    assert worst(self_test(subject, 10)["checks"]) == "pass"
+    peels = retrospective(subject)["table"].query("quantity == 'biomass_t'")
+    assert peels.groupby("peel").size().tolist() == [30, 29, 28, 27, 26, 25]
 
 
 def test_a_drifting_catchability_fails_the_retrospective_and_the_hindcast():
-    model = Model(season(noise=0.03, drift=0.12), FIXED)
-    peels = peel(model)
-    assert "fail" in statuses(retrospective(peels, WEEKS)) and statuses(hindcast(model, peels, WEEKS)) == {"fail"}
+    subject = subject_of(season(noise=0.03, drift=0.12), FIXED, pulses=[10, 20])
+    assert verdict(subject, "retrospective", "hindcast") == ["fail", "fail"]
+    assert "as weeks are added" in retrospective(subject)["checks"].query("status == 'fail'").remedy.iloc[0]
 
 
 def test_a_peel_with_too_few_weeks_is_shown():
-    table, checks = retrospective(peel(Model(season(weeks=7, pulses=(), noise=0.01), FIXED)), WEEKS)
-    assert set(table.peel[~table.converged]) == {4, 5} and "4, 5" in checks[-1].finding
+    found = retrospective(subject_of(season(weeks=7, pulses=(), noise=0.01), FIXED))
+    assert set(found["table"].query("not converged").peel) == {4, 5} and "4, 5" in found["checks"].finding.iloc[-1]
 
 
 def test_pulses_are_suggested_only_where_mean_weight_agrees():

@@ -1,19 +1,19 @@
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from gigas.errors import InputError
-from gigas.models.index_depletion.assess import assess
-from gigas.models.index_depletion.inputs import gather, read_inputs
-from gigas.report.section import Section
-from gigas.report.sections.index_depletion import build
+from gigas.models.contract import Inputs
+from gigas.models.index_depletion.family import assess
+from gigas.models.index_depletion.inputs import prepare, read_inputs
+from gigas.report.section import draw_section
 from gigas.settings.cpue import CpueSettings
 from gigas.settings.index_depletion import IndexDepletionSettings
 from gigas.tables.calendar import Calendar
 from gigas.tables.results import write_tables
+from gigas.tables.store import Results
 from models.index_depletion.seasons import simulate_season
 from workspace import Workspace, shared
 
@@ -32,8 +32,12 @@ def settings_for(folder, table, **given):
     return IndexDepletionSettings(file=folder / "weekly.csv", **{"priors": {"M": "fixed(1.5)"}, "cases": [], **given})
 
 
-def run(settings, results=Path()):
-    return assess(gather(settings, results), settings)
+def gather(settings, results=None):
+    return prepare(settings, Inputs(earlier=Results.in_files(results) if results else Results()))
+
+
+def run(settings, results=None):
+    return assess(gather(settings, results), settings).tables
 
 
 def estimates(tables):
@@ -87,8 +91,8 @@ def test_faults_are_found_before_fitting(tmp_path, change, given, told):
 
 def test_a_run_that_is_not_weekly_cannot_feed_a_season():
     settings = IndexDepletionSettings(file="weekly.csv", index={"cpue": "a"})
-    assert "step: week" in settings.clashes({"a": CpueSettings(file="a.csv", formulas="cpue ~ year")}, {})[0]
-    assert not settings.clashes({"a": CpueSettings(file="a.csv", step="week", formulas="cpue ~ week")}, {})
+    assert "step: week" in next(settings.clashes({"cpue/a": CpueSettings(file="a.csv", formulas="cpue ~ year")}))
+    assert not any(settings.clashes({"cpue/a": CpueSettings(file="a.csv", step="week", formulas="cpue ~ week")}))
 
 
 def test_landings_in_a_file_replace_the_catch_of_sampled_trips(tmp_path):
@@ -96,7 +100,7 @@ def test_landings_in_a_file_replace_the_catch_of_sampled_trips(tmp_path):
     sampled = {
         "index": table[["year", "week"]].assign(value=table.cpue_t),
         "totals": table[["year", "week"]].assign(catch_t=table.catch_t / 4),
-        "rows": pd.DataFrame({"reason": ["modelled"], "usable": True, "rows": 100}),
+        "rows": pd.DataFrame({"reason": ["modelled"], "usable": True, "rows": 100, "limit": ""}),
     }
     write_tables(sampled, tmp_path / "cpue" / "a")
     fleets = pd.concat([table.assign(catch_t=table.catch_t * share) for share in (0.8, 0.2)]).drop(columns="cpue_t")
@@ -118,12 +122,13 @@ def test_weights_that_their_run_interpolated_are_reported(tmp_path):
 
 def test_the_report_gives_no_advice_from_a_season_that_is_not_identified(tmp_path):
     season = {"file": shared("loligo/weekly.csv"), "year": 1990, "weeks": [6, 21], "pulses": [11]}
-    facts = {"calendar": "iso", "target_pct": 40, "weeks": [6, 21], "pulses": [11], "from_trips": False}
+    facts = {"calendar": "iso", "target_pct": 40, "weeks": [6, 21], "pulses": [11], "file": "weekly.csv"}
     for name, M in (("sound", 1.5), ("flat", 5)):
         tables = run(IndexDepletionSettings(**season, priors={"M": f"fixed({M})"}))
         write_tables(tables, tmp_path / "index_depletion" / name)
-    section = Section(tmp_path / "figures" / "index_depletion", simulated=False)
-    build(section, tmp_path, {"runs": {"sound": facts, "flat": facts}})
+    section = draw_section(
+        "index_depletion", Results.in_files(tmp_path), {"runs": {"sound": facts, "flat": facts}}, False
+    )
     sound, flat = section.summary.blocks
     assert "escapement is 43%" in sound["text"] and "depends on M: the cases give 38 to 43%" in sound["text"]
     assert flat["kind"] == "warning" and "not identified" in flat["text"] and "%" not in flat["text"]

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from gigas.models.production.assess import assess
-from gigas.models.production.inputs import History
+from gigas.models.production.family import assess
+from gigas.models.production.inputs import Data, History
 from gigas.models.production.series import Estimates
 from gigas.models.production.source import Source
 from gigas.settings.production import ProductionSettings
@@ -37,7 +37,7 @@ def settings(**options):
 
 
 def fit(stock, estimates, names=("K",), seed=1, **options):
-    return assess(History(stock, []), Source(estimates), settings(**options), list(names), seed)
+    return assess(Data(History(stock, []), Source(estimates), list(names)), settings(**options), seed).tables
 
 
 def parameter(tables, name, group="", hypothesis=None):

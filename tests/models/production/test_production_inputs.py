@@ -6,12 +6,14 @@ import pytest
 from pydantic import ValidationError
 
 from gigas.errors import InputError
-from gigas.models.production.assess import assess
-from gigas.models.production.inputs import History, read_history
+from gigas.models.contract import Inputs
+from gigas.models.production.family import assess
+from gigas.models.production.inputs import Data, History, modelled_landings
 from gigas.models.production.source import peeled_estimates, read_source
 from gigas.settings.production import HYPOTHESES, ProductionSettings
 from gigas.settings.tables import TableSource
 from gigas.tables.results import read_result, write_table
+from gigas.tables.store import Results
 from models.production.simulated_stock import check, settings, true_stock, write_depletion
 
 STOCK = true_stock()
@@ -20,6 +22,19 @@ STOCK = true_stock()
 def landings(folder, table):
     table.to_csv(folder / "landings.csv", index=False)
     return TableSource(file=folder / "landings.csv")
+
+
+def read_history(own, source, phases):
+    earlier = Results.in_memory({} if phases is None else {"enso/phases": phases})
+    return modelled_landings(own, Inputs.of("production", earlier, source))
+
+
+def source_in(folder, own):
+    return read_source(own, Results.in_files(folder))
+
+
+def assessed(folder, stock=STOCK, names=("K",)):
+    return assess(Data(History(stock, []), source_in(folder, settings()), list(names)), settings(), 1).tables
 
 
 @pytest.mark.parametrize(
@@ -69,7 +84,7 @@ def test_an_unfinished_year_of_landings_is_left_out_and_named(tmp_path):
 
 def test_the_most_precise_month_is_taken_with_its_covariance(tmp_path):
     write_depletion(tmp_path / "depletion/main", STOCK)
-    source = read_source(settings(), tmp_path)
+    source = source_in(tmp_path, settings())
     assert (source.month, source.warning, source.converged) == (4, "", True)
     np.testing.assert_allclose(source.estimates.biomass_t, STOCK.biomass_t.tail(9))
     np.testing.assert_allclose(source.estimates.relative, 0.04 + 0.04**2 * np.eye(9))
@@ -78,7 +93,7 @@ def test_the_most_precise_month_is_taken_with_its_covariance(tmp_path):
 def test_the_month_the_estimate_and_the_errors_can_be_chosen(tmp_path):
     write_depletion(tmp_path / "depletion/main", STOCK)
     biomass = {"depletion": "main", "month": 5, "estimate": "corrected"}
-    estimates = read_source(ProductionSettings(biomass=biomass, errors="standard_errors"), tmp_path).estimates
+    estimates = source_in(tmp_path, ProductionSettings(biomass=biomass, errors="standard_errors")).estimates
     np.testing.assert_allclose(estimates.biomass_t, 1.8 * STOCK.biomass_t.tail(9))
     np.testing.assert_allclose(estimates.relative, 9 / 4 * (0.04 + 0.05**2) * np.eye(9))
 
@@ -87,7 +102,7 @@ def test_a_weekly_run_gives_the_first_week_of_the_month(tmp_path):
     folder = tmp_path / "depletion/main"
     write_depletion(folder, STOCK, years=1)
     write_table(read_result(folder / "stock.csv").rename(columns={"month": "week"}), folder / "stock.csv")
-    source = read_source(ProductionSettings(biomass={"depletion": "main", "month": 2}), tmp_path)
+    source = source_in(tmp_path, ProductionSettings(biomass={"depletion": "main", "month": 2}))
     # The first Thursday of February 2020 is in week 6.
     assert source.estimates.biomass_t == pytest.approx([STOCK.biomass_t.iloc[-1] * 0.9**2])
 
@@ -98,9 +113,9 @@ def test_a_peel_is_read_from_the_depletion_runs_own_peel(tmp_path):
     write_depletion(peels / "peel_1", STOCK[:-1].assign(biomass_t=5.0), years=8)
     for name in ("stock", "biomass_covariance"):
         write_table(pd.DataFrame(columns=["step"]), peels / f"peel_2/{name}.csv")
-    source = read_source(settings(), tmp_path)
-    assert peeled_estimates(settings(), tmp_path, source, 1).biomass_t.tolist() == [5.0] * 8
-    assert not peeled_estimates(settings(), tmp_path, source, 2).usable
+    source = source_in(tmp_path, settings())
+    assert peeled_estimates(settings(), Results.in_files(tmp_path), source, 1).biomass_t.tolist() == [5.0] * 8
+    assert not peeled_estimates(settings(), Results.in_files(tmp_path), source, 2).usable
 
 
 @pytest.mark.parametrize(
@@ -113,7 +128,7 @@ def test_a_peel_is_read_from_the_depletion_runs_own_peel(tmp_path):
 )
 def test_a_depletion_runs_failed_checks_travel_with_its_numbers(tmp_path, failed, words, has_weight):
     write_depletion(tmp_path / "depletion/main", STOCK, failed=[failed])
-    tables = assess(History(STOCK, []), read_source(settings(), tmp_path), settings(), ["K"], 1)
+    tables = assessed(tmp_path)
     assert check(tables, "biomass_source").status == "fail"
     assert words in tables["models"].warning.item()
     assert tables["models"].converged.item() == has_weight
@@ -121,7 +136,7 @@ def test_a_depletion_runs_failed_checks_travel_with_its_numbers(tmp_path, failed
 
 def test_missing_errors_are_never_filled_in(tmp_path):
     write_depletion(tmp_path / "depletion/main", STOCK, failed=["converged"], blank=True)
-    tables = assess(History(STOCK, []), read_source(settings(), tmp_path), settings(), list(HYPOTHESES), 1)
+    tables = assessed(tmp_path, names=HYPOTHESES)
     assert check(tables, "converged").status == check(tables, "identified").status == "fail"
     assert tables["hypotheses"].selected.sum() == 1
     assert tables["stock_draws"].empty
@@ -129,5 +144,5 @@ def test_missing_errors_are_never_filled_in(tmp_path):
 
 def test_estimates_outside_the_modelled_years_are_named(tmp_path):
     write_depletion(tmp_path / "depletion/main", STOCK)
-    tables = assess(History(STOCK[:-2], []), read_source(settings(), tmp_path), settings(), ["K"], 1)
+    tables = assessed(tmp_path, STOCK[:-2])
     assert "2019–2020" in check(tables, "data_used").finding

@@ -7,14 +7,40 @@ import numpy as np
 import pandas as pd
 
 from gigas.inference.sampling_plan import Plan, Standard
+from gigas.models.contract import Inputs
 from gigas.models.state_space.assemble import assemble
+from gigas.models.state_space.family import run_tables
 from gigas.models.state_space.fitting import fit_run
+from gigas.models.state_space.inputs import Data, prepare
 from gigas.models.state_space.priors import resolve_priors
 from gigas.settings.state_space import StateSpaceSettings
+from gigas.settings.tables import TableSource
 from gigas.tables.calendar import Calendar
+from gigas.tables.store import Results
 
 QUICK = Plan(2, 120, 200, Standard(rhat=1.2, ess=20, divergent=0.3))
 """Enough for medians and for checks that are far from their limits."""
+
+
+def inputs_of(landings, enso=None):
+    """`enso` has time columns, `regime` and `value`, at the step of the run."""
+    if enso is None:
+        return Inputs(landings=landings)
+    month = 3 * enso.quarter if "quarter" in enso else enso.get("month", 1)
+    tables = {"phases": enso, "monthly": enso.assign(month=month, quarter_regime=enso.regime)}
+    return Inputs(earlier=Results.in_memory(tables).under("enso"), landings=landings)
+
+
+def published_case():
+    """The series, settings and priors of the real stock's base run."""
+    folder = Path(__file__).parents[3] / "data/published"
+    settings = StateSpaceSettings(indices=str(folder / "indices.csv"), prior_set="base")
+    series = prepare(settings, Inputs.of("", Results(), TableSource(file=folder / "landings.csv"))).series
+    return series, settings, resolve_priors(settings, series.largest_annual_catch_t)
+
+
+def tables_of(fit):
+    return run_tables(Data("state_space/run", fit.posterior.series, []), fit)
 
 
 @dataclass(frozen=True)
@@ -30,8 +56,7 @@ class Fishery:
     def case(self, **given):
         """The series, settings and priors of a run on this fishery."""
         settings = StateSpaceSettings.model_validate({"indices": "indices.csv", "step": self.step} | given)
-        enso = self.enso if settings.uses_enso else None
-        series, _ = assemble(settings, self.landings, self.indices, enso, Path("landings.csv"))
+        series, _ = assemble(settings, inputs_of(self.landings, self.enso), self.indices)
         return series, settings, resolve_priors(settings, series.largest_annual_catch_t)
 
     def fit(self, plan=QUICK, **given):

@@ -1,13 +1,16 @@
 """Each diagnostic passes on data from the model, and fails on data built to break it."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from gigas.inference.checks import checks_table, worst
-from gigas.inference.diagnostics import hindcast_checks, retrospective_checks, self_test_checks
+from gigas.inference.checks import worst
+from gigas.inference.refitting import hindcast, retrospective, self_test
 from gigas.models.state_space import diagnostics
-from gigas.models.state_space.tables import run_tables, stock_table
-from models.state_space.fisheries import QUICK, simulate
+from gigas.models.state_space.inputs import Data
+from gigas.models.state_space.tables import stock_table
+from gigas.tables.store import Results
+from models.state_space.fisheries import QUICK, simulate, tables_of
 
 
 @pytest.fixture(autouse=True)
@@ -20,13 +23,18 @@ def sound():
 
 
 def own_checks(fishery, **given):
-    fit = fishery.fit(**given)
-    return run_tables("run", fit.posterior.series, fit, [])["checks"]
+    return tables_of(fishery.fit(**given))["checks"]
+
+
+def subject_of(fishery, tables=None, **given):
+    series, settings, _ = fishery.case(**given)
+    return diagnostics.StateSpaceSubject(Data("", series, []), settings, Results.in_memory(tables or {}), Results(), 1)
 
 
 def peeled(fishery, **given):
-    peels, forecasts = diagnostics.peel_run(*fishery.case(**given), stock_table(fishery.fit(**given).posterior), 1)
-    return peels, forecasts, checks_table(retrospective_checks(peels) + hindcast_checks(forecasts))
+    subject = subject_of(fishery, {"stock": stock_table(fishery.fit(**given).posterior)}, **given)
+    peels, forecasts = retrospective(subject), hindcast(subject)
+    return peels["table"], forecasts["table"], pd.concat([peels["checks"], forecasts["checks"]])
 
 
 def status_of(checks, start):
@@ -74,10 +82,9 @@ def test_a_peel_that_leaves_too_little_is_shown_as_failed():
 
 
 def test_the_self_test_passes_on_informative_data():
-    replicates = diagnostics.self_test(*simulate(years=15, noise=0.08).case(shape="schaefer"), seed=1, replicates=5)
-    assert worst(checks_table(self_test_checks(replicates))) == "pass"
+    assert worst(self_test(subject_of(simulate(years=15, noise=0.08), shape="schaefer"), 5)["checks"]) == "pass"
 
 
 def test_the_self_test_fails_on_a_flat_index():
-    case = simulate(years=10, peak=0.02).case(shape="schaefer", prior_set="base", priors={"q": "log_uniform"})
-    assert worst(checks_table(self_test_checks(diagnostics.self_test(*case, seed=1, replicates=5)))) == "fail"
+    given = {"shape": "schaefer", "prior_set": "base", "priors": {"q": "log_uniform"}}
+    assert worst(self_test(subject_of(simulate(years=10, peak=0.02), **given), 5)["checks"]) == "fail"

@@ -1,30 +1,21 @@
 """Fits against simulated truths and against JAGS, and what becomes of their results."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import arviz
 import numpy as np
 import pandas as pd
 import pytest
 
-from gigas.advice.stocks import stock_from_draws
 from gigas.inference.checks import worst
 from gigas.inference.sampling_plan import Plan
+from gigas.models.state_space.draws import draws_tree
 from gigas.models.state_space.fitting import fit_run
 from gigas.models.state_space.posterior import interval
-from gigas.models.state_space.priors import resolve_priors
-from gigas.models.state_space.source import load_series
-from gigas.models.state_space.storage import write_draws
-from gigas.models.state_space.tables import run_tables
-from gigas.settings.state_space import StateSpaceSettings
-from gigas.settings.tables import TableSource
-from models.state_space.fisheries import QUICK, simulate
-from workspace import PROJECT, shared
-
-
-def tables_of(fit):
-    return run_tables("state_space/run", fit.posterior.series, fit, [])
+from gigas.models.surplus_stock import stocks
+from gigas.tables.store import Results
+from models.state_space.fisheries import QUICK, published_case, simulate, tables_of
+from workspace import shared
 
 
 def assert_recovered(fishery, fit, tolerances):
@@ -43,10 +34,7 @@ def monthly():
 
 @pytest.fixture(scope="module")
 def published():
-    folder = PROJECT / "data/published"
-    settings = StateSpaceSettings(indices=str(folder / "indices.csv"), prior_set="base")
-    series, _ = load_series(settings, TableSource(file=folder / "landings.csv"), Path())
-    return fit_run(series, settings, resolve_priors(settings, series.largest_annual_catch_t), seed=1)
+    return fit_run(*published_case(), seed=1)
 
 
 def test_the_monthly_model_recovers_its_truth_in_annual_units(monthly):
@@ -92,7 +80,7 @@ def test_the_real_assessment_owns_up_to_its_priors(published):
 
 
 def test_arviz_opens_the_draws_in_chain_order(published, tmp_path):
-    write_draws(published, tmp_path / "draws.nc")
+    draws_tree(published).to_netcdf(tmp_path / "draws.nc", engine="h5netcdf")
     stored = arviz.from_netcdf(tmp_path / "draws.nc")
     row = tables_of(published)["parameters"].set_index("parameter").loc["K"]
     assert np.array_equal(stored.posterior.K, published.posterior.K[..., 0])
@@ -131,7 +119,7 @@ def test_a_monthly_run_gives_annual_status_and_annual_rates(monthly):
 )
 def test_every_option_can_be_tabulated_and_projected(given):
     tables = tables_of(simulate(years=8).fit(replace(QUICK, tune=40, draws=30), **given))
-    stock = stock_from_draws(tables["stock_draws"])
+    (stock,) = stocks(Results.in_memory(tables)).values()
     later = stock.at_end_of(stock.year + 2, np.random.default_rng(1))
     assert np.isfinite(tables["parameters"][["estimate", "lower", "upper"]]).all(axis=None)
     assert later.year == 2010 and (later.biomass_t > 0).all() and np.isfinite(later.B_over_Bmsy).all()

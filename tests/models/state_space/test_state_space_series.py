@@ -1,7 +1,5 @@
 """Settings, grids, and how tables reach the model's steps."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,9 +8,11 @@ from pydantic import ValidationError
 
 from gigas.errors import InputError
 from gigas.models.state_space.assemble import assemble
+from gigas.models.state_space.checks import note_checks
 from gigas.models.state_space.inputs import read_inputs
 from gigas.models.state_space.priors import resolve_priors
 from gigas.settings.state_space import StateSpaceSettings, expand_grids
+from models.state_space.fisheries import inputs_of
 
 ANNUAL = pd.DataFrame({"year": range(2001, 2009), "catch_t": 120.0})
 MONTHLY = pd.DataFrame({"year": np.repeat(range(2001, 2009), 12), "month": list(range(1, 13)) * 8, "catch_t": 10.0})
@@ -24,7 +24,7 @@ def run(**given):
 
 
 def assembled(landings=ANNUAL, index=INDEX, enso=None, **given):
-    return assemble(run(**given), landings, {"A": index}, enso, Path("landings.csv"))
+    return assemble(run(**given), inputs_of(landings, enso), {"A": index})
 
 
 def test_leading_blanks_gaps_zeros_and_years_before_the_catch_are_placed_and_noted():
@@ -33,7 +33,10 @@ def test_leading_blanks_gaps_zeros_and_years_before_the_catch_are_placed_and_not
     )
     series, notes = assembled(index=index)
     np.testing.assert_allclose(series.values, [[np.nan, 2, 3, np.nan, np.nan, 6, 7, np.nan]])
-    assert notes == ["A: values outside the modelled period are not used (2).", "A: zeros are treated as missing (1)."]
+    assert notes == [
+        ("A: values outside the modelled period are not used (2).", False),
+        ("A: zeros are treated as missing (1).", True),
+    ]
 
 
 def test_a_zero_in_the_users_table_is_read(tmp_path):
@@ -44,7 +47,12 @@ def test_a_zero_in_the_users_table_is_read(tmp_path):
 
 def test_a_cpue_run_that_gave_no_index_is_left_out():
     series, notes = assembled(index=pd.DataFrame(columns=["year", "month", "value", "cv"]))
-    assert series.names == () and "left out" in notes[0]
+    assert series.names == () and "left out" in notes[0].text and notes[0].loses
+
+
+def test_an_indexs_name_decides_no_check():
+    _, notes = assemble(run(), inputs_of(MONTHLY), {"With zeros left out": MONTHLY.assign(value=1.0)})
+    assert [check.status for check in note_checks(notes)] == ["pass"]
 
 
 def test_a_finer_index_is_averaged_on_the_log_scale():
@@ -68,7 +76,7 @@ def test_annual_landings_are_spread_only_on_request():
 
 def test_an_unfinished_year_is_not_taken_for_a_low_catch():
     series, notes = assembled(MONTHLY.iloc[:-5])
-    assert series.years[-1] == 2007 and "2008 are unfinished" in notes[0]
+    assert series.years[-1] == 2007 and "2008 are unfinished" in notes[0].text and notes[0].loses
     assert len(assembled(MONTHLY.iloc[:-5], step="month", end=2008)[0].periods) == 91
 
 
@@ -80,7 +88,7 @@ def test_an_unfinished_year_is_not_taken_for_a_low_catch():
         ({"start": 2006}, "at least 5 steps"),
         ({"start": 2020}, "at least 5 steps"),
         ({"landings": ANNUAL.assign(catch_t=0.0)}, "nothing was caught"),
-        ({"enso": INDEX.iloc[1:].assign(regime="warm")}, "2001 have no ENSO phase"),
+        ({"enso": INDEX.iloc[1:].assign(regime="warm"), "varying": "r"}, "2001 have no ENSO phase"),
     ],
 )
 def test_steps_that_lack_data_are_refused(given, message):

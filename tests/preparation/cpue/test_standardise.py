@@ -10,10 +10,9 @@ from gigas.preparation.cpue.grid import build_grid
 from gigas.preparation.cpue.index import predict_index
 from gigas.preparation.cpue.inputs import read_inputs, read_logbooks
 from gigas.preparation.cpue.standardise import standardise
-from gigas.report.section import Section
-from gigas.report.sections.cpue import build
+from gigas.report.section import draw_section
 from gigas.settings.cpue import CpueSettings
-from gigas.tables.results import write_tables
+from gigas.tables.store import Results
 from preparation.cpue.logbooks import simulate_logbooks
 
 TRIPS = simulate_logbooks(1200, years=4, vessels=10)[0].rename(columns={"cpue": "catch_t"})
@@ -57,13 +56,12 @@ def test_both_criteria_find_the_true_candidate(moving_fleet):
     assert candidates.rmse[3] < candidates.rmse[1] and candidates.spearman[3] > candidates.spearman[1]
 
 
-def test_the_report_explains_the_difference(moving_fleet, tmp_path):
-    write_tables(moving_fleet[0], tmp_path / "cpue" / "a")
-    section = Section(tmp_path / "figures" / "cpue", simulated=True)
-    build(section, tmp_path, {"runs": {"a": {"select": "aic", "calendar": "iso"}}, "enso": False})
+def test_the_report_explains_the_difference(moving_fleet):
+    results = Results.in_memory(moving_fleet[0]).under("cpue/a")
+    section = draw_section("cpue", results, {"runs": {"a": {"select": "aic", "calendar": "iso"}}}, simulated=True)
     assert any("comes from adding te(lat, lon, by=month)" in block.get("text", "") for block in section.blocks)
     assert any("Each row counts as one unit of effort" in block.get("text", "") for block in section.blocks)
-    assert len(list((tmp_path / "figures" / "cpue").glob("*.png"))) == 4
+    assert len(section.figures) == 4
 
 
 def test_the_index_is_the_mean_prediction_over_the_whole_grid(tmp_path):

@@ -7,11 +7,10 @@ from pydantic import ValidationError
 
 from gigas.preparation.enso.inputs import label_phases
 from gigas.preparation.enso.phases import from_index, from_labels, in_episode, merge_short_phases
-from gigas.preparation.enso.steps import by_step
-from gigas.report.section import Section
-from gigas.report.sections.enso import build
+from gigas.preparation.enso.steps import at_step
+from gigas.report.section import draw_section
 from gigas.settings.enso import EnsoSettings
-from gigas.tables.results import write_tables
+from gigas.tables.store import Results
 from workspace import shared
 
 
@@ -49,10 +48,10 @@ def test_the_strong_el_ninos_and_la_ninas_of_the_real_index():
 
 
 def test_sign_follows_each_steps_own_mean(tmp_path):
-    write_tables(vars(labelled([3, -1, -1, 0.1, 0.2, -0.3] + [-1] * 6, rule="sign")), tmp_path)
-    assert letters(by_step(tmp_path, "month").regime) == "wccwwc" + "c" * 6
-    assert letters(by_step(tmp_path, "quarter").regime) == "wccc"
-    assert by_step(tmp_path, "year").to_numpy().tolist() == [[2000, "cool", pytest.approx(-5 / 12)]]
+    found = labelled([3, -1, -1, 0.1, 0.2, -0.3] + [-1] * 6, rule="sign")
+    assert letters(at_step(found.phases, found.monthly, "month").regime) == "wccwwc" + "c" * 6
+    assert letters(at_step(found.phases, found.monthly, "quarter").regime) == "wccc"
+    assert at_step(found.phases, found.monthly, "year").to_numpy().tolist() == [[2000, "cool", pytest.approx(-5 / 12)]]
 
 
 def test_a_lag_moves_the_index_later():
@@ -107,9 +106,9 @@ def test_a_setting_that_the_rule_ignores_is_refused():
 def test_the_report_names_warm_and_doubtful_years(tmp_path, rule):
     table = pd.DataFrame({"year": [2000, 2001, 2003], "regime": ["warm", "warm", "cool"]})
     result = from_labels(table, 1) if rule == "table" else labelled([1] * 24 + [0] * 6)
-    write_tables(vars(result), tmp_path / "enso")
-    section = Section(tmp_path / "figures", simulated=False)
-    build(section, tmp_path, EnsoSettings(file="oni.txt", rule=rule).model_dump(mode="json"))
+    facts = EnsoSettings(file="oni.txt", rule=rule).model_dump(mode="json")
+    section = draw_section("enso", Results.in_memory(vars(result)).under("enso"), facts, simulated=False)
+    section.save(tmp_path)
     text = json.dumps(section.blocks, ensure_ascii=False)
-    assert "2000–2001" in text and (tmp_path / "figures/phases.png").exists()
+    assert "2000–2001" in text and (tmp_path / "figures/enso/phases.png").exists()
     assert ("Not in the file: 2002" if rule == "table" else "2002 (cool, from 6 months)") in text

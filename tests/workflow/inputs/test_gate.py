@@ -5,9 +5,9 @@ import pytest
 import yaml
 
 from gigas.api import InputError, check
-from gigas.settings.assessment import Assessment
+from gigas.settings.assessment import STAGES, Assessment
 from gigas.settings.load import load_assessment
-from gigas.settings.uses import STAGES, file_labels, inputs_module
+from gigas.settings.uses import file_labels, inputs_module
 from workspace import Workspace
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gigas.inference.checks import Check, judge
+from gigas.inference.checks import Check, judge, labelled
 from gigas.inference.optimise import GRADIENT_LIMIT
 from gigas.inference.penalties import prior_posterior_check
 from gigas.inference.residuals import residual_check
@@ -56,15 +56,14 @@ def _identified(run: Assessed) -> Check:
     if not found.lower > 0:
         reasons.append("the profile of mean abundance sets no lower limit")
     width = found.upper / found.lower if found.lower > 0 else np.inf
-    finding = (
-        "; ".join(reasons) or f"no estimate is at a bound, and mean abundance is known within a factor {width:.2f}"
-    )
+    finding = f"No estimate is at a bound, and mean abundance is known within a factor {width:.2f}."
+    if reasons:
+        finding = f"The data do not decide the fit: {'; '.join(reasons)}."
     remedy = (
         "The catches do not show enough depletion to size the stock. State priors on M, alpha and beta, add a survey "
         "as a prior on mean abundance, or use only the lower limit."
     )
-    named = finding.startswith(("alpha", "beta"))
-    return judge("identified", not reasons, width, f"{finding if named else finding[0].upper() + finding[1:]}.", remedy)
+    return judge("identified", not reasons, width, finding, remedy)
 
 
 def _starts(run: Assessed) -> Check:
@@ -94,7 +93,7 @@ def _priors(run: Assessed) -> Iterator[Check]:
     ):
         estimate = run.estimates[name]
         for group, value, se in zip(groups, np.ravel(estimate.value), np.ravel(estimate.se), strict=True):
-            yield from prior_posterior_check(f"{name} ({group})" if group else name, prior, value, se)
+            yield from prior_posterior_check(labelled(name, group), prior, value, se)
 
 
 def _bias(run: Assessed) -> Iterator[Check]:

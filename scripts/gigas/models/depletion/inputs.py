@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.errors import InputError, Problem
+from gigas.models.contract import Inputs
 from gigas.models.depletion.fishery import Fishery
 from gigas.models.depletion.gridding import on_grid
 from gigas.models.depletion.screening import row_problems, setting_problems
@@ -15,8 +16,8 @@ from gigas.settings.tables import TableSource
 from gigas.tables.calendar import STEPS, Calendar, step_of
 from gigas.tables.layout import Layout, Number, Text, Time
 from gigas.tables.reader import Records, read_records
-from gigas.tables.results import read_result
 from gigas.tables.standard import ONE_FLEET, read_catch_effort
+from gigas.tables.store import Results
 
 DROPPED_COLUMNS = ["row", "reason", "column", "value"]
 _EFFORT = ("effort", "cpue_t", "cpue_n")
@@ -40,17 +41,17 @@ def read_inputs(settings: DepletionSettings) -> dict[str, pd.DataFrame]:
     return {str(settings.file): table}
 
 
-def read_data(settings: DepletionSettings, results: Path) -> Data:
+def prepare(settings: DepletionSettings, inputs: Inputs) -> Data:
     if settings.file is None:
-        file = results / "database" / "imputations.csv"
-        sets = read_result(file).assign(row=lambda table: table.index + 2).groupby("imputation")
-        fisheries = [_fishery(table, settings, file) for _, table in sets]
+        database = inputs.earlier / "database"
+        sets = database["imputations"].assign(row=lambda table: table.index + 2).groupby("imputation")
+        fisheries = [_fishery(table, settings, database.file("imputations")) for _, table in sets]
         alike = all(_same(fisheries[0], other) for other in fisheries[1:])
         return Data(fisheries[:1] if alike else fisheries, pd.DataFrame(columns=DROPPED_COLUMNS))
     records = _read_file(settings, settings.file)
     table = records.table
     if settings.mean_weight:
-        table = _with_weights(table, settings, results / "weights" / settings.mean_weight.weights / "mean_weight.csv")
+        table = _with_weights(table, settings, inputs.earlier / "weights" / settings.mean_weight.weights)
     return Data([_fishery(table, settings, settings.file)], records.dropped)
 
 
@@ -79,13 +80,13 @@ def _holds_trips(source: TableSource, settings: DepletionSettings) -> bool:
     return table.filter(_EFFORT).columns.empty and bool(table.duplicated(["fleet", "date"]).any())
 
 
-def _with_weights(table: pd.DataFrame, settings: DepletionSettings, file: Path) -> pd.DataFrame:
+def _with_weights(table: pd.DataFrame, settings: DepletionSettings, run: Results) -> pd.DataFrame:
     """Give each row that has no mean weight of its own the sampled one of its period."""
-    weights = read_result(file)
+    weights = run["mean_weight"]
     calendar = Calendar(step_of(weights), settings.calendar)
     if not calendar.covers(table):
         cause = f"these weights are by {calendar.step}, which is finer than the rows of {settings.file}"
-        raise InputError(Problem(file, cause, f"give the weights run 'step: {settings.step}'"))
+        raise InputError(Problem(run.file("mean_weight"), cause, f"give the weights run 'step: {settings.step}'"))
     columns = ["mean_weight_kg", "mean_weight_se_kg"]
     sampled = weights.set_index(calendar.periods(weights)).reindex(calendar.periods(table)).set_index(table.index)
     own = table.reindex(columns=columns)

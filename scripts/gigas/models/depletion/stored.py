@@ -1,6 +1,6 @@
-"""The selected variant as a file, so that diagnostics need not search again."""
+"""The selected variant as text, so that diagnostics need not search again."""
 
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import BaseModel
@@ -15,6 +15,8 @@ from gigas.settings.depletion import DepletionSettings
 
 class Selection(BaseModel):
     """`x` holds the optimiser's own parameters."""
+
+    FILE: ClassVar[str] = "selection.json"
 
     flows: str
     asked: int | None

@@ -8,13 +8,14 @@ import pandas as pd
 
 from gigas.arrays import Ints
 from gigas.errors import InputError, Problem
+from gigas.models.contract import Inputs
 from gigas.models.index_depletion.season import Season
 from gigas.settings.index_depletion import IndexDepletionSettings
 from gigas.tables.calendar import Calendar
 from gigas.tables.layout import Layout, Number, Time
 from gigas.tables.reader import read_table
-from gigas.tables.results import read_result
 from gigas.tables.standard import read_weekly_index
+from gigas.tables.store import Results
 
 CATCHES = ("catch_t", "catch_n")
 COLUMNS = [*CATCHES, "cpue_t", "cpue_n", "mean_weight_kg", "mean_weight_se_kg", "interpolated", "row"]
@@ -39,7 +40,7 @@ def read_inputs(settings: IndexDepletionSettings) -> dict[str, pd.DataFrame]:
         return {}
     table = _read_file(settings, settings.file)
     if not settings.needs():
-        gather(settings, Path())
+        prepare(settings, Inputs())
     elif settings.weeks:
         weekly = _by_period(table, settings).reindex(columns=COLUMNS)
         _require_catches(weekly.reindex(_periods(weekly.index.to_numpy(), settings)), settings)
@@ -70,9 +71,9 @@ def _source(settings: IndexDepletionSettings) -> Path | str:
     return settings.file or " and ".join(settings.needs())
 
 
-def gather(settings: IndexDepletionSettings, results: Path) -> Gathered:
-    """Raises InputError if the season cannot be fitted. `results` is the assessment's folder."""
-    weekly, lost_rows = _weekly(settings, results)
+def prepare(settings: IndexDepletionSettings, inputs: Inputs) -> Gathered:
+    """Raises InputError if the season cannot be fitted."""
+    weekly, lost_rows = _weekly(settings, inputs.earlier)
     rated = weekly.index[(weekly.cpue_t > 0) | (weekly.cpue_n > 0)].to_numpy()
     periods = _periods(rated, settings)
     weeks = weekly.reindex(periods)
@@ -97,13 +98,12 @@ def gather(settings: IndexDepletionSettings, results: Path) -> Gathered:
     return Gathered(season, unweighed, periods[index_n == 0], lost_rows)
 
 
-def _weekly(settings: IndexDepletionSettings, results: Path) -> tuple[pd.DataFrame, float]:
+def _weekly(settings: IndexDepletionSettings, earlier: Results) -> tuple[pd.DataFrame, float]:
     parts, lost_rows = [], 0.0
     if settings.file:
         parts.append(_by_period(_read_file(settings, settings.file), settings))
     if settings.index:
-        folder = results / "cpue" / settings.index.cpue
-        index, totals, rows = (read_result(folder / f"{name}.csv") for name in ("index", "totals", "rows"))
+        index, totals, rows = (earlier[f"cpue/{settings.index.cpue}/{name}"] for name in ("index", "totals", "rows"))
         parts.append(
             _by_period(index.rename(columns={"value": "cpue_t" if "catch_t" in totals else "cpue_n"}), settings)
         )
@@ -111,10 +111,10 @@ def _weekly(settings: IndexDepletionSettings, results: Path) -> tuple[pd.DataFra
             catches = _by_period(totals, settings)
             # Between the first trip and the last, a week without trips had no catch.
             parts.append(catches.reindex(range(catches.index.min(), catches.index.max() + 1), fill_value=0.0))
-            rows = rows[rows.reason != "year outside the limits"]
+            rows = rows[rows.limit != "year"]
             lost_rows = rows.rows[~rows.usable].sum() / rows.rows.sum()
     if settings.mean_weight:
-        weights = read_result(results / "weights" / settings.mean_weight.weights / "mean_weight.csv")
+        weights = earlier[f"weights/{settings.mean_weight.weights}/mean_weight"]
         parts.append(_by_period(weights.assign(interpolated=weights.source == "interpolated"), settings))
     return pd.concat(parts, axis=1).sort_index().reindex(columns=COLUMNS).astype(float), lost_rows
 

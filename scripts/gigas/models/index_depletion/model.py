@@ -15,6 +15,7 @@ from gigas.dynamics.abundance import abundance, accumulate
 from gigas.inference.optimise import Bounds, Evaluation
 from gigas.inference.penalties import centre, log_bounds, penalty
 from gigas.models.index_depletion.season import Season
+from gigas.settings.index_depletion import IndexDepletionSettings
 from gigas.settings.priors import Prior
 
 WEEKS_PER_YEAR = 52
@@ -170,3 +171,7 @@ class Model:
         gradient[LOG_M] += slope
         curvature[LOG_M, LOG_M] += bend
         return Evaluation(value + cost, gradient, curvature)
+
+
+def model_of(season: Season, settings: IndexDepletionSettings) -> Model:
+    return Model(season, settings.priors.M, settings.catchability == "per_pulse", settings.observation_sd)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gigas.dynamics.pella_tomlinson import fluctuates
-from gigas.inference.checks import Check, judge
+from gigas.inference.checks import Check, judge, labelled
 from gigas.inference.optimise import GRADIENT_LIMIT, positive_definite
 from gigas.inference.penalties import prior_posterior_check
 from gigas.inference.residuals import residual_check
@@ -36,10 +36,6 @@ def fit_checks(outcome: Outcome) -> list[Check]:
     ]
 
 
-def _label(name: str, regime: str) -> str:
-    return f"{name} ({regime})" if regime else name
-
-
 def _converged(fit: Fit) -> Check:
     finding = f"The largest gradient is {fit.gradient:.1e} (accepted: below {GRADIENT_LIMIT:g})."
     remedy = "Fix p, or give priors on p and r, to smooth the likelihood."
@@ -51,7 +47,7 @@ def _identified(outcome: Outcome) -> Check:
     reached = likelihood.bounds.reached(fit.x)
     points = outcome.parameters[outcome.parameters.parameter.isin(["MSY", "Bmsy", "Fmsy"])]
     wide = points[points.upper > WIDEST_INTERVAL * points.lower].parameter.unique()
-    bounded = [_label(*likelihood.parameters[i]) for i in np.flatnonzero(reached)]
+    bounded = [labelled(*likelihood.parameters[i]) for i in np.flatnonzero(reached)]
     bounded += ["r (p - 1)"] if likelihood.excess(fit.x).any() else []
     count = len(likelihood.series.observed)
     faults = {
@@ -132,6 +128,6 @@ def _priors(outcome: Outcome) -> list[Check]:
         check
         for row in rows.itertuples()
         for check in prior_posterior_check(
-            _label(row.parameter, row.group), priors[row.parameter], row.estimate, row.se
+            labelled(row.parameter, row.group), priors[row.parameter], row.estimate, row.se
         )
     ]

@@ -1,7 +1,7 @@
 """Fit every hypothesis, and settle what they share: the start, and the extra error."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import chdtrc
@@ -16,18 +16,13 @@ EXTRA_CV_ROUNDS = 4
 _EXTRA_CVS = np.geomspace(0.002, 2, 140)
 
 
-@dataclass(frozen=True)
-class Fitted:
-    """`start_aic` holds the lowest AIC with the start at `K` and `estimated`, where AIC chose between them."""
-
-    fits: dict[str, Fit]
-    start_aic: dict[str, float]
-
-
 def fit_hypotheses(
     series: Series, settings: ProductionSettings, hypotheses: Sequence[str], rng: np.random.Generator
-) -> Fitted:
-    """All hypotheses get the same start and the same errors, so that they stay nested and their AICs compare."""
+) -> tuple[dict[str, Fit], dict[str, float]]:
+    """All hypotheses get the same start and the same errors, so that they stay nested and their AICs compare.
+
+    Where AIC chose the start, also gives the lowest AIC with the start at `K` and `estimated`.
+    """
     errors = Errors(settings.on_log_scale, 0.0 if settings.extra_cv == "auto" else settings.extra_cv)
     base = Likelihood("null", series, errors, settings.priors, free_start=settings.initial != "K")
     fits = fit_nested(base, hypotheses, rng)
@@ -39,11 +34,11 @@ def fit_hypotheses(
             base = replace(base, errors=replace(errors, extra_cv=extra_cv))
             fits = fit_nested(base, hypotheses, rng, fits)
     if settings.initial != "aic":
-        return Fitted(fits, {})
+        return fits, {}
     at_k = fit_nested(replace(base, free_start=False), hypotheses, rng, fits)
     options = {"K": at_k, "estimated": fits}
     start_aic = {name: lowest_aic(own).aic for name, own in options.items()}
-    return Fitted(options[min(start_aic, key=start_aic.__getitem__)], start_aic)
+    return options[min(start_aic, key=start_aic.__getitem__)], start_aic
 
 
 def lowest_aic(fits: dict[str, Fit]) -> Fit:

@@ -1,16 +1,18 @@
 """Read the landings, regimes and biomass table, and check that their years fit together."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gigas.errors import InputError, Problem
+from gigas.models.contract import Inputs
 from gigas.models.production.series import Estimates, Series
+from gigas.models.production.source import Source, read_source
 from gigas.settings.production import ProductionSettings
-from gigas.settings.tables import TableSource
 from gigas.tables.calendar import YEARS, step_of
-from gigas.tables.standard import read_biomass, read_landings
+from gigas.tables.standard import read_biomass
 
 
 @dataclass(frozen=True)
@@ -26,39 +28,43 @@ class History:
         return Series(years, self.table.catch_t.to_numpy(float), self.table.warm.to_numpy(bool), inside)
 
 
+class Data(NamedTuple):
+    history: History
+    source: Source
+    hypotheses: list[str]
+
+
 def read_inputs(settings: ProductionSettings) -> dict[str, pd.DataFrame]:
     file = settings.biomass.file
     return {str(file): read_biomass(settings.biomass.source(file))} if file else {}
 
 
-def read_estimates(settings: ProductionSettings) -> Estimates:
-    """The estimates of the user's biomass table."""
-    (table,) = read_inputs(settings).values()
-    cv = (table.biomass_se_t / table.biomass_t).to_numpy(float)
-    return Estimates(table.year.to_numpy(np.int64), table.biomass_t.to_numpy(float), np.diag(cv**2))
+def prepare(settings: ProductionSettings, inputs: Inputs) -> Data:
+    hypotheses = settings.fitted_hypotheses(with_regimes="enso/phases" in inputs.earlier)
+    return Data(modelled_landings(settings, inputs), read_source(settings, inputs.earlier), hypotheses)
 
 
-def read_history(settings: ProductionSettings, source: TableSource, phases: pd.DataFrame | None) -> History:
-    """The modelled years. `phases` has `year` and `regime`. Raises InputError if a year lacks what it needs."""
-    landings = read_landings(source)
+def modelled_landings(settings: ProductionSettings, inputs: Inputs) -> History:
+    """Raises InputError if a modelled year lacks what it needs."""
+    landings, file, phases = inputs.landings, inputs.landings_file, inputs.earlier.get("enso/phases")
     annual = landings.groupby("year").catch_t.sum()
     unfinished = settings.end is None and _last_year_is_unfinished(landings)
     first = annual.index[0] if settings.start is None else settings.start
     last = annual.index[-1] - unfinished if settings.end is None else settings.end
     if first >= last:
         cause = f"the landings span {annual.index[0]}-{annual.index[-1]}, and the model would span {first}-{last}"
-        raise InputError(Problem(source.file, cause, "give several years of landings, and 'start' and 'end' in them"))
+        raise InputError(Problem(file, cause, "give several years of landings, and 'start' and 'end' in them"))
     years, problems = pd.RangeIndex(first, last + 1), []
     if len(missing := years.difference(annual.index)):
         fix = "add a row for each year, with 0 if nothing was caught, or set the production model's 'start' or 'end'"
-        problems.append(Problem(source.file, f"there are no landings for {YEARS.spans(missing)}", fix))
+        problems.append(Problem(file, f"there are no landings for {YEARS.spans(missing)}", fix))
     regime = pd.Series("cool", years)
     if phases is not None and settings.fitted_hypotheses(with_regimes=True) != ["null"]:
         regime = phases.set_index("year").regime.reindex(years)
         if len(missing := years[regime.isna()]):
             fix = "use an ENSO file that covers them, or set the production model's 'start' or 'end'"
-            problems.append(Problem(source.file, f"the landings of {YEARS.spans(missing)} have no ENSO phase", fix))
-    if settings.biomass.file and not np.isin(read_estimates(settings).years, years).any():
+            problems.append(Problem(file, f"the landings of {YEARS.spans(missing)} have no ENSO phase", fix))
+    if settings.biomass.file and not np.isin(read_source(settings, inputs.earlier).estimates.years, years).any():
         cause = f"no estimate lies in the modelled years, {first}-{last}"
         problems.append(Problem(settings.biomass.file, cause, "give landings, 'start' and 'end' that cover them"))
     if problems:

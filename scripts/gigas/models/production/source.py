@@ -1,19 +1,18 @@
 """The yearly biomass estimates, from a table or from a depletion run's results, and how far they can be trusted."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from gigas.inference.checks import fit_warning, worst
-from gigas.models.production.inputs import read_estimates
+from gigas.inference.checks import FAULTS, fit_faults, worst
 from gigas.models.production.series import Estimates
 from gigas.settings.production import ProductionSettings
 from gigas.tables.calendar import Calendar
-from gigas.tables.results import read_result
+from gigas.tables.standard import read_biomass
+from gigas.tables.store import Results
 
-_FILES = {"plain": ("biomass_t", "biomass_covariance"), "corrected": ("biomass_corrected_t", "corrected_covariance")}
+_TABLES = {"plain": ("biomass_t", "biomass_covariance"), "corrected": ("biomass_corrected_t", "corrected_covariance")}
 _NONE = Estimates(np.empty(0, np.int64), np.empty(0), np.empty((0, 0)))
 
 
@@ -27,29 +26,29 @@ class Source:
     warning: str = ""
 
 
-def read_source(settings: ProductionSettings, results: Path) -> Source:
-    run = settings.biomass.depletion
-    if run is None:
-        return Source(read_estimates(settings))
-    folder = results / "depletion" / run
-    estimates, month = _depletion_estimates(settings, folder, settings.biomass.month)
-    checks = read_result(folder / "checks.csv")
-    return Source(estimates, month, worst(checks, "converged") != "fail", _warning(run, checks))
+def read_source(settings: ProductionSettings, earlier: Results) -> Source:
+    if file := settings.biomass.file:
+        table = read_biomass(settings.biomass.source(file))
+        cv = (table.biomass_se_t / table.biomass_t).to_numpy(float)
+        return Source(Estimates(table.year.to_numpy(np.int64), table.biomass_t.to_numpy(float), np.diag(cv**2)))
+    run = earlier / f"depletion/{settings.biomass.depletion}"
+    estimates, month = _depletion_estimates(settings, run, settings.biomass.month)
+    checks = run["checks"]
+    return Source(estimates, month, worst(checks, "converged") != "fail", _warning(settings.biomass.depletion, checks))
 
 
-def peeled_estimates(settings: ProductionSettings, results: Path, source: Source, peel: int) -> Estimates:
+def peeled_estimates(settings: ProductionSettings, earlier: Results, source: Source, peel: int) -> Estimates:
     """The estimates as they stood some years ago: a depletion run's own peel, or else the same table."""
-    run = settings.biomass.depletion
-    if run is None:
+    if settings.biomass.file:
         return source.estimates
-    folder = results / "diagnostics/depletion" / run / f"retrospective/peel_{peel}"
-    return _depletion_estimates(settings, folder, source.month)[0]
+    run = earlier / f"diagnostics/depletion/{settings.biomass.depletion}/retrospective/peel_{peel}"
+    return _depletion_estimates(settings, run, source.month)[0]
 
 
-def _depletion_estimates(settings: ProductionSettings, folder: Path, month: int | None) -> tuple[Estimates, int | None]:
+def _depletion_estimates(settings: ProductionSettings, run: Results, month: int | None) -> tuple[Estimates, int | None]:
     """The biomass at the first step of one month in each year, and that month. Empty if the fit gave none."""
-    column, covariance_file = _FILES[settings.biomass.estimate]
-    stock, table = read_result(folder / "stock.csv"), read_result(folder / f"{covariance_file}.csv")
+    column, covariances = _TABLES[settings.biomass.estimate]
+    stock, table = run["stock"], run[covariances]
     if stock.empty or table.empty:
         return _NONE, month
     steps = stock.step.astype(int)
@@ -71,10 +70,9 @@ def _most_precise_month(firsts: pd.DataFrame) -> int:
     return int(months["mean"][months["size"] >= months["size"].max() - 1].fillna(np.inf).idxmin())
 
 
-def _warning(run: str, checks: pd.DataFrame) -> str:
-    faults = [fit_warning(checks).removeprefix("The fit ").removesuffix(".")]
-    others = checks.check[(checks.status == "fail") & ~checks.check.isin(["converged", "identified"])].unique()
+def _warning(run: str | None, checks: pd.DataFrame) -> str:
+    faults = fit_faults(checks)
+    others = checks.check[(checks.status == "fail") & ~checks.check.isin(list(FAULTS))].unique()
     if len(others):
         faults.append(f"failed its {', '.join(others)} check{'s' * (len(others) > 1)}")
-    said = " and ".join(filter(None, faults))
-    return f"Its biomass is from depletion run '{run}', which {said}." if said else ""
+    return f"Its biomass is from depletion run '{run}', which {' and '.join(faults)}." if faults else ""

@@ -2,30 +2,34 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats, Ints
 from gigas.errors import InputError, Problem
+from gigas.models.contract import Inputs
 from gigas.models.state_space.series import MIN_STEPS, MIN_VALUES, Series
+from gigas.preparation.enso.steps import at_step
 from gigas.settings.state_space import StateSpaceSettings
 from gigas.tables.calendar import Calendar, step_of
 
 
-def assemble(
-    settings: StateSpaceSettings,
-    landings: pd.DataFrame,
-    indices: Mapping[str, pd.DataFrame],
-    enso: pd.DataFrame | None,
-    file: Path,
-) -> tuple[Series, list[str]]:
-    """The run's series, and notes on whatever was moved or left out. `file` is that of the landings.
+class Note(NamedTuple):
+    """Something that was done to the data. It `loses` some if a value or an index is dropped."""
 
-    Raises InputError if a step has no landings or no ENSO phase.
-    """
-    calendar = Calendar(settings.step)
-    catch_t, notes = _catch(settings, calendar, landings, file)
+    text: str
+    loses: bool = False
+
+
+def assemble(
+    settings: StateSpaceSettings, inputs: Inputs, indices: Mapping[str, pd.DataFrame]
+) -> tuple[Series, list[Note]]:
+    """Raises InputError if a step has no landings or no ENSO phase."""
+    calendar, file, earlier = Calendar(settings.step), inputs.landings_file, inputs.earlier
+    catch_t, notes = _catch(settings, calendar, inputs.landings, file)
+    enso = at_step(earlier["enso/phases"], earlier["enso/monthly"], settings.step) if settings.uses_enso else None
     periods = catch_t.index.to_numpy(np.int64)
     warm, anomaly = _climate(settings, calendar, periods, enso, file)
     kept = {}
@@ -34,8 +38,8 @@ def assemble(
         if index.value.count() >= MIN_VALUES:
             kept[name] = index
         else:
-            remarks = [f"left out, as it has fewer than {MIN_VALUES} values in the modelled period"]
-        notes += [f"{name}: {remark}." for remark in remarks]
+            remarks = [Note(f"left out, as it has fewer than {MIN_VALUES} values in the modelled period", loses=True)]
+        notes += [Note(f"{name}: {text}.", loses) for text, loses in remarks]
     values, cv = (np.reshape([own[key] for own in kept.values()], (-1, len(periods))) for key in ("value", "cv"))
     cv = np.nan_to_num(cv) * settings.use_cv
     return Series(calendar, periods, catch_t.to_numpy(float), warm, anomaly, tuple(kept), values, cv), notes
@@ -43,7 +47,7 @@ def assemble(
 
 def _catch(
     settings: StateSpaceSettings, calendar: Calendar, landings: pd.DataFrame, file: Path
-) -> tuple[pd.Series, list[str]]:
+) -> tuple[pd.Series, list[Note]]:
     totals, notes = _totals(settings, calendar, landings, file)
     first = totals.index[0] if settings.start is None else int(calendar.period(settings.start))
     last = totals.index[-1]
@@ -66,7 +70,7 @@ def _catch(
 
 def _totals(
     settings: StateSpaceSettings, calendar: Calendar, landings: pd.DataFrame, file: Path
-) -> tuple[pd.Series, list[str]]:
+) -> tuple[pd.Series, list[Note]]:
     """Catch in every step that has any row."""
     own = Calendar(step_of(landings))
     if not calendar.covers(landings):
@@ -76,13 +80,14 @@ def _totals(
         parts = int(calendar.steps_per_year // own.steps_per_year)
         periods = (own.periods(landings)[:, None] * parts + np.arange(parts)).ravel()
         totals = pd.Series(np.repeat(landings.catch_t.to_numpy() / parts, parts), periods)
-        return totals, [f"Each {own.step}'s landings are spread evenly over its {calendar.step}s."]
+        return totals, [Note(f"Each {own.step}'s landings are spread evenly over its {calendar.step}s.")]
     grouped = landings.catch_t.groupby(calendar.periods(landings))
     totals, rows = grouped.sum(), grouped.size()
     if settings.end is None and rows.iloc[-1] < rows.iloc[-4:-1].min():
-        return totals.iloc[:-1], [f"The landings of {calendar.label(totals.index[-1])} are unfinished, and left out."]
+        last = calendar.label(totals.index[-1])
+        return totals.iloc[:-1], [Note(f"The landings of {last} are unfinished, and left out.", loses=True)]
     short = rows.index[rows < own.steps_per_year / calendar.steps_per_year].to_numpy()
-    return totals, [f"Some {own.step}s have no landings in {calendar.spans(short)}."] if len(short) else []
+    return totals, [Note(f"Some {own.step}s have no landings in {calendar.spans(short)}.")] if len(short) else []
 
 
 def _climate(
@@ -101,22 +106,22 @@ def _climate(
     return warm, np.nan_to_num(anomaly)
 
 
-def _index(calendar: Calendar, periods: Ints, table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def _index(calendar: Calendar, periods: Ints, table: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
     """`value` and `cv` in each step, with remarks."""
     own, remarks = Calendar(step_of(table)), []
     if calendar.covers(table):
         steps = calendar.periods(table)
         if own.step != calendar.step:
-            remarks.append(f"averaged over the {own.step}s of each {calendar.step}, on the log scale")
+            remarks.append(Note(f"averaged over the {own.step}s of each {calendar.step}, on the log scale"))
     else:
         parts = int(calendar.steps_per_year // own.steps_per_year)
         steps = own.periods(table) * parts + parts // 2
-        remarks.append(f"each {own.step}'s value is compared with the biomass in its middle")
+        remarks.append(Note(f"each {own.step}'s value is compared with the biomass in its middle"))
     inside = np.isin(steps, periods)
     if outside := int(table.value[~inside].count()):
-        remarks.append(f"values outside the modelled period are not used ({outside})")
+        remarks.append(Note(f"values outside the modelled period are not used ({outside})"))
     if zeros := int((table.value[inside] == 0).sum()):
-        remarks.append(f"zeros are treated as missing ({zeros})")
+        remarks.append(Note(f"zeros are treated as missing ({zeros})", loses=True))
     usable = table.reindex(columns=["value", "cv"]).set_axis(steps).query("value > 0")
     value = np.exp(np.log(usable.value).groupby(level=0).mean())
     variances = (usable.cv**2).groupby(level=0)

@@ -7,6 +7,7 @@ from gigas.dynamics.pella_tomlinson import REGIMES, fluctuates
 from gigas.inference.checks import Check, judge
 from gigas.inference.residuals import residual_check
 from gigas.inference.sampling_plan import Sample
+from gigas.models.state_space.assemble import Note
 from gigas.models.state_space.fitting import Failure, Fit
 from gigas.models.state_space.influence import identified_check, prior_posterior_checks
 from gigas.models.state_space.predictive import MAX_PARETO_K, Score
@@ -36,11 +37,9 @@ def failure_checks(failure: Failure) -> list[Check]:
     ]
 
 
-def note_checks(notes: list[str]) -> list[Check]:
-    """What was done to the data, where it will be seen. A value or an index that was dropped warns."""
-    remedy = "Check that this is what you meant."
+def note_checks(notes: list[Note]) -> list[Check]:
     return [
-        judge("data", "left out" not in note and "zeros" not in note, np.nan, note, remedy, "warn") for note in notes
+        judge("data", not loses, np.nan, text, "Check that this is what you meant.", "warn") for text, loses in notes
     ]
 
 

@@ -1,21 +1,24 @@
-"""Refit a run to less data, or to data simulated from it."""
+"""A state-space run under examination. Its refits keep the priors of the full fit."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import FLOOR, next_biomass
-from gigas.inference.diagnostics import HINDCAST_COLUMNS, PEELS, RETROSPECTIVE_COLUMNS, SELF_TEST_COLUMNS
+from gigas.inference.checks import labelled
+from gigas.inference.refitting import Forecast, Peel, Refit, Subject
 from gigas.inference.sampling_plan import Plan, Standard
-from gigas.models.state_space.fitting import Fit, fit_run
+from gigas.models.state_space.fitting import Failure, Fit, fit_run
+from gigas.models.state_space.inputs import Data
 from gigas.models.state_space.posterior import Posterior, interval, pooled
-from gigas.models.state_space.priors import Priors
+from gigas.models.state_space.priors import resolve_priors
 from gigas.models.state_space.series import Series
 from gigas.settings.state_space import StateSpaceSettings
 
-REPLICATES = 20
 FOLLOWED = ("biomass_t", "B_over_Bmsy", "F_over_Fmsy")
 RECOVERED = ("K", "MSY", "B_over_Bmsy", "F_over_Fmsy")
 
@@ -25,33 +28,50 @@ def refit_plan(settings: StateSpaceSettings) -> Plan:
     return Plan(2, settings.sampler.tune, max(settings.sampler.draws // 2, 20), Standard(1.05, 100, 0.05))
 
 
-def peel_run(
-    series: Series, settings: StateSpaceSettings, priors: Priors, stock: pd.DataFrame, seed: int
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The retrospective and the hindcast, from the same refits. `stock` is the full fit's table.
+class StateSpaceSubject(Subject[StateSpaceSettings, Data]):
+    replicates = 20
 
-    A peel loses whole calendar years of catch and of every index. The priors stay those of the full fit.
-    """
-    rng, time = np.random.default_rng(seed), series.calendar.decimal_year(series.periods)
-    paths = [
-        (0, name, *pair, True)
-        for name in FOLLOWED
-        if name in stock
-        for pair in zip(stock.time, stock[name], strict=True)
-    ]
-    forecasts = []
-    for peel in range(1, PEELS + 1):
-        year = int(series.years[-1]) - peel
-        fit = fit_run(series.until(year), settings, priors, seed + peel, refit_plan(settings))
-        if not isinstance(fit, Fit):
-            paths += [(peel, name, np.nan, np.nan, False) for name in FOLLOWED]
-            continue
-        for name in FOLLOWED:
-            medians = np.median(getattr(fit.posterior, name), axis=(0, 1))
-            paths += [(peel, name, *pair, fit.sample.converged) for pair in zip(time, medians, strict=False)]
-        if fit.sample.converged:
-            forecasts += [(peel, *row) for row in _hindcast(fit.posterior, series, year + 1, rng)]
-    return pd.DataFrame(paths, columns=RETROSPECTIVE_COLUMNS), pd.DataFrame(forecasts, columns=HINDCAST_COLUMNS)
+    def _fit(self, series: Series, seed: int) -> Fit | Failure:
+        priors = resolve_priors(self.settings, self.data.series.largest_annual_catch_t)
+        return fit_run(series, self.settings, priors, seed, refit_plan(self.settings))
+
+    @cached_property
+    def _whole(self) -> Fit | Failure:
+        return self._fit(self.data.series, self.seed)
+
+    def peel(self, number: int) -> Peel:
+        """It loses whole calendar years of catch and of every index."""
+        if not number:
+            return Peel(True, dict(self.tables["stock"].set_index("time").filter(FOLLOWED).items()))
+        series, year = self.data.series, int(self.data.series.years[-1]) - number
+        if isinstance(fit := self._fit(series.until(year), self.seed + number), Failure):
+            return Peel()
+        time = series.calendar.decimal_year(fit.posterior.series.periods)
+        paths = {name: pd.Series(np.median(getattr(fit.posterior, name), axis=(0, 1)), time) for name in FOLLOWED}
+        forecasts = list(_forecasts(fit.posterior, series, year + 1, self.rng)) if fit.sample.converged else []
+        return Peel(fit.sample.converged, paths, forecasts)
+
+    def simulate(self) -> tuple[Series, dict[str, float]] | None:
+        """Take a posterior draw as the truth, and simulate its indices with the real gaps.
+
+        The draw's own biomass path is kept, because the real catch would wipe out many paths with new process errors.
+        """
+        if isinstance(self._whole, Failure):
+            return None
+        series, posterior, rng = self.data.series, self._whole.posterior, self.rng
+        draw = tuple(rng.integers(posterior.K.shape[:2]))
+        logs = [rng.normal(posterior.log_index(i)[draw], posterior.index_sd(i)[draw]) for i in range(len(series.names))]
+        truth = {name: float(draws[draw]) for name, draws in _recovered(posterior).items() if draws[draw] > 0}
+        return replace(series, values=np.where(series.observed, np.exp(logs), np.nan)), truth
+
+    def refit(self, simulated: Series, seed: int) -> Refit:
+        if isinstance(fit := self._fit(simulated, seed), Failure):
+            return Refit()
+        return Refit(fit.sample.converged, {name: interval(own) for name, own in _recovered(fit.posterior).items()})
+
+
+def _recovered(posterior: Posterior) -> dict[str, Floats]:
+    return {labelled(*key): draws for key, draws in posterior.quantities().items() if key[0] in RECOVERED}
 
 
 def _carried_on(posterior: Posterior, series: Series, steps: int, rng: np.random.Generator) -> Floats:
@@ -65,40 +85,14 @@ def _carried_on(posterior: Posterior, series: Series, steps: int, rng: np.random
     return np.column_stack(path)
 
 
-def _hindcast(posterior: Posterior, series: Series, year: int, rng: np.random.Generator) -> list[tuple]:
-    """`(series, time, observed, predicted, naive)` for each index value of the year after the fit's end."""
+def _forecasts(posterior: Posterior, series: Series, year: int, rng: np.random.Generator) -> Iterator[Forecast]:
+    """Of each index value of the year after the fit's end."""
     log_biomass = np.log(_carried_on(posterior, series, int((series.years <= year).sum()), rng))
-    time, rows = series.calendar.decimal_year(series.periods), []
+    time = series.calendar.decimal_year(series.periods)
     for k, name in enumerate(posterior.series.names):
         values = series.values[series.names.index(name)]
         naive = posterior.series.values[k, posterior.series.observed[k]][-1]
         log_q, slope = np.log(pooled(posterior.q)[:, k]), pooled(posterior.q_enso)[:, k]
         for t in np.flatnonzero((series.years == year) & np.isfinite(values)):
             predicted = np.exp(np.median(log_q + slope * series.anomaly[t] + log_biomass[:, t]))
-            rows.append((name, time[t], values[t], predicted, naive))
-    return rows
-
-
-def self_test(
-    series: Series, settings: StateSpaceSettings, priors: Priors, seed: int, replicates: int = REPLICATES
-) -> pd.DataFrame:
-    """Take a posterior draw as the truth, simulate its indices with the real gaps, and refit.
-
-    The draw's own biomass path is kept, because the real catch would wipe out many paths with new process errors.
-    """
-    fit = fit_run(series, settings, priors, seed, refit_plan(settings))
-    if not isinstance(fit, Fit):
-        return pd.DataFrame(columns=SELF_TEST_COLUMNS)
-    posterior, truths, rng, rows = fit.posterior, fit.posterior.quantities(), np.random.default_rng(seed), []
-    for replicate in range(1, replicates + 1):
-        draw = tuple(rng.integers(posterior.K.shape[:2]))
-        logs = [rng.normal(posterior.log_index(i)[draw], posterior.index_sd(i)[draw]) for i in range(len(series.names))]
-        simulated = replace(series, values=np.where(series.observed, np.exp(logs), np.nan))
-        refit = fit_run(simulated, settings, priors, seed + replicate, refit_plan(settings))
-        found = refit.posterior.quantities() if isinstance(refit, Fit) else {}
-        for (name, group), truth in truths.items():
-            if name in RECOVERED and truth[draw] > 0:
-                limits = interval(found[name, group]) if found else [np.nan] * 3
-                label = f"{name} ({group})" if group else name
-                rows.append((replicate, label, truth[draw], *limits, isinstance(refit, Fit) and refit.sample.converged))
-    return pd.DataFrame(rows, columns=SELF_TEST_COLUMNS)
+            yield Forecast(name, time[t], values[t], predicted, naive)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats
-from gigas.inference.checks import Check, Status, judge
+from gigas.inference.checks import Check, Status, judge, labelled
 from gigas.models.state_space.fitting import Fit
 from gigas.models.state_space.priors import cdf, is_vague, least_value, quantile
 from gigas.settings.priors import Prior
@@ -108,7 +108,7 @@ def prior_posterior_checks(fit: Fit) -> list[Check]:
         below, covered = judged.learning()
         prior = f"{own.prior} with the flat prior on q" if judged.tilt else own.prior
         finding = (
-            f"{_label(own.parameter, own.group)}: its central 90% covers {covered:.0%} of the prior {prior}, and its "
+            f"{labelled(own.parameter, own.group)}: its central 90% covers {covered:.0%} of the prior {prior}, and its "
             f"median is at the prior's {below:.0%} point."
         )
         remedy = "The data say little about this parameter, so results rest on its prior. Justify it and try others."
@@ -145,7 +145,7 @@ def identified_check(fit: Fit) -> Check:
         low, high = np.quantile(draws, [0.025, 0.975])
         shifts = {swap: np.exp(np.cov(np.log(draws).ravel(), g.ravel())[0, 1]) for swap, g in swaps.items()}
         swap = max(shifts, key=lambda swap: abs(np.log(shifts[swap])), default="")
-        label, found = _label(ADVICE.get(name, name), group), doubts["warn" if name == "K" else "fail"]
+        label, found = labelled(ADVICE.get(name, name), group), doubts["warn" if name == "K" else "fail"]
         worst = max(worst, high / low if name in ADVICE else 1)
         if high / low > MAX_FOLD:
             found.append(f"The 95% limits of {label} are {high / low:.0f}-fold apart.")
@@ -159,7 +159,3 @@ def identified_check(fit: Fit) -> Check:
     finding = f"The 95% limits of MSY and stock status are at most {worst:.1f}-fold apart."
     remedy = "The size of the stock rests on the priors. Quote MSY and status, and show the sensitivities to q and K."
     return judge("identified", not doubts["warn"], worst, " ".join([finding, *doubts["warn"]]), remedy, "warn")
-
-
-def _label(name: str, group: str) -> str:
-    return f"{name} ({group})" if group else name

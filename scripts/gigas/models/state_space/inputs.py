@@ -2,40 +2,62 @@
 
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from gigas.errors import InputError, Problem, attempt_all
+from gigas.models.contract import Inputs
+from gigas.models.state_space.assemble import Note, assemble
+from gigas.models.state_space.series import Series
 from gigas.settings.base import nearest
 from gigas.settings.links import FromCpue
 from gigas.settings.state_space import StateSpaceSettings
 from gigas.settings.tables import TableSource
-from gigas.tables.layout import Layout, Number, Text, Time
-from gigas.tables.reader import read_table
-
-_COLUMNS = (
-    Text("index", default="Index"),
-    Number("value", blanks=True, minimum=0),
-    Number("cv", required=False, blanks=True, minimum=0),
-)
+from gigas.tables.standard import read_indices
 
 
-def read_indices(source: TableSource) -> pd.DataFrame:
-    """`index`, time, `value` and perhaps `cv`. Blanks and zeros are kept, for `assemble` to count as missing."""
-    return read_table(source, Layout(_COLUMNS, Time(("year", "quarter", "month")), unique=("index", "time")))
+class Data(NamedTuple):
+    """`run` is the run's name among all models, and `notes` say what was moved or left out."""
+
+    run: str
+    series: Series
+    notes: list[Note]
+
+
+def prepare(settings: StateSpaceSettings, inputs: Inputs) -> Data:
+    indices: dict[str, pd.DataFrame] = {}
+    for source, table in _read(settings):
+        if isinstance(source, FromCpue):
+            indices[source.cpue] = inputs.earlier[f"cpue/{source.cpue}/index"]
+        else:
+            indices |= {str(name): rows for name, rows in table.groupby("index")}
+    used = {name: table for name, table in indices.items() if is_used(settings, name)}
+    return Data(inputs.run, *assemble(settings, inputs, used))
+
+
+def modelled_landings(settings: StateSpaceSettings, inputs: Inputs) -> Series:
+    """Raises InputError if a modelled step lacks what it needs."""
+    return assemble(settings, inputs, {})[0]
 
 
 def read_inputs(settings: StateSpaceSettings) -> dict[str, pd.DataFrame]:
-    """The user's index tables by file. Raises InputError for bad cells and for settings that name no index."""
-    sources = [source for source in settings.indices if isinstance(source, TableSource)]
-    read = attempt_all(partial(read_indices, source) for source in sources)
-    tables = [(source.file, table) for source, table in zip(sources, read, strict=True)]
-    names = [(file, str(name)) for file, table in tables for name in table["index"].unique()]
-    names += [(Path("cpue", source.cpue), source.cpue) for source in settings.indices if isinstance(source, FromCpue)]
+    """The user's index tables by file."""
+    tables = [(str(source.file), table) for source, table in _read(settings) if isinstance(source, TableSource)]
+    return {file: pd.concat([own for name, own in tables if name == file]) for file, _ in tables}
+
+
+def _read(settings: StateSpaceSettings) -> list[tuple[TableSource | FromCpue, pd.DataFrame]]:
+    """Each source with its table. A CPUE run's has only its name. Raises InputError if a setting names no index."""
+    tables = attempt_all(
+        partial(read_indices, own) if isinstance(own, TableSource) else partial(pd.DataFrame, {"index": [own.cpue]})
+        for own in settings.indices
+    )
+    files = [own.file if isinstance(own, TableSource) else Path("cpue", own.cpue) for own in settings.indices]
+    names = [(file, str(name)) for file, table in zip(files, tables, strict=True) for name in table["index"].unique()]
     if problems := _name_problems(settings, names):
         raise InputError(*problems)
-    files = dict.fromkeys(file for file, _ in tables)
-    return {str(file): pd.concat([own for source, own in tables if source == file]) for file in files}
+    return list(zip(settings.indices, tables, strict=True))
 
 
 def is_used(settings: StateSpaceSettings, name: str) -> bool:

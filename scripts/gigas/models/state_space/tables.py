@@ -5,61 +5,17 @@ import pandas as pd
 
 from gigas.arrays import Floats, Ints
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE, REGIMES, fmsy
-from gigas.inference.checks import checks_table, fit_warning
-from gigas.models.state_space.checks import failure_checks, note_checks, run_checks
-from gigas.models.state_space.fitting import Failure, Fit
-from gigas.models.state_space.influence import prior_posterior_table
+from gigas.inference.checks import labelled
+from gigas.models.state_space.fitting import Fit
 from gigas.models.state_space.posterior import Posterior, interval
-from gigas.models.state_space.predictive import Score, score_run
+from gigas.models.state_space.predictive import Score
 from gigas.models.state_space.series import Series
 
 STOCK_DRAWS = 2000
 TRACE_DRAWS = 250
 QUANTILES = {"lower": 0.025, "q25": 0.25, "estimate": 0.5, "q75": 0.75, "upper": 0.975}
 
-# The columns that other stages look for, which a run without draws writes as headers.
-_HEADERS = {
-    "parameters": "parameter group estimate se lower upper ess rhat",
-    "stock": "year time biomass_t biomass_lower_t biomass_upper_t",
-    "annual": "year biomass_t",
-    "fitted": "index year time observed predicted",
-    "prior_posterior": "parameter group from_value to_value posterior prior implied",
-    "traces": "chain draw",
-    "stock_draws": "model",
-}
-
-
-def run_tables(model: str, series: Series, fit: Fit | Failure, notes: list[str]) -> dict[str, pd.DataFrame]:
-    """Every table by its file's name. `model` is the run's name among all production models."""
-    tables = {name: pd.DataFrame(columns=header.split()) for name, header in _HEADERS.items()}
-    if isinstance(fit, Failure):
-        checks, score, varies = checks_table(failure_checks(fit) + note_checks(notes)), None, False
-    else:
-        posterior = fit.posterior
-        score = score_run(posterior)
-        fitted = fitted_table(posterior, score)
-        checks = checks_table(run_checks(fit, fitted, score) + note_checks(notes))
-        varies = bool(posterior.settings.varying)
-        tables = {
-            "parameters": parameters_table(fit),
-            "stock": stock_table(posterior),
-            "annual": annual_table(posterior),
-            "fitted": fitted,
-            "prior_posterior": prior_posterior_table(fit).reindex(columns=tables["prior_posterior"].columns),
-            "traces": traces_table(posterior),
-            "stock_draws": stock_draws(model, posterior),
-        }
-    row = {
-        "model": model,
-        "data": series.digest(),
-        "score": score.deviance if score else np.nan,
-        "score_reliable": bool(score and not score.doubtful),
-        "selected": True,
-        "converged": isinstance(fit, Fit) and fit.sample.converged,
-        "varies": varies,
-        "warning": fit_warning(checks),
-    }
-    return tables | {"checks": checks, "models": pd.DataFrame([row])}
+PARAMETER_COLUMNS = ["parameter", "group", "estimate", "se", "lower", "upper", "ess", "rhat"]
 
 
 def parameters_table(fit: Fit) -> pd.DataFrame:
@@ -71,7 +27,7 @@ def parameters_table(fit: Fit) -> pd.DataFrame:
         rows.append({"parameter": name, "group": group, "se": draws.std(), "mean": draws.mean(), "prior": prior})
         rows[-1] |= quantiles
     table = pd.DataFrame(rows).join(fit.sample.mixing)
-    return table[[*_HEADERS["parameters"].split(), "ess_tail", "mean", "q25", "q75", "prior"]]
+    return table[[*PARAMETER_COLUMNS, "ess_tail", "mean", "q25", "q75", "prior"]]
 
 
 def _limits(biomass_t: Floats, **ratios: Floats) -> dict[str, Floats]:
@@ -143,11 +99,7 @@ def traces_table(posterior: Posterior) -> pd.DataFrame:
     chains, draws, _ = posterior.K.shape
     kept, series = _evenly(draws, TRACE_DRAWS), posterior.series
     shown = ("K", "p", "r", "initial_depletion", "process_sd", "observation_sd", "MSY")
-    columns = {
-        f"{name} ({group})" if group else name: own
-        for (name, group), own in posterior.quantities().items()
-        if name in shown
-    }
+    columns = {labelled(name, group): own for (name, group), own in posterior.quantities().items() if name in shown}
     for name in ("B_over_Bmsy", "F_over_Fmsy"):
         columns[name] = annual_means(series, getattr(posterior, name))[..., -1]
     order = {"chain": np.repeat(np.arange(chains), len(kept)) + 1, "draw": np.tile(kept, chains) + 1}

@@ -9,7 +9,6 @@ from gigas.preparation.cpue.bases import SmoothBasis
 from gigas.preparation.cpue.gam import Gam
 from gigas.preparation.cpue.index import Index
 from gigas.preparation.cpue.inputs import Logbooks
-from gigas.preparation.cpue.screening import ZERO_CATCH
 from gigas.settings.formula import PERIODS
 
 MAX_VIF = 10
@@ -95,9 +94,9 @@ def _smooths(gam: Gam) -> list[Check]:
 
 
 def data_checks(logbooks: Logbooks, flagged: pd.DataFrame) -> list[Check]:
-    reasons = logbooks.dropped.reason
-    zeros = (reasons == ZERO_CATCH).sum() / len(logbooks.usable)
-    lost = reasons[(reasons != ZERO_CATCH) & ~reasons.str.endswith("outside the limits")]
+    dropped, empty = logbooks.dropped, logbooks.usable.row[logbooks.usable.catch == 0]
+    zeros = len(empty) / len(logbooks.usable)
+    lost = dropped.reason[~dropped.row.isin(empty) & (dropped.limit == "")]
     share = len(lost) / (len(lost) + len(logbooks.modelled))
     commonest = f", most for '{lost.mode().iloc[0]}'" if len(lost) else ""
     columns = f", in {', '.join(flagged.column.unique())}" if len(flagged) else ""

@@ -46,7 +46,7 @@ def read_logbooks(settings: CpueSettings) -> Logbooks:
     catch_column = "catch_t" if "catch_t" in records.table and records.table.catch_t.notna().any() else "catch_n"
     table = _with_periods(records.table, settings)
     table = table.assign(catch=table.get(catch_column, np.nan), effort=table.get("effort", 1.0))
-    screen = Screen(table.assign(cpue=table.catch / table.effort), [records.dropped.assign(usable=False)])
+    screen = Screen(table.assign(cpue=table.catch / table.effort), [records.dropped.assign(usable=False, limit="")])
     if absent := [name for name in settings.limits if name not in screen.kept]:
         raise InputError(Problem(settings.file, "there is no such column", "correct 'limits'", column=absent[0]))
     usable = screen_trips(screen, catch_column, settings.limits)

@@ -9,7 +9,6 @@ import pandas as pd
 from gigas.settings.formula import PERIODS, Formula
 
 POSSIBLE = {"lat": (-90, 90), "lon": (-180, 360), "sst": (-2, 40)}
-ZERO_CATCH = "zero catch"
 FAR_OUT = 1.0
 """A value is flagged when it lies beyond the central 98% of its column by more than this many widths of that range."""
 
@@ -23,16 +22,16 @@ class Screen:
     kept: pd.DataFrame
     lists: list[pd.DataFrame]
 
-    def drop(self, where: pd.Series, reason: str, column: str, usable: bool) -> None:
+    def drop(self, where: pd.Series, reason: str, column: str, usable: bool, limit: bool = False) -> None:
         if where.any():
             rows = self.kept[where]
             listed = {"row": rows.row, "reason": reason, "column": column, "value": rows[column], "usable": usable}
-            self.lists.append(pd.DataFrame(listed).astype({"value": object}))
+            self.lists.append(pd.DataFrame(listed).astype({"value": object}).assign(limit=column if limit else ""))
             self.kept = self.kept[~where]
 
     def dropped(self) -> pd.DataFrame:
-        """`usable` says whether the row still counts in the totals of catch and effort."""
-        table = pd.concat(self.lists)[[*LISTED, "usable"]].astype({"row": int, "usable": bool})
+        """`usable` says whether a row still counts in the totals. `limit` names any of the user's that dropped it."""
+        table = pd.concat(self.lists)[[*LISTED, "usable", "limit"]].astype({"row": int, "usable": bool})
         return table.drop_duplicates("row").sort_values("row", ignore_index=True)
 
 
@@ -43,13 +42,13 @@ def screen_trips(screen: Screen, catch_column: str, limits: Mapping[str, tuple[f
     screen.drop(screen.kept.effort.isna(), "missing effort", "effort", usable=False)
     screen.drop(screen.kept.effort == 0, "zero effort", "effort", usable=False)
     for name, (low, high) in limits.items():
-        screen.drop(_outside(screen.kept[name], low, high), f"{name} outside the limits", name, usable=False)
+        screen.drop(_outside(screen.kept[name], low, high), f"{name} outside the limits", name, False, limit=True)
     return screen.kept
 
 
 def screen_covariates(screen: Screen, catch_column: str, formulas: Iterable[Formula]) -> pd.DataFrame:
     """Keep the trips that every formula can use, so that all candidates are fitted to the same ones."""
-    screen.drop(screen.kept.catch == 0, ZERO_CATCH, catch_column, usable=True)
+    screen.drop(screen.kept.catch == 0, "zero catch", catch_column, usable=True)
     terms = [term for formula in formulas for term in formula.terms]
     names = list(dict.fromkeys(name for term in terms for name in term.columns))
     for name in names:
@@ -92,6 +91,6 @@ def _outside(values: pd.Series, low: float, high: float) -> pd.Series:
 
 def count_rows(modelled: int, dropped: pd.DataFrame) -> pd.DataFrame:
     """What became of the file's rows."""
-    counts = dropped.groupby(["reason", "usable"], as_index=False).agg(rows=("row", "size"))
-    first = pd.DataFrame({"reason": ["modelled"], "usable": True, "rows": modelled})
+    counts = dropped.groupby(["reason", "usable"], as_index=False).agg(rows=("row", "size"), limit=("limit", "first"))
+    first = pd.DataFrame({"reason": ["modelled"], "usable": True, "rows": modelled, "limit": ""})
     return pd.concat([first, counts.sort_values("rows", ascending=False, kind="stable")], ignore_index=True)

@@ -1,5 +1,6 @@
 """The Kobe plot of all models, and their risks against the catch."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,14 @@ from matplotlib.ticker import PercentFormatter
 
 from gigas.advice.pooling import COMBINED
 from gigas.advice.status import RATIOS
-from gigas.advice.weights import FAMILY_NAMES
+from gigas.advice.weights import Basis
+from gigas.models.registry import FAMILIES
 from gigas.report.plots import kobe_quadrants
-from gigas.report.style import BLUE, GREY, INK, PALETTE, PURPLE, legend_above, panels, scaled
+from gigas.report.style import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, PURPLE, legend_above, panels, scaled
 from gigas.report.verdict import EVENT_NAMES, influential
 
-FAMILY_STYLES = {"production": (BLUE, "o"), "state_space": (PURPLE, "s")}
+_LOOKS = cycle([(BLUE, "o"), (PURPLE, "s"), (GREEN, "D"), (ORANGE, "P")])
+FAMILY_STYLES = {name: next(_LOOKS) for name, family in FAMILIES.items() if family.stocks}
 NUMBERED = 24
 NAMED = 6
 
@@ -24,7 +27,7 @@ def kobe_plot(status: pd.DataFrame, draws: pd.DataFrame) -> Figure:
     figure, (axes,) = panels(height=4.6)
     fitted = status.dropna(subset="B_over_Bmsy")
     models, combined = fitted[fitted.model != COMBINED], fitted[fitted.model == COMBINED]
-    in_view = fitted[(fitted.weight >= 0.01) | (fitted.basis != "by fit")]
+    in_view = fitted[(fitted.weight >= 0.01) | (fitted.basis != Basis.BY_FIT)]
     width, height = (_limit(pd.concat([in_view[name], draws[name].astype(float).quantile([0.975])])) for name in RATIOS)
     kobe_quadrants(axes, dict(combined.iloc[0]) if len(combined) else {}, width, height)
     axes.plot(draws.B_over_Bmsy, draws.F_over_Fmsy, ".", color=GREY, markersize=2.6, alpha=0.45, markeredgewidth=0)
@@ -39,7 +42,7 @@ def kobe_plot(status: pd.DataFrame, draws: pd.DataFrame) -> Figure:
             shape = "^" if row.F_over_Fmsy > height else ">" if row.B_over_Bmsy > width else marker
             look = {"mec": colour, "mfc": colour if row.weight >= 0.01 else "white", "ms": 5 + 6 * row.weight}
             axes.plot(*points.loc[row.Index], shape, clip_on=False, zorder=3, **look)
-        axes.plot([], [], marker, color=colour, markersize=5, label=FAMILY_NAMES[family])
+        axes.plot([], [], marker, color=colour, markersize=5, label=FAMILIES[family].title)
     if len(combined):
         axes.plot(*combined[RATIOS].iloc[0], "*", c=INK, mec="white", ms=13, zorder=4, label="Combined")
     if len(points) <= NUMBERED:
@@ -68,7 +71,7 @@ def risk_curves(decision: pd.DataFrame, models: pd.DataFrame, limits: dict[str, 
     regimes = decision.groupby("regime")
     figure, grid = panels(len(EVENT_NAMES) * regimes.ngroups, len(EVENT_NAMES), 2.1, sharex=True, sharey=True)
     divisor, unit = scaled(decision.catch_t.max(), "t")
-    styles = {row.model: (FAMILY_NAMES[row.family], FAMILY_STYLES[row.family][0]) for row in models.itertuples()}
+    styles = {row.model: (FAMILIES[row.family].title, FAMILY_STYLES[row.family][0]) for row in models.itertuples()}
     if len(models) <= NAMED:
         styles = {model: (model, PALETTE[i]) for i, model in enumerate(models.model)}
     styles[COMBINED] = ("Combined", INK)

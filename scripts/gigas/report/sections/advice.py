@@ -1,36 +1,41 @@
 """The first screen's status and advice, and the risk across models."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gigas.advice.pooling import COMBINED
+from gigas.advice.weights import Basis
 from gigas.report import verdict
 from gigas.report.figures.advice import kobe_plot, risk_curves
 from gigas.report.numbers import chance, number, percent
 from gigas.report.section import Blocks, Section
 from gigas.report.verdict import EVENT_NAMES, ratio, with_interval
 from gigas.report.warned_table import warned_table
-from gigas.tables.results import read_result
+from gigas.tables.store import Results
 
 FIRST_SCREEN_CATCHES = 7
 LISTED_MODELS = 12
+_WITHOUT_WEIGHT = {
+    Basis.SENSITIVITY: "a sensitivity",
+    Basis.NOT_CONVERGED: "not converged",
+    Basis.NOT_FITTED: "not fitted",
+}
 RISKS = [f"p_{event}" for event in EVENT_NAMES]
 _HEADERS = {f"p_{event}": name for event, name in EVENT_NAMES.items()}
 
 
-def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
+def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     def read(name: str) -> pd.DataFrame:
-        return read_result(results / f"risk/{name}.csv").astype({"warning": object}).fillna({"warning": ""})
+        return results[f"risk/{name}"].astype({"warning": object}).fillna({"warning": ""})
 
     section.title = "Status and advice"
     status, limits = read("status"), facts["limits"]
     decision = read("decision") if limits else pd.DataFrame(columns=["model"])
     largest = read("largest_catch") if limits else pd.DataFrame(columns=["model", "regime", "catch_t"])
     _first_screen(section.summary, status, decision, largest, limits)
-    _status(section, status, read_result(results / "risk/kobe.csv"))
+    _status(section, status, results["risk/kobe"])
     if len(decision):
         _decision(section, decision, status, limits)
         _largest_catch(section, largest, limits)
@@ -45,7 +50,7 @@ def _first_screen(
     models = status[status.model != COMBINED]
     if len(models) == len(status):
         summary.lead("The stock's status is unknown, and no advice can be given.")
-        reasons = models.basis.str.removeprefix("none: ").where(models.basis.str.startswith("none"), "weight set to 0")
+        reasons = models.basis.map(_WITHOUT_WEIGHT).fillna("weight set to 0")
         counts = ", ".join(f"{reason}: {count}" for reason, count in reasons.value_counts().items())
         summary.warning(f"No model has any weight ({counts}). {models.sort_values('selected').warning.iloc[-1]}")
         return

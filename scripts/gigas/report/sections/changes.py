@@ -1,6 +1,5 @@
 """What changed since the previous assessment."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,7 +10,7 @@ from gigas.report.numbers import number, percent
 from gigas.report.plots import band
 from gigas.report.section import Section
 from gigas.report.style import BLUE, ORANGE, legend_above, panels, scaled, whole_numbers
-from gigas.tables.results import read_result
+from gigas.tables.store import Results
 
 MOST_ROWS = 60
 MOST_PANELS = 12
@@ -35,9 +34,9 @@ HEADLINES = {
 }
 
 
-def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
+def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.title = "What changed"
-    tables = {file.stem: read_result(file) for file in (results / "changes").glob("[a-z]*.csv")}
+    tables = dict(results / "changes")
     previous = tables["previous"].iloc[0]
     overview = _overview(tables["data"], tables["settings"], tables["versions"])
     section.summary.text(f"Since the assessment archived on {previous['archived']}: {overview}.")
@@ -134,7 +133,8 @@ def _trajectories(section: Section, trajectories: pd.DataFrame) -> None:
     if not moved:
         return
     figure, axes = panels(min(len(moved), MOST_PANELS), columns=2, height=2.2)
-    for panel, own in zip(axes, moved, strict=False):
+    marked = [own[["previous_warning", "warning"]].notna().any(axis=None) for own in moved[:MOST_PANELS]]
+    for panel, own, unsound in zip(axes, moved, marked, strict=False):
         largest = own[["previous_estimate", "estimate"]].max(axis=None)
         divisor, unit = scaled(largest, "t") if own["quantity"].iloc[0] == "biomass_t" else (1.0, "")
         for prefix, colour, label in (("previous_", ORANGE, "Previous"), ("", BLUE, "Now")):
@@ -142,7 +142,6 @@ def _trajectories(section: Section, trajectories: pd.DataFrame) -> None:
             middle, low, high = (part[prefix + name].astype(float) / divisor for name in ("estimate", "lower", "upper"))
             band(panel, part["time"], middle, low, high, colour, label)
         panel.lines[0].set(linestyle="--", zorder=3)
-        unsound = own[["previous_warning", "warning"]].notna().any(axis=None)
         biomass = "Relative biomass" if (own["scale"] == "relative").any() else "Biomass"
         label = f"{biomass} ({unit})" if unit else "CPUE index"
         panel.set(title=own["run"].iloc[0] + " †" * int(unsound), ylabel=label)
@@ -150,7 +149,7 @@ def _trajectories(section: Section, trajectories: pd.DataFrame) -> None:
         _time_axis(panel, own["time"].max() - own["time"].min())
     legend_above(figure, axes[0])
     caption = "Previous and current estimates, with 95% bands for biomass."
-    if any(panel.get_title("left").endswith("†") for panel in axes):
+    if any(marked):
         caption += " † marks a run whose fit, in either assessment, did not converge or is not identified."
     section.figure(figure, "trajectories", caption + _rest(len(moved), MOST_PANELS, "trajectories"))
 

@@ -1,6 +1,5 @@
 """CPUE standardisation: the index, how its model was chosen, and why it differs from the nominal one."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,22 +9,22 @@ from gigas.report.figures.cpue import effects_figure, enso_figure, index_figure,
 from gigas.report.numbers import number, percent
 from gigas.report.section import Section
 from gigas.tables.calendar import Calendar, step_of
-from gigas.tables.results import read_result
+from gigas.tables.store import Results
 
 TABLES = ("index", "totals", "checks", "candidates", "vif", "grid", "steps", "effects", "residuals", "rows")
 
 
-def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
+def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.title = "CPUE standardisation"
     correlations = {}
     for run, own in facts["runs"].items():
         folder = results / "cpue" / run
-        tables = {name: read_result(folder / f"{name}.csv") for name in TABLES}
+        tables = {name: folder[name] for name in TABLES}
         section.heading(run)
         section.checks(tables["checks"])
         _index(section, run, tables, Calendar(step_of(tables["index"]), own["calendar"]))
         _model(section, run, tables, own["select"])
-        if facts["enso"] and len(table := read_result(folder / "enso_correlation.csv")):
+        if "enso_correlation" in folder and len(table := folder["enso_correlation"]):
             correlations[run] = table
     if correlations:
         _enso(section, correlations)

@@ -1,6 +1,5 @@
 """The regional database: where its values come from, how its gaps were filled, and whether its catch adds up."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,19 +9,19 @@ from matplotlib.axes import Axes
 from gigas.report.numbers import percent
 from gigas.report.section import Section
 from gigas.report.style import BLUE, GREY, INK, VERMILION, colour, legend_above, panels, scaled, whole_numbers
-from gigas.tables.results import read_result
+from gigas.tables.store import Results
 
 _NAMES = {"catch": "Catch", "effort": "Effort", "cpue": "CPUE", "mean_weight": "Mean weight"}
 _METHODS = {"miceforest": "a random forest", "linear": "a linear regression"}
 _MOST_FLAGGED_ROWS = 20
 
 
-def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
+def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.title = "Regional database"
     folder = results / "database"
-    monthly, imputations, gaps = (read_result(folder / f"{name}.csv") for name in ("monthly", "imputations", "gaps"))
-    parts = [".", "masking", *["landings"] * ("reference" in facts)]
-    section.checks(pd.concat(read_result(folder / part / "checks.csv") for part in parts))
+    monthly, imputations, gaps = (folder[name] for name in ("monthly", "imputations", "gaps"))
+    parts = ["checks", "masking/checks", *["landings/checks"] * ("reference" in facts)]
+    section.checks(pd.concat(folder[part] for part in parts))
     section.table(
         _sources(monthly),
         "Where each fleet's values come from, in months. Missing (a blank), withheld and absent (no row) values are "
@@ -36,9 +35,9 @@ def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
             f"{_METHODS[facts['method']]} finds similar in season, catch and neighbouring values. "
             "This assumes that months are not missing because of their own values."
         )
-        _masking(section, gaps, *(read_result(folder / f"masking/{name}.csv") for name in ("summary", "masked")))
+        _masking(section, gaps, *(folder[f"masking/{name}"] for name in ("summary", "masked")))
     if "reference" in facts:
-        _landings(section, read_result(folder / "landings/comparison.csv"), facts["reference"], facts["tolerance"])
+        _landings(section, folder["landings/comparison"], facts["reference"], facts["tolerance"])
 
 
 def _sources(monthly: pd.DataFrame) -> pd.DataFrame:

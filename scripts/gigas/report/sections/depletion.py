@@ -1,6 +1,5 @@
 """The generalised depletion runs."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,12 +10,14 @@ from gigas.report.figures.depletion import areas, fits, stock
 from gigas.report.figures.depletion.run import Run
 from gigas.report.numbers import number, percent
 from gigas.report.section import Section
+from gigas.settings.depletion import DepletionSettings
+from gigas.tables.store import Results
 
 VARIANTS_SHOWN = 20
 PULSES_SHOWN = 12
 
 
-def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
+def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.title = "Depletion models"
     section.text(
         "Each fleet's catch in numbers is predicted from its effort and from an abundance that pulses of recruits "
@@ -24,7 +25,7 @@ def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
         "catches deplete it, so it is known much better from below than from above."
     )
     for name, own in facts["runs"].items():
-        run = Run(name, results / "depletion" / name, **own)
+        run = Run(name, results / "depletion" / name, DepletionSettings.model_validate(own))
         section.heading(f"Run {name}")
         _conclude(section, run)
         section.checks(run.table("checks"))
@@ -55,7 +56,7 @@ def _conclude(section: Section, run: Run) -> None:
         section.summary.warning(f"Depletion run {run.name}: {sentence} {warning} Do not base advice on it.")
     else:
         section.summary.text(f"Depletion run {run.name}: {sentence}")
-    if run.relative:
+    if run.settings.relative:
         section.warning("The data are a sample of the fleet. Abundance and biomass are relative: use only their trend.")
 
 
@@ -76,7 +77,7 @@ def _parameters(section: Section, run: Run) -> None:
             "SE": table.se,
             "Lower 95%": table.lower,
             "Upper 95%": table.upper,
-            "Prior": table.parameter.map(run.priors),
+            "Prior": table.parameter.map({name: str(prior) for name, prior in run.settings.priors.stated.items()}),
             "Variance from gaps": table.gap_share.where(table.parameter != "mean_abundance_corrected"),
         }
     )

@@ -1,6 +1,5 @@
 """Retrospectives, hindcasts, profiles and self-tests of every run, whatever its model family."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,12 +7,12 @@ import pandas as pd
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from gigas.arrays import Floats
-from gigas.inference.diagnostics import RHO_RANGE, mase, mohns_rho, self_test_summary
+from gigas.inference.diagnostics import ADJUSTED, RHO_RANGE, mase, mohns_rho, self_test_summary
 from gigas.inference.profile import smooth
 from gigas.report.numbers import percent
 from gigas.report.section import Section
 from gigas.report.style import BLUE, GREY, INK, VERMILION, colour, legend_above, panels, scaled, whole_numbers
-from gigas.tables.results import read_result
+from gigas.tables.store import Results
 
 # A quantity's label and unit. Those with a unit of counts or tonnes are scaled to thousands or millions.
 QUANTITIES = {
@@ -27,10 +26,9 @@ QUANTITIES = {
     "F_over_Fmsy": ("F / Fmsy", ""),
     "escapement_pct": ("Escapement (%)", ""),
 }
-ADJUSTED = " (adjusted)"
 
 
-def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
+def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.title = "Diagnostics"
     section.text(
         f"A retrospective refits without the latest data; Mohn's rho, the mean relative change, should lie between "
@@ -41,9 +39,9 @@ def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
     for run, kinds in facts["runs"].items():
         section.heading(run)
         folders = {kind: results / "diagnostics" / run / kind for kind in kinds}
-        section.checks(pd.concat([read_result(folder / "checks.csv") for folder in folders.values()]))
+        section.checks(pd.concat([folder["checks"] for folder in folders.values()]))
         for kind, folder in folders.items():
-            draw[kind](section, f"{run}_{kind}", read_result(folder / "table.csv"))
+            draw[kind](section, f"{run}_{kind}", folder["table"])
 
 
 def _axis(quantity: str, largest: float) -> tuple[float, str]:

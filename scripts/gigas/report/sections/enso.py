@@ -1,6 +1,5 @@
 """The ENSO index and the phases taken from it."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,11 +10,11 @@ from matplotlib.patches import Patch
 from gigas.report.section import Section
 from gigas.report.style import GREY, INK, REGIME_COLOURS, panels, whole_numbers
 from gigas.tables.calendar import YEARS
-from gigas.tables.results import read_result
+from gigas.tables.store import Results
 
 
-def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
-    phases, monthly, index = (read_result(results / "enso" / f"{name}.csv") for name in ("phases", "monthly", "index"))
+def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
+    phases, monthly, index = (results[f"enso/{name}"] for name in ("phases", "monthly", "index"))
     section.title = "ENSO phases"
     section.text(_rule_in_words(facts, index))
     warm = phases.year[phases.regime == "warm"]

@@ -1,7 +1,6 @@
 """Weekly index depletion: each season's escapement against its target, and the fit behind it."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,7 +10,7 @@ from gigas.report.figures.index_depletion import season_figure
 from gigas.report.numbers import number, percent
 from gigas.report.section import Section
 from gigas.tables.calendar import Calendar
-from gigas.tables.results import read_result
+from gigas.tables.store import Results
 
 NAMES = {
     "M": "M (per year)",
@@ -36,13 +35,9 @@ class Run:
         return fit_warning(self.tables["checks"])
 
 
-def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
+def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.title = "Weekly index depletion"
-    names = ("parameters", "checks", "fitted", "stock", "cases", "evidence")
-    runs = [
-        Run(run, {name: read_result(results / "index_depletion" / run / f"{name}.csv") for name in names}, own)
-        for run, own in facts["runs"].items()
-    ]
+    runs = [Run(run, dict(results / "index_depletion" / run), own) for run, own in facts["runs"].items()]
     for run in runs:
         (section.summary.warning if run.warning else section.summary.text)(_verdict(run))
     section.text(
@@ -144,6 +139,6 @@ def _choices(run: Run) -> str:
     ]
     if others:
         text += f" The index and mean weight suggest {' and '.join(others)}."
-    if run.facts["from_trips"]:
+    if not run.facts["file"]:
         text += " The catch is that of the trip records: if they are a sample, biomass is understated in proportion."
     return text

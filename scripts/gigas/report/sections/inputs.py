@@ -1,6 +1,5 @@
 """The files that the assessment read, and the landings."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -8,15 +7,15 @@ import pandas as pd
 from gigas.report.numbers import number
 from gigas.report.section import Section
 from gigas.report.style import BLUE, GREY, panels, scaled, whole_numbers
-from gigas.tables.results import read_result
+from gigas.tables.store import Results
 
 
-def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
+def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.title = "Data"
-    landings = read_result(results / "inputs/landings.csv")
+    landings = results["inputs/landings"]
     if len(landings):
         _landings(section, landings)
-    files = read_result(results / "inputs/files.csv")
+    files = results["inputs/files"]
     shown = {
         "File": files["file"],
         "Used by": files["used_by"].str.replace("_", " "),

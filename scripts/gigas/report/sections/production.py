@@ -1,7 +1,6 @@
 """The eight hypotheses: their comparison, and the selected one's fit and reference points."""
 
 from calendar import month_name
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -9,7 +8,8 @@ import pandas as pd
 from gigas.report.figures import production as figures
 from gigas.report.numbers import number, percent
 from gigas.report.section import Section
-from gigas.tables.results import read_result
+from gigas.settings.production import ProductionSettings
+from gigas.tables.store import Results
 
 LABELS = {
     "K": "K (t)",
@@ -25,26 +25,24 @@ LABELS = {
 }
 
 
-def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
-    def read(name: str) -> pd.DataFrame:
-        return read_result(results / f"production/{name}.csv")
-
+def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
+    tables, (settings,) = results / "production", facts["runs"].values()
     section.title = "Production hypotheses"
-    hypotheses, fitted, stock = read("hypotheses"), read("fitted"), read("stock")
+    hypotheses, fitted, stock = tables["hypotheses"], tables["fitted"], tables["stock"]
     if fitted.empty:
-        section.checks(read("checks"))
+        section.checks(tables["checks"])
         return
-    parameters = read("parameters").astype({"group": object}).fillna({"group": ""})
+    parameters = tables["parameters"].astype({"group": object}).fillna({"group": ""})
     best = hypotheses[hypotheses.selected].iloc[0]
-    warning = "".join(read("models").query("selected").warning.dropna())
-    section.text(_method(best, fitted, stock, facts))
+    warning = "".join(tables["models"].query("selected").warning.dropna())
+    section.text(_method(best, fitted, stock, ProductionSettings.model_validate(settings)))
     section.lead(f"Selected: {_describe(best.hypothesis)}. {best.reason}")
-    section.checks(read("checks"))
+    section.checks(tables["checks"])
     if len(hypotheses) > 1:
         _comparison(section, hypotheses, parameters, stock, fitted)
     parameters, stock, fitted = (table[table.hypothesis == best.hypothesis] for table in (parameters, stock, fitted))
     _selected(section, best, parameters, stock, fitted, warning)
-    if len(correlations := read("correlations")):
+    if len(correlations := tables["correlations"]):
         caption = "Correlations between parameters. Values near -1 or 1 mark pairs that the data cannot separate."
         section.figure(figures.correlations(correlations), "correlations", caption)
 
@@ -56,20 +54,18 @@ def _describe(hypothesis: str) -> str:
     return f"hypothesis {hypothesis}, in which {names} differ{'s' * (len(hypothesis) == 1)} by regime"
 
 
-def _method(best: pd.Series, fitted: pd.DataFrame, stock: pd.DataFrame, facts: dict[str, Any]) -> str:
+def _method(best: pd.Series, fitted: pd.DataFrame, stock: pd.DataFrame, settings: ProductionSettings) -> str:
     source = "the biomass table"
-    if facts["depletion"]:
-        corrected = "bias-corrected " * (facts["estimate"] == "corrected")
-        source = (
-            f"the {corrected}{month_name[int(fitted.month.iloc[0])]} biomass of depletion run '{facts['depletion']}'"
-        )
-    errors = "the full covariance" if facts["covariance"] else "standard errors"
-    priors = "; ".join(f"{name} {prior}" for name, prior in facts["priors"].items())
+    if run := settings.biomass.depletion:
+        corrected = "bias-corrected " * (settings.biomass.estimate == "corrected")
+        source = f"the {corrected}{month_name[int(fitted.month.iloc[0])]} biomass of depletion run '{run}'"
+    errors = "the full covariance" if run and settings.errors == "covariance" else "standard errors"
+    priors = "; ".join(f"{name} {prior}" for name, prior in settings.priors if prior)
     return (
         f"Pella-Tomlinson models take the landings of {stock.year.min()}–{stock.year.max()}, starting from "
         f"{'K' if best.initial == 'K' else 'an estimated biomass'}. They are fitted to {source} "
         f"({fitted.year.nunique()} years, {fitted.year.min()}–{fitted.year.max()}), with a normal likelihood of "
-        f"{'log ' * facts['log_scale']}biomass and {errors}"
+        f"{'log ' * settings.on_log_scale}biomass and {errors}"
         + (f", plus an independent CV of {best.extra_cv:.0%}." if best.extra_cv else ".")
         + (f" Priors: {priors}." if priors else "")
     )

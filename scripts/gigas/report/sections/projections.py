@@ -1,24 +1,24 @@
 """Projections: the main models in full, and the others in one comparison."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from gigas.models.registry import family_of
 from gigas.report.numbers import chance
 from gigas.report.section import Section
 from gigas.report.style import GREY, colour, legend_above, panels, scaled, whole_numbers
 from gigas.report.warned_table import warned_table
-from gigas.tables.results import read_result
+from gigas.tables.store import Results
 
 IN_FULL = 3
 _LINES = ("-", "--", "-.", ":")
 
 
-def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
+def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.title = "Projections"
-    summary, steps = (read_result(results / f"projections/{name}.csv") for name in ("summary", "steps"))
+    summary, steps = (results[f"projections/{name}"] for name in ("summary", "steps"))
     if summary.empty:
         section.warning("No model was fitted, so nothing could be projected.")
         return
@@ -29,7 +29,7 @@ def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
         "once for each, with that regime lasting throughout and setting Bmsy. Values are medians. A flag is the "
         "largest yearly share of draws in which F exceeds 1, or in which the catch is capped."
     )
-    main = _main_models(summary, read_result(results / "risk/status.csv"))
+    main = _main_models(summary, results["risk/status"])
     for model in main:
         _in_full(section, model, summary[summary.model == model], steps[steps.model == model])
     if len(others := summary[~summary.model.isin(main)]):
@@ -41,15 +41,16 @@ def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
         rows = others[others.scenario == scenario]
         last = rows[rows.year == rows.year.max()].reset_index(drop=True)
         table = _table(rows, "model").drop(columns=["Lower 95%", "Upper 95%", "P(B>now)"])
-        table["Model"] = table.Model.str.removeprefix("state_space/")
+        if len({family_of(model).name for model in table.Model}) == 1:
+            table["Model"] = table.Model.str.partition("/")[2]
         warned_table(section, dict(table.items()), last, caption, [])
 
 
 def _main_models(summary: pd.DataFrame, status: pd.DataFrame) -> list[str]:
-    """The selected hypothesis, and the state-space runs with the most weight."""
+    """The only projected model of a family, and the other families' models with the most weight."""
     projected = status[status.model.isin(summary.model)]
     ranked = projected.sort_values(["family", "weight"], ascending=[True, False])
-    main = ranked[(ranked.family == "production") | (ranked.weight > 0)]
+    main = ranked[~ranked.family.duplicated(keep=False) | (ranked.weight > 0)]
     return list((main if len(main) else ranked).model[:IN_FULL])
 
 

@@ -1,6 +1,5 @@
 """The state-space runs: one comparison of them all, then the main runs in full."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,26 +9,26 @@ from gigas.report.figures import state_space as figures
 from gigas.report.numbers import chance, number
 from gigas.report.section import Section
 from gigas.report.style import scaled
-from gigas.tables.results import read_result
+from gigas.tables.store import Results
 
 _NAMES = {"final_biomass_t": "Last biomass", "B_over_Bmsy": "Last B/Bmsy", "F_over_Fmsy": "Last F/Fmsy"}
 _IN_TONNES = ("K", "MSY", "Bmsy", "final_biomass_t")
 _STATISTICS = {"mean": "Mean", "lower": "2.5%", "q25": "25%", "estimate": "50%", "q75": "75%", "upper": "97.5%"}
 
 
-def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
+def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.title = "State-space production model"
     section.text(
         "A Bayesian Pella-Tomlinson model with lognormal process and observation error, fitted to the landings and "
         "to indices of abundance. Estimates are posterior medians with 95% credible limits. F is catch over biomass, "
         "and F, r and MSY are per year whatever the step."
     )
-    comparison = read_result(results / "state_space/comparison.csv")
+    comparison = results.get("state_space/comparison", pd.DataFrame())
     if len(comparison) > 1:
         _comparison(section, comparison)
-    for run in facts["detailed"]:
-        _run(section, results / "state_space" / run)
-    if len(comparison) > len(facts["detailed"]):
+    for run in facts["runs"]:
+        _run(section, run, results / "state_space" / run)
+    if len(comparison) > len(facts["runs"]):
         section.text("The other runs' tables and draws are in their folders under state_space/.")
 
 
@@ -94,11 +93,9 @@ def _comparison(section: Section, runs: pd.DataFrame) -> None:
         section.figure(figures.comparison(runs), "comparison", caption)
 
 
-def _run(section: Section, folder: Path) -> None:
-    run = folder.name
+def _run(section: Section, run: str, folder: Results) -> None:
     parameters, checks, stock, annual, fitted, densities, traces = (
-        read_result(folder / f"{name}.csv")
-        for name in ("parameters", "checks", "stock", "annual", "fitted", "prior_posterior", "traces")
+        folder[name] for name in ("parameters", "checks", "stock", "annual", "fitted", "prior_posterior", "traces")
     )
     section.heading(f"Run: {run}")
     section.checks(checks)

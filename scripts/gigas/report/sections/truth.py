@@ -1,18 +1,18 @@
 """A simulated fishery's estimates against its truth."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from gigas.models.registry import FAMILIES
 from gigas.report.numbers import number, percent
 from gigas.report.plots import band
 from gigas.report.section import Section
 from gigas.report.style import BLUE, INK, ORANGE, panels, scaled, whole_numbers
-from gigas.simulation.comparison import FITTED_STAGES, holds_truth
-from gigas.tables.results import read_result
+from gigas.simulation.comparison import holds_truth
+from gigas.tables.store import Results
 
 # Each series' name and unit.
 QUANTITIES = {
@@ -26,10 +26,10 @@ UNCONNECTED = ("effort", "flow_n")
 SERIES_KEYS = ["run", "quantity", "group"]
 
 
-def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
+def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.title = "Against the truth"
-    parameters = read_result(results / "truth/parameters.csv").fillna({"group": ""})
-    series = read_result(results / "truth/series.csv").fillna({"group": ""})
+    parameters = results["truth/parameters"].fillna({"group": ""})
+    series = results["truth/series"].fillna({"group": ""})
     if parameters.empty and series.empty:
         section.text("The truth file names nothing that this assessment estimates.")
         return
@@ -80,7 +80,7 @@ def _labels(names: pd.Series, groups: pd.Series) -> pd.Series:
 def _series(section: Section, series: pd.DataFrame) -> None:
     if series.empty:
         return
-    fitted = series.run.str.partition("/")[0].isin(FITTED_STAGES)
+    fitted = series.run.str.partition("/")[0].isin(FAMILIES)
     for name, subject, own in (("stocks", "The models", series[fitted]), ("data", "Prepared data", series[~fitted])):
         if len(own):
             each = [points for _, points in own.groupby(SERIES_KEYS, sort=False)]

@@ -1,6 +1,5 @@
 """Mean weights and the length-weight relations behind them."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,14 +12,14 @@ from gigas.report.plots import band
 from gigas.report.section import Section
 from gigas.report.style import BLUE, GREY, INK, ORANGE, colour, legend_above, panels
 from gigas.tables.calendar import Calendar, step_of
-from gigas.tables.results import read_result
+from gigas.tables.store import Results
 
 
-def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
+def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.title = "Mean weight"
 
     def read(table: str) -> dict[str, pd.DataFrame]:
-        return {run: read_result(results / "weights" / run / f"{table}.csv") for run in facts["runs"]}
+        return {run: results[f"weights/{run}/{table}"] for run in facts["runs"]}
 
     means, by_fleet = read("mean_weight"), read("by_fleet")
     section.text(
@@ -38,7 +37,7 @@ def build(section: Section, results: Path, facts: dict[str, Any]) -> None:
     )
     figure, axes = panels(len(means), 1 if len(means) < 3 else 2, 2.0)
     for ax, (run, table) in zip(axes, means.items(), strict=True):
-        _draw_series(ax, table, by_fleet[run], Calendar(step_of(table), facts["runs"][run]))
+        _draw_series(ax, table, by_fleet[run], Calendar(step_of(table), facts["runs"][run]["calendar"]))
         ax.set(title=run)
     figure.align_ylabels()
     legend_above(figure, axes[0])

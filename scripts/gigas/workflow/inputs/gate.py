@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from importlib import import_module
 
 from gigas.archive.reading import open_archive
 from gigas.errors import attempt_all
-from gigas.models.production.inputs import read_history
-from gigas.models.state_space.assemble import assemble
+from gigas.models.contract import Inputs
 from gigas.preparation.enso.inputs import label_phases
-from gigas.preparation.enso.steps import at_step
 from gigas.settings.assessment import Assessment
+from gigas.settings.uses import inputs_module
 from gigas.simulation.inputs import read_truth
+from gigas.tables.store import Results
 from gigas.workflow.inputs.reading import read_tables
 
 
@@ -32,11 +33,13 @@ def _check_tables(assessment: Assessment) -> None:
     if source is None:
         return
     (landings,) = tables["landings"].values()
-    enso = label_phases(assessment.enso) if assessment.enso else None
-    checks: list[Callable[[], object]] = []
-    if assessment.production:
-        checks.append(partial(read_history, assessment.production, source, enso.phases if enso else None))
-    for run in assessment.state_space_runs.values():
-        steps = at_step(enso.phases, enso.monthly, run.step) if enso and run.uses_enso else None
-        checks.append(partial(assemble, run, landings, {}, steps, source.file))
-    attempt_all(checks)
+    enso = Results.in_memory(vars(label_phases(assessment.enso)) if assessment.enso else {}).under("enso")
+    attempt_all(
+        partial(
+            import_module(inputs_module(run.partition("/")[0])).modelled_landings,
+            own,
+            Inputs(run, enso, landings, source.file),
+        )
+        for run, own in assessment.runs.items()
+        if "landings" in own.needs()
+    )

@@ -1,7 +1,6 @@
-"""One depletion run's result files, and what its figures share."""
+"""One depletion run's results, and what its figures share."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,41 +9,39 @@ from matplotlib.axes import Axes
 from gigas.arrays import Floats
 from gigas.report.plots import band
 from gigas.report.style import BLUE, whole_numbers
-from gigas.settings.tables import Step, WeekSystem
+from gigas.settings.depletion import DepletionSettings
 from gigas.tables.calendar import Calendar
-from gigas.tables.results import read_result
+from gigas.tables.store import Results
 
 
 @dataclass(frozen=True)
 class Run:
     name: str
-    folder: Path
-    step: Step
-    calendar: WeekSystem
-    relative: bool
-    searched: bool
-    maturity: bool
-    priors: dict[str, str]
+    folder: Results
+    settings: DepletionSettings
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.settings.step, self.settings.calendar)
 
     def table(self, name: str) -> pd.DataFrame:
-        return read_result(self.folder / f"{name}.csv")
+        return self.folder[name]
 
     def labels(self, table: pd.DataFrame) -> list[str]:
-        calendar = Calendar(self.step, self.calendar)
-        return calendar.labels(calendar.periods(table))
+        return self.calendar.labels(self.calendar.periods(table))
 
     def quantity(self, name: str) -> str:
-        return f"Relative {name}" if self.relative else name.capitalize()
+        return f"Relative {name}" if self.settings.relative else name.capitalize()
 
     def time_axis(self, axes: list[Axes]) -> "TimeAxis":
         """Label the bottom of these panels: in years, or by week or day of the year for a single season."""
-        calendar = Calendar(self.step, self.calendar)
+        calendar = self.calendar
         periods = calendar.periods(self.table("stock"))
         year = int(calendar.year(periods[len(periods) // 2]))
         season = len(periods) <= 1.5 * calendar.steps_per_year
         for panel in axes:
             whole_numbers(panel)
-        axes[-1].set_xlabel(f"{self.step.capitalize()} from the start of {year}" if season else "Year")
+        axes[-1].set_xlabel(f"{calendar.step.capitalize()} from the start of {year}" if season else "Year")
         return TimeAxis(calendar, int(calendar.period(year)) if season else None)
 
 

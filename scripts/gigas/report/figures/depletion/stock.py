@@ -34,7 +34,8 @@ def recruitment(section: Section, run: Run) -> None:
         weight.axvline(when, color=GREY, linewidth=0.4, zorder=0)
     weight.set(ylabel="Mean weight\n(kg)")
     legend_above(figure, sizes, 6)
-    caption = f"Pulses at {'searched' if run.searched else 'given'} dates with 95% intervals, above the mean weight."
+    dates = "searched" if run.settings.pulse_plan.dates is None else "given"
+    caption = f"Pulses at {dates} dates with 95% intervals, above the mean weight."
     if len(fleets) > areas.area.nunique(dropna=False):
         caption += " Fleets in one area share one abundance, so a pulse's fleet is only a label, from the catch spike."
     section.figure(figure, f"{run.name}_recruitment", caption)
@@ -62,7 +63,7 @@ def trajectories(section: Section, run: Run) -> None:
     fishing.set_ylabel("F\n(per year)")
     percent = 100 * stock.exploitation_rate
     open_band(share, time(stock), percent, percent * stock.F_lower / stock.F, percent * stock.F_upper / stock.F)
-    share.set_ylabel(f"Exploitation\n(% caught in a {run.step})")
+    share.set_ylabel(f"Exploitation\n(% caught in a {run.settings.step})")
     caption = (
         "The whole stock, with 95% bands from the adjusted profile. A band that fills the top is cut or open-ended."
     )
@@ -72,7 +73,7 @@ def trajectories(section: Section, run: Run) -> None:
 def spawners(section: Section, run: Run) -> None:
     pairs, curves = run.table("spawners"), run.table("spawner_curves")
     if curves.empty:
-        if run.maturity:
+        if run.settings.maturity:
             section.text(f"Spawner-recruit curves need {LEAST_PAIRS} pairs of years, and there are {len(pairs)}.")
         return
     figure, (panel,) = panels()

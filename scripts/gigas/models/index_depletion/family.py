@@ -7,11 +7,13 @@ import pandas as pd
 from scipy.special import chdtri, logit
 
 from gigas.inference.checks import checks_table
+from gigas.models.contract import Fitted, Model
 from gigas.models.index_depletion import quantities
 from gigas.models.index_depletion.checks import cases_check, converged, data_checks, fit_checks, identified
+from gigas.models.index_depletion.diagnostics import SeasonSubject
 from gigas.models.index_depletion.fit import Estimate, Fit, fit_season
-from gigas.models.index_depletion.inputs import Gathered
-from gigas.models.index_depletion.model import Model
+from gigas.models.index_depletion.inputs import Gathered, prepare
+from gigas.models.index_depletion.model import model_of
 from gigas.models.index_depletion.season import Season
 from gigas.models.index_depletion.suggest import candidate_weeks, changes, suggest_pulses, suggest_window
 from gigas.settings.index_depletion import IndexDepletionSettings
@@ -20,12 +22,8 @@ from gigas.tables.calendar import Calendar
 PARAMETER_COLUMNS = ["parameter", "group", "estimate", "se", "lower", "upper"]
 
 
-def model_of(season: Season, settings: IndexDepletionSettings) -> Model:
-    return Model(season, settings.priors.M, settings.catchability == "per_pulse", settings.observation_sd)
-
-
-def assess(gathered: Gathered, settings: IndexDepletionSettings) -> dict[str, pd.DataFrame]:
-    """Fit the run's own assumption about M and the other cases. Returns the result tables by name."""
+def assess(gathered: Gathered, settings: IndexDepletionSettings, _seed: int = 0) -> Fitted:
+    """Fit the run's own assumption about M and the other cases. Nothing in it is random."""
     calendar, whole = Calendar("week", settings.calendar), gathered.season
     window = suggest_window(whole)
     model = model_of(whole if settings.weeks else _trimmed(whole, window, settings), settings)
@@ -53,7 +51,7 @@ def assess(gathered: Gathered, settings: IndexDepletionSettings) -> dict[str, pd
         candidate=np.isin(np.arange(len(whole)), candidate_weeks(whole)),
         suggested_pulse=np.isin(whole.periods, season.periods[list(suggested)]),
     )
-    return {
+    tables = {
         "parameters": _parameters(fit, main, pulses, weeks, cases.p_below_target[0]),
         "checks": checks_table(checks + data_checks(gathered, season.periods, calendar)),
         "fitted": season.table(calendar).assign(
@@ -63,6 +61,7 @@ def assess(gathered: Gathered, settings: IndexDepletionSettings) -> dict[str, pd
         "cases": cases.assign(reported=cases.index == 0),
         "evidence": evidence,
     }
+    return Fitted(tables)
 
 
 def _trimmed(whole: Season, window: tuple[int, int], settings: IndexDepletionSettings) -> Season:
@@ -125,3 +124,6 @@ def _stock(fit: Fit, calendar: Calendar) -> pd.DataFrame:
         for suffix, field in (("t", "value"), ("se_t", "se"), ("lower_t", "lower"), ("upper_t", "upper")):
             table[f"{name}_{suffix}"] = [getattr(own, field) for own in weekly]
     return table.assign(escapement_pct=100 * stock.fished / stock.unfished)
+
+
+MODEL = Model(IndexDepletionSettings, prepare, assess, SeasonSubject)

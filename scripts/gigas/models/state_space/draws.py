@@ -1,22 +1,18 @@
-"""All draws in chain order, as a NetCDF file that `arviz.from_netcdf` opens."""
+"""All draws in chain order, in the groups that ArviZ expects."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from gigas.models.state_space.fitting import Failure, Fit
-from gigas.tables.results import atomic
 
 _SAMPLE = ("chain", "draw")
 
 
-def write_draws(fit: Fit | Failure, path: Path) -> None:
-    """A run without draws gets a file without groups. Nothing in the file depends on when it was written."""
-    groups = _groups(fit) if isinstance(fit, Fit) else {}
-    with atomic(path) as scratch:
-        xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
+def draws_tree(fit: Fit | Failure) -> xr.DataTree:
+    """A run without draws has no groups. Nothing in it depends on when it was made."""
+    return xr.DataTree.from_dict(_groups(fit) if isinstance(fit, Fit) else {})
 
 
 def _groups(fit: Fit) -> dict[str, xr.Dataset]:

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from gigas.inference.checks import Check, checks_table, fit_warning, judge, worst
+from gigas.models.contract import Fitted, Model
 from gigas.models.production.checks import fit_checks
+from gigas.models.production.diagnostics import HypothesisSubject
 from gigas.models.production.draws import draw_parameters
 from gigas.models.production.fitting import fit_hypotheses
-from gigas.models.production.inputs import History
+from gigas.models.production.inputs import Data, History, prepare
 from gigas.models.production.quantities import Outcome
 from gigas.models.production.selection import select
 from gigas.models.production.source import Source
@@ -18,17 +20,16 @@ from gigas.models.production.tables import COLUMNS, correlation_rows, draw_rows,
 from gigas.settings.production import ProductionSettings
 from gigas.tables.calendar import YEARS
 
-Tables = dict[str, pd.DataFrame]
 
-
-def assess(history: History, source: Source, settings: ProductionSettings, names: list[str], seed: int) -> Tables:
-    """Fit the named hypotheses. `checks` are those of the selected one."""
+def assess(data: Data, settings: ProductionSettings, seed: int) -> Fitted:
+    """Fit every hypothesis. `checks` are those of the selected one."""
+    history, source, names = data
     series, rng = history.with_estimates(source.estimates), np.random.default_rng(seed)
     data_checks = _data_checks(history, source, settings)
     if not series.estimates.usable:
         return _not_fitted(names, source, data_checks)
-    fitted = fit_hypotheses(series, settings, names, rng)
-    outcomes = {name: Outcome(fit, draw_parameters(fit, rng)) for name, fit in fitted.fits.items()}
+    fits, start_aic = fit_hypotheses(series, settings, names, rng)
+    outcomes = {name: Outcome(fit, draw_parameters(fit, rng)) for name, fit in fits.items()}
     checks = {name: fit_checks(outcome) for name, outcome in outcomes.items()}
     judged = {name: checks_table(own) for name, own in checks.items()}
 
@@ -47,7 +48,7 @@ def assess(history: History, source: Source, settings: ProductionSettings, names
         "models": _models(hypotheses, series.digest(), source, warnings),
         "stock_draws": stacked(draw_rows).assign(model=lambda rows: "production/" + rows.hypothesis),
     }
-    return _complete(tables, [*(_with_start_aic(check, fitted.start_aic) for check in checks[selected]), *data_checks])
+    return _complete(tables, [*(_with_start_aic(check, start_aic) for check in checks[selected]), *data_checks])
 
 
 def _row(outcome: Outcome, checks: pd.DataFrame) -> dict[str, object]:
@@ -115,7 +116,7 @@ def _data_checks(history: History, source: Source, settings: ProductionSettings)
     return checks
 
 
-def _not_fitted(names: list[str], source: Source, data_checks: list[Check]) -> Tables:
+def _not_fitted(names: list[str], source: Source, data_checks: list[Check]) -> Fitted:
     """Missing errors are never filled in, so there is no fit without them."""
     finding = "Not fitted: the depletion run gave no biomass with errors for the chosen month of the modelled years."
     remedy = "Mend the depletion run, and check that the landings cover its years."
@@ -126,6 +127,9 @@ def _not_fitted(names: list[str], source: Source, data_checks: list[Check]) -> T
     return _complete({"hypotheses": hypotheses, "models": models}, [*failed, *data_checks])
 
 
-def _complete(tables: Tables, checks: list[Check]) -> Tables:
+def _complete(tables: dict[str, pd.DataFrame], checks: list[Check]) -> Fitted:
     whole = {name: tables.get(name, pd.DataFrame()).reindex(columns=columns) for name, columns in COLUMNS.items()}
-    return whole | {"checks": checks_table(checks)}
+    return Fitted(whole | {"checks": checks_table(checks)})
+
+
+MODEL = Model(ProductionSettings, prepare, assess, HypothesisSubject)

@@ -5,12 +5,14 @@ import pandas as pd
 
 from gigas.inference.checks import checks_table
 from gigas.inference.optimise import correlations
+from gigas.models.contract import Fitted, Model
 from gigas.models.depletion import tables
 from gigas.models.depletion.assess import assess
 from gigas.models.depletion.checks import data_checks, run_checks
 from gigas.models.depletion.comparison import variant_table
+from gigas.models.depletion.diagnostics import DepletionSubject
 from gigas.models.depletion.fishery import typical
-from gigas.models.depletion.inputs import Data
+from gigas.models.depletion.inputs import Data, prepare
 from gigas.models.depletion.spawners import fit_curves, spawners_and_recruits
 from gigas.models.depletion.stored import Selection
 from gigas.models.depletion.variants import fit_variants, given_pulses, select
@@ -18,7 +20,7 @@ from gigas.settings.depletion import DepletionSettings
 from gigas.tables.calendar import Calendar
 
 
-def run_depletion(data: Data, settings: DepletionSettings, seed: int) -> tuple[dict[str, pd.DataFrame], Selection]:
+def run_depletion(data: Data, settings: DepletionSettings, seed: int) -> Fitted:
     fishery, calendar = typical(data.imputations), Calendar(settings.step, settings.calendar)
     variants = fit_variants(fishery, settings)
     selected = select(variants)
@@ -44,4 +46,7 @@ def run_depletion(data: Data, settings: DepletionSettings, seed: int) -> tuple[d
     }
     for name in ("parameters", "stock", "areas", "pulses", "years", "recruitment"):
         found[name] = found[name].assign(scale="relative" if settings.relative else "absolute")
-    return found, Selection.of(selected)
+    return Fitted(found, {Selection.FILE: Selection.of(selected).model_dump_json()})
+
+
+MODEL = Model(DepletionSettings, prepare, run_depletion, DepletionSubject)

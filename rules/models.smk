@@ -1,0 +1,85 @@
+# The rules of every model family: one that fits a run, and one for each job of its diagnostics.
+
+from functools import partial
+
+
+def fit_inputs(family, wildcards):
+    settings, whole = run_settings(wildcards, family.name), assessment(wildcards)
+    return [
+        *input_files(settings, own_landings(settings, whole)),
+        *results(wildcards, *MODELS[family.name].reads(settings, whole)),
+    ]
+
+
+def own_landings(settings, assessment):
+    return assessment.landings if "landings" in settings.needs() else None
+
+
+def peel_inputs(family, wildcards):
+    return results(
+        wildcards, *MODELS[family.name].peels_read(run_settings(wildcards, family.name), assessment(wildcards))
+    )
+
+
+def model_task(script, family, job, kinds, wildcards):
+    settings, run = run_settings(wildcards, family.name), run_folder(wildcards, family.name)
+    return task(
+        script,
+        module_file(family.module),
+        family=family.module,
+        run=run,
+        kinds=[wildcards.get("kind", kind) for kind in kinds],
+        settings=for_fitting(settings),
+        landings=own_landings(settings, assessment(wildcards)),
+        seed=family.seed(assessment(wildcards).seed, run, job),
+    )
+
+
+def model_section(family, assessment):
+    return runs_section(assessment.runs_of(family.name), *MODELS[family.name].results)
+
+
+for family in FAMILIES.values():
+    SECTIONS.setdefault(family.name, partial(model_section, family))
+    plan, each = MODELS[family.name], "/{run}" * family.named_runs
+    fitted = [f"results/{{name}}/{family.name}{each}/{file}" for file in plan.results]
+
+    rule:
+        name:
+            family.fit_job
+        input:
+            partial(fit_inputs, family),
+        output:
+            fitted,
+        log:
+            f"results/{{name}}/logs/{family.fit_job}{each}.log",
+        params:
+            task=partial(model_task, "fit_model", family, family.fit_job, []),
+        script:
+            "../scripts/fit_model.py"
+
+    for job in dict.fromkeys(family.diagnostic_jobs.values()):
+        kinds = [kind for kind, own in family.diagnostic_jobs.items() if own == job]
+        # A rule's kinds are done together, unless one is a self-test, which the others must not wait for.
+        apart, peeling = "self_test" in kinds and len(kinds) > 1, "retrospective" in kinds
+        done = ["{kind}"] if apart else kinds
+        files = [file for kind in done for file in tables(kind, "table", "checks")]
+        files += [f"retrospective/peel_{peel}/{file}" for peel in PEELS for file in plan.peel_results if peeling]
+
+        rule:
+            name:
+                job
+            input:
+                partial(fit_inputs, family),
+                fitted,
+                partial(peel_inputs, family) if peeling else [],
+            output:
+                [f"results/{{name}}/diagnostics/{family.name}{each}/{file}" for file in files],
+            log:
+                f"results/{{name}}/logs/{job}{each}" + (".{kind}.log" if apart else ".log"),
+            wildcard_constraints:
+                kind="|".join(kinds),
+            params:
+                task=partial(model_task, "diagnose_model", family, job, done),
+            script:
+                "../scripts/diagnose_model.py"

@@ -1,0 +1,81 @@
+"""The model families. No family is imported until it is used, and no fit imports this list."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from gigas.seeds import derive_seed
+from gigas.settings.base import DiagnosticLevel
+
+
+@dataclass(frozen=True)
+class Family:
+    """`name` is also that of its package, its section of the settings, its results and its part of the report.
+
+    `fit_job` and `diagnostic_jobs` name its rules, by which users' cluster profiles give them resources.
+    `stocks` names the module that turns its tables into draws for the advice, if it takes part in that.
+    """
+
+    name: str
+    title: str
+    fit_job: str
+    diagnostic_jobs: Mapping[str, str]
+    stocks: str | None = None
+    seed_per_job: bool = False
+    named_runs: bool = True
+
+    @property
+    def module(self) -> str:
+        """The module that holds its MODEL."""
+        return f"gigas.models.{self.name}.family"
+
+    def kinds(self, level: DiagnosticLevel) -> list[str]:
+        """Its diagnostics at a level."""
+        return [kind for kind in self.diagnostic_jobs if level == "full" or (level != "none" and kind != "self_test")]
+
+    def seed(self, seed: int, run: str, job: str) -> int:
+        """From the assessment's seed and the run's folder."""
+        return derive_seed(seed, run, *[job] * self.seed_per_job)
+
+
+_SURPLUS = "gigas.models.surplus_stock"
+
+FAMILIES = {
+    family.name: family
+    for family in (
+        Family(
+            "depletion",
+            "Depletion",
+            "fit_depletion",
+            {"retrospective": "peel_depletion"} | dict.fromkeys(("profile", "self_test"), "diagnose_depletion"),
+        ),
+        Family(
+            "index_depletion",
+            "Index depletion",
+            "fit_index_depletion",
+            dict.fromkeys(("retrospective", "hindcast", "profile"), "diagnose_index_depletion")
+            | {"self_test": "self_test_index_depletion"},
+        ),
+        Family(
+            "production",
+            "Hypotheses",
+            "fit_hypotheses",
+            dict.fromkeys(("retrospective", "hindcast"), "peel_hypothesis") | {"self_test": "self_test_hypothesis"},
+            _SURPLUS,
+            seed_per_job=True,
+            named_runs=False,
+        ),
+        Family(
+            "state_space",
+            "State-space",
+            "sample_state_space",
+            dict.fromkeys(("retrospective", "hindcast"), "peel_state_space") | {"self_test": "self_test_state_space"},
+            _SURPLUS,
+            seed_per_job=True,
+        ),
+    )
+}
+
+
+def family_of(run: str) -> Family:
+    """From a run's folder, or a model's name."""
+    return FAMILIES[run.partition("/")[0]]

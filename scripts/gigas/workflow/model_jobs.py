@@ -1,0 +1,35 @@
+"""The jobs that fit and examine a run of any model family."""
+
+from importlib import import_module
+from typing import Any
+
+from gigas.inference.refitting import DIAGNOSTICS
+from gigas.models.contract import Inputs, Model
+from gigas.settings.tables import TableSource
+from gigas.tables.results import atomic, write_tables, write_text
+from gigas.workflow.job import Job
+
+
+def fit_run(job: Job) -> None:
+    model, data, settings = _prepared(job)
+    fitted, folder = model.fit(data, settings, job.values["seed"]), job.results / job.values["run"]
+    write_tables(fitted.tables, folder)
+    for name, text in fitted.texts.items():
+        write_text(text, folder / name)
+    if fitted.draws is not None:
+        with atomic(folder / "draws.nc") as scratch:
+            fitted.draws.to_netcdf(scratch, engine="h5netcdf")
+
+
+def diagnose_run(job: Job) -> None:
+    model, data, settings = _prepared(job)
+    run = job.values["run"]
+    subject = model.subject(data, settings, job.earlier / run, job.earlier, job.values["seed"])
+    for kind in job.values["kinds"]:
+        write_tables(DIAGNOSTICS[kind](subject), job.results / "diagnostics" / run / kind)
+
+
+def _prepared(job: Job) -> tuple[Model, Any, Any]:
+    model: Model = import_module(job.values["family"]).MODEL
+    settings, landings = job.settings(model.settings), job.optional(TableSource, "landings")
+    return model, model.prepare(settings, Inputs.of(job.values["run"], job.earlier, landings)), settings

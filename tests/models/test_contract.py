@@ -1,0 +1,118 @@
+"""Every family is wholly registered, and the diagnostics and the advice serve one that they have never met."""
+
+import sys
+from dataclasses import dataclass
+from importlib import import_module
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from advice.stored_draws import draws, store
+from gigas.advice.decision import decision_tables
+from gigas.advice.models import gather_models
+from gigas.advice.scenarios import projection_tables
+from gigas.advice.status import status_tables
+from gigas.advice.weights import family_shares
+from gigas.archive.contents import is_aggregated
+from gigas.inference import refitting
+from gigas.inference.refitting import Forecast, Peel, Refit, Subject
+from gigas.location import LIBRARY
+from gigas.models.registry import FAMILIES, Family
+from gigas.models.stocks import Projection
+from gigas.settings.advice import FamilyWeights, ProjectionSettings, RiskSettings
+from gigas.settings.assessment import PREPARATION, STAGES
+from gigas.tables.store import Results
+
+
+def test_the_registry_the_packages_and_the_settings_name_the_same_families():
+    assert {file.parent.name for file in LIBRARY.glob("models/*/family.py")} == set(FAMILIES)
+    assert set(STAGES) - set(PREPARATION) == set(FAMILIES)
+    assert set(FamilyWeights.model_fields) == {name for name, family in FAMILIES.items() if family.stocks}
+
+
+@pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
+def test_a_family_has_all_its_parts(family):
+    model = import_module(family.module).MODEL
+    assert not model.subject.__abstractmethods__ and set(family.diagnostic_jobs) <= set(refitting.DIAGNOSTICS)
+    assert ("profile" in family.diagnostic_jobs) == (model.subject.profiles is not Subject.profiles)
+    assert callable(import_module(f"gigas.report.sections.{family.name}").build)
+    assert is_aggregated(f"{family.name}{'/run' * family.named_runs}/parameters.csv")
+
+
+class Drifting(Subject):
+    """Each peel is 10% higher than the last, the fourth cannot be fitted, and every second refit fails."""
+
+    def peel(self, number):
+        path = pd.Series(100 * (1 + 0.1 * number), range(2010, 2021 - number))
+        forecasts = [Forecast("x", 2021 - number, 1.0, 2.0, 4.0)] * bool(number)
+        return Peel() if number == 4 else Peel(True, {"biomass_t": path}, forecasts)
+
+    def simulate(self):
+        return None, {"K": 10.0}
+
+    def refit(self, simulated, seed):
+        return Refit(True, {"K": (11.0, 9.0, 12.0)}) if seed % 2 else Refit()
+
+
+def test_the_diagnostics_by_hand():
+    subject = Drifting(None, None, Results(), Results(), 0)
+    rho, failed = refitting.retrospective(subject)["checks"].itertuples()
+    assert rho.value == pytest.approx((0.1 + 0.2 + 0.3 + 0.5) / 4) and failed.finding.endswith(": 4.")
+    assert refitting.hindcast(subject)["checks"].value.item() == pytest.approx(0.5)
+    tested = refitting.self_test(subject, 6)
+    assert tested["table"].converged.tolist() == [True, False] * 3
+    assert tested["checks"].value.item() == pytest.approx(0.1) and "3 refits" in tested["checks"].finding.item()
+
+
+@dataclass
+class AnnualStock:
+    """No production function: 400 t recruit each year, and none outlives it. It is its own future."""
+
+    year = 2020
+    now_t, bmsy_t, fmsy, ceiling_t, F, B_over_Bmsy, F_over_Fmsy = np.array([[400, 250, 0.4, 1e4, 0.1, 1.6, 0.25]]).T
+
+    def at_end_of(self, year, rng):
+        return self
+
+    def future(self, regime, years, rng):
+        self.years = years
+        return self
+
+    def project(self, F=0.0, catch_t=0.0):
+        wanted_t = np.full((self.years, 1), F * 400 + catch_t)
+        taken_t = np.minimum(wanted_t, 400)
+        return Projection(1, np.vstack([[400], 400 - taken_t]), taken_t, wanted_t / 400, wanted_t > 400)
+
+
+@pytest.fixture
+def three_families(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "annual", SimpleNamespace(stocks=lambda _: {"annual/a": AnnualStock()}))
+    monkeypatch.setitem(FAMILIES, "annual", Family("annual", "Annual", "fit_annual", {}, "annual"))
+    runs = store(tmp_path, {name: (draws(100), {}) for name in ("production/null", "state_space/a", "annual/a")})
+    models, stocks = gather_models(Results.in_files(tmp_path), runs)
+    return family_shares(models, stocks, []), stocks
+
+
+def test_a_third_family_gets_its_weight(three_families):
+    tables = status_tables(*three_families, {"production": 1, "state_space": 1, "annual": 2}, 1)
+    assert tables["status"].weight.tolist() == [0.25, 0.25, 0.5, 1] and tables["status"].p_healthy.iloc[-1] == 0.5
+    healthy = tables["status_by_weights"].set_index("weights").p_healthy
+    assert healthy["Hypotheses 0%, state-space 0%, annual 100%"] == 1
+    assert healthy["Hypotheses 50%, state-space 25%, annual 25%"] == 0.25
+
+
+def test_a_family_without_a_weight_is_not_passed_over(three_families):
+    with pytest.raises(KeyError, match="annual"):
+        status_tables(*three_families, {"production": 1, "state_space": 1}, 1)
+
+
+def test_a_third_family_is_projected_by_its_own_dynamics(three_families):
+    summary = projection_tables(*three_families, ProjectionSettings(catches_t=[150]), None, 1)["summary"]
+    assert summary.query("model == 'annual/a' and fixed_catch_t == 150").end_biomass_t.tolist() == [250, 250]
+    models, stocks = three_families
+    risk = SimpleNamespace(limits=RiskSettings().limits, weights={"production": 0, "state_space": 0, "annual": 1})
+    largest = decision_tables(models, stocks, [0], 2, risk, 1)["largest_catch"].iloc[-1]
+    # Blim is 75 t, and Fmsy takes 160 t.
+    assert (largest.below_blim_t, largest.catch_t) == pytest.approx((325, 160), rel=2e-4)
