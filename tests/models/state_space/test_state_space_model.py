@@ -1,22 +1,23 @@
-"""The density against a direct transcription of the model, and the change of variables against its Jacobian."""
+"""The density against the model and a numerical Jacobian, and the model against a hand calculation."""
+
+from dataclasses import replace
 
 import casadi as ca
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import settings as examples
 from hypothesis import strategies as st
-from scipy import stats
 from scipy.integrate import trapezoid
 
+from gigas.inference.coordinates import truncated_logistic
 from gigas.inference.sampling import evaluate
-from gigas.models.state_space.coordinates import truncated_logistic
-from gigas.models.state_space.model import build_model
+from gigas.models.state_space.model import Unknowns
 from gigas.models.state_space.posterior import Posterior
 from gigas.models.state_space.predictive import integrated_log_likelihood
-from gigas.models.state_space.priors import cdf, quantile
-from gigas.settings.priors import parse_prior
-from models.state_space.fisheries import simulate
+from gigas.models.state_space.reparameterisation import reparameterise
+from models.state_space.fisheries import QUICK, Fishery, simulate
 
 OPTIONS = {
     "default": ("year", {}),
@@ -30,16 +31,6 @@ OPTIONS = {
     ),
     "known": ("year", {"priors": {"K": "fixed(4e6)", "q": "fixed(1e-6)", "process_variance": "fixed(0.01)"}}),
 }
-
-
-def distribution(prior):
-    return {
-        "uniform": lambda a, b: stats.uniform(a, b - a),
-        "log_uniform": stats.loguniform,
-        "normal": stats.norm,
-        "lognormal": lambda a, b: stats.lognorm(b, scale=a),
-        "inverse_gamma": lambda a, b: stats.invgamma(a, scale=b),
-    }[prior.family](prior.a, prior.b)
 
 
 def with_gaps_and_cvs(step):
@@ -59,24 +50,31 @@ def unknowns(values, settings, priors):
     return {name: own for name, own in found.items() if getattr(getattr(priors, name), "family", "") != "fixed"}
 
 
-def log_likelihoods(values, series, settings):
-    """Of the log biomass path, and of each log index value."""
-    B, n, k = values["biomass_t"], series.steps_per_year, series.warm.astype(int)
-    K, p, r = (values[name][k] for name in "Kpr")
-    after = np.maximum(B + r / n * B * (1 - (B / K) ** (p - 1)) - series.catch_t, 0.001 * K)
-    expected = np.r_[values["initial_depletion"] * K[0], after[:-1]]
-    process = stats.norm.logpdf(np.log(B), np.log(expected), values["process_sd"] / np.sqrt(n)).sum()
-    weights = np.array([[settings.weights.get(name, 1)] for name in series.names])
-    sd = np.sqrt(values["observation_sd"][:, None] ** 2 / weights + np.log(1 + series.cv**2))
-    mean = np.log(values["q"][:, None] * B) + values["q_enso"][:, None] * series.anomaly
-    return process, stats.norm.logpdf(np.log(series.values), mean, sd)[series.observed]
+def test_the_model_by_hand():
+    """A Schaefer stock of K = 1000 and r = 1 that gives 100 t a year, with an index in three years."""
+    landings = pd.DataFrame({"year": range(2001, 2006), "catch_t": 100.0})
+    index = pd.DataFrame({"year": [2001, 2002, 2005], "value": [5 * np.exp(0.1), 6.5, 1.0], "cv": [0, 0.2, 0]})
+    given = {"weights": {"A": 4}, "shape": "schaefer", "priors": {"q": "log_uniform", "r": "lognormal(1, 0.5)"}}
+    series, settings, priors = Fishery("year", landings, {"A": index}, None, {}).case(**given)
+    values = {"K": [1000] * 2, "p": [2] * 2, "r": [1] * 2, "initial_depletion": [0.5], "process_sd": [0.1]}
+    values |= {"observation_sd": [0.2], "q": [0.01], "q_enso": [0], "biomass_t": [500, 650, 10, 1, 100]}
+    model = Unknowns(series, settings, **{name: np.array(own, float) for name, own in values.items()})
+
+    def normal(errors, sd):
+        return -((np.array(errors) / sd) ** 2) / 2 - np.log(sd) - np.log(2 * np.pi) / 2
+
+    # 500 + 250 - 100 = 650, and 650 + 227.5 - 100 = 777.5. From 10 t and from 1 t the floor of 1 t is reached.
+    assert model.log_process() == pytest.approx(normal(np.log([1, 1, 10 / 777.5, 1, 100]), 0.1))
+    assert model.log_likelihood() == pytest.approx(normal([0.1, 0, 0], np.sqrt([0.01, 0.01 + np.log(1.04), 0.01])))
+    other = replace(model, r=np.full(2, np.e), q=np.array([0.02]))
+    assert other.log_prior(priors) - model.log_prior(priors) == pytest.approx(-2 - 1 - np.log(2))
 
 
 @pytest.mark.parametrize("option", OPTIONS)
 def test_density_is_the_stated_posterior_times_the_jacobian(option):
     step, given = OPTIONS[option]
     series, settings, priors = with_gaps_and_cvs(step).case(**given)
-    model = build_model(series, settings, priors)
+    model = reparameterise(series, settings, priors)
     size, offsets = model.density.nnz_in(0), []
 
     def values(point):
@@ -87,40 +85,41 @@ def test_density_is_the_stated_posterior_times_the_jacobian(option):
         return np.concatenate([*unknowns(own, settings, priors).values(), np.log(own["biomass_t"])])
 
     for point in np.random.default_rng(1).uniform(-1, 1, (3, size)):
-        process, observations = log_likelihoods(values(point), series, settings)
-        total = process + observations.sum()
-        for name, own in unknowns(values(point), settings, priors).items():
-            prior = getattr(priors, name)
-            if isinstance(prior, str):
-                total -= np.log(own).sum() * (prior == "log_uniform")
-            else:
-                total += distribution(prior).logpdf(own).sum()
+        stated = Unknowns(series, settings, **values(point)).log_posterior(priors)
         jacobian = [(vector(point + h) - vector(point - h)) / 2e-5 for h in 1e-5 * np.eye(size)]
-        offsets.append(float(model.density(point)[0]) - total - np.linalg.slogdet(jacobian)[1])
-    assert np.ptp(offsets) < 1e-4
+        sampled, marked = float(model.density(point)[0]), float(model.log_jacobian(point))
+        offsets.append([sampled - stated - np.linalg.slogdet(jacobian)[1], sampled - stated - marked])
+    assert (np.ptp(offsets, axis=0) < 1e-4).all()
+
+
+def test_a_fit_stops_if_the_sampled_density_is_not_the_models(monkeypatch):
+    monkeypatch.setattr(Unknowns, "index_sd", lambda self, _: 1.1 * self.observation_sd[..., :1] + 0 * self.biomass_t)
+    with pytest.raises(RuntimeError, match="not that of"):
+        simulate(years=8).fit(replace(QUICK, tune=20, draws=20))
 
 
 def test_density_does_not_depend_on_the_units_of_catch_or_index():
     fishery = simulate(years=10)
-    before = build_model(*fishery.case()).density
+    before = reparameterise(*fishery.case()).density
     fishery.landings["catch_t"] *= 1e-3
     fishery.indices["A"]["value"] *= 1e6
-    after = build_model(*fishery.case()).density
+    after = reparameterise(*fishery.case()).density
     point = np.random.default_rng(2).uniform(-1, 1, before.nnz_in(0))
     assert np.allclose(before(point)[1].full(), after(point)[1].full(), rtol=1e-6, atol=1e-7)
 
 
 def test_leave_one_out_density_matches_brute_force_integration():
     series, settings, priors = with_gaps_and_cvs("year").case(varying=["r"])
-    model = build_model(series, settings, priors)
+    model = reparameterise(series, settings, priors)
     arrays = evaluate(model.parameters, np.full((1, 1, model.density.nnz_in(0)), -0.3))
     found = integrated_log_likelihood(Posterior(series, settings, **arrays))[0]
-    values = {name: own[0, 0] for name, own in arrays.items()}
+    values = {name: own[0].repeat(121, axis=0) for name, own in arrays.items()}
     steps, grid = np.nonzero(series.observed)[1], np.linspace(-1.5, 1.5, 121)
     for j in (0, 3, len(steps) - 1):
         paths = values["biomass_t"] * np.exp(np.outer(grid, np.arange(len(series.periods)) == steps[j]))
-        terms = [log_likelihoods(values | {"biomass_t": path}, series, settings) for path in paths]
-        joint, own = np.array([(process + each.sum(), each[j]) for process, each in terms]).T
+        along = Unknowns(series, settings, **values | {"biomass_t": paths})
+        joint, own = along.log_posterior(priors), along.log_likelihood()[:, j]
+        joint -= joint.max()
         assert found[j] == pytest.approx(np.log(trapezoid(np.exp(joint)) / trapezoid(np.exp(joint - own))), abs=0.02)
 
 
@@ -132,14 +131,3 @@ def test_truncated_logistic_stays_within_bounds_and_knows_its_slope(z, centre, s
     value, log_slope, slope = map(float, ca.Function("f", [symbol], [value, log_slope, ca.gradient(value, symbol)])(z))
     assert 0.1 - 1e-9 <= value <= 3 + 1e-9
     assert np.log(slope) == pytest.approx(log_slope, abs=1e-5)
-
-
-@pytest.mark.parametrize(
-    "text", ["uniform(0, 3)", "log_uniform(0.5, 9)", "normal(1.5, 1)", "lognormal(2, 0.7)", "inverse_gamma(3, 4)"]
-)
-def test_truncated_priors_match_scipy(text):
-    prior = parse_prior(text)
-    known = distribution(prior)
-    share = (known.cdf(2) - known.cdf(1)) / known.sf(1)
-    assert cdf(prior, 2, least=1) == pytest.approx(share)
-    assert quantile(prior, share, least=1) == pytest.approx(2)

@@ -5,13 +5,13 @@ import pandas as pd
 
 from gigas.dynamics.pella_tomlinson import REGIMES, fluctuates
 from gigas.inference.checks import Check, judge
+from gigas.inference.coordinates import extent
 from gigas.inference.residuals import residual_check
 from gigas.inference.sampling_plan import Sample
 from gigas.models.state_space.assemble import Note
 from gigas.models.state_space.fitting import Failure, Fit
 from gigas.models.state_space.influence import identified_check, prior_posterior_checks
 from gigas.models.state_space.predictive import MAX_PARETO_K, Score
-from gigas.models.state_space.priors import extent
 
 
 def run_checks(fit: Fit, fitted: pd.DataFrame, score: Score) -> list[Check]:

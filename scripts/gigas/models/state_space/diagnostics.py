@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats
-from gigas.dynamics.pella_tomlinson import FLOOR, next_biomass
 from gigas.inference.checks import labelled
 from gigas.inference.refitting import Forecast, Peel, Refit, Subject
 from gigas.inference.sampling_plan import Plan, Standard
 from gigas.models.state_space.fitting import Failure, Fit, fit_run
 from gigas.models.state_space.inputs import Data
+from gigas.models.state_space.model import after_step
 from gigas.models.state_space.posterior import Posterior, interval, pooled
 from gigas.models.state_space.priors import resolve_priors
 from gigas.models.state_space.series import Series
@@ -80,7 +80,7 @@ def _carried_on(posterior: Posterior, series: Series, steps: int, rng: np.random
     sd = pooled(posterior.process_sd)[:, 0] / np.sqrt(per_year)
     for t in range(len(path) - 1, steps - 1):
         K, p, r = (pooled(draws)[:, series.regime[t]] for draws in (posterior.K, posterior.p, posterior.r))
-        expected_t = np.maximum(next_biomass(path[-1], series.catch_t[t], K, p, r / per_year), FLOOR * K)
+        expected_t = after_step(path[-1], series.catch_t[t], K, p, r / per_year)
         path.append(expected_t * np.exp(sd * rng.standard_normal(len(sd))))
     return np.column_stack(path)
 

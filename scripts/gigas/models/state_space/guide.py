@@ -15,8 +15,7 @@ import casadi as ca
 import numpy as np
 
 from gigas.arrays import Floats, Ints
-from gigas.models.state_space.coordinates import Symbol, truncated_logistic
-from gigas.models.state_space.priors import Extent
+from gigas.inference.coordinates import Extent, Symbol, truncated_logistic
 from gigas.models.state_space.series import Series
 
 _SMOOTHING_YEARS = 5.0

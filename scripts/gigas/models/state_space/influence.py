@@ -7,8 +7,9 @@ import pandas as pd
 
 from gigas.arrays import Floats
 from gigas.inference.checks import Check, Status, judge, labelled
+from gigas.inference.priors import cdf, is_vague, quantile
 from gigas.models.state_space.fitting import Fit
-from gigas.models.state_space.priors import cdf, is_vague, least_value, quantile
+from gigas.models.state_space.priors import least_value
 from gigas.settings.priors import Prior
 
 MAX_FOLD = 10
@@ -76,21 +77,13 @@ def prior_posterior_table(fit: Fit) -> pd.DataFrame:
         edges = np.linspace(low, max(high, low + 1e-9), _BINS + 1)
         shares = {
             "posterior": np.histogram(own.draws, edges)[0] / len(own.draws),
-            "prior": np.diff(_prior_share(own, edges)),
+            "prior": np.diff(own.prior_share(edges)),
             "implied": np.diff(_tilted(fit, own).prior_share(edges)) if _tilted(fit, own).tilt else np.nan,
         }
         densities = {name: share / np.diff(edges) for name, share in shares.items()}
         columns = {"parameter": own.parameter, "group": own.group, "from_value": edges[:-1], "to_value": edges[1:]}
         tables.append(pd.DataFrame(columns | densities))
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
-
-
-def _prior_share(marginal: Marginal, edges: Floats) -> Floats:
-    if marginal.parameter != "q_enso" or marginal.prior.family not in ("normal", "uniform"):
-        return marginal.prior_share(edges)
-    # A slope may be negative, so move its prior and the edges to where `cdf` truncates nothing.
-    prior, shift = marginal.prior, 1e3 * (abs(marginal.prior.a) + abs(marginal.prior.b))
-    return cdf(Prior(prior.family, prior.a + shift, prior.b + shift * (prior.family == "uniform")), edges + shift)
 
 
 def _learnt(marginal: Marginal) -> bool:

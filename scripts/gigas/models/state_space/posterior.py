@@ -6,27 +6,12 @@ import numpy as np
 
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import REGIMES, bmsy, fmsy, msy
-from gigas.models.state_space.series import Series
-from gigas.settings.state_space import StateSpaceSettings
+from gigas.models.state_space.model import Unknowns
 
 
 @dataclass(frozen=True)
-class Posterior:
-    """Arrays are (chains, draws, n), in chain order. n is 2 regimes for K, p and r, the indices for `observation_sd`,
-    `q` and `q_enso`, the steps for `biomass_t`, and else 1. Rates and `process_sd` are per year.
-    """
-
-    series: Series
-    settings: StateSpaceSettings
-    K: Floats
-    p: Floats
-    r: Floats
-    initial_depletion: Floats
-    process_sd: Floats
-    observation_sd: Floats
-    q: Floats
-    q_enso: Floats
-    biomass_t: Floats
+class Posterior(Unknowns):
+    """Arrays are (chains, draws, n), in chain order."""
 
     @property
     def F(self) -> Floats:
@@ -40,23 +25,6 @@ class Posterior:
     @property
     def F_over_Fmsy(self) -> Floats:
         return self.F / fmsy(self.p, self.r)[..., self.series.regime]
-
-    def log_index(self, i: int) -> Floats:
-        """The median of one index's logarithm in each step."""
-        return np.log(self.q[..., [i]] * self.biomass_t) + self.q_enso[..., [i]] * self.series.anomaly
-
-    def index_sd(self, i: int) -> Floats:
-        """The sd of one index's log error in each step."""
-        weight = self.settings.weights.get(self.series.names[i], 1)
-        return np.sqrt(self.observation_sd[..., [i]] ** 2 / weight + np.log1p(self.series.cv[i] ** 2))
-
-    def log_likelihood(self) -> Floats:
-        """Of each observed log index value, (chains, draws, observations), index by index."""
-        parts = []
-        for i, seen in enumerate(self.series.observed):
-            error, sd = np.log(self.series.values[i, seen]) - self.log_index(i)[..., seen], self.index_sd(i)[..., seen]
-            parts.append(-((error / sd) ** 2) / 2 - np.log(sd * np.sqrt(2 * np.pi)))
-        return np.concatenate(parts, axis=-1)
 
     def quantities(self) -> dict[tuple[str, str], Floats]:
         """The rows of `parameters.csv` by parameter and group, each (chains, draws)."""

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from gigas.arrays import Floats
-from gigas.dynamics.pella_tomlinson import FLOOR, next_biomass
+from gigas.models.state_space.model import after_step
 from gigas.models.state_space.posterior import Posterior, pooled
 
 with warnings.catch_warnings():
@@ -63,7 +63,7 @@ def integrated_log_likelihood(posterior: Posterior, stride: int = 1) -> Floats:
 
     def expected(x: Floats, steps: slice) -> Floats:
         own = K[:, steps], p[:, steps], r[:, steps] / series.steps_per_year
-        return np.log(np.maximum(next_biomass(np.exp(x), series.catch_t[steps], *own), FLOOR * own[0]))
+        return np.log(after_step(np.exp(x), series.catch_t[steps], *own))
 
     def log_next_density(t: int, mean: Floats, precision: Floats) -> Floats | float:
         if t + 1 == len(series.periods):

@@ -1,14 +1,56 @@
 """The sampler's unbounded coordinates, and the changes of variable that turn them into parameters."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import casadi as ca
 
-from gigas.models.state_space.priors import Extent, extent, log_density
+from gigas.inference.priors import is_vague, quantile
 from gigas.settings.priors import Prior
 
 Symbol = Any  # a CasADi SX scalar, or a float
+
+
+# Stands in for 0 and for infinity, as a factor on a prior's centre.
+_FAR = 1e9
+_VAGUE_VARIANCE = 0.04
+
+
+@dataclass(frozen=True)
+class Extent:
+    """A prior's finite bounds, its median, and roughly the sd of its logarithm."""
+
+    lower: float
+    upper: float
+    centre: float
+    spread: float
+
+
+def extent(prior: Prior, least: float = 0.0) -> Extent:
+    if prior.family == "fixed":
+        return Extent(prior.a, prior.a, prior.a, 0.0)
+    if is_vague(prior):
+        centre, spread = least + max(prior.b, _VAGUE_VARIANCE), 1.5
+    else:
+        low, centre, high = (quantile(prior, share, least) for share in (0.16, 0.5, 0.84))
+        spread = math.log(high / low) / 2
+    lower, upper = prior.support
+    return Extent(max(lower, least * (1 + 1e-6), centre / _FAR), min(upper, centre * _FAR), centre, spread)
+
+
+def log_density(prior: Prior, x: Symbol) -> Symbol:
+    """That of `priors.distribution`, for symbols: within the prior's support, and up to a constant."""
+    match prior.family:
+        case "log_uniform":
+            return -ca.log(x)
+        case "normal":
+            return -(((x - prior.a) / prior.b) ** 2) / 2
+        case "lognormal":
+            return -((ca.log(x / prior.a) / prior.b) ** 2) / 2 - ca.log(x)
+        case "inverse_gamma":
+            return -(prior.a + 1) * ca.log(x) - prior.b / x
+    return 0
 
 
 def softplus(x: Symbol) -> Symbol:
@@ -33,11 +75,12 @@ def _log_sum(a: Symbol, b: Symbol) -> Symbol:
 
 
 class Coordinates:
-    """Hands out coordinates one by one, and sums the log density with the Jacobian of each change of variable."""
+    """Hands out coordinates one by one, and sums the log density of the coordinates."""
 
     def __init__(self) -> None:
         self.symbols: list[Symbol] = []
         self.log_density: Symbol = 0
+        self.log_jacobian: Symbol = 0
 
     def new(self) -> Symbol:
         self.symbols.append(ca.SX.sym(f"z{len(self.symbols)}"))
@@ -46,15 +89,20 @@ class Coordinates:
     def add(self, term: Symbol) -> None:
         self.log_density += term
 
+    def jacobian(self, term: Symbol) -> Symbol:
+        """Mark a term as the log derivative of a change of variable. It must still be added, unless it cancels."""
+        self.log_jacobian += term
+        return term
+
     def between(self, z: Symbol, lower: Symbol, upper: Symbol, centre: Symbol, scale: Symbol) -> Symbol:
         value, log_slope = truncated_logistic(z, lower, upper, centre, scale)
-        self.add(log_slope)
+        self.add(self.jacobian(log_slope))
         return value
 
     def log_of(self, z: Symbol, prior: Prior, bounds: Extent, centre: Symbol, scale: Symbol) -> Symbol:
         """The logarithm of a positive parameter, with its prior. `centre` and `scale` are on the log scale."""
         log_value = self.between(z, math.log(bounds.lower), math.log(bounds.upper), centre, scale)
-        self.add(log_value + log_density(prior, ca.exp(log_value)))
+        self.add(self.jacobian(log_value) + log_density(prior, ca.exp(log_value)))
         return log_value
 
     def positive(self, prior: Prior, least: float = 0.0) -> Symbol:
