@@ -13,8 +13,11 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+from statsmodels.stats.outliers_influence import variance_inflation_factor
 from threadpoolctl import threadpool_limits
 
+from gigas.preparation.cpue.collinearity import vif_table
 from gigas.preparation.cpue.design import Design
 from gigas.preparation.cpue.gam import fit_gam
 from gigas.preparation.cpue.inputs import read_logbooks
@@ -66,6 +69,18 @@ def compare(peer, settings, seconds, years):
     print(f"{peer}: {theirs:.1f} s, {theirs / seconds:.0f} times ours; year effects within {gap:.2%}", flush=True)
 
 
+def compare_vif(settings):
+    """statsmodels gives one value for each column of the design, so only those of the numbers can be compared."""
+    trips, start = read_logbooks(settings).modelled, time.process_time()
+    ours = vif_table(settings.formulas[0].terms, trips).set_index("column").vif
+    seconds, start = time.process_time() - start, time.process_time()
+    columns = trips[[*ours.index]].astype({"year": "category", "month": "category"})
+    design = pd.get_dummies(columns, drop_first=True, dtype=float).assign(constant=1.0)
+    theirs = pd.Series({name: variance_inflation_factor(design, i) for i, name in enumerate(design.columns[:-1])})
+    ratio, gap = (time.process_time() - start) / seconds, (theirs / ours - 1).abs().max()
+    print(f"VIF: {seconds:.3f} s; statsmodels takes {ratio:.0f} times as long, and agrees to {gap:.0e}", flush=True)
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
         small, large = write_logbooks(45_000, folder), write_logbooks(450_000, folder)
@@ -77,6 +92,7 @@ def main():
         print(f"450,000 trips: fit {longer:.2f} s ({longer / seconds:.1f} times); whole run {time_run(large):.1f} s")
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
         print(f"peak memory: {peak / 1e9:.2f} GB", flush=True)
+        compare_vif(small)
         for peer in ["bam", "gam"] if "--gam" in sys.argv else ["bam"]:
             compare(peer, small, seconds, years)
 

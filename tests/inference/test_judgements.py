@@ -1,18 +1,22 @@
+import math
+
 import numpy as np
 import pandas as pd
 import pytest
-from statsmodels.sandbox.stats.runs import runstest_1samp
-from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from gigas.inference.diagnostics import HINDCAST_COLUMNS, RETROSPECTIVE_COLUMNS, hindcast_checks, mase, mohns_rho
 from gigas.inference.residuals import ljung_box, runs_test
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_residual_tests_agree_with_statsmodels(seed):
-    residuals = np.random.default_rng(seed).normal(size=60)
-    assert runs_test(residuals) == pytest.approx(runstest_1samp(residuals, 0, correction=False)[1])
-    assert ljung_box(residuals) == pytest.approx(acorr_ljungbox(residuals, [10]).lb_pvalue.item())
+def test_residual_tests_by_hand():
+    residuals = np.array([1.0, 1, 1, -1, -1, -1])
+    # Two runs where 4 are expected, with a variance of 1.2. The lag-one correlation is 1/2, so Q = 6 x 8 x 0.25 / 5.
+    assert runs_test(residuals) == pytest.approx(math.erfc(2 / math.sqrt(2 * 1.2)))
+    assert ljung_box(residuals) == pytest.approx(math.erfc(math.sqrt(2.4 / 2)))
+
+
+def test_residuals_of_one_sign_fail_and_constant_ones_have_no_correlation():
+    assert (runs_test(np.arange(1.0, 9)), ljung_box(np.ones(8))) == (0, 1)
 
 
 def test_mohns_rho_by_hand_leaves_out_a_failed_peel():

@@ -28,6 +28,7 @@ MAIN_PACKAGES = (
     "pyarrow",
     "scipy",
     "snakemake",
+    "statsmodels",
 )
 
 

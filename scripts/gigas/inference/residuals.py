@@ -1,7 +1,6 @@
 """Tests for pattern in a series of residuals."""
 
 import numpy as np
-from scipy.special import chdtrc, ndtr
 
 from gigas.arrays import Floats
 from gigas.inference.checks import Check, Status, judge
@@ -11,24 +10,19 @@ LEVEL = 0.05
 
 
 def runs_test(residuals: Floats) -> float:
-    """Two-sided p-value of the Wald-Wolfowitz test on the residuals' signs."""
+    """Two-sided p-value of the Wald-Wolfowitz test on the residuals' signs. It is 0 if they all have one sign."""
+    from statsmodels.stats.api import runstest_1samp  # slow to import, and a diagnostic's refits do without it
+
     positive = residuals > 0
-    n, pairs = len(positive), 2 * int(positive.sum()) * int((~positive).sum())
-    if pairs <= n:
-        return 0.0 if pairs == 0 else 1.0
-    runs = 1 + np.count_nonzero(positive[1:] != positive[:-1])
-    variance = pairs * (pairs - n) / (n**2 * (n - 1))
-    return float(2 * ndtr(-abs(runs - 1 - pairs / n) / np.sqrt(variance)))
+    return float(runstest_1samp(positive, 0.5, correction=False)[1]) if 0 < positive.mean() < 1 else 0.0
 
 
 def ljung_box(residuals: Floats) -> float:
     """P-value of the Ljung-Box test over min(10, n/5) lags."""
-    n, centred = len(residuals), residuals - residuals.mean()
-    if not centred.any():
-        return 1.0
-    lags = np.arange(1, max(1, min(10, n // 5)) + 1)
-    correlation = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / (centred @ centred)
-    return float(chdtrc(len(lags), n * (n + 2) * np.sum(correlation**2 / (n - lags))))
+    from statsmodels.stats.api import acorr_ljungbox
+
+    lags = max(1, min(10, len(residuals) // 5))
+    return float(acorr_ljungbox(residuals, [lags]).lb_pvalue.item()) if np.ptp(residuals) else 1.0
 
 
 def residual_check(series: str, residuals: Floats, remedy: str) -> Check:

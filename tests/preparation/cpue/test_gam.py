@@ -4,6 +4,7 @@ import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from scipy import stats
+from statsmodels.multivariate.cancorr import CanCorr
 
 from gigas.preparation.cpue.collinearity import vif_table
 from gigas.preparation.cpue.design import Design
@@ -125,3 +126,11 @@ def test_one_enormous_catch_does_not_stop_the_gamma_fit():
 def test_vif_is_that_of_a_regression_on_the_other_columns():
     vif = vif_table(terms("year + s(sst) + te(lat, lon)"), TRIPS).set_index("column").vif
     assert vif["sst"] == pytest.approx(1 / (1 - smf.ols("sst ~ C(year) + lat + lon", TRIPS).fit().rsquared))
+
+
+def test_a_factors_vif_agrees_with_its_canonical_correlations():
+    trips = TRIPS.assign(sst=TRIPS.sst + 0.4 * TRIPS.year)
+    years = pd.get_dummies(trips.year, drop_first=True, dtype=float)
+    correlations = CanCorr(years.to_numpy(), trips[["sst", "lat"]].to_numpy()).cancorr
+    vif = vif_table(terms("year + s(sst) + lat"), trips).set_index("column").vif
+    assert vif["year"] == pytest.approx(np.prod(1 - correlations**2) ** (-1 / years.shape[1])) and vif["year"] > 1.02

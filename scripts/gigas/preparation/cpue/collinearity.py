@@ -14,6 +14,7 @@ def vif_table(terms: Sequence[Term], trips: pd.DataFrame) -> pd.DataFrame:
     """Variance inflation among the columns that the terms use, each taken as a main effect.
 
     A factor with d contrasts has GVIF^(1/d) (Fox and Monette 1992), which compares with the VIF of a number.
+    statsmodels has no GVIF, and regresses every trip once for each column. This needs only their cross products.
     """
     variables = {v.column: v for term in terms if term.kind != "re" for v in term.variables}
     variables |= {term.by: Variable(term.by, "factor") for term in terms if term.by}
