@@ -11,13 +11,12 @@ from scipy import optimize, stats
 from gigas.dynamics.abundance import abundance
 from gigas.models.depletion.derived import baranov, derive
 from gigas.models.depletion.fit import fit_from_starts, starting_values
-from gigas.models.depletion.inputs import read_data
 from gigas.models.depletion.model import Model, expected_catch
 from gigas.models.depletion.stock import Stock
 from gigas.models.depletion.structure import Pulse, Structure
 from gigas.models.depletion.variants import base_structure
 from gigas.settings.depletion import DepletionPriors
-from models.depletion.fisheries import PRIORS, run, settings_for, simulate
+from models.depletion.fisheries import PRIORS, read_data, run, settings_for, simulate
 from workspace import shared
 
 MIXED = ("normal", "adjusted_lognormal", "lognormal", "adjusted_normal")

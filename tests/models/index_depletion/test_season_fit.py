@@ -129,6 +129,13 @@ def test_an_index_that_falls_below_the_catch_does_not_converge():
     assert "takes the whole stock" in converged(fit).finding and converged(fit).status == status(fit) == "fail"
 
 
+def test_a_ridge_fails_converged_although_the_gradient_is_zero():
+    """With a catchability of its own, a pulse that is seen in one week only can have any size."""
+    fit = fit_season(Model(season(pulses=((29, 0.5),)), FIXED, per_pulse=True))
+    assert fit.optimum.steepest < 1e-3
+    assert converged(fit).status == "fail" and "not positive definite" in converged(fit).finding
+
+
 def test_a_pulse_that_is_not_there_warns():
     data = season(noise=0.02, pulses=())
     data = replace(data, pulses=(15,), index_n=data.index_n * np.where(np.arange(30) >= 15, 0.85, 1))

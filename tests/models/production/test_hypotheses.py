@@ -146,6 +146,14 @@ def test_a_singular_hessian_still_gives_errors_and_draws_within_bounds():
     assert parameter(tables, "K").se == pytest.approx(9e6 * 0.04 / 15**0.5, rel=0.2)
 
 
+def test_a_parameter_that_the_data_do_not_touch_fails_converged_and_gets_no_weight():
+    always_cool = true_stock(K=(9e6, 9e6)).assign(warm=False)
+    tables = fit(always_cool, observe(always_cool), ["null", "r"], priors=SCHAEFER, select="r")
+    assert (tables["hypotheses"].gradient < 1e-3).all()
+    assert tables["hypotheses"].weight.tolist() == [1, 0] and tables["models"].converged.tolist() == [True, False]
+    assert check(tables, "converged").status == "fail" and "not positive definite" in check(tables, "converged").finding
+
+
 @pytest.mark.parametrize("relative", [np.full((15, 15), 0.09), 1e8 + np.eye(15)], ids=["singular", "huge"])
 def test_a_degenerate_covariance_gives_finite_draws(relative):
     tables = fit(STOCK, replace(observe(STOCK), relative=relative), ["null", "K"])

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gigas.inference.checks import Check, judge, labelled
-from gigas.inference.optimise import GRADIENT_LIMIT
+from gigas.inference.convergence import converged_check
 from gigas.inference.penalties import prior_posterior_check
 from gigas.inference.residuals import residual_check
 from gigas.models.depletion.assess import Assessed
@@ -21,7 +21,7 @@ CLEARLY_BETTER_AIC = 4
 
 def run_checks(run: Assessed, calendar: Calendar, selected: Variant, variants: list[Variant]) -> list[Check]:
     return [
-        converged(run),
+        _converged(run),
         _identified(run),
         _starts(run),
         *_residuals(run),
@@ -33,15 +33,10 @@ def run_checks(run: Assessed, calendar: Calendar, selected: Variant, variants: l
     ]
 
 
-def converged(run: Assessed) -> Check:
-    fits = [run.fit, *run.refits]
-    steepest, curved = max(fit.optimum.steepest for fit in fits), all(fit.curved for fit in fits)
-    finding = f"The largest gradient is {steepest:.1e} (accepted: below {GRADIENT_LIMIT:g}), and the Hessian is "
-    finding += "positive definite." if curved else "not positive definite, so standard errors are rough at best."
-    if len(run.refits) > 1:
-        finding += f" {sum(fit.converged for fit in run.refits)} of {len(run.refits)} imputed data sets converged."
+def _converged(run: Assessed) -> Check:
+    count = f"{sum(fit.converged for fit in run.refits)} of {len(run.refits)} imputed data sets converged."
     remedy = "Use fewer pulses or flows, another likelihood, or priors on M, alpha and beta."
-    return judge("converged", all(fit.converged for fit in fits), steepest, finding, remedy)
+    return converged_check([run.fit, *run.refits], remedy, count if len(run.refits) > 1 else "")
 
 
 def _identified(run: Assessed) -> Check:

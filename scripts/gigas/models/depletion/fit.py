@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from gigas.arrays import Bools, Floats
-from gigas.inference.optimise import GRADIENT_LIMIT, Optimum, covariance, hessian, minimise, polish, positive_definite
+from gigas.inference.convergence import Optimised
+from gigas.inference.optimise import covariance, hessian, minimise, polish, positive_definite
 from gigas.inference.penalties import centre
 from gigas.models.depletion.fishery import Fishery
 from gigas.models.depletion.model import Model, State
@@ -21,17 +22,7 @@ _ROUGH, _CLOSE, _EXACT = (1e-3, 25), (1e-6, 80), (1e-11, 300)
 
 
 @dataclass(frozen=True)
-class Fit:
-    """`rivals` are the objective's values at the ends of independent starts, where those were tried."""
-
-    model: Model
-    optimum: Optimum
-    rivals: tuple[float, ...] = ()
-
-    @property
-    def x(self) -> Floats:
-        return self.optimum.x
-
+class Fit(Optimised[Model]):
     @property
     def value(self) -> float:
         return self.optimum.value
@@ -43,10 +34,6 @@ class Fit:
         return state
 
     @cached_property
-    def at_bound(self) -> Bools:
-        return self.model.bounds.reached(self.x)
-
-    @cached_property
     def empty(self) -> Bools:
         """Which parameters are pulses or flows estimated at zero."""
         return (self.model.bounds.lower == 0) & ~self.model.bounds.fixed & self.at_bound & (self.x < 1e-6)
@@ -54,15 +41,6 @@ class Fit:
     @cached_property
     def hessian(self) -> Floats:
         return hessian(self.model.gradient, self.x)
-
-    @cached_property
-    def curved(self) -> bool:
-        """Whether the Hessian is positive definite among the parameters that are free to move."""
-        return positive_definite(self.hessian, ~self.model.bounds.fixed & ~self.at_bound)
-
-    @property
-    def converged(self) -> bool:
-        return self.optimum.steepest < GRADIENT_LIMIT and self.curved
 
     @cached_property
     def covariance(self) -> Floats:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from gigas.arrays import Ints
 from gigas.inference.checks import Check, judge
+from gigas.inference.convergence import converged_check
 from gigas.inference.penalties import prior_posterior_check
 from gigas.inference.residuals import residual_check
 from gigas.models.index_depletion.fit import Estimate, Fit
@@ -19,19 +20,18 @@ FREE_M = "One season cannot separate M from fishing. Give M a prior, or fix it."
 
 
 def converged(fit: Fit) -> Check:
-    finding = f"The largest gradient is {fit.optimum.steepest:.1e}."
-    stock = fit.model.stock(fit.x)
+    stock, remark = fit.model.stock(fit.x), ""
     if (fit.model.season.catch_n > 0.99 * stock.fished * np.exp(-stock.m / 2)).any():
-        finding += " The index falls so far that a week's catch takes the whole stock."
+        remark = "The index falls so far that a week's catch takes the whole stock."
     remedy = "End the window before the stock leaves, and review M, the catches and the pulses."
-    return judge("converged", fit.converged, fit.optimum.steepest, finding, remedy)
+    return converged_check([fit], remedy, remark)
 
 
 def identified(fit: Fit, estimates: dict[str, Estimate]) -> Check:
     """The value is the ratio of the ends of N1's interval."""
     N1, M = estimates["N1"], estimates["M"]
     width = N1.upper / N1.lower if N1.lower > 0 else np.inf
-    if not fit.converged:
+    if not fit.stationary:
         finding, remedy = "Without convergence there are no intervals.", "Mend the convergence first."
     elif fit.at_bound[LOG_N1] and np.isinf(N1.upper):
         finding, remedy = "N1 runs to infinity: natural mortality alone explains the decline.", NO_DEPLETION
@@ -57,7 +57,7 @@ def identified(fit: Fit, estimates: dict[str, Estimate]) -> Check:
 def fit_checks(fit: Fit, estimates: dict[str, Estimate], pulses: dict[str, Estimate]) -> list[Check]:
     N1, M = estimates["N1"], estimates["M"]
     agreeing, remedy = fit.agreeing_starts, "The likelihood has several optima. Fix M, or use fewer pulses."
-    finding = f"{agreeing} of {len(fit.values)} starts reached the best optimum."
+    finding = f"{agreeing} of {len(fit.rivals)} starts reached the best optimum."
     checks = [
         converged(fit),
         identified(fit, estimates),

@@ -9,7 +9,7 @@ from scipy.special import chdtri, logit
 from gigas.inference.checks import checks_table
 from gigas.models.contract import Fitted, Model
 from gigas.models.index_depletion import quantities
-from gigas.models.index_depletion.checks import cases_check, converged, data_checks, fit_checks, identified
+from gigas.models.index_depletion.checks import cases_check, data_checks, fit_checks, identified
 from gigas.models.index_depletion.diagnostics import SeasonSubject
 from gigas.models.index_depletion.fit import Estimate, Fit, fit_season
 from gigas.models.index_depletion.inputs import Gathered, prepare
@@ -90,7 +90,7 @@ def _case(fit: Fit, estimates: dict[str, Estimate], target_pct: float) -> dict[s
         "p_below_target": estimates["escapement_pct"].probability_below(logit(target_pct / 100)),
         "observation_sd": fit.sd,
         "nll": fit.optimum.value,
-        "converged": converged(fit).status == "pass",
+        "converged": fit.converged,
         "identified": identified(fit, estimates).status != "fail",
     }
 

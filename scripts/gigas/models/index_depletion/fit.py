@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from gigas.arrays import Bools, Floats
+from gigas.inference.convergence import Optimised
 from gigas.inference.normal import Z95
 from gigas.inference.optimise import (
-    GRADIENT_LIMIT,
     Objective,
     Optimum,
     covariance,
@@ -51,28 +51,10 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Fit:
-    """`values` holds the optimum that each start reached."""
-
-    model: Model
-    optimum: Optimum
-    values: Floats
-
-    @property
-    def x(self) -> Floats:
-        return self.optimum.x
-
-    @property
-    def converged(self) -> bool:
-        return self.optimum.steepest < GRADIENT_LIMIT
-
+class Fit(Optimised[Model]):
     @property
     def agreeing_starts(self) -> int:
-        return int((self.values < self.optimum.value + SAME_OPTIMUM).sum())
-
-    @property
-    def at_bound(self) -> Bools:
-        return self.model.bounds.reached(self.x)
+        return sum(value < self.optimum.value + SAME_OPTIMUM for value in self.rivals)
 
     @property
     def ran_away(self) -> bool:
@@ -95,20 +77,15 @@ class Fit:
         return _finish(self.model.adjusted, minimise(self.model.adjusted, self.x, self.model.bounds), self.model)
 
     @cached_property
-    def _curvature(self) -> Floats:
+    def hessian(self) -> Floats:
         return _hessian(self.model.adjusted, self._adjusted.x)
-
-    @property
-    def curved(self) -> bool:
-        """Whether the Hessian is positive definite in the parameters that are not at a bound."""
-        return positive_definite(self._curvature, ~self.model.bounds.fixed & ~self.at_bound)
 
     @cached_property
     def covariance(self) -> Floats:
         """At a bound the Hessian need not be positive, and its Gauss-Newton approximation stands in."""
         estimated = ~self.model.bounds.fixed
-        exact = positive_definite(self._curvature, estimated)
-        return covariance(self._curvature if exact else self._adjusted.curvature, estimated)
+        exact = positive_definite(self.hessian, estimated)
+        return covariance(self.hessian if exact else self._adjusted.curvature, estimated)
 
     def value(self, quantity: Derived) -> float:
         return float(quantity.natural(quantity.scaled(self.x)[0]))
@@ -131,11 +108,11 @@ class Fit:
         """A profile's values and likelihoods, and the two ends of its 95% interval.
 
         A true limit, such as the catch or a uniform prior's edge, closes an interval. A bound against runaways leaves
-        it open, however the likelihood rises once the other parameters are forced to make up for it. A fit that did not
-        converge has no profile.
+        it open, however the likelihood rises once the other parameters are forced to make up for it. A fit that is
+        still on a slope has no profile.
         """
         model, centre = self.model, quantity.scaled(self._adjusted.x)[0]
-        if not self.converged:
+        if not self.stationary:
             return np.array([centre]), np.zeros(1), np.array([-np.inf, np.inf])
         # From a runaway estimate, the limit that the data do set is a long way off.
         reach = 4 * REACH if self.ran_away else REACH
@@ -163,7 +140,7 @@ def fit_season(model: Model, starts_N1: tuple[float, ...] = START_N1) -> Fit:
     starts = (_start(model, M, multiple) for M in mortalities for multiple in starts_N1)
     optima = [minimise(model.likelihood, start, model.bounds) for start in starts]
     best = _finish(model.likelihood, min(optima, key=lambda optimum: optimum.value), model)
-    return Fit(model, best, np.array([optimum.value for optimum in optima]))
+    return Fit(model, best, tuple(optimum.value for optimum in optima))
 
 
 def _start(model: Model, M: float, multiple: float) -> Floats:

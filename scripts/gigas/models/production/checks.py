@@ -4,7 +4,7 @@ import numpy as np
 
 from gigas.dynamics.pella_tomlinson import fluctuates
 from gigas.inference.checks import Check, judge, labelled
-from gigas.inference.optimise import GRADIENT_LIMIT, positive_definite
+from gigas.inference.convergence import converged_check
 from gigas.inference.penalties import prior_posterior_check
 from gigas.inference.residuals import residual_check
 from gigas.models.production.fitting import MISFIT_LEVEL, misfit_p
@@ -24,7 +24,7 @@ def fit_checks(outcome: Outcome) -> list[Check]:
     fit = outcome.fit
     remedy = "The model misses a pattern in the estimates. Try other ENSO rules, or a state-space run."
     return [
-        _converged(fit),
+        converged_check([fit], "Fix p, or give priors on p and r, to smooth the likelihood."),
         _identified(outcome),
         _starts(fit),
         residual_check("Biomass", fit.residuals, remedy),
@@ -36,27 +36,18 @@ def fit_checks(outcome: Outcome) -> list[Check]:
     ]
 
 
-def _converged(fit: Fit) -> Check:
-    finding = f"The largest gradient is {fit.gradient:.1e} (accepted: below {GRADIENT_LIMIT:g})."
-    remedy = "Fix p, or give priors on p and r, to smooth the likelihood."
-    return judge("converged", fit.converged, fit.gradient, finding, remedy)
-
-
 def _identified(outcome: Outcome) -> Check:
-    fit, likelihood = outcome.fit, outcome.fit.likelihood
-    reached = likelihood.bounds.reached(fit.x)
+    fit, likelihood = outcome.fit, outcome.fit.model
     points = outcome.parameters[outcome.parameters.parameter.isin(["MSY", "Bmsy", "Fmsy"])]
     wide = points[points.upper > WIDEST_INTERVAL * points.lower].parameter.unique()
-    bounded = [labelled(*likelihood.parameters[i]) for i in np.flatnonzero(reached)]
+    bounded = [labelled(*likelihood.parameters[i]) for i in np.flatnonzero(fit.at_bound)]
     bounded += ["r (p - 1)"] if likelihood.excess(fit.x).any() else []
     count = len(likelihood.series.observed)
     faults = {
         f"Too few estimates: {count} for {likelihood.n_parameters} parameters.": fit.degrees_of_freedom < 1,
         "Only one regime occurs.": likelihood.varying and len(set(likelihood.series.warm)) == 1,
         f"On a bound: {', '.join(bounded)}.": bounded,
-        "The Hessian is not positive definite.": not positive_definite(
-            fit.hessian, ~likelihood.bounds.fixed & ~reached
-        ),
+        "The Hessian is not positive definite.": not fit.curved,
         f"The 95% limits of {', '.join(wide)} differ more than {WIDEST_INTERVAL}-fold.": len(wide),
     }
     finding = " ".join(fault for fault, present in faults.items() if present)
@@ -68,13 +59,13 @@ def _identified(outcome: Outcome) -> Check:
 
 
 def _starts(fit: Fit) -> Check:
-    finding = f"{fit.agreeing_starts} of {len(fit.ends)} starts reached the best optimum (accepted: 3 or more)."
+    finding = f"{fit.agreeing_starts} of {len(fit.rivals)} starts reached the best optimum (accepted: 3 or more)."
     remedy = "There may be a better optimum. Compare runs with other seeds, or give priors on p and r."
     return judge("starts", fit.agreeing_starts >= 3, fit.agreeing_starts, finding, remedy, "warn")
 
 
 def _goodness_of_fit(fit: Fit) -> Check:
-    p_value, extra_cv = misfit_p(fit), fit.likelihood.errors.extra_cv
+    p_value, extra_cv = misfit_p(fit), fit.model.errors.extra_cv
     if np.isnan(p_value):
         return Check("goodness_of_fit", "warn", p_value, "There are too few estimates to test the fit.", "Add years.")
     finding = (
@@ -89,7 +80,7 @@ def _goodness_of_fit(fit: Fit) -> Check:
 
 
 def _fluctuation(fit: Fit) -> Check:
-    regimes = [in_regime(natural(fit.logs), warm) for warm in set(fit.likelihood.series.warm)]
+    regimes = [in_regime(natural(fit.logs), warm) for warm in set(fit.model.series.warm)]
     largest = max(r * (p - 1) for _, p, r in regimes)
     finding = f"r (p - 1) is at most {largest:.2f}; above 2 the stock fluctuates by itself."
     remedy = "MSY is a poor guide: use latent productivity. The swings may be fitting noise, so try a prior on r."
@@ -97,8 +88,8 @@ def _fluctuation(fit: Fit) -> Check:
 
 
 def _initial_biomass(fit: Fit) -> Check:
-    series = fit.likelihood.series
-    if fit.likelihood.free_start:
+    series = fit.model.series
+    if fit.model.free_start:
         share = natural(fit.logs)[-1]
         return Check("initial_biomass", "pass", share, f"Biomass in {series.years[0]} is fitted: {share:.0%} of K.", "")
     share = series.catch_t[0] / series.catch_t.max() if series.catch_t.any() else 0.0
@@ -108,7 +99,7 @@ def _initial_biomass(fit: Fit) -> Check:
 
 
 def _biomass_scale(fit: Fit) -> list[Check]:
-    series = fit.likelihood.series
+    series = fit.model.series
     rate = float(np.median(series.catch_t[series.observed] / series.estimates.biomass_t))
     finding = f"A year's landings are typically {rate:.3g} times its biomass estimate."
     remedy = "Check the units of both, and that the biomass is of the whole stock, in a month before most of the catch."
@@ -122,7 +113,7 @@ def _biomass_scale(fit: Fit) -> list[Check]:
 
 
 def _priors(outcome: Outcome) -> list[Check]:
-    priors = dict(outcome.fit.likelihood.priors)
+    priors = dict(outcome.fit.model.priors)
     rows = outcome.parameters[outcome.parameters.parameter.isin(list(priors))]
     return [
         check

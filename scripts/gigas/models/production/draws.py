@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gigas.arrays import Floats
-from gigas.inference.optimise import covariance, positive_definite
+from gigas.inference.optimise import covariance
 from gigas.models.production.likelihood import Likelihood
 from gigas.models.production.search import Fit
 
@@ -29,14 +29,14 @@ def draw_parameters(fit: Fit, rng: np.random.Generator, count: int = DRAWS) -> D
     """From the estimates' covariance where that describes the likelihood, and else from the likelihood itself."""
     normal = _from_covariance(fit, rng, count)
     if normal is None:
-        return Draws(_from_likelihood(fit.likelihood, rng, count), "likelihood")
+        return Draws(_from_likelihood(fit.model, rng, count), "likelihood")
     return Draws(normal, "covariance")
 
 
 def _from_covariance(fit: Fit, rng: np.random.Generator, count: int) -> Floats | None:
-    bounds = fit.likelihood.bounds
+    bounds = fit.model.bounds
     free = ~bounds.fixed
-    if not fit.converged or bounds.reached(fit.x).any() or not positive_definite(fit.hessian, free):
+    if not fit.converged or fit.at_bound.any():
         return None
     spread = covariance(fit.hessian, free)[np.ix_(free, free)]
     if (np.diag(spread) > WIDEST_SD**2).any():
@@ -47,7 +47,7 @@ def _from_covariance(fit: Fit, rng: np.random.Generator, count: int) -> Floats |
     inside = np.flatnonzero(((points >= bounds.lower) & (points <= bounds.upper)).all(axis=1))[:count]
     if len(inside) < count:
         return None
-    log_weights = (errors[inside] ** 2).sum(axis=1) / 2 - _cost(fit.likelihood, points[inside])
+    log_weights = (errors[inside] ** 2).sum(axis=1) / 2 - _cost(fit.model, points[inside])
     return points[inside] if _efficiency(log_weights) >= LEAST_EFFICIENCY else None
 
 

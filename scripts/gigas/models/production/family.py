@@ -54,16 +54,18 @@ def assess(data: Data, settings: ProductionSettings, seed: int) -> Fitted:
 def _row(outcome: Outcome, checks: pd.DataFrame) -> dict[str, object]:
     fit = outcome.fit
     return {
-        "hypothesis": fit.likelihood.hypothesis,
-        "n_parameters": fit.likelihood.n_parameters,
-        **{name: getattr(fit, name) for name in ("nll", "aic", "aicc", "gradient", "converged")},
+        "hypothesis": fit.model.hypothesis,
+        "n_parameters": fit.model.n_parameters,
+        "nll": fit.optimum.value,
+        "gradient": fit.optimum.steepest,
+        **{name: getattr(fit, name) for name in ("aic", "aicc", "converged")},
         "largest_cv": outcome.largest_cv,
         "largest_correlation": correlation_rows(outcome).correlation.abs().max(),
         "identified": worst(checks, "identified") != "fail",
         "fluctuates": worst(checks, "fluctuation") != "pass",
         "uncertainty": outcome.draws.method,
-        "initial": "estimated" if fit.likelihood.free_start else "K",
-        "extra_cv": fit.likelihood.errors.extra_cv,
+        "initial": "estimated" if fit.model.free_start else "K",
+        "extra_cv": fit.model.errors.extra_cv,
     }
 
 

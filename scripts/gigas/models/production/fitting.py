@@ -54,7 +54,7 @@ def misfit_p(fit: Fit) -> float:
 def _needed_cv(fit: Fit) -> float:
     """The least extra CV at which the squared residuals sum to no more than their degrees of freedom."""
     for extra_cv in _EXTRA_CVS:
-        widened = replace(fit.likelihood, errors=replace(fit.likelihood.errors, extra_cv=extra_cv))
+        widened = replace(fit.model, errors=replace(fit.model.errors, extra_cv=extra_cv))
         if (widened.residuals(fit.biomass_t) ** 2).sum() <= max(fit.degrees_of_freedom, 1):
             break
     return float(f"{extra_cv:.2g}")

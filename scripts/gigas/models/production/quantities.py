@@ -23,11 +23,11 @@ class Outcome:
 
     @cached_property
     def logs(self) -> Floats:
-        return np.vstack([self.fit.x, self.draws.x]).T[self.fit.likelihood.slots]
+        return np.vstack([self.fit.x, self.draws.x]).T[self.fit.model.slots]
 
     @cached_property
     def yearly(self) -> dict[str, Floats]:
-        return yearly_quantities(self.logs, self.fit.likelihood.series)
+        return yearly_quantities(self.logs, self.fit.model.series)
 
     @cached_property
     def parameters(self) -> pd.DataFrame:
@@ -44,7 +44,7 @@ class Outcome:
         return float((rows.se / rows.estimate).max())
 
     def _quantities(self) -> dict[tuple[str, str], Floats]:
-        likelihood, values = self.fit.likelihood, natural(self.logs)
+        likelihood, values = self.fit.model, natural(self.logs)
         series, found = likelihood.series, {}
         for regime in REGIMES:
             K, p, r = in_regime(values, regime == "warm")

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from gigas.arrays import Floats
-from gigas.inference.optimise import GRADIENT_LIMIT, hessian, minimise, polish
+from gigas.inference.convergence import Optimised
+from gigas.inference.optimise import hessian, minimise, polish
 from gigas.models.production.likelihood import Likelihood
 from gigas.models.production.trajectory import trajectory
 
@@ -21,51 +22,39 @@ _TYPICAL = {"K": (0.6, 5.0), "p": (0.15, 3.0), "r": (0.05, 3.0), "initial_deplet
 
 
 @dataclass(frozen=True)
-class Fit:
-    """A hypothesis at its optimum. `ends` holds the value that each start reached."""
-
-    likelihood: Likelihood
-    x: Floats
-    nll: float
-    gradient: float
-    ends: Floats
-
+class Fit(Optimised[Likelihood]):
     @property
     def logs(self) -> Floats:
-        return self.x[self.likelihood.slots]
+        return self.x[self.model.slots]
 
     @property
     def aic(self) -> float:
-        return 2 * (self.nll + self.likelihood.n_parameters)
+        return 2 * (self.optimum.value + self.model.n_parameters)
 
     @property
     def degrees_of_freedom(self) -> int:
-        return len(self.likelihood.series.observed) - self.likelihood.n_parameters
+        return len(self.model.series.observed) - self.model.n_parameters
 
     @property
     def aicc(self) -> float:
-        count, spare = self.likelihood.n_parameters, self.degrees_of_freedom - 1
+        count, spare = self.model.n_parameters, self.degrees_of_freedom - 1
         return self.aic + 2 * count * (count + 1) / spare if spare > 0 else np.nan
 
     @property
-    def converged(self) -> bool:
-        return self.gradient < GRADIENT_LIMIT
-
-    @property
     def agreeing_starts(self) -> int:
-        return int((self.ends < self.ends.min() + SAME_OPTIMUM).sum())
+        return sum(value < min(self.rivals) + SAME_OPTIMUM for value in self.rivals)
 
     @cached_property
     def hessian(self) -> Floats:
-        return _hessian(self.likelihood, self.x)
+        return _hessian(self.model, self.x)
 
     @cached_property
     def biomass_t(self) -> Floats:
-        return trajectory(self.logs, self.likelihood.series)[0]
+        return trajectory(self.logs, self.model.series)[0]
 
     @property
     def residuals(self) -> Floats:
-        return self.likelihood.residuals(self.biomass_t)
+        return self.model.residuals(self.biomass_t)
 
 
 def fit_hypothesis(likelihood: Likelihood, rng: np.random.Generator, known: Sequence[Floats] = ()) -> Fit:
@@ -75,7 +64,7 @@ def fit_hypothesis(likelihood: Likelihood, rng: np.random.Generator, known: Sequ
     optima = [minimise(likelihood, start, bounds, tolerance=1e-7, iterations=80) for start in starts]
     best = minimise(likelihood, min(optima, key=lambda optimum: optimum.value).x, bounds, 1e-12, 500)
     best = polish(likelihood, best, bounds, lambda x: _hessian(likelihood, x))
-    return Fit(likelihood, best.x, best.value, best.steepest, np.array([optimum.value for optimum in optima]))
+    return Fit(likelihood, best, tuple(optimum.value for optimum in optima))
 
 
 def fit_nested(
@@ -85,7 +74,7 @@ def fit_nested(
     fits: dict[str, Fit] = {}
     for name in hypotheses:
         likelihood = replace(base, hypothesis=name)
-        nested = [fit for fit in fits.values() if fit.likelihood.varying < likelihood.varying]
+        nested = [fit for fit in fits.values() if fit.model.varying < likelihood.varying]
         known = [fit.logs for fit in (*nested, *([earlier[name]] if earlier else []))]
         fits[name] = fit_hypothesis(likelihood, rng, known)
     return fits

@@ -33,7 +33,7 @@ COLUMNS = {
 
 
 def stock_rows(outcome: Outcome) -> pd.DataFrame:
-    series = outcome.fit.likelihood.series
+    series = outcome.fit.model.series
     columns = {"year": series.years, "regime": series.regimes, "catch_t": series.catch_t}
     for name, form in _YEARLY.items():
         limits = interval(outcome.yearly[name])
@@ -42,7 +42,7 @@ def stock_rows(outcome: Outcome) -> pd.DataFrame:
 
 
 def fitted_rows(outcome: Outcome) -> pd.DataFrame:
-    fit, series = outcome.fit, outcome.fit.likelihood.series
+    fit, series = outcome.fit, outcome.fit.model.series
     return pd.DataFrame(
         {
             "year": series.estimates.years,
@@ -56,7 +56,7 @@ def fitted_rows(outcome: Outcome) -> pd.DataFrame:
 
 def correlation_rows(outcome: Outcome) -> pd.DataFrame:
     """Correlations between the draws of each pair of estimated parameters, on the log scale."""
-    likelihood, x = outcome.fit.likelihood, outcome.draws.x
+    likelihood, x = outcome.fit.model, outcome.draws.x
     names = ["_".join(filter(None, parameter)) for parameter in likelihood.parameters]
     pairs = combinations(np.flatnonzero(~likelihood.bounds.fixed), 2)
     rows = [(names[i], names[j], np.corrcoef(x[:, i], x[:, j])[0, 1]) for i, j in pairs]
@@ -65,7 +65,7 @@ def correlation_rows(outcome: Outcome) -> pd.DataFrame:
 
 def draw_rows(outcome: Outcome) -> pd.DataFrame:
     """The extra CV measures year-to-year variation that the model lacks, so projections take it as process error."""
-    likelihood, series = outcome.fit.likelihood, outcome.fit.likelihood.series
+    likelihood, series = outcome.fit.model, outcome.fit.model.series
     drawn = dict(zip(_DRAWN, natural(outcome.logs)[:-1, 1:], strict=True))
     last = {"year": series.years[-1], "period": 1, "regime": series.regimes[-1], "catch_t": series.catch_t[-1]}
     state = {name: outcome.yearly[name][-1, 1:] for name in _STATE}
