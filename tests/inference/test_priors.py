@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from gigas.inference.coordinates import log_density
-from gigas.inference.penalties import penalty
+from gigas.inference.penalties import density_of_logarithm, penalty
 from gigas.inference.priors import cdf, distribution, quantile
 from gigas.settings.priors import parse_prior
 
@@ -44,3 +44,9 @@ def test_the_penalty_is_the_distribution_on_the_scale_that_it_is_written_on(prio
     assert np.ptp(cost + density) < 1e-12
     nudged = np.array([penalty(prior, x + 1e-7)[0] for x in np.log(VALUES)])
     assert (nudged - cost) / 1e-7 == pytest.approx(slope, abs=1e-4)
+
+
+@pytest.mark.parametrize("prior", [*map(parse_prior, BELOW_TWO)], ids=BELOW_TWO)
+def test_draws_of_a_logarithm_follow_the_distribution(prior):
+    cost = [density_of_logarithm(prior, x)[0] for x in np.log(VALUES)]
+    assert np.ptp(cost + distribution(prior).logpdf(VALUES) + np.log(VALUES)) < 1e-12

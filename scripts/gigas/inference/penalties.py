@@ -7,7 +7,10 @@ from gigas.settings.priors import Prior
 
 
 def penalty(prior: Prior | None, log_value: float) -> tuple[float, float, float]:
-    """The penalty, its slope in the logarithm, and a curvature that is never negative."""
+    """The penalty, its slope in the logarithm, and a curvature that is never negative.
+
+    It is minus the log density of the parameter or, for `lognormal` and `log_uniform`, of its logarithm.
+    """
     if prior is None or prior.family in ("uniform", "log_uniform", "fixed"):
         return 0.0, 0.0, 0.0
     if prior.family == "lognormal":
@@ -18,6 +21,12 @@ def penalty(prior: Prior | None, log_value: float) -> tuple[float, float, float]
         z = (value - prior.a) / prior.b
         return z * z / 2, z * value / prior.b, (value / prior.b) ** 2
     return (prior.a + 1) * log_value + prior.b / value, prior.a + 1 - prior.b / value, prior.b / value
+
+
+def density_of_logarithm(prior: Prior, log_value: float) -> tuple[float, float, float]:
+    """The same three for minus the log density of the logarithm, which draws of the logarithm must follow."""
+    cost, slope, bend = penalty(prior, log_value)
+    return (cost, slope, bend) if prior.family in ("lognormal", "log_uniform") else (cost - log_value, slope - 1, bend)
 
 
 def log_bounds(prior: Prior | None, lower: float, upper: float) -> tuple[float, float]:

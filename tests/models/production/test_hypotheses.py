@@ -174,6 +174,43 @@ def test_draws_from_the_likelihood_match_a_grid():
         np.testing.assert_allclose(np.quantile(draws.x[:, i], [0.1, 0.5, 0.9]), exact, atol=0.2 * draws.x[:, i].std())
 
 
+@pytest.mark.parametrize("hypothesis", ["null", "K"])
+@pytest.mark.parametrize(
+    ("prior", "quartiles"),
+    [
+        ("uniform(1.2e6, 25e6)", [7.15, 13.1, 19.05]),
+        ("log_uniform(1.2e6, 25e6)", [2.56, 5.48, 11.7]),
+        ("lognormal(5e6, 0.4)", [3.82, 5, 6.55]),
+        ("normal(1e7, 3e6)", [7.98, 10, 12.02]),
+        ("inverse_gamma(3, 2e7)", [5.1, 7.48, 11.58]),
+    ],
+)
+def test_draws_follow_the_prior_when_the_data_say_nothing(hypothesis, prior, quartiles):
+    unfished = true_stock(K=(9e6, 9e6)).assign(catch_t=0.0)
+    estimates = replace(observe(unfished), relative=1e6 * np.eye(15))
+    draws = fit(unfished, estimates, [hypothesis], priors=SCHAEFER | {"K": prior, "r": "fixed(0.05)"})["stock_draws"]
+    for regime in ("K_cool", "K_warm"):
+        assert draws[regime].quantile([0.25, 0.5, 0.75]).to_numpy() / 1e6 == pytest.approx(quartiles, rel=0.08)
+
+
+def test_the_shape_and_the_rate_follow_their_priors_too():
+    unfished = true_stock(K=(9e6, 9e6)).assign(catch_t=0.0)
+    priors = {"K": "fixed(9e6)", "p": "uniform(1.1, 4)", "r": "uniform(0.1, 0.7)"}
+    draws = fit(unfished, observe(unfished), ["null"], priors=priors)["stock_draws"]
+    assert draws[["p_cool", "r_cool"]].median().tolist() == pytest.approx([2.55, 0.4], rel=0.05)
+
+
+def test_draws_from_a_covariance_follow_the_prior_too():
+    """Lognormal data about 9 Mt with an sd of 0.4, and a density flat in K, give a median of 9 e^0.16."""
+    unfished = true_stock(K=(9e6, 9e6)).assign(catch_t=0.0, biomass_t=9e6)
+    priors = SCHAEFER | {"K": "uniform(1e5, 1e9)", "r": "fixed(0.5)"}
+    tables = fit(unfished, observe(unfished, count=4, cv=0.8, noise=0), ["null"], priors=priors)
+    assert tables["hypotheses"].uncertainty.item() == "covariance" and parameter(tables, "K").estimate == pytest.approx(
+        9e6
+    )
+    assert tables["stock_draws"].K_cool.median() == pytest.approx(9e6 * np.exp(0.16), rel=0.03)
+
+
 def test_a_precise_fit_draws_from_its_covariance():
     tables = fit(STOCK, observe(STOCK, cv=0.02), priors=SCHAEFER)
     assert tables["hypotheses"].uncertainty.item() == "covariance"

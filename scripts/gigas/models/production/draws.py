@@ -1,13 +1,13 @@
 """Equally weighted draws of a fit's parameters, always within their bounds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gigas.arrays import Floats
 from gigas.inference.optimise import covariance
 from gigas.models.production.likelihood import Likelihood
-from gigas.models.production.search import Fit
+from gigas.models.production.search import Fit, nearest_optimum
 
 DRAWS = 2000
 WIDEST_SD = 0.5
@@ -26,7 +26,12 @@ class Draws:
 
 
 def draw_parameters(fit: Fit, rng: np.random.Generator, count: int = DRAWS) -> Draws:
-    """From the estimates' covariance where that describes the likelihood, and else from the likelihood itself."""
+    """From the estimates' covariance where that describes the likelihood, and else from the likelihood itself.
+
+    A parameter follows its prior where it has one, as in the state-space model, and is otherwise log-uniform.
+    """
+    if fit.model.penalised:
+        fit = nearest_optimum(replace(fit.model, posterior=True), fit.x)
     normal = _from_covariance(fit, rng, count)
     if normal is None:
         return Draws(_from_likelihood(fit.model, rng, count), "likelihood")
@@ -84,7 +89,7 @@ def _move(likelihood: Likelihood, points: Floats, values: Floats, power: float, 
 
 
 def _cost(likelihood: Likelihood, points: Floats) -> Floats:
-    """The negative log density of the draws, which is flat in log p where the likelihood is.
+    """The negative log density of the draws, in log p.
 
     Flat in log(p - 1), as the points are held, would pile draws near p = 1, where Bmsy is lowest and status best.
     """

@@ -8,7 +8,7 @@ import numpy as np
 
 from gigas.arrays import Floats, Ints
 from gigas.inference.optimise import Bounds, Evaluation
-from gigas.inference.penalties import log_bounds, penalty
+from gigas.inference.penalties import density_of_logarithm, log_bounds, penalty
 from gigas.models.production.series import Series
 from gigas.models.production.trajectory import SLOTS, Differentiable, differentiable, trajectory
 from gigas.settings.priors import Prior
@@ -44,13 +44,17 @@ class Errors:
 
 @dataclass(frozen=True)
 class Likelihood:
-    """A hypothesis on some data. Its vector `x` holds the logarithms named by `parameters`."""
+    """A hypothesis on some data. Its vector `x` holds the logarithms named by `parameters`.
+
+    As a `posterior` it is the density that draws follow, in which every value has its whole prior.
+    """
 
     hypothesis: str
     series: Series
     errors: Errors
     priors: ProductionPriors
     free_start: bool = False
+    posterior: bool = False
 
     @cached_property
     def _slot_parameters(self) -> list[tuple[str, str]]:
@@ -109,7 +113,7 @@ class Likelihood:
         jacobian = np.vstack([slopes @ self._spread, (excess > 0)[:, None] * self._growth / WALL_WIDTH])
         value, gradient = self._constant + float(residuals @ residuals) / 2, residuals @ jacobian
         curvature = jacobian.T @ jacobian
-        for i in self._penalised:
+        for i in self.penalised:
             cost, slope, bend = self._penalty(i, x[i])
             value += cost
             gradient[i] += slope
@@ -152,19 +156,19 @@ class Likelihood:
         return SHORTFALL_SHARE * float(self.series.estimates.biomass_t.mean())
 
     @cached_property
-    def _penalised(self) -> dict[int, Prior]:
+    def penalised(self) -> dict[int, Prior]:
         priors = {i: getattr(self.priors, name) for i, (name, _) in enumerate(self.parameters)}
         return {i: prior for i, prior in priors.items() if prior and not self.bounds.fixed[i]}
 
     @cached_property
     def _penalty_curves(self) -> dict[int, tuple[Floats, Floats]]:
-        grids = {i: np.linspace(self.bounds.lower[i], self.bounds.upper[i], 2001) for i in self._penalised}
+        grids = {i: np.linspace(self.bounds.lower[i], self.bounds.upper[i], 2001) for i in self.penalised}
         return {i: (grid, np.array([self._penalty(i, x)[0] for x in grid])) for i, grid in grids.items()}
 
     def _penalty(self, i: int, x: float) -> tuple[float, float, float]:
         """Each regime's value bears half of a penalty, so that a hypothesis still contains the simpler ones."""
         name, regime = self.parameters[i]
         log_value, rate = (math.log1p(math.exp(x)), 1 / (1 + math.exp(-x))) if name == "p" else (x, 1.0)
-        cost, slope, bend = penalty(self._penalised[i], log_value)
-        share = 0.5 if regime else 1.0
+        cost, slope, bend = (density_of_logarithm if self.posterior else penalty)(self.penalised[i], log_value)
+        share = 0.5 if regime and not self.posterior else 1.0
         return share * cost, share * slope * rate, share * bend * rate**2

@@ -62,9 +62,13 @@ def fit_hypothesis(likelihood: Likelihood, rng: np.random.Generator, known: Sequ
     bounds = likelihood.bounds
     starts = [*map(likelihood.from_slots, known), *_random_starts(likelihood, rng)]
     optima = [minimise(likelihood, start, bounds, tolerance=1e-7, iterations=80) for start in starts]
-    best = minimise(likelihood, min(optima, key=lambda optimum: optimum.value).x, bounds, 1e-12, 500)
-    best = polish(likelihood, best, bounds, lambda x: _hessian(likelihood, x))
-    return Fit(likelihood, best, tuple(optimum.value for optimum in optima))
+    best = nearest_optimum(likelihood, min(optima, key=lambda optimum: optimum.value).x)
+    return replace(best, rivals=tuple(optimum.value for optimum in optima))
+
+
+def nearest_optimum(likelihood: Likelihood, start: Floats) -> Fit:
+    close = minimise(likelihood, start, likelihood.bounds, 1e-12, 500)
+    return Fit(likelihood, polish(likelihood, close, likelihood.bounds, lambda x: _hessian(likelihood, x)))
 
 
 def fit_nested(
