@@ -11,7 +11,7 @@ from gigas.workflow.fingerprint import module_file, reach
 ORDER = (
     *("__init__", "arrays", "checksums", "errors", "location", "progress", "seeds"),
     *("settings", "tables", "dynamics", "inference", "preparation", "models", "advice", "simulation", "report"),
-    *("archive", "workflow", "api", "cli", "__main__"),
+    *("interactive", "archive", "workflow", "api", "cli", "__main__"),
 )
 MODULES = {".".join(file.relative_to(LIBRARY).with_suffix("").parts): file for file in LIBRARY.rglob("*.py")}
 

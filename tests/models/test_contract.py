@@ -38,7 +38,7 @@ def test_a_family_has_all_its_parts(family):
     assert not model.subject.__abstractmethods__ and set(family.diagnostic_jobs) <= set(refitting.DIAGNOSTICS)
     assert ("profile" in family.diagnostic_jobs) == (model.subject.profiles is not Subject.profiles)
     assert callable(import_module(f"gigas.report.sections.{family.name}").build)
-    assert is_aggregated(f"{family.name}{'/run' * family.named_runs}/parameters.csv")
+    assert is_aggregated(f"{family.folder('run')}/parameters.csv")
 
 
 class Drifting(Subject):
@@ -89,7 +89,7 @@ class AnnualStock:
 @pytest.fixture
 def three_families(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "annual", SimpleNamespace(stocks=lambda _: {"annual/a": AnnualStock()}))
-    monkeypatch.setitem(FAMILIES, "annual", Family("annual", "Annual", "fit_annual", {}, "annual"))
+    monkeypatch.setitem(FAMILIES, "annual", Family("annual", "Annual", (), "fit_annual", {}, "annual"))
     runs = store(tmp_path, {name: (draws(100), {}) for name in ("production/null", "state_space/a", "annual/a")})
     models, stocks = gather_models(Results.in_files(tmp_path), runs)
     return family_shares(models, stocks, []), stocks

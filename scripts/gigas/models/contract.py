@@ -64,4 +64,4 @@ class Model(Generic[S, D]):
     settings: type[S]
     prepare: Callable[[S, Inputs], D]
     fit: Callable[[D, S, int], Fitted]
-    subject: type[Subject[S, D]]
+    subject: type[Subject[S, D]] | None = None

@@ -11,12 +11,14 @@ from gigas.settings.base import DiagnosticLevel
 class Family:
     """`name` is also that of its package, its section of the settings, its results and its part of the report.
 
+    `tables` are the kinds of frame that `gigas.api.fit` takes for it, with that of its setting `file` first.
     `fit_job` and `diagnostic_jobs` name its rules, by which users' cluster profiles give them resources.
     `stocks` names the module that turns its tables into draws for the advice, if it takes part in that.
     """
 
     name: str
     title: str
+    tables: tuple[str, ...]
     fit_job: str
     diagnostic_jobs: Mapping[str, str]
     stocks: str | None = None
@@ -32,6 +34,10 @@ class Family:
         """Its diagnostics at a level."""
         return [kind for kind in self.diagnostic_jobs if level == "full" or (level != "none" and kind != "self_test")]
 
+    def folder(self, run: str) -> str:
+        """Where a run's results are."""
+        return f"{self.name}/{run}" if self.named_runs else self.name
+
     def seed(self, seed: int, run: str, job: str) -> int:
         """From the assessment's seed and the run's folder."""
         return derive_seed(seed, run, *[job] * self.seed_per_job)
@@ -45,12 +51,14 @@ FAMILIES = {
         Family(
             "depletion",
             "Depletion",
+            ("catch_effort", "database"),
             "fit_depletion",
             {"retrospective": "peel_depletion"} | dict.fromkeys(("profile", "self_test"), "diagnose_depletion"),
         ),
         Family(
             "index_depletion",
             "Index depletion",
+            ("catch_effort",),
             "fit_index_depletion",
             dict.fromkeys(("retrospective", "hindcast", "profile"), "diagnose_index_depletion")
             | {"self_test": "self_test_index_depletion"},
@@ -58,6 +66,7 @@ FAMILIES = {
         Family(
             "production",
             "Hypotheses",
+            ("biomass", "landings", "enso"),
             "fit_hypotheses",
             dict.fromkeys(("retrospective", "hindcast"), "peel_hypothesis") | {"self_test": "self_test_hypothesis"},
             _SURPLUS,
@@ -67,6 +76,7 @@ FAMILIES = {
         Family(
             "state_space",
             "State-space",
+            ("indices", "landings", "enso"),
             "sample_state_space",
             dict.fromkeys(("retrospective", "hindcast"), "peel_state_space") | {"self_test": "self_test_state_space"},
             _SURPLUS,

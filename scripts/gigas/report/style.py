@@ -1,6 +1,7 @@
 """The look that all figures share: colour-blind safe colours, and sizes that fit a committee paper's page."""
 
 from contextlib import AbstractContextManager
+from io import BytesIO
 from typing import Any
 
 import matplotlib as mpl
@@ -48,6 +49,15 @@ def house_style() -> AbstractContextManager[None]:
     return mpl.rc_context(_LOOK)
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain figure only once pyplot has been set up."""
+        image = BytesIO()
+        with house_style():
+            self.savefig(image, format="png", dpi=110)
+        return image.getvalue()
+
+
 def colour(index: int) -> str:
     return PALETTE[index % len(PALETTE)]
 
@@ -58,7 +68,7 @@ def panels(
     """A page-wide figure with `count` panels in reading order; `height` is that of one row, in inches."""
     columns = min(columns, count)
     rows = -(-count // columns)
-    figure = Figure(figsize=(WIDTH_INCHES, rows * height), layout="constrained")
+    figure = _Figure(figsize=(WIDTH_INCHES, rows * height), layout="constrained")
     axes = list(figure.subplots(rows, columns, sharex=sharex, sharey=sharey, squeeze=False).flat)
     for unused in axes[count:]:
         unused.remove()

@@ -1,8 +1,8 @@
-"""Load assessment files, and turn what is wrong in them into problems with a line and a fix."""
+"""Load assessment files or arguments, and turn what is wrong in them into problems with a line and a fix."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
 from pydantic import ValidationError
@@ -10,9 +10,10 @@ from pydantic_core import ErrorDetails
 
 from gigas.errors import InputError, Problem
 from gigas.settings.assessment import Assessment
-from gigas.settings.base import NearestKey
+from gigas.settings.base import NearestKey, Settings, walk
 
 Place = tuple[str, ...]
+S = TypeVar("S", bound=Settings)
 
 
 def load_assessments(config: Mapping[str, Any]) -> dict[str, Assessment]:
@@ -48,6 +49,14 @@ def load_assessment(file: Path) -> Assessment:
         return Assessment.model_validate(given, context={"folder": file.parent})
     except ValidationError as error:
         raise InputError(*_problems(file, error, lines)) from None
+
+
+def load_arguments(kind: type[S], given: dict[str, Any], call: str) -> S:
+    """Validate settings that were passed to a Python function. Messages name the `call` in place of a file."""
+    try:
+        return kind.model_validate(given)
+    except ValidationError as error:
+        raise InputError(*_problems(call, error, dict.fromkeys(dict(walk(given))))) from None
 
 
 def _read_yaml(file: Path) -> tuple[dict[str, Any], dict[Place, int]]:
@@ -87,7 +96,7 @@ def _key_lines(node: yaml.Node, place: Place = ()) -> Iterator[tuple[Place, int]
         yield from _key_lines(value, (*place, name))
 
 
-def _problems(file: Path, error: ValidationError, lines: dict[Place, int]) -> Iterator[Problem]:
+def _problems(file: Path | str, error: ValidationError, lines: Mapping[Place, int | None]) -> Iterator[Problem]:
     """One problem per place. A value that fits none of its allowed forms has an error for each; the deepest tells."""
     found: dict[Place, list[ErrorDetails]] = {}
     for detail in error.errors():
@@ -101,7 +110,8 @@ def _problems(file: Path, error: ValidationError, lines: dict[Place, int]) -> It
         telling = [d for d in details if not d["type"].endswith("_type")]
         if deeper:
             telling = [d for d in telling if d["type"] in ("missing", "value_error")]
-        where = f"line {lines[place]}, setting {'.'.join(place)}" if place else None
+        line = f"line {lines[place]}, " if lines.get(place) else ""
+        where = f"{line}setting {'.'.join(place)}" if place else None
         for detail in telling or ([] if deeper else details[:1]):
             value = detail["input"] if isinstance(detail["input"], str | int | float) else None
             for message in _message(detail).splitlines():

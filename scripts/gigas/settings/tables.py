@@ -1,8 +1,10 @@
 """Where a table is and how to read it."""
 
-from typing import Any, Literal
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ModelWrapValidatorHandler, field_validator, model_validator
 
 from gigas.settings.base import InputPath, Settings
 
@@ -10,6 +12,14 @@ Step = Literal["year", "quarter", "month", "week", "day"]
 WeekSystem = Literal["iso", "mmwr"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A data frame that is given in place of a `file`. Messages call it by its `name`."""
+
+    name: str
+    rows: Any
 
 
 class TableOptions(Settings):
@@ -28,6 +38,23 @@ class TableOptions(Settings):
     date_order: DateOrder | None = None
     """The order of day, month and year. Needed only when every date can be read in two ways, like 03/04/2015."""
 
+    _frame: Frame | None = None
+
+    @property
+    def frame(self) -> Frame | None:
+        """What is read, if `file` is only a name."""
+        return self._frame
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _frame_for_file(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        keys = given if isinstance(given, dict) else {"file": given}
+        if not isinstance(frame := keys.get("file"), Frame):
+            return validate(given)
+        settings = validate(keys | {"file": frame.name})
+        settings._frame = frame
+        return settings
+
     @field_validator("encoding")
     @classmethod
     def _known_encoding(cls, name: str | None) -> str | None:
@@ -43,8 +70,9 @@ class TableOptions(Settings):
         return {".": "point", ",": "comma"}.get(given, given) if isinstance(given, str) else given
 
     def source(self, file: InputPath) -> "TableSource":
-        """These options applied to a file."""
-        return TableSource(file=file, **{name: getattr(self, name) for name in TableOptions.model_fields})
+        """These options applied to their file."""
+        options = {name: getattr(self, name) for name in TableOptions.model_fields}
+        return TableSource.model_validate(options | {"file": self._frame or file})
 
 
 class PathOrOptions(TableOptions):
@@ -53,7 +81,7 @@ class PathOrOptions(TableOptions):
     @model_validator(mode="before")
     @classmethod
     def _path_alone(cls, given: Any) -> Any:
-        return {"file": given} if isinstance(given, str) else given
+        return {"file": given} if isinstance(given, str | Path) else given
 
 
 class TableSource(PathOrOptions):

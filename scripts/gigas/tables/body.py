@@ -18,7 +18,7 @@ _LONGEST_FOOTER = 50
 
 def data_rows(header: Header, source: TableSource, layout: Layout) -> pd.DataFrame:
     """Every row but blank ones, repeats of the header, totals that have no time, and notes at the end."""
-    grid = header.sheet.load().loc[header.last_row + 1 :]
+    grid = header.sheet.below(header.last_row)
     grid = grid.reindex(columns=range(max(grid.shape[1], len(header.cells))), fill_value="")
     grid = grid[(grid != "").any(axis=1)]
     if not (named := [matches[0] for matches in header.matches.values()]):
@@ -45,7 +45,7 @@ def data_rows(header: Header, source: TableSource, layout: Layout) -> pd.DataFra
         aside[place] = True
     if aside.any():
         rows = ", ".join(map(str, grid.index[aside][:10])) + (" and more" if aside.sum() > 10 else "")
-        logging.getLogger("gigas").info("%s: rows read as totals or notes, not as data: %s.", source.file, rows)
+        logging.getLogger("gigas.tables").info("%s: rows read as totals or notes, not as data: %s.", source.file, rows)
     return grid[~aside]
 
 

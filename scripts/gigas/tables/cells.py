@@ -1,5 +1,7 @@
 """What passes between the reader's parts: a sheet of text, one column of it, and what is wrong in a column."""
 
+import datetime as dt
+import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,13 +18,14 @@ MAX_ROWS = 5_000_000
 HEAD_ROWS = 100
 # The delimiter of a file whose cells are set apart by runs of spaces.
 SPACES = " "
+_THREE_DECIMALS = re.compile(r"-?\d{1,3}\.\d{3}")
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """A sheet of a workbook, or a text file as one delimiter splits it.
+    """A sheet of a workbook, a data frame, or a text file as one delimiter splits it.
 
-    `head` is its first rows. `load` reads it all as text, with rows numbered from 1 and columns from 0. `merged`
+    `head` is its first rows. `load` reads it all as text, with rows numbered from `first` and columns from 0. `merged`
     gives the column, first row and last row of each cell that is merged downwards.
     """
 
@@ -31,6 +34,11 @@ class Sheet:
     name: str = ""
     delimiter: str | None = None
     merged: Callable[[], list[tuple[int, int, int]]] = list
+    first: int = 1
+
+    def below(self, rows: int) -> pd.DataFrame:
+        """All but this many rows at the top."""
+        return self.load().loc[self.first + rows :]
 
 
 @dataclass(frozen=True)
@@ -78,3 +86,16 @@ class Fault:
 def too_large(file: Path) -> InputError:
     cause = f"is over the size limit of {MAX_ROWS:,} rows or 1 GB"
     return InputError(Problem(file, cause, "keep only the years and columns in use, or sum the records by day"))
+
+
+def cell_text(value: object) -> str:
+    """A typed cell, of a workbook or a data frame, as the text that stands for it."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        text = repr(float(value)).removesuffix(".0")
+        # A fourth decimal keeps a true number from being read as text with a thousands separator.
+        return f"{text}0" if _THREE_DECIMALS.fullmatch(text) else text
+    if isinstance(value, dt.datetime):
+        return value.date().isoformat()
+    return str(value).strip()

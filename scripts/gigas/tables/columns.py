@@ -69,9 +69,8 @@ def add_columns(
 
 def _is_numeric(found: Readings, layout: Layout) -> bool:
     cells = found.cells
-    if not any(isinstance(column, Covariate) and column.name == cells.name for column in layout.columns):
-        return True
-    return bool(cells.spread(found.numeric).sum() >= 0.8 * cells.spread(~cells.blank).sum())
+    share = next((c.numeric_share for c in layout.columns if isinstance(c, Covariate) and c.name == cells.name), 0)
+    return bool(cells.spread(found.numeric).sum() >= share * cells.spread(~cells.blank).sum())
 
 
 def _numbers(

@@ -38,6 +38,16 @@ class Header:
     cells: list[str]
     matches: dict[str, list[Match]]
 
+    @property
+    def row(self) -> int | None:
+        """For messages. A data frame's header has no number."""
+        return self.last_row if self.sheet.first == 1 else None
+
+    @property
+    def unused(self) -> list[str]:
+        used = {match.position for matches in self.matches.values() for match in matches}
+        return [cell for position, cell in enumerate(self.cells) if position not in used]
+
 
 def find_header(sheets: list[Sheet], source: TableSource, layout: Layout) -> Header:
     """The first of the rows that name the most of the layout's columns."""
@@ -56,7 +66,7 @@ def find_header(sheets: list[Sheet], source: TableSource, layout: Layout) -> Hea
 
 def column_problems(header: Header, source: TableSource, layout: Layout) -> Iterator[Problem]:
     """Columns that are absent, repeated or without a unit."""
-    file, row = source.file, header.last_row
+    file, row = source.file, header.row
     present = {slug(cell) for cell in header.cells}
     for name, theirs in _renames(header.cells, source, layout).items():
         place, (stem, unit), own_unit = f"setting columns.{name}", _split(name), _split(theirs)[1]
@@ -89,11 +99,18 @@ def column_problems(header: Header, source: TableSource, layout: Layout) -> Iter
 
 def absent(header: Header, source: TableSource, what: str, name: str) -> Problem:
     """The problem of a missing column, with the likeliest of the unused headers as its fix."""
-    used = {match.position for matches in header.matches.values() for match in matches}
-    unused = {slug(cell): cell for position, cell in enumerate(header.cells) if position not in used}
+    unused = {slug(cell): cell for cell in header.unused}
     guess = next((unused[close] for close in get_close_matches(name, unused, 1)), "HEADER")
     fix = f"add it, or say which column holds it with the setting 'columns: {{{name}: {guess}}}'"
-    return Problem(source.file, f"there is no column {what} among: {_listed(header.cells)}", fix, header.last_row)
+    return Problem(source.file, f"there is no column {what} among: {_listed(header.cells)}", fix, header.row)
+
+
+def other_columns(header: Header, source: TableSource) -> list[str]:
+    """A name for each column that is not used: the user's own for it, a standard one, or its header as a slug."""
+    given = {slug(theirs): name for name, theirs in source.columns.items()}
+    plain = {slug(cell): slug(cell) if _split(cell)[1] else _bare(cell) for cell in header.unused if slug(cell)}
+    taken = [*plain.values(), *header.matches]
+    return [given.get(own) or (name if name and taken.count(name) == 1 else own) for own, name in plain.items()]
 
 
 def effort_unit(header: Header) -> str | None:

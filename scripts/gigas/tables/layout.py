@@ -54,7 +54,9 @@ class Number(Column):
 
 @dataclass(frozen=True)
 class Covariate(Column):
-    """A column of unknown kind: floats if most of its cells are numbers, else text."""
+    """A column of unknown kind: floats if this share of its cells are numbers, else text."""
+
+    numeric_share: float = 0.8
 
 
 @dataclass(frozen=True)
@@ -86,3 +88,5 @@ class Layout:
     """Groups of optional columns, of each of which the file must have at least one."""
     unique: tuple[str, ...] = ()
     """Columns that no two rows may share; `time` stands for the time columns, and absent columns are left out."""
+    others: bool = False
+    """True keeps the file's other columns too, under the names that a formula would give them."""

@@ -8,7 +8,7 @@ datetime64) and the layout's columns, in the file's order of rows. Both raise In
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,9 @@ from gigas.tables.body import data_rows, misshapen, totals_beside_parts
 from gigas.tables.calendar import STEPS, TIME_COLUMNS, time_columns
 from gigas.tables.cells import Fault, Sheet
 from gigas.tables.columns import add_columns, cells_of, missing_fault
-from gigas.tables.headers import TIME_NAMES, absent, column_problems, find_header
-from gigas.tables.layout import Column, Layout, Time
+from gigas.tables.frames import frame_sheet
+from gigas.tables.headers import TIME_NAMES, absent, column_problems, find_header, other_columns
+from gigas.tables.layout import Column, Covariate, Layout, Time
 from gigas.tables.text_files import text_sheets
 from gigas.tables.times import parse_times
 
@@ -46,7 +47,7 @@ def read_table(source: TableSource, layout: Layout) -> pd.DataFrame:
     """A table in which every row must be usable."""
     parsed = _parse(source, layout)
     problems = [problem for fault in parsed.faults for problem in _problems(source, parsed.table, fault)]
-    if problems := parsed.problems + sorted(problems, key=lambda problem: problem.row or np.inf):
+    if problems := parsed.problems + sorted(problems, key=lambda one: np.inf if one.row is None else one.row):
         raise InputError(*problems)
     return _finish(parsed.table)
 
@@ -69,6 +70,8 @@ def read_records(source: TableSource, layout: Layout) -> Records:
 
 def open_sheets(source: TableSource) -> list[Sheet]:
     """A file's sheets. Its first bytes tell its format, since the extension is often wrong."""
+    if source.frame:
+        return [frame_sheet(source.frame)]
     try:
         with source.file.open("rb") as stream:
             signature = stream.read(4)
@@ -86,6 +89,10 @@ def open_sheets(source: TableSource) -> list[Sheet]:
 
 def _parse(source: TableSource, layout: Layout) -> _Parsed:
     header = find_header(open_sheets(source), source, layout)
+    if layout.others:
+        others = (Covariate(name, blanks=True, numeric_share=1.0) for name in other_columns(header, source))
+        layout = replace(layout, columns=(*layout.columns, *others))
+        header = find_header([header.sheet], source, layout)
     problems = list(column_problems(header, source, layout))
     body = data_rows(header, source, layout)
     if body.empty:

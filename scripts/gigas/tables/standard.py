@@ -36,6 +36,7 @@ def read_catch_effort(
     weeks: WeekSystem = "iso",
     fleet: str = ONE_FLEET,
     any_of: tuple[tuple[str, ...], ...] = (("catch_t", "catch_n"),),
+    more: tuple[Number, ...] = (),
 ) -> pd.DataFrame:
     """`fleet`, time, and whichever of the other columns the file has. Blank is NaN and 0 is zero.
 
@@ -47,6 +48,7 @@ def read_catch_effort(
         Text("fleet", default=fleet),
         *(Text(name, required=False, blanks=True) for name in _LABELS),
         *map(_amount, _AMOUNTS),
+        *more,
     )
     return _by_time(_without_zero_weights(read_table(source, Layout(columns, Time(steps, weeks=weeks), any_of))))
 

@@ -71,7 +71,7 @@ def _decode(file: Path, raw: bytes) -> str:
     mostly_utf8 = len(re.findall(r"[^\x00-\x7f]", start)) > 4 * len(_ESCAPED.findall(start))
     if not mostly_utf8 and _looks_chinese(raw):
         # Korean and Russian code pages cannot be told from GBK by a few names.
-        logging.getLogger("gigas").info("%s: read as GBK. If its names look wrong, set 'encoding'.", file)
+        logging.getLogger("gigas.tables").info("%s: read as GBK. If its names look wrong, set 'encoding'.", file)
         return raw.decode("gb18030")
     # Rows pasted together from two systems mix UTF-8 with Windows-1252.
     return _ESCAPED.sub(lambda byte: byte[0].encode("utf-8", "surrogateescape").decode("cp1252"), escaped)

@@ -1,6 +1,5 @@
 """xlsx workbooks."""
 
-import datetime as dt
 import re
 import warnings
 import zipfile
@@ -19,11 +18,10 @@ from openpyxl.utils import column_index_from_string
 
 from gigas.errors import InputError, Problem
 from gigas.settings.base import nearest
-from gigas.tables.cells import HEAD_ROWS, MAX_ROWS, Sheet, too_large
+from gigas.tables.cells import HEAD_ROWS, MAX_ROWS, Sheet, cell_text, too_large
 
 MAX_UNPACKED_BYTES = 2**30
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
-_THREE_DECIMALS = re.compile(r"-?\d{1,3}\.\d{3}")
 
 
 def workbook_sheets(file: Path, wanted: str | None) -> list[Sheet]:
@@ -72,7 +70,7 @@ def _check_size(file: Path) -> None:
 
 def _rows(sheet: Any, last: int) -> Iterator[list[str]]:
     for row in sheet.iter_rows(max_row=last, values_only=True):
-        cells = [_text(value) for value in row]
+        cells = [cell_text(value) for value in row]
         while cells and not cells[-1]:
             cells.pop()
         yield cells
@@ -95,15 +93,3 @@ def _merged(file: Path, sheet: Any) -> list[tuple[int, int, int]]:
     with _reading(file), sheet._get_source() as part:
         ranges = _MERGED.findall(part.read())
         return [(column_index_from_string(column.decode()) - 1, int(top), int(end)) for column, top, end in ranges]
-
-
-def _text(value: object) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, float):
-        text = repr(value).removesuffix(".0")
-        # A fourth decimal keeps a true number from being read as text with a thousands separator.
-        return f"{text}0" if _THREE_DECIMALS.fullmatch(text) else text
-    if isinstance(value, dt.datetime):
-        return value.date().isoformat()
-    return str(value).strip()

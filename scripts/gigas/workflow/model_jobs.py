@@ -24,6 +24,7 @@ def fit_run(job: Job) -> None:
 def diagnose_run(job: Job) -> None:
     model, data, settings = _prepared(job)
     run = job.values["run"]
+    assert model.subject, "a family with diagnostics has a subject"
     subject = model.subject(data, settings, job.earlier / run, job.earlier, job.values["seed"])
     for kind in job.values["kinds"]:
         write_tables(DIAGNOSTICS[kind](subject), job.results / "diagnostics" / run / kind)

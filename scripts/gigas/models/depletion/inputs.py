@@ -44,7 +44,7 @@ def read_inputs(settings: DepletionSettings) -> dict[str, pd.DataFrame]:
 def prepare(settings: DepletionSettings, inputs: Inputs) -> Data:
     if settings.file is None:
         database = inputs.earlier / "database"
-        sets = database["imputations"].assign(row=lambda table: table.index + 2).groupby("imputation")
+        sets = database["imputations"].assign(row=lambda table: table.get("row", table.index + 2)).groupby("imputation")
         fisheries = [_fishery(table, settings, database.file("imputations")) for _, table in sets]
         alike = all(_same(fisheries[0], other) for other in fisheries[1:])
         return Data(fisheries[:1] if alike else fisheries, pd.DataFrame(columns=DROPPED_COLUMNS))

@@ -38,6 +38,12 @@ class Index:
     table: pd.DataFrame
 
 
+def holds_regimes(source: TableSource) -> bool:
+    """Whether a table has each year's regime, and no monthly index."""
+    sheets = open_sheets(source)
+    return "regime" in source.columns or (_has_regimes(sheets) and not any(_layouts(sheets)))
+
+
 def read_regimes(source: TableSource) -> pd.DataFrame:
     """`year` and `regime`, in order."""
     sheets = open_sheets(source)
@@ -103,7 +109,7 @@ def _by_year(source: TableSource, series: str | None, sheet: Sheet, start: int) 
     """A row for each year and a column for each month, as NOAA's PSL writes. Notes follow the last year."""
     if series:
         raise InputError(Problem(source.file, "holds only one series", "remove the setting 'series'", value=series))
-    grid = sheet.load().loc[start:]
+    grid = sheet.below(start - 1)
     grid = grid.loc[:, (grid != "").any()]
     rows = {row: cells for row, *cells in grid.itertuples(name=None) if any(cells)}
     last = max((row for row, cells in rows.items() if _is_year(cells[0])), default=0)
@@ -136,7 +142,7 @@ def _by_month(source: TableSource, series: str | None, sheet: Sheet, row: int) -
     name = _choose(source, series, list(places))
     year, month = names.index("year"), names.index("seas" if seasonal else "month")
     entries, problems = [], []
-    for number, *cells in sheet.load().loc[row + 1 :].itertuples(name=None):
+    for number, *cells in sheet.below(row).itertuples(name=None):
         if sheet.delimiter == SPACES and any(cells) and sum(map(bool, cells)) != len(header):
             cause = f"does not have the header's {len(header)} values"
             problems.append(Problem(source.file, cause, "write -99.9 in a gap, or fetch the file again", number))

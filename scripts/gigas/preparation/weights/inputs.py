@@ -10,7 +10,7 @@ import pandas as pd
 
 from gigas.errors import InputError, Problem, attempt_all
 from gigas.settings.base import nearest
-from gigas.settings.tables import TableSource
+from gigas.settings.tables import TableSource, WeekSystem
 from gigas.settings.weights import WeightSettings
 from gigas.tables.layout import Layout, Number, Text, Time
 from gigas.tables.reader import read_table
@@ -60,7 +60,7 @@ def read_weight_inputs(settings: WeightSettings) -> WeightInputs:
     return WeightInputs(samples, weighed, tables.get("catch"), files)
 
 
-def _sources(settings: WeightSettings) -> dict[str, tuple[TableSource, Layout]]:
+def sample_layout(weeks: WeekSystem) -> Layout:
     columns = (
         Text("fleet", default=ONE_FLEET),
         Text("sample", required=False),
@@ -68,8 +68,11 @@ def _sources(settings: WeightSettings) -> dict[str, tuple[TableSource, Layout]]:
         Number("sd_weight_kg", required=False, blanks=True, minimum=0),
         _COUNT,
     )
-    time = Time(("month", "week", "day"), weeks=settings.calendar, needs_year=False)
-    sources = {"samples": (settings.source(settings.file), Layout(columns, time, (_SIZES,)))}
+    return Layout(columns, Time(("month", "week", "day"), weeks=weeks, needs_year=False), (_SIZES,))
+
+
+def _sources(settings: WeightSettings) -> dict[str, tuple[TableSource, Layout]]:
+    sources = {"samples": (settings.source(settings.file), sample_layout(settings.calendar))}
     if (relation := settings.length_weight) and relation.file:
         pairs = (*(Number(name, blanks=True, positive=True) for name in _SIZES[:2]), _COUNT)
         sources["weighed"] = relation.source(relation.file), Layout(pairs, Time(("year",), required=False))

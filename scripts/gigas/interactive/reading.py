@@ -1,0 +1,75 @@
+"""A user's table as a data frame, by its kind."""
+
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gigas.errors import InputError, Problem
+from gigas.interactive.calling import READING, warning_of_reading
+from gigas.preparation.enso.files import holds_regimes, read_index, read_regimes
+from gigas.preparation.weights.inputs import sample_layout
+from gigas.settings.base import nearest
+from gigas.settings.load import load_arguments
+from gigas.settings.tables import Frame, TableSource, WeekSystem
+from gigas.tables import reader, standard
+from gigas.tables.layout import Layout, Number, Text, Time
+
+ROWS_NAMED = 10
+
+
+class _Weekly(TableSource):
+    calendar: WeekSystem = "iso"
+
+
+class _Index(TableSource):
+    series: str | None = None
+
+
+def _logbooks(source: _Weekly) -> pd.DataFrame:
+    """Rows that cannot be read are left out, as in the workflow. Every column is kept, as a formula may name any."""
+    amounts = (Number(name, required=False, blanks=True, minimum=0) for name in ("catch_t", "catch_n", "effort"))
+    places = (Number(name, required=False, blanks=True) for name in ("lat", "lon"))
+    labels = (Text(name, required=False, blanks=True) for name in ("fleet", "vessel"))
+    layout = Layout((*labels, *amounts, *places), Time(weeks=source.calendar), (("catch_t", "catch_n"),), others=True)
+    records = reader.read_records(source, layout)
+    for reason, rows in records.dropped.groupby("reason").row:
+        listed = ", ".join(map(str, rows[:ROWS_NAMED])) + " and more" * (len(rows) > ROWS_NAMED)
+        READING.info("%s: rows left out because %s (%d): %s.", source.file, reason, len(rows), listed)
+    return records.table
+
+
+def _enso(source: _Index) -> pd.DataFrame:
+    return (
+        read_regimes(source) if not source.series and holds_regimes(source) else read_index(source, source.series).table
+    )
+
+
+KINDS: dict[str, tuple[type[TableSource], Callable[[Any], pd.DataFrame]]] = {
+    "landings": (TableSource, standard.read_landings),
+    "indices": (TableSource, standard.read_indices),
+    "catch_effort": (_Weekly, lambda source: standard.read_catch_effort(source, weeks=source.calendar)),
+    "biomass": (TableSource, standard.read_biomass),
+    "logbooks": (_Weekly, _logbooks),
+    "samples": (_Weekly, lambda source: reader.read_table(source, sample_layout(source.calendar))),
+    "enso": (_Index, _enso),
+}
+
+
+def read_table(path: Path | str | pd.DataFrame, kind: str, options: dict[str, Any]) -> pd.DataFrame:
+    if kind not in KINDS:
+        fix = f"did you mean '{nearest(str(kind), list(KINDS))}'? The kinds are {', '.join(KINDS)}"
+        raise InputError(Problem("read_table", "there is no such kind of table", fix, value=kind))
+    accepted, read = KINDS[kind]
+    file = (
+        Frame(kind, path)
+        if isinstance(path, pd.DataFrame | pd.Series)
+        else Path(path).expanduser()
+        if isinstance(path, str | PathLike)
+        else path
+    )
+    with warning_of_reading():
+        table = read(load_arguments(accepted, options | {"file": file}, "read_table"))
+    return table.drop(columns="row", errors="ignore")

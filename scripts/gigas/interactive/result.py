@@ -1,0 +1,147 @@
+"""What `fit` returns, and what its diagnostics and projections return."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from gigas.errors import InputError, Problem
+from gigas.inference.checks import fit_warning
+from gigas.inference.refitting import DIAGNOSTICS, Subject
+from gigas.interactive.calling import one_thread
+from gigas.interactive.projecting import project_alone
+from gigas.interactive.stages import Stage
+from gigas.interactive.summary import Summary, main_table
+from gigas.models.contract import Fitted, Inputs
+from gigas.settings.base import Settings
+from gigas.tables.store import Results
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+PEELING = ("retrospective", "hindcast")
+
+
+@dataclass(frozen=True)
+class Run:
+    """All that went into a fit. `sources` are the fits that it read, by their folders."""
+
+    stage: Stage
+    name: str
+    seed: int
+    settings: Settings
+    inputs: Inputs
+    data: Any
+    sources: Mapping[str, "Fit"]
+
+
+class Result:
+    """`tables` by the names of the workflow's files, with their `checks` and `figures`.
+
+    `warning` must stand beside any number taken from it, and is blank when the fit is sound.
+    """
+
+    def __init__(
+        self, title: str, tables: Results, warning: str, simulated: bool, drawn: Results, sections: dict[str, Any]
+    ) -> None:
+        """The figures are those of the report's `sections`, each with its facts, on the results `drawn`."""
+        self.tables, self.warning, self.simulated = tables, warning, simulated
+        self._title, self._drawn, self._sections = title, drawn, sections
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        return self.tables["checks"]
+
+    @cached_property
+    def figures(self) -> dict[str, "Figure"]:
+        """The report's figures by name. They are drawn when they are first asked for."""
+        from gigas.report.section import draw_section
+        from gigas.report.style import house_style
+
+        figures = {}
+        for section, facts in self._sections.items():
+            for name, figure in draw_section(section, self._drawn, facts, self.simulated).figures.items():
+                with house_style():
+                    figure.draw_without_rendering()  # ticks take their look when they are first drawn
+                figures[_without_run(name, section, facts)] = figure
+        return figures
+
+    def _summary(self) -> Summary:
+        main = main_table(self.tables, self._sections.get("advice", {}).get("limits", {}))
+        return Summary(self._title, self.simulated, self.warning, main, self.checks, [*self.tables])
+
+    def __repr__(self) -> str:
+        return self._summary().text()
+
+    def _repr_html_(self) -> str:
+        return self._summary().html()
+
+
+class Fit(Result):
+    """A fitted run. `draws` holds every posterior draw for ArviZ, and is None for a model that is not sampled."""
+
+    def __init__(self, run: Run, fitted: Fitted, simulated: bool) -> None:
+        self.family, self.name, self.settings, self.draws = run.stage.name, run.name, run.settings, fitted.draws
+        self._run, self._own = run, fitted.results()
+        self._diagnoses: dict[str, Result] = {}
+        tables = Results({name: self._own.loaders[name] for name in fitted.tables})
+        warning = fit_warning(fitted.tables["checks"])
+        if "models" in tables:
+            warning = " ".join(fitted.tables["models"].query("selected").warning)
+        facts = {"runs": {run.name: run.settings.model_dump(mode="json")}}
+        title = f"{run.stage.family.title}: {run.name}"
+        super().__init__(title, tables, warning, simulated, tables.under(run.inputs.run), {self.family: facts})
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        return self.tables["parameters"]
+
+    def diagnose(self, kind: str) -> Result:
+        """Run `retrospective`, `hindcast`, `profile` or `self_test`. Its tables are `table` and `checks`."""
+        kinds = self._run.stage.family.diagnostic_jobs
+        if kind not in kinds:
+            fix = f"use one of: {', '.join(kinds)}" if kinds else "read its checks"
+            raise InputError(Problem(f"fit('{self.family}')", "this model has no such diagnostic", fix, value=kind))
+        if kind not in self._diagnoses:
+            # As in the workflow's job, the retrospective and the hindcast share their peels.
+            together = [own for own in PEELING if own in kinds] if kind in PEELING else [kind]
+            subject = self._subject(kind)
+            with one_thread():
+                found = {own: Results.in_memory(DIAGNOSTICS[own](subject)) for own in together}
+            self._diagnoses |= {own: self._diagnosis(own, tables) for own, tables in found.items()}
+        return self._diagnoses[kind]
+
+    def project(self, **settings: Any) -> Result:
+        """Project this run alone. It takes the keys of `projections`, and the limits of `risk`."""
+        run = self._run
+        if not run.stage.family.stocks:
+            fix = "pass it as 'biomass' to fit('production'), or fit a 'state_space' run"
+            raise InputError(Problem(f"fit('{self.family}')", "this model cannot be projected", fix))
+        drawn, sections = project_alone(self._drawn, run.inputs, run.seed, settings)
+        tables = drawn / "projections" | drawn / "risk" | Results.in_memory({"checks": self.checks})
+        return Result(f"{self._title}, projections", tables, self.warning, self.simulated, drawn, sections)
+
+    def _diagnosis(self, kind: str, tables: Results) -> Result:
+        folder, title = self._run.inputs.run, f"{self._title}, {kind.replace('_', '-')}"
+        drawn, sections = tables.under(f"diagnostics/{folder}/{kind}"), {"diagnostics": {"runs": {folder: [kind]}}}
+        return Result(title, tables, self.warning, self.simulated, drawn, sections)
+
+    def _subject(self, kind: str) -> Subject:
+        """A peel is fitted to the same peel of any model that it reads."""
+        run = self._run
+        family, make, earlier = run.stage.family, run.stage.model.subject, run.inputs.earlier
+        assert make, "a family with diagnostics has a subject"
+        for folder, source in run.sources.items():
+            if kind in PEELING and source._run.stage.family.diagnostic_jobs:
+                earlier |= source.diagnose("retrospective").tables.under(f"diagnostics/{folder}/retrospective")
+        seed = family.seed(run.seed, run.inputs.run, family.diagnostic_jobs[kind])
+        return make(run.data, run.settings, self._own, earlier, seed)
+
+
+def _without_run(figure: str, section: str, facts: dict[str, Any]) -> str:
+    """The report's figures start with their run's name, or are named for it alone."""
+    run = next(iter(facts.get("runs", ())), None)
+    return section if figure == run or section == "projections" else figure.removeprefix(f"{run}_")

@@ -1,0 +1,26 @@
+"""Data frames, which are read as a workbook's sheet is, so that the same checks hold."""
+
+import pandas as pd
+
+from gigas.settings.tables import Frame
+from gigas.tables.cells import HEAD_ROWS, Sheet, cell_text
+
+
+def frame_sheet(frame: Frame) -> Sheet:
+    """Its rows are numbered by position from 0, as `iloc` takes them. An index with a name counts as a column."""
+    rows = pd.DataFrame(frame.rows)
+    named = [name for name in rows.index.names if name is not None and name not in rows]
+    rows = rows.reset_index(named) if named else rows
+    columns = {
+        place: [
+            _header(name),
+            *("" if blank else cell_text(x) for x, blank in zip(own.tolist(), own.isna(), strict=True)),
+        ]
+        for place, (name, own) in enumerate(rows.items())
+    }
+    grid = pd.DataFrame(columns, index=range(-1, len(rows)), dtype="str")
+    return Sheet(grid.head(HEAD_ROWS).to_numpy().tolist(), grid.copy, first=-1)
+
+
+def _header(name: object) -> str:
+    return " ".join(map(cell_text, name)).strip() if isinstance(name, tuple) else cell_text(name)
