@@ -18,7 +18,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from gigas.models.depletion.fit import descend, fit_from_starts, starting_values
 from gigas.models.depletion.variants import base_structure, fit_variants, select
 from models.depletion.fisheries import PRIORS, Results, read_data, settings_for, simulate
-from workspace import SHARED
+from workspace import PROJECT
 
 TWO_FLEET_DATES = {
     "A": ["2012-04", "2013-02", "2014-04", "2015-04", "2016-02", "2017-02", "2018-02", "2019-03", "2020-02"],
@@ -61,9 +61,7 @@ def value_alone(model):
 
 
 def against_bfgs(folder):
-    file = SHARED / "data/simulated/two_fleets.csv"
-    if not file.exists():
-        return print(f"skipped the comparison with BFGS: there is no {file}")
+    file = PROJECT / "tests/reference/two_fleets.csv"
     fishery, structure, _ = prepared(folder, file, pulses={"dates": TWO_FLEET_DATES})
     whole, fit = timed(lambda: fit_from_starts(fishery, structure), 5)
     model, starts = fit.model, starting_values(fit.model)
@@ -72,7 +70,7 @@ def against_bfgs(folder):
         theirs, peers = timed(lambda: [minimize(value_alone(model), start, method="BFGS") for start in starts], 2)
     gap = min(peer.fun for peer in peers) - min(one.value for one in fits)
     print(f"{model.size} parameters, {len(starts)} starts: whole fit {whole:.3f} s")
-    return print(f"  descents {ours:.3f} s; BFGS {theirs:.2f} s, ending {gap:.1e} higher; ratio {theirs / ours:.0f}")
+    print(f"  descents {ours:.3f} s; BFGS {theirs:.2f} s, ending {gap:.1e} higher; ratio {theirs / ours:.0f}")
 
 
 def with_search(folder):

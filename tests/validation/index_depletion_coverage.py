@@ -42,6 +42,7 @@ def trials(harvest, seed):
                 "truth": true,
                 "bias": found[name].value / true - 1,
                 "held": found[name].lower <= true <= found[name].upper,
+                "width": found[name].upper / found[name].lower if found[name].lower else np.inf,
                 "identified": identified(fit, found).status != "fail",
                 "right_weeks": pulses == season.pulses,
             }
@@ -53,6 +54,7 @@ def main(seasons):
         truth=("truth", "median"),
         median_bias=("bias", "median"),
         coverage=("held", "mean"),
+        median_width=("width", "median"),
         identified=("identified", "mean"),
         right_weeks=("right_weeks", "mean"),
     )

@@ -57,16 +57,20 @@ def replicate(final_f, case, seed):
     found.loc["biomass", ["estimate", "lower", "upper"]] = last.biomass_t, last.biomass_lower_t, last.biomass_upper_t
     truth = {"biomass": biomass[-1], "MSY": R * K[-1] / 4, "B_over_Bmsy": biomass[-1] / (K[-1] / 2)}
     found = found.assign(truth=pd.Series(truth | {"F_over_Fmsy": F[-1] / (R / 2)})).dropna(subset="truth")
-    return found.assign(bias=found.estimate / found.truth - 1, held=found.truth.between(found.lower, found.upper))
+    held, width = found.truth.between(found.lower, found.upper), found.upper / found.lower
+    return found.assign(bias=found.estimate / found.truth - 1, held=held, width=width)
 
 
 def main(replicates):
-    print("Coverage of the 95% interval / median bias, in the last year")
+    print("Coverage of the 95% interval / median bias / median upper limit over lower, in the last year")
     for case, (*_, share) in CASES.items():
         for level, final_f in FINAL_F.items():
             count = round(share * replicates)
             runs = pd.concat(replicate(final_f, case, seed) for seed in range(count)).groupby("parameter")
-            cells = [f"{name} {own.held.mean():.0%} / {own.bias.median():+.0%}" for name, own in runs]
+            cells = [
+                f"{name} {own.held.mean():.0%} / {own.bias.median():+.0%} / {own.width.median():.1f}"
+                for name, own in runs
+            ]
             print(f"{case}, {level}, n = {count}: {'; '.join(cells)}", flush=True)
     print(f"{time.process_time():.0f} CPU seconds")
 

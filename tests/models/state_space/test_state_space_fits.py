@@ -15,7 +15,7 @@ from gigas.models.state_space.posterior import interval
 from gigas.models.surplus_stock import stocks
 from gigas.tables.store import Results
 from models.state_space.fisheries import QUICK, published_case, simulate, tables_of
-from workspace import shared
+from workspace import PROJECT
 
 
 def assert_recovered(fishery, fit, tolerances):
@@ -66,7 +66,7 @@ def test_an_upgrade_does_not_move_the_real_assessment(published):
 
 
 def test_quartiles_agree_with_jags(published):
-    reference = pd.read_csv(shared("reference/jags_posteriors.csv")).query("run == 'five_indices'")
+    reference = pd.read_csv(PROJECT / "tests/reference/jags_posteriors.csv").query("run == 'five_indices'")
     found = tables_of(published)["parameters"].set_index("parameter")
     for row in reference.itertuples():
         own = found.loc[row.parameter, ["q25", "estimate", "q75"]].tolist()
