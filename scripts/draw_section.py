@@ -4,4 +4,4 @@ from gigas.report.section import draw_section
 from gigas.workflow.job import running
 
 with running(globals()) as job:
-    draw_section(job.wildcards["section"], job.earlier, job.values["facts"], job.values["simulated"]).save(job.results)
+    draw_section(job.wildcards["section"], job.earlier, job.values["facts"], job.values["simulated"], job.results)

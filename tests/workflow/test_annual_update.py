@@ -139,8 +139,8 @@ def test_text_stays_text_in_figures(tmp_path):
     with house_style():
         figure, axes = panels(3)
         titles = [panel.set_title(name) for panel, name in zip(axes, ["$x^$", "$x$", "x"], strict=True)]
-    section = Section("any", simulated=False)
+    section = Section("any", simulated=False, folder=tmp_path)
     section.figure(figure, "../$HOME", "A caption.")
-    section.save(tmp_path)
+    section.save()
     assert titles[1].get_window_extent().width > 2.5 * titles[2].get_window_extent().width
     assert [file.name for file in (tmp_path / "figures/any").iterdir()] == ["..__HOME.png"]

@@ -20,13 +20,17 @@ _NUMERIC = re.compile(r"[-+<>]?[\d.,]+(e[-+]?\d+)?%?|-?∞|–|")
 
 
 class Blocks:
-    """A run of headings, paragraphs, tables and figures."""
+    """A run of headings, paragraphs, tables and figures.
 
-    def __init__(self, name: str, simulated: bool) -> None:
+    With a `folder` of results, each figure is written at once, so that few are in memory. Else `figures` keeps them.
+    """
+
+    def __init__(self, name: str, simulated: bool, folder: Path | None = None) -> None:
         self.blocks: list[dict[str, Any]] = []
         self.figures: dict[str, Figure] = {}
         self._name = name
         self._simulated = simulated
+        self._folder = folder
 
     def heading(self, text: str) -> None:
         self.blocks.append({"kind": "heading", "text": text})
@@ -71,14 +75,16 @@ class Blocks:
         )
 
     def figure(self, figure: Figure, name: str, caption: str) -> None:
-        """Show a figure, which `save` writes as `figures/SECTION/NAME.png`."""
+        """Show a figure, whose file is `figures/SECTION/NAME.png`."""
         if self._simulated:
             figure.suptitle("SIMULATED DATA", x=0.995, ha="right", color=VERMILION, fontsize=7, fontweight="bold")
-        self.figures[name] = figure
-        self.blocks.append({"kind": "figure", "file": self._file(name), "caption": self._caption(caption)})
-
-    def _file(self, figure: str) -> str:
-        return f"figures/{self._name}/" + re.sub(r"[^\w.+-]", "_", figure) + ".png"
+        file = f"figures/{self._name}/" + re.sub(r"[^\w.+-]", "_", name) + ".png"
+        self.blocks.append({"kind": "figure", "file": file, "caption": self._caption(caption)})
+        if self._folder is None:
+            self.figures[name] = figure
+            return
+        with atomic(self._folder / file) as scratch, house_style():
+            figure.savefig(scratch, dpi=DPI, metadata={"Software": None})
 
     def _caption(self, caption: str) -> str:
         return f"{caption} Simulated data." if self._simulated else caption
@@ -87,27 +93,28 @@ class Blocks:
 class Section(Blocks):
     """A titled part of the report. Blocks added to `summary` go on the first screen."""
 
-    def __init__(self, name: str, simulated: bool) -> None:
-        super().__init__(name, simulated)
+    def __init__(self, name: str, simulated: bool, folder: Path | None = None) -> None:
+        super().__init__(name, simulated, folder)
         self.title = ""
-        self.summary = Blocks(name, simulated)
+        self.summary = Blocks(name, simulated, folder)
         self.summary.figures = self.figures
 
-    def save(self, results: Path) -> None:
-        """Write `sections/NAME.json` and the figures, letting go of each so that one image is in memory at a time."""
-        (results / "figures" / self._name).mkdir(parents=True, exist_ok=True)
-        for name in list(self.figures):
-            with atomic(results / self._file(name)) as scratch, house_style():
-                self.figures.pop(name).savefig(scratch, dpi=DPI, metadata={"Software": None})
-        text = json.dumps({"title": self.title, "summary": self.summary.blocks, "blocks": self.blocks})
-        write_text(text, results / "sections" / f"{self._name}.json")
+    def save(self) -> None:
+        """Write `sections/NAME.json`, if there is a folder."""
+        if self._folder is not None:
+            (self._folder / "figures" / self._name).mkdir(parents=True, exist_ok=True)
+            text = json.dumps({"title": self.title, "summary": self.summary.blocks, "blocks": self.blocks})
+            write_text(text, self._folder / "sections" / f"{self._name}.json")
 
 
-def draw_section(name: str, results: Results, facts: dict[str, Any], simulated: bool) -> Section:
-    """Call `build` in `gigas.report.sections.NAME`, which is not imported before."""
-    section = Section(name, simulated)
+def draw_section(
+    name: str, results: Results, facts: dict[str, Any], simulated: bool, folder: Path | None = None
+) -> Section:
+    """Call `build` in `gigas.report.sections.NAME`, which is not imported before, and save it in any folder."""
+    section = Section(name, simulated, folder)
     with house_style():
         import_module(f"gigas.report.sections.{name}").build(section, results, facts)
+    section.save()
     return section
 
 
