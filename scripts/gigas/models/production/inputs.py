@@ -17,7 +17,7 @@ from gigas.tables.standard import read_biomass
 
 @dataclass(frozen=True)
 class History:
-    """`table` has `year`, `catch_t` and `warm` for each modelled year. `notes` name the landings that were left out."""
+    """`table` has `year`, `catch_t` and `warm` for each modelled year. `notes` name the landings that it lacks."""
 
     table: pd.DataFrame
     notes: list[str]
@@ -70,7 +70,11 @@ def modelled_landings(settings: ProductionSettings, inputs: Inputs) -> History:
     if problems:
         raise InputError(*problems)
     table = pd.DataFrame({"catch_t": annual[years], "warm": regime == "warm"}).reset_index(names="year")
-    return History(table, [f"The landings of {last + 1} are left out, as the year is unfinished."] * unfinished)
+    notes = [f"The landings of {last + 1} are left out, as the year is unfinished."] * unfinished
+    step, rows = step_of(landings), landings.groupby("year").size()[years]
+    if step in ("month", "quarter") and len(short := years[rows < rows.max()]):
+        notes.append(f"Some {step}s have no landings in {YEARS.spans(short)}, and count as zero.")
+    return History(table, notes)
 
 
 def _last_year_is_unfinished(landings: pd.DataFrame) -> bool:
