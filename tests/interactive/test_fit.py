@@ -1,6 +1,7 @@
 """`fit`: the same numbers as the workflow, plain refusals, and what a notebook shows."""
 
 import pickle
+from itertools import cycle
 
 import matplotlib as mpl
 import numpy as np
@@ -141,6 +142,49 @@ def test_a_run_without_a_fit_can_still_be_shown_examined_and_projected():
     assert all("did not converge" in repr(own) and own._repr_html_() and not own.figures for own in results)
 
 
+def test_projections_without_weight_say_why_they_give_no_advice(fits):
+    assert "no advice" in repr(fits["state_space/base"].project())
+    assert "no advice" not in repr(fits["production"].project())
+
+
+def test_a_category_of_numbers_is_a_factor():
+    trips = read_table(DATA / "chile_trips.csv", "logbooks")
+    coded = trips.assign(region=pd.Categorical(trips.region.factorize(sort=True)[0]))
+    named = fit("cpue", logbooks=trips, **CPUE).tables["index"].value
+    for rows in (coded, read_table(coded, "logbooks")):
+        assert np.allclose(fit("cpue", logbooks=rows, **CPUE).tables["index"].value, named, rtol=1e-9)
+    assert not np.allclose(fit("cpue", logbooks=coded.astype({"region": int}), **CPUE).tables["index"].value, named)
+
+
+def test_a_cpue_run_takes_its_prediction_grid_as_a_frame():
+    trips = read_table(DATA / "chile_trips.csv", "logbooks")
+    north, south = (
+        fit("cpue", logbooks=trips, grid={"file": pd.DataFrame({"region": [name]})}, **CPUE).tables["index"].value
+        for name in trips.region.unique()[:2]
+    )
+    ratio = north / south
+    assert np.allclose(ratio, ratio[0]) and not np.isclose(ratio[0], 1)
+
+
+def test_options_go_with_a_runs_own_table_and_arrays_stand_for_lists(fits):
+    renamed = {"file": FISHERY.rows.rename(columns={"effort": "x"}), "columns": {"effort": "x"}}
+    dates = {fleet: kind(own) for (fleet, own), kind in zip(FISHERY.dates.items(), cycle([np.array, pd.Series]))}
+    run = fit("depletion", catch_effort=renamed, seed=3, pulses={"dates": dates}, priors=PRIORS)
+    assert run.parameters.equals(fits["depletion/main"].parameters)
+
+
+def test_absent_months_of_landings_are_named():
+    stock = true_stock()
+    months = stock[["year", "catch_t"]].merge(pd.DataFrame({"month": range(1, 13)}), how="cross")
+    months["catch_t"] /= 12
+    biomass, year = stock.tail(15).assign(biomass_se_t=lambda rows: 0.05 * rows.biomass_t), stock.year.iloc[5]
+    whole, short = (
+        fit("production", biomass=biomass, landings=rows, priors=SCHAEFER).checks.query("check == 'data_used'")
+        for rows in (months, months[(months.year != year) | (months.month < 3)])
+    )
+    assert whole.empty and short.finding.item() == f"Some months have no landings in {year}, and count as zero."
+
+
 def test_names_stay_text_in_a_notebook():
     rows = FISHERY.rows.replace({"fleet": {"A": "<script>alert(1)</script>", "B": "=SUM(1)"}})
     run = fit("depletion", catch_effort=rows, pulses={"count": 1}, priors=PRIORS)
@@ -164,6 +208,9 @@ def test_a_result_is_independent_of_its_frames_and_survives_a_pickle():
     ("family", "given", "words"),
     [
         ("statespace", {}, "did you mean 'state_space'"),
+        (LANDINGS, {}, "no model's name"),
+        ("depletion", {"catch_effort": [FISHERY.rows]}, "'catch_effort' is not one table"),
+        ("depletion", {"catch_effort": {"file": FISHERY.rows, "decimal": "."}, "decimal": ","}, "given twice"),
         ("depletion", {}, "pass a data frame as 'catch_effort'"),
         ("depletion", {"catch_effort": FISHERY.rows, "file": "a.csv"}, "both give its data"),
         ("depletion", {"catch_effort": FISHERY.rows, "landings": LANDINGS}, "'landings': unknown argument"),
@@ -198,6 +245,9 @@ def test_fits_that_cannot_feed_each_other_are_refused(fits):
         ),
         "'indices' takes no depletion fit": lambda: fit("state_space", indices=relative, landings=LANDINGS),
         "use one of: retrospective, profile, self_test": lambda: relative.diagnose("hindcast"),
+        "no such diagnostic": lambda: relative.diagnose(["profile"]),
+        "no kind of table": lambda: read_table("landings", LANDINGS),
+        "projected alone": lambda: fits["production"].project(weights={"production": 0}),
         "cannot be projected": relative.project,
         "did you mean 'years'": lambda: fits["production"].project(yaers=2),
     }

@@ -5,6 +5,7 @@ from functools import partial
 from os import PathLike
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pydantic import Field
 
@@ -68,7 +69,8 @@ def read_arguments(stage: Stage, given: dict[str, Any]) -> Arguments:
     sources: dict[str, Fit] = {}
     own = {key: _plain(value, key, key, sources) for key, value in given.items() if value is not None}
     if stage.own_table in own:
-        own["file"] = own.pop(stage.own_table)
+        table = own.pop(stage.own_table)
+        own |= _as_settings(table, stage.own_table, own, call)
     if isinstance(own.get("enso"), str | PathLike):
         own["enso"] = {"file": own["enso"]}
     outside = {key: own.pop(key) for key in Surroundings.model_fields if key in own}
@@ -94,7 +96,7 @@ def _key_problems(stage: Stage, given: dict[str, Any], call: str) -> list[Proble
         for key in given
         if key not in valid
     ]
-    if given.get("grid"):
+    if stage.name == "state_space" and given.get("grid"):
         problems.append(Problem(call, "a call fits one run", "loop over the values in Python", value="grid"))
     data = [key for key in (stage.own_table, "file", "database") if given.get(key) is not None]
     if len(data) > 1:
@@ -104,8 +106,21 @@ def _key_problems(stage: Stage, given: dict[str, Any], call: str) -> list[Proble
     return problems
 
 
+def _as_settings(table: Any, key: str, others: dict[str, Any], call: str) -> dict[str, Any]:
+    """A run's own table is its setting `file`, and the table's options stand beside that."""
+    settings = table if isinstance(table, dict) else {"file": table}
+    if not isinstance(settings.get("file"), Frame | str | PathLike):
+        raise InputError(Problem(call, f"'{key}' is not one table", "pass one data frame, or a file's path"))
+    if twice := sorted(settings.keys() & others.keys()):
+        raise InputError(Problem(call, "this option is given twice", "keep one of the two", value=twice[0]))
+    return settings
+
+
 def _plain(value: Any, key: str, place: str, sources: dict[str, Fit]) -> Any:
     """A value as an assessment file would have it: a frame stands for a file, and a fit for the name of its run."""
+    unnamed = isinstance(value, pd.Series) and value.name is None and not any(value.index.names)
+    if unnamed or isinstance(value, np.ndarray | pd.Index):
+        return value.tolist()
     if isinstance(value, pd.DataFrame | pd.Series):
         return Frame(place, value)
     if isinstance(value, Fit):

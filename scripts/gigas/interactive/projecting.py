@@ -7,6 +7,7 @@ from gigas.advice.models import gather_models
 from gigas.advice.scenarios import projected_catches, projection_tables
 from gigas.advice.status import status_tables
 from gigas.advice.weights import family_shares
+from gigas.errors import InputError, Problem
 from gigas.models.contract import Inputs
 from gigas.seeds import derive_seed
 from gigas.settings.advice import ProjectionSettings, RiskSettings
@@ -20,6 +21,8 @@ class _Outlook(ProjectionSettings, RiskSettings):
 
 def project_alone(results: Results, inputs: Inputs, seed: int, given: dict[str, Any]) -> tuple[Results, dict[str, Any]]:
     """The results under `projections` and `risk`, and the report's sections that show them, with their facts."""
+    if "weights" in given:
+        raise InputError(Problem("project", "a run is projected alone", "leave this out", value="weights"))
     settings, seed = load_arguments(_Outlook, given, "project"), derive_seed(seed, "advice")
     models, stocks = gather_models(results, [inputs.run])
     models = family_shares(models, stocks, ())

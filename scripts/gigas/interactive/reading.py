@@ -59,8 +59,10 @@ KINDS: dict[str, tuple[type[TableSource], Callable[[Any], pd.DataFrame]]] = {
 
 
 def read_table(path: Path | str | pd.DataFrame, kind: str, options: dict[str, Any]) -> pd.DataFrame:
+    if not isinstance(kind, str):
+        raise InputError(Problem("read_table", "the second argument is no kind of table", f"use {', '.join(KINDS)}"))
     if kind not in KINDS:
-        fix = f"did you mean '{nearest(str(kind), list(KINDS))}'? The kinds are {', '.join(KINDS)}"
+        fix = f"did you mean '{nearest(kind, list(KINDS))}'? The kinds are {', '.join(KINDS)}"
         raise InputError(Problem("read_table", "there is no such kind of table", fix, value=kind))
     accepted, read = KINDS[kind]
     file = (

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from gigas.advice.pooling import COMBINED
 from gigas.errors import InputError, Problem
 from gigas.inference.checks import fit_warning
 from gigas.inference.refitting import DIAGNOSTICS, Subject
@@ -102,7 +103,7 @@ class Fit(Result):
     def diagnose(self, kind: str) -> Result:
         """Run `retrospective`, `hindcast`, `profile` or `self_test`. Its tables are `table` and `checks`."""
         kinds = self._run.stage.family.diagnostic_jobs
-        if kind not in kinds:
+        if kind not in list(kinds):
             fix = f"use one of: {', '.join(kinds)}" if kinds else "read its checks"
             raise InputError(Problem(f"fit('{self.family}')", "this model has no such diagnostic", fix, value=kind))
         if kind not in self._diagnoses:
@@ -122,7 +123,10 @@ class Fit(Result):
             raise InputError(Problem(f"fit('{self.family}')", "this model cannot be projected", fix))
         drawn, sections = project_alone(self._drawn, run.inputs, run.seed, settings)
         tables = drawn / "projections" | drawn / "risk" | Results.in_memory({"checks": self.checks})
-        return Result(f"{self._title}, projections", tables, self.warning, self.simulated, drawn, sections)
+        warning = self.warning
+        if COMBINED not in set(tables["status"].model):
+            warning = f"{warning} The run has no weight, so there is no combined status and no advice.".strip()
+        return Result(f"{self._title}, projections", tables, warning, self.simulated, drawn, sections)
 
     def _diagnosis(self, kind: str, tables: Results) -> Result:
         folder, title = self._run.inputs.run, f"{self._title}, {kind.replace('_', '-')}"

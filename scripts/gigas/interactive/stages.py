@@ -20,8 +20,10 @@ class Stage:
 
     @classmethod
     def named(cls, name: str) -> "Stage":
+        if not isinstance(name, str):
+            raise InputError(Problem("fit", "the first argument is no model's name", f"use {', '.join(_STAGES)}"))
         if name not in _STAGES:
-            fix = f"did you mean '{nearest(str(name), list(_STAGES))}'? It takes {', '.join(_STAGES)}"
+            fix = f"did you mean '{nearest(name, list(_STAGES))}'? It takes {', '.join(_STAGES)}"
             raise InputError(Problem("fit", "there is no such model", fix, value=name))
         return cls(_STAGES[name])
 

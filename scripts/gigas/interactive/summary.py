@@ -13,6 +13,7 @@ from gigas.report.verdict import catch_advice, headline
 from gigas.tables.store import Results
 
 ROWS_SHOWN = 30
+_CELL = "text-align:left;padding:.2em .6em"
 _BOX = "padding:.3em .7em;border-left:4px solid #d55e00"
 
 
@@ -61,7 +62,11 @@ class Summary:
     def html(self) -> str:
         def table(rows: pd.DataFrame) -> str:
             left = rows.to_html(index=False, border=0, justify="left")
-            return left.replace("<td>", '<td style="text-align:left">') if len(rows) else ""
+            return (
+                left.replace("<td>", f'<td style="{_CELL}">').replace("<th>", f'<th style="{_CELL}">')
+                if len(rows)
+                else ""
+            )
 
         caption, rows = self._estimates()
         parts = [

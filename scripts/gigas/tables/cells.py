@@ -26,7 +26,8 @@ class Sheet:
     """A sheet of a workbook, a data frame, or a text file as one delimiter splits it.
 
     `head` is its first rows. `load` reads it all as text, with rows numbered from `first` and columns from 0. `merged`
-    gives the column, first row and last row of each cell that is merged downwards.
+    gives the column, first row and last row of each cell that is merged downwards. `categories` are the columns that
+    hold labels, even where these look like numbers.
     """
 
     head: list[list[str]]
@@ -35,6 +36,7 @@ class Sheet:
     delimiter: str | None = None
     merged: Callable[[], list[tuple[int, int, int]]] = list
     first: int = 1
+    categories: Collection[int] = ()
 
     def below(self, rows: int) -> pd.DataFrame:
         """All but this many rows at the top."""

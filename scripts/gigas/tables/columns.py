@@ -36,10 +36,15 @@ def add_columns(
 ) -> list[Fault]:
     """Add the layout's columns to the table, and return their faults."""
     present = [column for column in layout.columns if column.name in header.matches]
+    categories = [
+        column.name
+        for column in present
+        if isinstance(column, Covariate) and header.matches[column.name][0].position in header.sheet.categories
+    ]
     numeric = {
         (column.name, match): Readings.of(cells_of(body, column, match), match.unit)
         for column in present
-        if not isinstance(column, Text)
+        if not isinstance(column, Text) and column.name not in categories
         for match in header.matches[column.name][: None if isinstance(column, Number) else 1]
     }
     numeric = {key: found for key, found in numeric.items() if _is_numeric(found, layout)}
@@ -61,7 +66,8 @@ def add_columns(
                 table[f"{column.name}_withheld"] = blank & np.logical_or.reduce(marked)
         else:
             cells = cells_of(body, Text(column.name), header.matches[column.name][0])
-            table[column.name], found = _names(column, cells)
+            names, found = _names(column, cells)
+            table[column.name] = names.astype("category") if column.name in categories else names
             blank = cells.spread(cells.blank)
         faults += found if column.blanks else [missing_fault(cells, blank), *found]
     return faults

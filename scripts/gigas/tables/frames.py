@@ -19,7 +19,8 @@ def frame_sheet(frame: Frame) -> Sheet:
         for place, (name, own) in enumerate(rows.items())
     }
     grid = pd.DataFrame(columns, index=range(-1, len(rows)), dtype="str")
-    return Sheet(grid.head(HEAD_ROWS).to_numpy().tolist(), grid.copy, first=-1)
+    categories = [place for place, kind in enumerate(rows.dtypes) if isinstance(kind, pd.CategoricalDtype)]
+    return Sheet(grid.head(HEAD_ROWS).to_numpy().tolist(), grid.copy, first=-1, categories=categories)
 
 
 def _header(name: object) -> str:

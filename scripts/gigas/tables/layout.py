@@ -54,7 +54,7 @@ class Number(Column):
 
 @dataclass(frozen=True)
 class Covariate(Column):
-    """A column of unknown kind: floats if this share of its cells are numbers, else text."""
+    """A column of unknown kind: floats if this share of its cells are numbers, else text or a frame's categories."""
 
     numeric_share: float = 0.8
 
