@@ -147,8 +147,7 @@ def _link_problems(arguments: Arguments, call: str) -> list[Problem]:
         elif not run and not getattr(arguments.around, stage):
             problems.append(Problem(call, f"these settings need '{stage}'", f"pass a data frame as '{stage}'"))
     runs = {folder: source.settings for folder, source in arguments.sources.items()}
-    clashes = (clash.partition(" Fix: ") for clash in ([] if problems else arguments.settings.clashes(runs)))
-    return problems + [Problem(call, f"this run {cause}", fix) for cause, _, fix in clashes]
+    return problems or [Problem(call, f"this run {cause}", fix) for cause, fix in arguments.settings.clashes(runs)]
 
 
 def _with_rule(enso: EnsoSettings) -> EnsoSettings:

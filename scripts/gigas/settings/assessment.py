@@ -110,7 +110,11 @@ class Assessment(Settings):
         }
         if unmet:
             raise ValueError("\n".join(unmet.values()))
-        clashes = [f"{run.replace('/', '.')} {why}" for run, own in self.runs.items() for why in own.clashes(self.runs)]
+        clashes = [
+            f"{run.replace('/', '.')} {cause}. Fix: {fix}"
+            for run, own in self.runs.items()
+            for cause, fix in own.clashes(self.runs)
+        ]
         if clashes:
             raise ValueError("\n".join(clashes))
         if self.projections and not any(self.runs_of(family) for family, _ in self.risk.weights):

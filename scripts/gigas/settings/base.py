@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
 from pydantic_core import core_schema
@@ -20,6 +20,13 @@ class NearestKey:
     """Stands in for the value of an unknown key, so that its error can suggest a valid one."""
 
     key: str
+
+
+class Clash(NamedTuple):
+    """Why one run cannot read another. `cause` follows the name of the run that reads."""
+
+    cause: str
+    fix: str
 
 
 class Settings(BaseModel):
@@ -47,7 +54,7 @@ class Settings(BaseModel):
         """Other parts of the assessment that these settings read, as `section` or `section.run`."""
         return []
 
-    def clashes(self, runs: Mapping[str, Any]) -> Iterator[str]:
+    def clashes(self, runs: Mapping[str, Any]) -> Iterator[Clash]:
         """Why the runs that these settings read cannot feed them. `runs` holds their settings, by folder."""
         return iter(())
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from gigas.settings.base import Settings
+from gigas.settings.base import Clash, Settings
 from gigas.settings.links import FromCpue, FromWeights
 from gigas.settings.tables import TableSource
 
@@ -117,10 +117,10 @@ class DatabaseSettings(Settings):
     def upstream_results(self) -> list[str]:
         return list(dict.fromkeys(path for fleet in self.fleets.values() for path in fleet.results.values()))
 
-    def clashes(self, runs: Mapping[str, Any]) -> Iterator[str]:
+    def clashes(self, runs: Mapping[str, Any]) -> Iterator[Clash]:
         for name, fleet in self.fleets.items():
             if any(runs[path.rpartition("/")[0]].step != "month" for path in fleet.results.values()):
-                yield f"reads a run that is not monthly for the fleet {name}. Fix: give that run 'step: month'"
+                yield Clash(f"reads a run that is not monthly for the fleet {name}", "give that run 'step: month'")
 
     @model_validator(mode="after")
     def _has_data(self) -> Self:

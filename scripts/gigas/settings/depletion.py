@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from gigas.settings.base import LISTED, DiagnosticLevel, InputPath, Name, Settings, nearest
+from gigas.settings.base import LISTED, Clash, DiagnosticLevel, InputPath, Name, Settings, nearest
 from gigas.settings.links import FromWeights
 from gigas.settings.priors import Prior
 from gigas.settings.tables import TableOptions
@@ -165,10 +165,10 @@ class DepletionSettings(TableOptions):
     def needs(self) -> list[str]:
         return [] if self.file else ["database"]
 
-    def clashes(self, runs: Mapping[str, Any]) -> Iterator[str]:
+    def clashes(self, runs: Mapping[str, Any]) -> Iterator[Clash]:
         weights = self.mean_weight and runs[f"weights/{self.mean_weight.weights}"]
         if weights and weights.step == "week" and weights.calendar != self.calendar:
-            yield "numbers weeks differently from its weights. Fix: give both the same 'calendar'"
+            yield Clash("numbers weeks differently from its weights", "give both the same 'calendar'")
 
     @model_validator(mode="after")
     def _source_fits(self) -> Self:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from gigas.settings.base import DiagnosticLevel, InputPath, Settings
+from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Settings
 from gigas.settings.links import FromCpue, FromWeights
 from gigas.settings.priors import Prior
 from gigas.settings.tables import TableOptions, WeekSystem
@@ -66,12 +66,12 @@ class IndexDepletionSettings(TableOptions):
         runs = [f"cpue.{self.index.cpue}"] if self.index else []
         return runs + ([f"weights.{self.mean_weight.weights}"] if self.mean_weight else [])
 
-    def clashes(self, runs: Mapping[str, Any]) -> Iterator[str]:
+    def clashes(self, runs: Mapping[str, Any]) -> Iterator[Clash]:
         for need in self.needs():
             run = runs[need.replace(".", "/", 1)]
             if (run.step, run.calendar) != ("week", self.calendar):
                 fix = "give that run 'step: week' and the same 'calendar'"
-                yield f"needs {self.calendar} weeks from {need}. Fix: {fix}"
+                yield Clash(f"needs {self.calendar} weeks from {need}", fix)
 
     @model_validator(mode="after")
     def _describes_a_season(self) -> Self:

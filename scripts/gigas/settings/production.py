@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from gigas.settings.base import DiagnosticLevel, InputPath, Name, Settings
+from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Name, Settings
 from gigas.settings.priors import Prior
 from gigas.settings.tables import PathOrOptions
 
@@ -124,6 +124,6 @@ class ProductionSettings(Settings):
     def needs(self) -> list[str]:
         return ["landings", "enso"] if set(self._named) - {"null"} else ["landings"]
 
-    def clashes(self, runs: Mapping[str, Any]) -> Iterator[str]:
+    def clashes(self, runs: Mapping[str, Any]) -> Iterator[Clash]:
         if (run := self.biomass.depletion) and runs[f"depletion/{run}"].relative:
-            yield f"needs absolute biomass, and that of '{run}' is relative. Fix: use a regional run"
+            yield Clash(f"needs absolute biomass, and that of '{run}' is relative", "use a regional run")

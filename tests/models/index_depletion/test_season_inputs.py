@@ -91,7 +91,7 @@ def test_faults_are_found_before_fitting(tmp_path, change, given, told):
 
 def test_a_run_that_is_not_weekly_cannot_feed_a_season():
     settings = IndexDepletionSettings(file="weekly.csv", index={"cpue": "a"})
-    assert "step: week" in next(settings.clashes({"cpue/a": CpueSettings(file="a.csv", formulas="cpue ~ year")}))
+    assert "step: week" in next(settings.clashes({"cpue/a": CpueSettings(file="a.csv", formulas="cpue ~ year")})).fix
     assert not any(settings.clashes({"cpue/a": CpueSettings(file="a.csv", step="week", formulas="cpue ~ week")}))
 
 
