@@ -7,9 +7,11 @@ from html import escape
 import pandas as pd
 
 from gigas.advice.pooling import COMBINED
+from gigas.advice.projection import EVENTS
 from gigas.inference.checks import SEVERITY
 from gigas.report.numbers import cell, chance
 from gigas.report.verdict import catch_advice, headline
+from gigas.tables.calendar import YEARS
 from gigas.tables.store import Results
 
 ROWS_SHOWN = 30
@@ -24,9 +26,9 @@ def main_table(tables: Results, limits: Mapping[str, float]) -> tuple[str, pd.Da
         status, rows, largest = (own[own.model == COMBINED] for own in map(tables.__getitem__, names))
         if rows.empty:
             return "", rows
-        years = "–".join(map(str, sorted({rows.first_year.iloc[0], rows.last_year.iloc[0]})))
+        years = YEARS.spans(range(rows.first_year.iloc[0], rows.last_year.iloc[0] + 1))
         lead = f"{headline(status.iloc[0])} {catch_advice(largest, limits, years)}"
-        risks = rows.filter(["p_below_blim", "p_below_bmsy", "p_above_fmsy"]).map(chance)
+        risks = rows.filter([f"p_{event}" for event in EVENTS]).map(chance)
         return f"{lead} Chance of each event in any of those years", rows[["regime", "catch_t"]].join(risks)
     if name := next((name for name in ("index", "mean_weight") if name in tables), None):
         return f"The table '{name}'", tables[name]

@@ -25,9 +25,8 @@ def start_run(assessments: list[tuple[Assessment, str]]) -> None:
         states = [(each, STATE / f"{each.name}.checked", _state(each, task)) for each, task in assessments]
         changed = [each for each, mark, state in states if not mark.exists() or mark.read_bytes() != state]
         if changed:
-            from gigas.workflow.inputs.gate import (
-                check_assessments,  # brings the stages, which other runs can do without
-            )
+            # This brings the stages, which other runs can do without.
+            from gigas.workflow.inputs.gate import check_assessments
 
             print(f"Checking the inputs of {', '.join(each.name for each in changed)}.", file=sys.stderr)
             check_assessments(changed)
