@@ -4,7 +4,7 @@
 
 Every known month is hidden once, singly and in runs of seven (the longest gap in Peru's CPUE), and imputed 20 times.
 The error is the RMSE of the log, over the series' own sd: guessing the mean scores 1. `level_7` is the coverage of
-the mean over a run of seven.
+the mean over a run of seven. A width is the median of the upper limit over the lower.
 """
 
 import argparse
@@ -42,6 +42,11 @@ def coverage(errors):
     return np.mean((lower <= 0) & (upper >= 0))
 
 
+def width(draws):
+    _, lower, upper = interval(draws)
+    return np.exp(np.median(upper - lower))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--methods", nargs="+", default=["linear", "miceforest"])
@@ -58,10 +63,13 @@ def main():
             for run in (1, 7):
                 runs, draws = hidden_draws(series, month.to_numpy(), run, settings, np.random.default_rng(options.seed))
                 row[f"coverage_{run}"] = coverage(draws - truth)
+                row[f"width_{run}"] = width(draws)
                 row[f"error_{run}"] = np.sqrt(np.mean((draws.mean(axis=0) - truth) ** 2)) / truth.std()
-            rows.append(row | {"level_7": coverage(pd.DataFrame(draws - truth).T.groupby(runs).mean().to_numpy().T)})
+            levels = pd.DataFrame(draws - truth).T.groupby(runs).mean().to_numpy().T
+            rows.append(row | {"level_7": coverage(levels), "level_width_7": width(levels)})
     table = pd.DataFrame(rows).set_index(["method", "series"])
-    print(table.round(2).to_string(), table.groupby("method").mean().round(2).to_string(), sep="\n\n")
+    summary = table.groupby("method").agg({name: "median" if "width" in name else "mean" for name in table})
+    print(table.round(2).to_string(), summary.round(2).to_string(), sep="\n\n")
     return sys.exit(int(table.filter(like="coverage").min(axis=None) < LOWEST_COVERAGE))
 
 

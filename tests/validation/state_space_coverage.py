@@ -1,4 +1,4 @@
-"""Coverage of the state-space model's 95% intervals, and its median bias, at two levels of exploitation.
+"""Coverage of the state-space model's 95% intervals, their width and its median bias, at two levels of exploitation.
 
     .venv/bin/python tests/validation/state_space_coverage.py [--replicates 100] [--q flat log_uniform]
 
@@ -39,7 +39,9 @@ def study(peak, q, replicates):
             for name in QUANTITIES
         ]
     print(f"\nF peaks at {peak} Fmsy, q {q}, {replicates} fisheries; identified:", *_counts(verdicts))
-    print(self_test_summary(pd.DataFrame(rows, columns=SELF_TEST_COLUMNS)).round(2).to_string(index=False), flush=True)
+    table = pd.DataFrame(rows, columns=SELF_TEST_COLUMNS)
+    width = (table.upper / table.lower)[table.converged].groupby(table.quantity).median().rename("width")
+    print(self_test_summary(table).join(width, on="quantity").round(2).to_string(index=False), flush=True)
 
 
 def _counts(verdicts):
