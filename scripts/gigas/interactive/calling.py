@@ -9,7 +9,7 @@ from logging.handlers import BufferingHandler
 
 from threadpoolctl import ThreadpoolController
 
-READING = logging.getLogger("gigas.tables")
+from gigas.tables.notes import READING
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from gigas.errors import InputError, Problem
-from gigas.interactive.calling import READING, warning_of_reading
+from gigas.interactive.calling import warning_of_reading
 from gigas.preparation.enso.files import holds_regimes, read_index, read_regimes
 from gigas.preparation.weights.inputs import sample_layout
 from gigas.settings.base import nearest
@@ -16,8 +16,7 @@ from gigas.settings.load import load_arguments
 from gigas.settings.tables import Frame, TableSource, WeekSystem
 from gigas.tables import reader, standard
 from gigas.tables.layout import Layout, Number, Text, Time
-
-ROWS_NAMED = 10
+from gigas.tables.notes import READING, first_rows
 
 
 class _Weekly(TableSource):
@@ -36,8 +35,7 @@ def _logbooks(source: _Weekly) -> pd.DataFrame:
     layout = Layout((*labels, *amounts, *places), Time(weeks=source.calendar), (("catch_t", "catch_n"),), others=True)
     records = reader.read_records(source, layout)
     for reason, rows in records.dropped.groupby("reason").row:
-        listed = ", ".join(map(str, rows[:ROWS_NAMED])) + " and more" * (len(rows) > ROWS_NAMED)
-        READING.info("%s: rows left out because %s (%d): %s.", source.file, reason, len(rows), listed)
+        READING.info("%s: rows left out because %s (%d): %s.", source.file, reason, len(rows), first_rows(rows))
     return records.table
 
 
@@ -65,13 +63,11 @@ def read_table(path: Path | str | pd.DataFrame, kind: str, options: dict[str, An
         fix = f"did you mean '{nearest(kind, list(KINDS))}'? The kinds are {', '.join(KINDS)}"
         raise InputError(Problem("read_table", "there is no such kind of table", fix, value=kind))
     accepted, read = KINDS[kind]
-    file = (
-        Frame(kind, path)
-        if isinstance(path, pd.DataFrame | pd.Series)
-        else Path(path).expanduser()
-        if isinstance(path, str | PathLike)
-        else path
-    )
+    file: object = path
+    if isinstance(path, pd.DataFrame | pd.Series):
+        file = Frame(kind, path)
+    elif isinstance(path, str | PathLike):
+        file = Path(path).expanduser()
     with warning_of_reading():
         table = read(load_arguments(accepted, options | {"file": file}, "read_table"))
     return table.drop(columns="row", errors="ignore")

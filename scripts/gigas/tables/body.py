@@ -1,7 +1,5 @@
 """Which rows below a header are data."""
 
-import logging
-
 import numpy as np
 import pandas as pd
 
@@ -11,6 +9,7 @@ from gigas.tables.calendar import time_columns
 from gigas.tables.cells import SPACES, Cells, Fault
 from gigas.tables.headers import TIME_NAMES, Header
 from gigas.tables.layout import Layout, Text
+from gigas.tables.notes import READING, first_rows
 from gigas.tables.vocabulary import TOTALS
 
 _LONGEST_FOOTER = 50
@@ -44,8 +43,7 @@ def data_rows(header: Header, source: TableSource, layout: Layout) -> pd.DataFra
             break
         aside[place] = True
     if aside.any():
-        rows = ", ".join(map(str, grid.index[aside][:10])) + (" and more" if aside.sum() > 10 else "")
-        logging.getLogger("gigas.tables").info("%s: rows read as totals or notes, not as data: %s.", source.file, rows)
+        READING.info("%s: rows read as totals or notes, not as data: %s.", source.file, first_rows(grid.index[aside]))
     return grid[~aside]
 
 

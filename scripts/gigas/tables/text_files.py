@@ -3,7 +3,6 @@
 import codecs
 import csv
 import io
-import logging
 import re
 from collections.abc import Iterable
 from functools import partial
@@ -15,6 +14,7 @@ import pandas as pd
 
 from gigas.errors import InputError, Problem
 from gigas.tables.cells import HEAD_ROWS, MAX_ROWS, SPACES, Sheet, too_large
+from gigas.tables.notes import READING
 
 MAX_BYTES = 2**30
 MAX_COLUMNS = 2000
@@ -71,7 +71,7 @@ def _decode(file: Path, raw: bytes) -> str:
     mostly_utf8 = len(re.findall(r"[^\x00-\x7f]", start)) > 4 * len(_ESCAPED.findall(start))
     if not mostly_utf8 and _looks_chinese(raw):
         # Korean and Russian code pages cannot be told from GBK by a few names.
-        logging.getLogger("gigas.tables").info("%s: read as GBK. If its names look wrong, set 'encoding'.", file)
+        READING.info("%s: read as GBK. If its names look wrong, set 'encoding'.", file)
         return raw.decode("gb18030")
     # Rows pasted together from two systems mix UTF-8 with Windows-1252.
     return _ESCAPED.sub(lambda byte: byte[0].encode("utf-8", "surrogateescape").decode("cp1252"), escaped)
