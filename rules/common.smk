@@ -8,7 +8,7 @@ from gigas.errors import InputError
 from gigas.location import LIBRARY
 from gigas.models.registry import FAMILIES, family_of
 from gigas.seeds import derive_seed
-from gigas.settings.base import NAME_PATTERN, input_files
+from gigas.settings.base import NAME_PATTERN, PEELS, input_files
 from gigas.settings.load import load_assessments
 from gigas.workflow.fingerprint import module_file
 from gigas.workflow.interpreter import quote_interpreter
@@ -31,7 +31,7 @@ SECTIONS = {}
 
 # Each model family adds its ModelPlan.
 MODELS = {}
-PEELS = range(1, 6)
+PEEL_FOLDERS = [f"retrospective/peel_{peel}" for peel in range(1, PEELS + 1)]
 
 
 wildcard_constraints:

@@ -12,7 +12,7 @@ def production_reads(settings, assessment):
 
 def depletion_peels(settings, _):
     run = settings.biomass.depletion
-    folders = [f"diagnostics/depletion/{run}/retrospective/peel_{peel}" for peel in PEELS if run]
+    folders = [f"diagnostics/depletion/{run}/{peel}" for peel in PEEL_FOLDERS if run]
     return [file for folder in folders for file in depletion_biomass(settings, folder)]
 
 

@@ -6,7 +6,6 @@ from scipy.special import bdtr
 
 from gigas.inference.checks import Check, Status, judge
 
-PEELS = 5
 RHO_RANGE = (-0.22, 0.30)  # for short-lived stocks
 MAX_BIAS = 0.30
 MIN_FORECASTS = 3

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from gigas.inference import diagnostics
 from gigas.inference.checks import Check, checks_table, judge
 from gigas.progress import progress
+from gigas.settings.base import PEELS
 from gigas.tables.store import Results
 
 S = TypeVar("S")
@@ -99,7 +100,7 @@ class Subject(ABC, Generic[S, D]):
 
     @cached_property
     def peels(self) -> list[Peel]:
-        return [self.peel(number) for number in progress(range(diagnostics.PEELS + 1), "Peels")]
+        return [self.peel(number) for number in progress(range(PEELS + 1), "Peels")]
 
 
 def retrospective(subject: Subject) -> Tables:

@@ -13,6 +13,8 @@ from pydantic_core import core_schema
 
 NAME_PATTERN = r"\w[\w.+-]*"
 DiagnosticLevel = Literal["none", "standard", "full"]
+PEELS = 5
+"""In a retrospective. It is here because the rules, which name each peel's files, do without pandas."""
 
 
 @dataclass(frozen=True)
