@@ -24,9 +24,13 @@ class SeasonSubject(Subject[IndexDepletionSettings, Gathered]):
 
     replicates, peeled = 50, "weeks"
 
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar("week", self.settings.calendar)
+
     @cached_property
     def fit(self) -> Fit:
-        season = Season.from_table(self.tables["fitted"], Calendar("week", self.settings.calendar))
+        season = Season.from_table(self.tables["fitted"], self.calendar)
         return fit_season(model_of(season, self.settings))
 
     def peel(self, number: int) -> Peel:
@@ -34,11 +38,8 @@ class SeasonSubject(Subject[IndexDepletionSettings, Gathered]):
         season = model.season.cut(0, max(len(model.season) - number, 1))
         if season.shortfall(model.per_pulse, not model.bounds.fixed[LOG_M]):
             return Peel()
-        fit = fit_season(replace(model, season=season))
-        stock, times = (
-            fit.model.stock(fit.x),
-            Calendar("week", self.settings.calendar).decimal_year(model.season.periods),
-        )
+        fit = fit_season(replace(model, season=season)) if number else self.fit
+        stock, times = fit.model.stock(fit.x), self.calendar.decimal_year(model.season.periods)
         paths = {
             "biomass_t": pd.Series(stock.fished * season.weight_kg / 1000, times[: len(season)]),
             "escapement_pct": pd.Series(100 * stock.fished / stock.unfished, times[: len(season)]),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from gigas.errors import InputError, Problem
 from gigas.models.contract import Inputs
@@ -41,10 +42,17 @@ def read_inputs(settings: ProductionSettings) -> dict[str, pd.DataFrame]:
 
 def prepare(settings: ProductionSettings, inputs: Inputs) -> Data:
     hypotheses = settings.fitted_hypotheses(with_regimes="enso/phases" in inputs.earlier)
-    return Data(modelled_landings(settings, inputs), read_source(settings, inputs.earlier), hypotheses)
+    source = read_source(settings, inputs.earlier)
+    return Data(_history(settings, inputs, source.estimates.years), source, hypotheses)
 
 
 def modelled_landings(settings: ProductionSettings, inputs: Inputs) -> History:
+    """Before any job, when only a biomass table can be known."""
+    estimated = read_source(settings, inputs.earlier).estimates.years if settings.biomass.file else ()
+    return _history(settings, inputs, estimated)
+
+
+def _history(settings: ProductionSettings, inputs: Inputs, estimated_years: ArrayLike) -> History:
     """Raises InputError if a modelled year lacks what it needs."""
     landings, file, phases = inputs.landings, inputs.landings_file, inputs.earlier.get("enso/phases")
     annual = landings.groupby("year").catch_t.sum()
@@ -64,7 +72,7 @@ def modelled_landings(settings: ProductionSettings, inputs: Inputs) -> History:
         if len(missing := years[regime.isna()]):
             fix = "use an ENSO file that covers them, or set the production model's 'start' or 'end'"
             problems.append(Problem(file, f"the landings of {YEARS.spans(missing)} have no ENSO phase", fix))
-    if settings.biomass.file and not np.isin(read_source(settings, inputs.earlier).estimates.years, years).any():
+    if settings.biomass.file and not np.isin(estimated_years, years).any():
         cause = f"no estimate lies in the modelled years, {first}-{last}"
         problems.append(Problem(settings.biomass.file, cause, "give landings, 'start' and 'end' that cover them"))
     if problems:
