@@ -1,22 +1,36 @@
-import math
-
 import numpy as np
 import pandas as pd
 import pytest
 
+from gigas.inference.checks import checks_table, worst
 from gigas.inference.diagnostics import HINDCAST_COLUMNS, RETROSPECTIVE_COLUMNS, hindcast_checks, mase, mohns_rho
-from gigas.inference.residuals import ljung_box, runs_test
+from gigas.inference.residuals import ljung_box, residual_checks, runs_test
 
 
 def test_residual_tests_by_hand():
     residuals = np.array([1.0, 1, 1, -1, -1, -1])
-    # Two runs where 4 are expected, with a variance of 1.2. The lag-one correlation is 1/2, so Q = 6 x 8 x 0.25 / 5.
-    assert runs_test(residuals) == pytest.approx(math.erfc(2 / math.sqrt(2 * 1.2)))
-    assert ljung_box(residuals) == pytest.approx(math.erfc(math.sqrt(2.4 / 2)))
+    # Of the 20 orders, 2 have two runs. Those, the 2 with six runs and the 4 with five have a correlation as large.
+    assert runs_test(residuals) == pytest.approx(1 / 20)
+    assert runs_test(np.array([1.0, 1, -1, -1, -1, 1])) == pytest.approx((2 + 4 / 2) / 20)
+    assert ljung_box(residuals) == pytest.approx(8 / 20, abs=0.04)
 
 
-def test_residuals_of_one_sign_fail_and_constant_ones_have_no_correlation():
-    assert (runs_test(np.arange(1.0, 9)), ljung_box(np.ones(8))) == (0, 1)
+def test_residuals_of_one_sign_are_a_pattern_and_constant_ones_have_no_correlation():
+    assert (runs_test(np.arange(1.0, 9)), ljung_box(np.ones(8))) == (2 / 2**8, 1)
+
+
+@pytest.mark.parametrize("lengths", [[12], [4, 8, 12, 20, 30, 30]])
+def test_noise_warns_about_one_run_in_ten(lengths):
+    rng = np.random.default_rng(1)
+    runs = [{str(i): rng.normal(size=n) for i, n in enumerate(lengths)} for _ in range(200)]
+    verdicts = [worst(checks_table(residual_checks(series, ""))) for series in runs]
+    assert 5 <= verdicts.count("warn") <= 30 and verdicts.count("fail") <= 1
+
+
+def test_a_pattern_fails_in_its_own_series_only():
+    rng = np.random.default_rng(2)
+    series = {"noise": rng.normal(size=60), "wave": np.sin(np.arange(60) / 4) + rng.normal(0, 0.4, 60)}
+    assert [check.status for check in residual_checks(series, "")] == ["pass", "fail"]
 
 
 def test_mohns_rho_by_hand_leaves_out_a_failed_peel():

@@ -7,7 +7,7 @@ import numpy as np
 from gigas.inference.checks import Check, judge, labelled
 from gigas.inference.convergence import converged_check
 from gigas.inference.penalties import prior_posterior_check
-from gigas.inference.residuals import residual_check
+from gigas.inference.residuals import residual_checks
 from gigas.models.depletion.assess import Assessed
 from gigas.models.depletion.fishery import MIN_STEPS, Fishery
 from gigas.models.depletion.fit import SAME_OPTIMUM
@@ -71,10 +71,10 @@ def _starts(run: Assessed) -> Check:
     return judge("starts", agreeing >= 2 and not missed, agreeing, finding, remedy, otherwise="warn")
 
 
-def _residuals(run: Assessed) -> Iterator[Check]:
+def _residuals(run: Assessed) -> list[Check]:
     remedy = "Catches depart from the model for several steps running. Look for a missing pulse or a change in effort."
-    for fleet in run.fit.model.fleets:
-        yield residual_check(run.fishery.fleets[fleet], run.estimates["residual"].value[fleet], remedy)
+    residuals = run.estimates["residual"].value
+    return residual_checks({run.fishery.fleets[fleet]: residuals[fleet] for fleet in run.fit.model.fleets}, remedy)
 
 
 def _priors(run: Assessed) -> Iterator[Check]:

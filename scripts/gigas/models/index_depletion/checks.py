@@ -7,7 +7,7 @@ from gigas.arrays import Ints
 from gigas.inference.checks import Check, judge
 from gigas.inference.convergence import converged_check
 from gigas.inference.penalties import prior_posterior_check
-from gigas.inference.residuals import residual_check
+from gigas.inference.residuals import residual_checks
 from gigas.models.index_depletion.fit import Estimate, Fit
 from gigas.models.index_depletion.inputs import Gathered
 from gigas.models.index_depletion.model import LOG_M, LOG_N1
@@ -15,6 +15,7 @@ from gigas.tables.calendar import Calendar
 
 MAX_LOST_ROWS = 0.01
 NO_DEPLETION = "The catch leaves too little trace in the index. Review M, the window and the pulses."
+PATTERN = "Look for a missed pulse, or a change in catchability."
 FEWER = "Use fewer pulses, or one catchability."
 FREE_M = "One season cannot separate M from fishing. Give M a prior, or fix it."
 
@@ -62,7 +63,7 @@ def fit_checks(fit: Fit, estimates: dict[str, Estimate], pulses: dict[str, Estim
         converged(fit),
         identified(fit, estimates),
         judge("starts", agreeing >= 2, agreeing, finding, remedy, otherwise="warn"),
-        residual_check("Index", fit.model.residuals(fit.x), "Look for a missed pulse, or a change in catchability."),
+        *residual_checks({"Index": fit.model.residuals(fit.x)}, PATTERN),
         *prior_posterior_check("M", fit.model.prior, M.value, M.se),
     ]
     if pulses:

@@ -6,7 +6,7 @@ from gigas.dynamics.pella_tomlinson import fluctuates
 from gigas.inference.checks import Check, judge, labelled
 from gigas.inference.convergence import converged_check
 from gigas.inference.penalties import prior_posterior_check
-from gigas.inference.residuals import residual_check
+from gigas.inference.residuals import residual_checks
 from gigas.models.production.fitting import MISFIT_LEVEL, misfit_p
 from gigas.models.production.quantities import Outcome
 from gigas.models.production.search import Fit
@@ -27,7 +27,7 @@ def fit_checks(outcome: Outcome) -> list[Check]:
         converged_check([fit], "Fix p, or give priors on p and r, to smooth the likelihood."),
         _identified(outcome),
         _starts(fit),
-        residual_check("Biomass", fit.residuals, remedy),
+        *residual_checks({"Biomass": fit.residuals}, remedy),
         _goodness_of_fit(fit),
         _fluctuation(fit),
         _initial_biomass(fit),

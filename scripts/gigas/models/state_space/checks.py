@@ -6,7 +6,7 @@ import pandas as pd
 from gigas.dynamics.pella_tomlinson import REGIMES, fluctuates
 from gigas.inference.checks import Check, judge
 from gigas.inference.coordinates import extent
-from gigas.inference.residuals import residual_check
+from gigas.inference.residuals import residual_checks
 from gigas.inference.sampling_plan import Sample
 from gigas.models.state_space.assemble import Note
 from gigas.models.state_space.fitting import Failure, Fit
@@ -17,7 +17,7 @@ from gigas.models.state_space.predictive import MAX_PARETO_K, Score
 def run_checks(fit: Fit, fitted: pd.DataFrame, score: Score) -> list[Check]:
     """`fitted` is the run's table of index fits."""
     remedy = "The model misses a pattern in this index. Look for a change in catchability, or a conflict of indices."
-    residuals = [residual_check(str(name), rows.residual.to_numpy(), remedy) for name, rows in fitted.groupby("index")]
+    residuals = residual_checks({str(name): rows.residual.to_numpy() for name, rows in fitted.groupby("index")}, remedy)
     return [
         converged_check(fit.sample),
         identified_check(fit),
