@@ -20,7 +20,7 @@ class EnsoSettings(TableOptions):
     lag: int = Field(0, ge=0, le=36)
     """Months by which the stock follows the index. With 4, January's index applies to May."""
     threshold: float = 0.5
-    """Under `episodes`, the lowest anomaly that counts towards an episode."""
+    """Under `episodes`, the lowest anomaly that counts towards an episode, once it is rounded to tenths."""
     episode_months: int = Field(5, ge=1, le=24)
     """Under `episodes`, how many months running at or above the threshold make an episode."""
     min_months: int = Field(5, ge=1, le=12)

@@ -1,4 +1,5 @@
 import json
+from decimal import ROUND_HALF_UP, Decimal
 
 import numpy as np
 import pandas as pd
@@ -6,7 +7,7 @@ import pytest
 from pydantic import ValidationError
 
 from gigas.preparation.enso.inputs import label_phases
-from gigas.preparation.enso.phases import from_index, from_labels, in_episode, merge_short_phases
+from gigas.preparation.enso.phases import from_index, from_labels, in_episode, merge_short_phases, to_tenths
 from gigas.preparation.enso.steps import at_step
 from gigas.report.section import draw_section
 from gigas.settings.enso import EnsoSettings
@@ -28,9 +29,9 @@ def letters(regimes):
 def test_episodes_are_the_months_in_some_window_of_five_high_ones():
     rng = np.random.default_rng(1)
     for _ in range(50):
-        values = rng.choice([0.49, 0.5, 1.0, np.nan], 40, p=[0.15, 0.4, 0.4, 0.05])
+        values = rng.choice([0.44, 0.45, 1.0, np.nan], 40, p=[0.15, 0.4, 0.4, 0.05])
         expected = {
-            m for start in range(36) if (values[start : start + 5] >= 0.5).all() for m in range(start, start + 5)
+            m for start in range(36) if (values[start : start + 5] >= 0.45).all() for m in range(start, start + 5)
         }
         assert set(np.flatnonzero(in_episode(values, 0.5, 5))) == expected
 
@@ -45,6 +46,17 @@ def test_an_episode_across_new_year_counts_its_months_in_each_year(min_months, e
 def test_the_strong_el_ninos_and_la_ninas_of_the_real_index():
     regime = label_phases(EnsoSettings(file=shared("enso/oni.ascii.txt"))).phases.set_index("year").regime
     assert letters(regime[[1972, 1982, 1997, 2015, 2023, 1975, 1988, 1999, 2011, 2021]]) == "wwwwwccccc"
+
+
+def test_anomalies_are_rounded_as_their_decimals_are_written():
+    written = [Decimal(hundredths) / 100 for hundredths in range(-899, 900)]
+    expected = [float(value.quantize(Decimal("0.1"), ROUND_HALF_UP)) for value in written]
+    assert to_tenths(np.array(written, float)).tolist() == expected
+
+
+def test_years_that_are_warm_only_by_noaas_rounding():
+    regime = label_phases(EnsoSettings(file=shared("enso/oni.ascii.txt"))).phases.set_index("year").regime
+    assert letters(regime[[1968, 1998, 2016, 2024]]) == "wwww"
 
 
 def test_sign_follows_each_steps_own_mean(tmp_path):

@@ -24,9 +24,14 @@ class Phases:
     index: pd.DataFrame
 
 
+def to_tenths(anomalies: Floats) -> Floats:
+    """Halves go away from zero, as the decimals are written. numpy would take 0.45 to the even 0.4."""
+    return np.sign(anomalies) * np.floor(np.abs(anomalies) * 10 + 0.5 + 1e-9) / 10
+
+
 def in_episode(anomalies: Floats, threshold: float, months: int) -> Bools:
-    """Which months lie in a run of at least `months` at or above the threshold."""
-    runs = [(high, len(list(run))) for high, run in groupby(anomalies >= threshold)]
+    """Which months lie in a run of at least `months` at or above the threshold, once rounded to tenths."""
+    runs = [(high, len(list(run))) for high, run in groupby(to_tenths(anomalies) >= threshold)]
     return np.repeat([high and length >= months for high, length in runs], [length for _, length in runs])
 
 

@@ -53,8 +53,8 @@ def _rule_in_words(facts: dict[str, Any], index: pd.DataFrame) -> str:
         return f"{origin} A year, quarter or month is warm when its mean anomaly is above zero, and otherwise cool."
     return (
         f"{origin} An episode is {facts['episode_months']} or more months running with an anomaly of at least "
-        f"{facts['threshold']:g}. A year is warm when at least {facts['min_months']} of its months lie in an episode, "
-        "and otherwise cool."
+        f"{facts['threshold']:g}, once rounded to tenths. A year is warm when at least {facts['min_months']} of its "
+        "months lie in an episode, and otherwise cool."
     )
 
 
