@@ -49,3 +49,11 @@ def test_a_hindcast_needs_three_forecasts_for_a_verdict(predicted, verdict):
     forecasts = pd.DataFrame([(k, "x", k, 1.0, predicted, 2.0) for k in (1, 2, 3)], columns=HINDCAST_COLUMNS)
     assert [check.status for check in hindcast_checks(forecasts)] == [verdict]
     assert [check.status for check in hindcast_checks(forecasts[:2])] == ["warn"]
+
+
+def test_a_hindcast_has_one_verdict_on_the_pooled_errors():
+    rows = [(k, "good", k, 1.0, 2.0, 16.0) for k in (1, 2, 3)] + [(1, "bad", 1, 1.0, 8.0, 2.0)]
+    forecasts = pd.DataFrame([*rows, (2, "bad", 2, 1.0, np.nan, 64.0)], columns=HINDCAST_COLUMNS)
+    (check,) = hindcast_checks(forecasts)
+    assert check.status == "pass" and check.value == mase(forecasts) == pytest.approx((3 + 3) / (12 + 1))
+    assert "good 0.25, bad 3.00" in check.finding

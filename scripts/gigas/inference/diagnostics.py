@@ -47,25 +47,25 @@ def retrospective_checks(peels: pd.DataFrame, peeled: str = "years") -> list[Che
 
 
 def mase(forecasts: pd.DataFrame) -> float:
-    """Mean absolute error of the log forecast, over that of a no-change forecast, for one series."""
-    error, naive = (np.abs(np.log(forecasts[name] / forecasts.observed)).mean() for name in ("predicted", "naive"))
+    """Mean absolute error of the log forecast, over that of a no-change forecast: of one series, or pooled."""
+    usable = forecasts.dropna(subset=["observed", "predicted", "naive"])
+    error, naive = (np.abs(np.log(usable[name] / usable.observed)).mean() for name in ("predicted", "naive"))
     return float(error / naive) if naive > 0 else np.inf
 
 
 def hindcast_checks(forecasts: pd.DataFrame) -> list[Check]:
+    """One verdict on all the series together, since some one of many would lose to "no change" by chance."""
     usable = forecasts.dropna(subset=["observed", "predicted", "naive"])
     if usable.empty:
         return [Check("hindcast", "warn", np.nan, "No held-out value could be forecast.", "Use a longer series.")]
-    return [_hindcast_check(series, rows) for series, rows in usable.groupby("series", sort=False)]
-
-
-def _hindcast_check(series: str, forecasts: pd.DataFrame) -> Check:
-    score, count = mase(forecasts), len(forecasts)
-    finding = f"{series}: MASE is {score:.2f} (accepted: below 1), from {count} forecast{'s' if count > 1 else ''}."
+    score, count = mase(usable), len(usable)
+    finding = f"MASE is {score:.2f} (accepted: below 1), from {count} forecast{'s' if count > 1 else ''}"
+    each = [f"{series} {mase(rows):.2f}" for series, rows in usable.groupby("series", sort=False)]
+    finding += f", pooled over the series: {', '.join(each)}." if len(each) > 1 else "."
     if count < MIN_FORECASTS:
-        return Check("hindcast", "warn", score, finding, "That is too few to judge by. Extend or update this series.")
-    remedy = "The model forecasts this series no better than 'no change'. Give its projections little weight."
-    return judge("hindcast", score < 1, score, finding, remedy)
+        return [Check("hindcast", "warn", score, finding, "That is too few to judge by. Extend or update the series.")]
+    remedy = "The model forecasts no better than 'no change'. Give its projections little weight."
+    return [judge("hindcast", score < 1, score, finding, remedy)]
 
 
 def self_test_summary(replicates: pd.DataFrame) -> pd.DataFrame:
