@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from gigas.inference.checks import worst
+from gigas.models.depletion.family import run_depletion
 from gigas.settings.depletion import DepletionSettings
 from gigas.tables.results import write_table
-from models.depletion.fisheries import PRIORS, Results, run, simulate
+from models.depletion.fisheries import PRIORS, Results, read_data, run, settings_for, simulate
 from workspace import shared
 
 
@@ -88,6 +89,18 @@ def test_a_stock_that_catches_hardly_touch_has_no_upper_limit(tmp_path):
     assert found.parameter("mean_abundance").lower < truth.abundance.mean()
     assert np.isinf(found.parameter("mean_abundance").upper) and np.isinf(found.stock.biomass_upper_t).all()
     assert (np.sqrt(np.diag(found.biomass_covariance.set_index("step"))) > found.stock.biomass_t).all()
+
+
+def test_a_limit_that_only_the_bound_on_beta_sets_is_open_whatever_the_seed(tmp_path):
+    dates = {"All": ["2019-01", "2020-01", "2021-01"]}
+    settings = settings_for(tmp_path, shared("simulated/lightly_fished.csv"), pulses={"dates": dates})
+    one, other = (run_depletion(read_data(settings, tmp_path), settings, seed).tables for seed in (1, 2))
+    assert all(table.equals(other[name]) for name, table in one.items())
+    assert one["stock"].biomass_lower_t[0] == pytest.approx(18.1, rel=0.03)
+    assert np.isinf(one["stock"].biomass_upper_t).all() and np.isfinite(one["biomass_covariance"]).all(axis=None)
+    # A range that the user states is knowledge, and does close the interval.
+    stated = run(tmp_path, settings.file, pulses={"dates": dates}, priors={"beta": "uniform(0.5, 2)"})
+    assert np.isfinite(stated.stock.biomass_upper_t).all()
 
 
 def test_the_correction_reduces_the_bias(tmp_path):

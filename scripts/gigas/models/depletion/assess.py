@@ -33,7 +33,7 @@ class Assessed:
         return self.fit.model.fishery
 
 
-def assess(fit: Fit, imputations: list[Fishery], named: dict[Pulse, list[int]], seed: int) -> Assessed:
+def assess(fit: Fit, imputations: list[Fishery], named: dict[Pulse, list[int]]) -> Assessed:
     """`named` gives the fleets that the settings name for each dated pulse."""
     refits = [fit]
     if len(imputations) > 1:
@@ -43,7 +43,7 @@ def assess(fit: Fit, imputations: list[Fishery], named: dict[Pulse, list[int]], 
     estimates = {name: pool([one.estimates[name] for one in derived]) for name in derived[0].estimates}
     biomasses = [one.estimates["biomass"].value for one in derived]
     covariance = pool_covariance(biomasses, [one.biomass_covariance for one in derived])
-    calibration = calibrate(fit, refits, estimates["mean_abundance"], np.random.default_rng(seed))
+    calibration = calibrate(fit, refits, estimates["mean_abundance"])
     return Assessed(fit, refits, labels, estimates, covariance, calibration)
 
 

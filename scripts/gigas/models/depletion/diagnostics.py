@@ -14,6 +14,7 @@ from gigas.models.depletion.dates import search_dates
 from gigas.models.depletion.fishery import Fishery, typical
 from gigas.models.depletion.fit import Fit, fit_from_starts
 from gigas.models.depletion.inputs import Data
+from gigas.models.depletion.intervals import unforced
 from gigas.models.depletion.limits import parameter_names
 from gigas.models.depletion.simulate import simulate, standard_errors
 from gigas.models.depletion.stored import Selection
@@ -53,7 +54,7 @@ class DepletionSubject(Subject[DepletionSettings, Data]):
         if not number:
             return Peel(self.fit.converged, paths(self.tables["stock"]))
         steps = _steps_left(fishery, number)
-        if (run := self._repeated([one.first(steps) for one in self.data.imputations], self.seed)) is None:
+        if (run := self._repeated([one.first(steps) for one in self.data.imputations])) is None:
             empty = dict.fromkeys(STOCK_TABLES, pd.DataFrame(columns=["step"]))
             return Peel(tables=empty) if steps else Peel(paths={}, tables=empty)
         tables, sound = stock_tables(run, calendar), all(fit.converged for fit in (run.fit, *run.refits))
@@ -66,7 +67,7 @@ class DepletionSubject(Subject[DepletionSettings, Data]):
         return fishery, truth | {name: np.exp(self.fit.x[i]) for name, i in self.mortalities.items()}
 
     def refit(self, simulated: Fishery, seed: int) -> Refit:
-        if (run := self._repeated([simulated], seed)) is None:
+        if (run := self._repeated([simulated])) is None:
             return Refit()
         found, M = run.calibration, np.column_stack([run.estimates["M"].value, *run.estimates["M"].limits()])
         factors = {"mean_abundance": 1.0, "mean_abundance_corrected": found.correction}
@@ -82,14 +83,14 @@ class DepletionSubject(Subject[DepletionSettings, Data]):
         for name, i in self.mortalities.items():
             se = np.sqrt(fit.covariance[i, i]) if fit.covariance[i, i] > 0 else np.inf
             points = profile(fit.model.objective, parameter(i), fit.optimum, fit.model.bounds, se, reach=(12.0, 12.0))
-            curves[name] = tuple(np.array([(point.at, point.nll) for point in points]).T)
+            curves[name] = tuple(np.array([(point.at, point.nll) for point in unforced(points, fit)]).T)
         remedy = "The data do not bound this quantity. State priors on M, alpha and beta, or add data."
         for name, (at, nll) in curves.items():
             found = interval((at, nll))
             (lower, upper), width = np.exp([found.lower, found.upper]), found.upper - found.lower
             yield Profile(name, np.exp(at), nll - nll.min(), lower, upper, found.closed, width, remedy)
 
-    def _repeated(self, imputations: list[Fishery], seed: int) -> Assessed | None:
+    def _repeated(self, imputations: list[Fishery]) -> Assessed | None:
         """The selected variant on other data, with its dates searched again. None if an area has too few data."""
         if not all(one.observed.any(axis=1).all() for one in imputations):
             return None
@@ -98,7 +99,7 @@ class DepletionSubject(Subject[DepletionSettings, Data]):
         windows = search_windows(fishery, settings, selection.asked)
         rough = search_dates(fishery, structure, windows) if windows else fit_from_starts(fishery, structure, True)
         fit = settle(rough, windows, bool(settings.pulse_plan.per_year))
-        return assess(fit, imputations, given_pulses(fishery, settings), seed)
+        return assess(fit, imputations, given_pulses(fishery, settings))
 
 
 def _steps_left(fishery: Fishery, peel: int) -> int:

@@ -21,10 +21,11 @@ from gigas.tables.calendar import Calendar
 
 
 def run_depletion(data: Data, settings: DepletionSettings, seed: int) -> Fitted:
+    """No result depends on the seed."""
     fishery, calendar = typical(data.imputations), Calendar(settings.step, settings.calendar)
     variants = fit_variants(fishery, settings)
     selected = select(variants)
-    run = assess(selected.fit, data.imputations, given_pulses(fishery, settings), seed)
+    run = assess(selected.fit, data.imputations, given_pulses(fishery, settings))
     checks = run_checks(run, calendar, selected, variants)
     checks += data_checks(fishery, selected.fit.model.structure.likelihoods, len(data.dropped))
     pairs = spawners_and_recruits(fishery, run.estimates, settings.maturity)

@@ -23,6 +23,8 @@ from gigas.models.depletion.simulate import simulate, standard_errors
 
 PAIRS = 12
 """Simulations come in pairs with opposite errors, which cancels most of their noise."""
+ERRORS_SEED = 0
+"""Every run simulates with the same errors, so that its limits depend on its data and settings alone."""
 
 
 @dataclass(frozen=True)
@@ -78,14 +80,14 @@ class Lean:
         return float(self.slope * np.exp(self.at - log_abundance))
 
 
-def calibrate(fit: Fit, refits: list[Fit], mean_abundance: Estimate, rng: np.random.Generator) -> Calibration:
+def calibrate(fit: Fit, refits: list[Fit], mean_abundance: Estimate) -> Calibration:
     """The lean comes from `fit`; the profiles of the `refits` to each imputed data set are pooled."""
     plain = abundance_profile(fit)
     at = fit.model.log_mean_abundance(fit.x)[0]
     # A stock that has run to infinity shows no lean, so measure it where the data begin to object.
     cap = max(interval(_curve(plain)).lower, plain[0].at) + np.log(4)
     anchor = min(plain, key=lambda point: abs(point.at - min(at, cap)))
-    lean = Lean(anchor.at, mean_slope(fit, anchor, standard_errors(fit, PAIRS, rng)))
+    lean = Lean(anchor.at, mean_slope(fit, anchor, standard_errors(fit, PAIRS, np.random.default_rng(ERRORS_SEED))))
 
     points = abundance_profile(fit, lean)
     profiles = [points if one is fit else abundance_profile(one, lean) for one in refits]
@@ -117,7 +119,18 @@ def abundance_profile(fit: Fit, lean: Lean | None = None) -> list[Point]:
     """The profile of log mean abundance, followed far enough for a lean to be taken off it."""
     model = fit.model
     tilt, reach = lean or (lambda _: 0.0), (5 * REACH, REACH)
-    return profile(model.objective, model.log_mean_abundance, fit.optimum, model.bounds, log_se(fit), tilt, reach)
+    points = profile(model.objective, model.log_mean_abundance, fit.optimum, model.bounds, log_se(fit), tilt, reach)
+    return unforced(points, fit)
+
+
+def unforced(points: list[Point], fit: Fit) -> list[Point]:
+    """A profile without the ends in which a parameter is held by a bound that is there only to stop a runaway.
+
+    A large stock with a large beta can fit as well as a small one. The profile then rises only once beta may grow no
+    further, which is no limit that the data set.
+    """
+    kept = [i for i, point in enumerate(points) if point.x is fit.x or not fit.model.ran_away(point.x)]
+    return points[kept[0] : kept[-1] + 1]
 
 
 def mean_slope(fit: Fit, point: Point, errors: Floats) -> float:

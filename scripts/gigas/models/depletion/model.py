@@ -146,6 +146,13 @@ class Model:
         """Where the catch takes nearly all of the abundance, (areas, steps)."""
         return self.stock.needed(state.m) > MOST_CAUGHT * state.N
 
+    def ran_away(self, x: Floats) -> bool:
+        """Whether a parameter is at an upper bound that no prior states."""
+        held = ~self.bounds.fixed & (self.bounds.upper - x < 1e-6)
+        for part, prior in self._priors:
+            held[part] &= not (prior and np.isfinite(prior.support[1]))
+        return bool(held.any())
+
     def penalties(self, x: Floats) -> Evaluation:
         value, gradient, curvature = 0.0, np.zeros(self.size), np.zeros((self.size, self.size))
         for part, prior in self._priors:
