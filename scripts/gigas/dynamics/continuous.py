@@ -1,0 +1,113 @@
+"""Pella-Tomlinson dynamics within a step, fished at a constant rate. They never overshoot. Rates are per step.
+
+    dB/dt = r B (1 - (B/K)^m) - F B,    m = p - 1
+
+y = (B/K)^m is then logistic, which gives every quantity in closed form. The step's mean biomass is the B at which y
+has its mean, and the catch is F times that. This is the arithmetic mean when p is 2, and otherwise differs from it by
+about (p - 2) g² / 24, where g is the step's change in log biomass.
+
+With a = m (r - F), u = m r mean(y) and phi(x) = (e^x - 1) / x:
+
+    mean / start = (phi(a) / phi(u))^(1/m),    e^u = 1 + m r y(0) phi(a),    end / start = e^(r - F - u/m)
+
+A function that takes `xp` works on CasADi symbols too, when that is `casadi`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gigas.arrays import Bools, Floats
+from gigas.dynamics.pella_tomlinson import Number, msy
+
+MAX_DECLINE = 5.0
+"""F exceeds r by at most this when a catch is asked for, which leaves under 1% of the stock."""
+_ITERATIONS = 25
+
+
+class Step(NamedTuple):
+    """Log biomass at the start and the end, and the log of d log(start) / d log(mean) at a fixed F."""
+
+    log_start: Number
+    log_end: Number
+    log_slope: Number
+
+
+def around_mean(log_mean: Number, F: Number, log_K: Number, p: Number, r: Number, xp: Any = np) -> Step:
+    """The step that has this mean biomass. Every positive mean has one, so a stock always gives its catch."""
+    m = p - 1
+    loss = r * xp.exp(m * (log_mean - log_K))
+    u = m * loss
+    log_slope = -xp.log(-xp.expm1(-u) / u)
+    log_start = log_mean + (u - log_slope - _log_phi(m * (r - F), xp)) / m
+    return Step(log_start, log_start + r - F - loss, log_slope)
+
+
+def log_biomass_at(
+    share: Number, log_start: Number, F: Number, log_K: Number, p: Number, r: Number, xp: Any = np
+) -> Number:
+    """After a share of the step."""
+    m = p - 1
+    crowding = m * r * share * xp.exp(m * (log_start - log_K) + _log_phi(m * (r - F) * share, xp))
+    return log_start + (r - F) * share - xp.log1p(crowding) / m
+
+
+def fished(start_t: Floats, F: Floats | float, K: Floats, p: Floats, r: Floats) -> tuple[Floats, Floats]:
+    """The mean biomass of a step, and that at its end."""
+    m, (a, u) = p - 1, _exponents(start_t, F, K, p, r)
+    return start_t * np.exp((_log_phi(a) - _log_phi(u)) / m), start_t * np.exp(r - F - u / m)
+
+
+def rate_for(start_t: Floats, catch_t: Floats | float, K: Floats, p: Floats, r: Floats) -> tuple[Floats, Bools]:
+    """The smallest F that takes a catch, or else the F that takes the most; and where the stock cannot give it.
+
+    In a fast-growing stock the catch falls again at high F, which cuts off the step's growth.
+    """
+    start_t, catch_t, K, p, r = np.broadcast_arrays(start_t, catch_t, K, p, r)
+    wanted_t = np.minimum(catch_t, start_t + msy(K, p, r))
+    F = wanted_t / fished(start_t, 0.0, K, p, r)[0]
+    beyond, active = np.zeros(F.shape, bool), wanted_t > 0
+    # Newton's method on the logs, from below and in short steps, so that it meets the first root or the peak.
+    for _ in range(_ITERATIONS):
+        start, rate, own = start_t[active], F[active], (K[active], p[active], r[active])
+        gap, slope = np.log(wanted_t[active] / (rate * fished(start, rate, *own)[0])), _elasticity(start, rate, *own)
+        beyond[active] = past = (slope <= 0) | ((rate >= own[2] + MAX_DECLINE) & (gap > 0))
+        F[active] = np.minimum(rate * np.exp(np.clip(gap / np.maximum(slope, 1e-9), -0.5, 0.5)), own[2] + MAX_DECLINE)
+        active[active] = ~past & (np.abs(gap) > 1e-6)
+        if not active.any():
+            break
+    if beyond.any():
+        F[beyond] = _rate_of_most(start_t[beyond], K[beyond], p[beyond], r[beyond])
+    return F, beyond | (wanted_t < catch_t)
+
+
+def _rate_of_most(start_t: Floats, K: Floats, p: Floats, r: Floats) -> Floats:
+    """The F of the catch's first peak."""
+    grid = np.linspace(0, 1, 13)[1:, None] * (r + MAX_DECLINE)
+    high = np.where(_elasticity(start_t, grid, K, p, r) > 0, grid[-1], grid).min(axis=0)
+    low = high - grid[0]
+    for _ in range(7):
+        middle = (low + high) / 2
+        rising = _elasticity(start_t, middle, K, p, r) > 0
+        low, high = np.where(rising, middle, low), np.where(rising, high, middle)
+    return high
+
+
+def _elasticity(start_t: Floats, F: Floats, K: Floats, p: Floats, r: Floats) -> Floats:
+    """d log(catch) / d log(F)."""
+    a, u = _exponents(start_t, F, K, p, r)
+    a = np.where(np.abs(a) < 1e-5, 1e-5, a)
+    return 1 - F * (0.5 + 0.5 / np.tanh(a / 2) - 1 / a) * np.exp(_log_phi(-u))
+
+
+def _exponents(start_t: Floats, F: Floats | float, K: Floats, p: Floats, r: Floats) -> tuple[Floats, Floats]:
+    """a and u."""
+    m = p - 1
+    a = m * (r - F)
+    return a, np.logaddexp(0, np.log(m * r) + m * np.log(start_t / K) + _log_phi(a))
+
+
+def _log_phi(x: Number, xp: Any = np) -> Number:
+    """Without a branch at 0, and without overflow."""
+    size = xp.sqrt(x * x + 1e-10)
+    return (x + size) / 2 + xp.log(-xp.expm1(-size) / size)
