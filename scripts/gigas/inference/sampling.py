@@ -12,6 +12,7 @@ import pyarrow
 from scipy.optimize import minimize
 
 from gigas.arrays import Bools, Floats
+from gigas.inference import native
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", FutureWarning)  # ArviZ announces its next version on import
@@ -56,14 +57,17 @@ class Chains:
 class Evaluator:
     """Calls a CasADi function of one vector without its wrappers, which cost more than a small function does.
 
-    The results are overwritten by the next call.
+    The results are overwritten by the next call. Compiling pays from some ten thousand calls.
     """
 
-    def __init__(self, function: ca.Function) -> None:
+    def __init__(self, function: ca.Function, *, compiled: bool = True) -> None:
+        self._function, self._point = function, np.zeros(function.nnz_in(0))
+        self._results = [np.zeros(function.nnz_out(k)) for k in range(function.n_out())]
+        if compiled and (run := native.bind(function, self._point, self._results)):
+            self._run = run
+            return
         self._buffer: Any  # CasADi's stubs ask for a size that its methods do not take
         self._buffer, self._run = function.buffer()
-        self._point = np.zeros(function.nnz_in(0))
-        self._results = [np.zeros(function.nnz_out(k)) for k in range(function.n_out())]
         self._buffer.set_arg(0, self._point.data)
         for k, result in enumerate(self._results):
             self._buffer.set_res(k, result.data)
@@ -76,7 +80,7 @@ class Evaluator:
 
 def evaluate(function: ca.Function, points: Floats) -> dict[str, Floats]:
     """A function's outputs by name at every point, each (chains, draws, its length)."""
-    call = Evaluator(function)
+    call = Evaluator(function, compiled=False)
     outputs = [np.empty((*points.shape[:-1], function.nnz_out(k))) for k in range(function.n_out())]
     for place in np.ndindex(points.shape[:-1]):
         for output, value in zip(outputs, call(points[place]), strict=True):
