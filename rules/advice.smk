@@ -1,5 +1,7 @@
+from gigas.settings.advice import Weighting
+
 PROJECTION_TABLES = ("summary", "steps")
-STATUS_TABLES = ("status", "status_by_weights", "kobe")
+STATUS_TABLES = ("status", "status_by_weights", "kobe", "failed_checks")
 DECISION_TABLES = ("decision", "largest_catch", "catch_by_weights")
 
 
@@ -7,34 +9,65 @@ def advising_runs(assessment):
     return [run for family in FAMILIES.values() if family.stocks for run in assessment.runs_of(family.name)]
 
 
-def stored_draws(wildcards):
-    if not (runs := advising_runs(assessment(wildcards))):
+def advice_inputs(wildcards):
+    """The runs' draws and checks, and the landings and regimes on which they are carried forward."""
+    whole = assessment(wildcards)
+    if not (runs := advising_runs(whole)):
         families = ", ".join(name for name, family in FAMILIES.items() if family.stocks)
         raise WorkflowError(f"The assessment has no model to advise from. Add one of these sections: {families}.")
-    return results(wildcards, *(file for run in runs for file in tables(run, "models", "stock_draws")))
+    files = [file for run in runs for file in tables(run, "models", "stock_draws", "checks")]
+    files += tables("enso", "phases", "monthly") if whole.enso else []
+    return [*results(wildcards, *files), *input_files(whole.landings)]
+
+
+def diagnosed(wildcards, *names, only=None):
+    """These tables of every advising run's diagnostics, or of one kind of them."""
+    whole = assessment(wildcards)
+    kinds = [(run, kind) for run in advising_runs(whole) for kind in family_of(run).kinds(whole.diagnostics_of(run))]
+    folders = [f"diagnostics/{run}/{kind}" for run, kind in kinds if only in (None, kind)]
+    return results(wildcards, *(file for folder in folders for file in tables(folder, *names)))
+
+
+def judgements(wildcards):
+    return diagnosed(wildcards, "checks") + diagnosed(wildcards, "table", only="hindcast")
 
 
 def advice_task(wildcards, script, **values):
     """All share one seed, so that the projections and the decision table show the same futures."""
-    runs = advising_runs(assessment(wildcards))
-    modules = sorted({module_file(family_of(run).stocks) for run in runs})
-    return task(script, *modules, runs=runs, seed=seed(wildcards, "advice"), **values)
+    whole = assessment(wildcards)
+    runs = advising_runs(whole)
+    return task(
+        script,
+        *sorted({module_file(family_of(run).stocks) for run in runs}),
+        runs=runs,
+        sensitivities=[run for run in runs if not getattr(whole.runs[run], "advice", True)],
+        weighting=whole.risk.model_dump(include=set(Weighting.model_fields)),
+        landings=whole.landings,
+        interim_t=interim_catches(whole),
+        seed=seed(wildcards, "advice"),
+        **values,
+    )
 
 
-def sensitivities(wildcards):
-    return [run for run, settings in assessment(wildcards).runs.items() if not getattr(settings, "advice", True)]
+def interim_catches(assessment):
+    return assessment.projections.interim_catch_t if assessment.projections else {}
+
+
+def catch_limits(wildcards):
+    return {"years": stage_settings(wildcards, "projections").years, "limits": assessment(wildcards).risk.limits}
 
 
 def projections_section(assessment):
-    return (
-        SectionPlan([*tables("projections", *PROJECTION_TABLES), "risk/status.csv"]) if assessment.projections else None
-    )
+    if assessment.projections:
+        files = [*tables("projections", *PROJECTION_TABLES), "risk/status.csv"]
+        return SectionPlan(files, {"f_baseline": assessment.projections.f_baseline})
 
 
 def advice_section(assessment):
     if advising_runs(assessment):
         limits = assessment.risk.limits if assessment.projections else {}
-        return SectionPlan(tables("risk", *STATUS_TABLES, *(DECISION_TABLES if limits else ())), {"limits": limits})
+        files = tables("risk", *STATUS_TABLES, "influence", *(DECISION_TABLES if limits else ()))
+        return SectionPlan(files, {"limits": limits, "interim_t": interim_catches(assessment)})
 
 
 SECTIONS["projections"] = projections_section
@@ -43,50 +76,59 @@ SECTIONS["advice"] = advice_section
 
 rule project_stock:
     input:
-        stored_draws,
-        lambda w: input_files(assessment(w).landings),
+        advice_inputs,
+        # The diagnostics can change the first projected year only by taking a run's weight.
+        lambda w: diagnosed(w, "checks") if assessment(w).risk.leave_out_failed else [],
     output:
         tables("results/{name}/projections", *PROJECTION_TABLES),
     log:
         "results/{name}/logs/project_stock.log",
     params:
-        task=lambda w: advice_task(
-            w, "project_stock", settings=stage_settings(w, "projections"), landings=assessment(w).landings
-        ),
+        task=lambda w: advice_task(w, "project_stock", settings=stage_settings(w, "projections")),
     script:
         "../scripts/project_stock.py"
 
 
 rule combine_models:
     input:
-        stored_draws,
+        advice_inputs,
+        judgements,
     output:
         tables("results/{name}/risk", *STATUS_TABLES),
     log:
         "results/{name}/logs/combine_models.log",
     params:
-        task=lambda w: advice_task(
-            w, "combine_models", weights=assessment(w).risk.weights, sensitivities=sensitivities(w)
-        ),
+        task=lambda w: advice_task(w, "combine_models"),
     script:
         "../scripts/combine_models.py"
 
 
 rule tabulate_risk:
     input:
-        stored_draws,
+        advice_inputs,
+        judgements,
         "results/{name}/projections/summary.csv",
     output:
         tables("results/{name}/risk", *DECISION_TABLES),
     log:
         "results/{name}/logs/tabulate_risk.log",
     params:
-        task=lambda w: advice_task(
-            w,
-            "tabulate_risk",
-            years=stage_settings(w, "projections").years,
-            risk=assessment(w).risk,
-            sensitivities=sensitivities(w),
-        ),
+        task=lambda w: advice_task(w, "tabulate_risk", **catch_limits(w)),
     script:
         "../scripts/tabulate_risk.py"
+
+
+rule weigh_influence:
+    input:
+        advice_inputs,
+        judgements,
+        lambda w: diagnosed(w, "table", "stock_draws", only="influence"),
+        lambda w: results(w, "projections/summary.csv") if assessment(w).projections else [],
+    output:
+        "results/{name}/risk/influence.csv",
+    log:
+        "results/{name}/logs/weigh_influence.log",
+    params:
+        task=lambda w: advice_task(w, "weigh_influence", **(catch_limits(w) if assessment(w).projections else {})),
+    script:
+        "../scripts/weigh_influence.py"

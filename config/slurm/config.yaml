@@ -28,7 +28,12 @@ set-resources:
   self_test_hypothesis: {runtime: 30}
   sample_state_space: {mem_mb: 1500, runtime: 30}
   peel_state_space: {mem_mb: 1500, runtime: 90}
+  leave_out_state_space: {mem_mb: 1500, runtime: 90}
   self_test_state_space: {mem_mb: 1500, runtime: 240}
+  # These grow with the number of runs, and are longest for monthly runs of the robust form.
+  project_stock: {runtime: 10}
+  tabulate_risk: {runtime: 30}
+  weigh_influence: {runtime: 30}
   draw_section: {mem_mb: 1500, runtime: 5}
 
 # Jobs of a few seconds share one submission.
@@ -43,6 +48,7 @@ groups:
   combine_models: report
   project_stock: report
   tabulate_risk: report
+  weigh_influence: report
   compare_truth: report
   compare_previous: report
   draw_section: report

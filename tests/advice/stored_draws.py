@@ -3,8 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from gigas.advice.decision import Trials, decision_tables
+from gigas.advice.known import Known
 from gigas.advice.models import gather_models
-from gigas.advice.weights import family_shares
+from gigas.inference.checks import Check, checks_table
+from gigas.settings.advice import RiskSettings
 from gigas.tables.results import write_tables
 from gigas.tables.store import Results
 
@@ -33,10 +36,25 @@ def store(results, models):
     for folder, pairs in folders.items():
         rows, stocks = zip(*pairs, strict=True)
         write_tables({"models": pd.DataFrame(rows), "stock_draws": pd.concat(stocks)}, results / folder)
+        write_tables({"checks": checks()}, results / folder)
     return list(folders)
 
 
-def load(results, models, sensitivities=()):
+def checks(**statuses):
+    return checks_table(Check(name, status, 1.0, "", "") for name, status in statuses.items())
+
+
+def landings(**catches_t):
+    """Annual landings, from keys such as `y2020`."""
+    return pd.DataFrame({"year": [int(key[1:]) for key in catches_t], "catch_t": list(catches_t.values())})
+
+
+def load(results, models, sensitivities=(), known=None, tables=None, **risk):
+    """`tables` are further results by their paths, and `risk` holds that section's keys."""
     runs = store(results, models)
-    listed, stocks = gather_models(Results.in_files(results), runs)
-    return family_shares(listed, stocks, sensitivities), stocks
+    write_tables(tables or {}, results)
+    return gather_models(Results.in_files(results), runs, sensitivities, RiskSettings(**risk), known or Known(), 1)
+
+
+def decide(ensemble, catches_t=(0,), years=2, **limits):
+    return decision_tables(Trials(ensemble, catches_t, years, RiskSettings(**limits).limits))

@@ -2,12 +2,11 @@
 
 import pytest
 
+from advice.screens import drawn, texts
 from advice.stored_draws import draws, load
-from gigas.advice.decision import decision_tables
+from gigas.advice.known import Known
 from gigas.advice.models import gather_models
 from gigas.advice.scenarios import projection_tables
-from gigas.advice.status import status_tables
-from gigas.advice.weights import family_shares
 from gigas.models.production.family import assess
 from gigas.models.production.inputs import Data, History
 from gigas.models.production.source import read_source
@@ -19,25 +18,7 @@ from gigas.tables.store import Results
 from models.production.simulated_stock import observe, true_stock, write_depletion
 from workspace import Workspace
 
-STOCK, RISK = true_stock(), RiskSettings()
-
-
-def drawn(results, models, stocks, projected=True):
-    """Write the advice's tables, and return the first screen's blocks and the projections' blocks."""
-    write_tables(status_tables(models, stocks, dict(RISK.weights), 1), results / "risk")
-    ahead = None
-    if projected:
-        write_tables(
-            projection_tables(models, stocks, ProjectionSettings(catches_t=[0, 100]), None, 1), results / "projections"
-        )
-        write_tables(decision_tables(models, stocks, [0, 100], 2, RISK, 1), results / "risk")
-        ahead = draw_section("projections", Results.in_files(results), {}, False).blocks
-    first = draw_section("advice", Results.in_files(results), {"limits": RISK.limits if projected else {}}, False)
-    return first.summary.blocks, ahead
-
-
-def texts(blocks, kind):
-    return " ".join(block.get("text") or block["caption"] for block in blocks if block["kind"] == kind)
+STOCK = true_stock()
 
 
 def through_production(results, options, **depletion):
@@ -47,12 +28,11 @@ def through_production(results, options, **depletion):
         Data(History(STOCK, []), read_source(settings, Results.in_files(results)), ["K"]), settings, 1
     ).tables
     write_tables(tables, results / "production")
-    models, stocks = gather_models(Results.in_files(results), ["production"])
-    return family_shares(models, stocks, []), stocks
+    return gather_models(Results.in_files(results), ["production"], [], RiskSettings(), Known(), 1)
 
 
 def test_the_status_is_stated_without_projections(tmp_path):
-    first, _ = drawn(tmp_path, *load(tmp_path, {"state_space/a": (draws(), {})}), projected=False)
+    first, *_ = drawn(tmp_path, load(tmp_path, {"state_space/a": (draws(), {})}), projected=False)
     assert texts(first, "lead") == "In 2020 the stock was not overfished, and overfishing was not occurring."
     assert "(B < Bmsy) is <1%" in texts(first, "text")
     assert not texts(first, "table") and not texts(first, "warning")
@@ -64,13 +44,13 @@ def test_disagreement_and_monthly_tacs_are_shown(tmp_path):
         "state_space/monthly": (draws(250, F=0.7, steps_per_year=12), {}),
         "state_space/other": (draws(), {}),
     }
-    first, ahead = drawn(tmp_path, *load(tmp_path, models, ["state_space/other"]))
+    first, _, ahead = drawn(tmp_path, load(tmp_path, models, ["state_space/other"]))
     assert "The models disagree" in texts(first, "warning")
     assert "for each month of 2021" in texts(ahead, "table") and "The other runs" in texts(ahead, "table")
 
 
 def test_a_depletion_runs_warning_stands_beside_the_advice(tmp_path):
-    first, ahead = drawn(tmp_path, *through_production(tmp_path, {}, failed=["identified"]))
+    first, _, ahead = drawn(tmp_path, through_production(tmp_path, {}, failed=["identified"]))
     for said in (texts(first, "warning"), texts(ahead, "warning"), texts(ahead, "table")):
         assert "depletion run 'main', which is not identified" in said
     assert "warning" in texts(first, "table")
@@ -78,7 +58,7 @@ def test_a_depletion_runs_warning_stands_beside_the_advice(tmp_path):
 
 @pytest.mark.parametrize("blank", [False, True])
 def test_a_failed_depletion_run_gives_no_advice_and_crashes_nothing(tmp_path, blank):
-    first, _ = drawn(tmp_path, *through_production(tmp_path, {}, failed=["converged"], blank=blank))
+    first, *_ = drawn(tmp_path, through_production(tmp_path, {}, failed=["converged"], blank=blank))
     assert "no advice can be given" in texts(first, "lead")
     assert "did not converge" in texts(first, "warning") and not texts(first, "table")
     if blank:
@@ -97,7 +77,7 @@ def test_a_failed_depletion_run_gives_no_advice_and_crashes_nothing(tmp_path, bl
 )
 def test_every_likelihood_option_can_be_projected(tmp_path, options):
     settings = ProjectionSettings(catches_t=[1e6])
-    summary = projection_tables(*through_production(tmp_path, options), settings, None, 1)["summary"]
+    summary = projection_tables(through_production(tmp_path, options), settings)["summary"]
     assert len(summary) == 2 * 6 * 2
     assert summary.filter(regex="^(end_)?p_").stack().between(0, 1).all() and (summary.biomass_t > 0).all()
 
@@ -110,7 +90,7 @@ def test_a_change_of_projections_or_risk_refits_nothing(tmp_path):
     targets = "risk/decision.csv", "risk/status.csv"
     case.run(*targets, "sections/production.json", "diagnostics/production/hindcast/checks.csv")
     assert read_result(case.results / "production/hypotheses.csv").hypothesis.tolist() == ["null"]
-    case.settings |= {"projections": {"years": 3}, "diagnostics": "none"}
+    case.settings["projections"] = {"years": 3}
     decisions = {"risk/decision.csv", "risk/largest_catch.csv", "risk/catch_by_weights.csv"}
     assert case.rewritten(*targets) == {"projections/summary.csv", "projections/steps.csv", *decisions}
     case.settings["risk"] = {"max_p_below_blim": 0.1}

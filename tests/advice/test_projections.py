@@ -10,7 +10,7 @@ from gigas.settings.advice import ProjectionSettings
 
 
 def project(folder, models, catches_t=(100,), **settings):
-    return projection_tables(*load(folder, models), ProjectionSettings(catches_t=catches_t, **settings), None, seed=1)
+    return projection_tables(load(folder, models), ProjectionSettings(catches_t=catches_t, **settings))
 
 
 def one(folder, own, **options):

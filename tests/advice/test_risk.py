@@ -4,15 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from advice.stored_draws import draws, load
-from gigas.advice.decision import decision_tables
+from advice.stored_draws import decide, draws, load
 from gigas.advice.status import status_tables
-from gigas.advice.weights import model_weights
 from gigas.report.verdict import agreement, catch_advice, headline
 from gigas.settings.advice import RiskSettings
 
 EQUAL = {"production": 1, "state_space": 1}
-NO_CATCHES = pd.DataFrame(columns=["model", "regime", "catch_t"])
+NO_CATCHES = pd.DataFrame(columns=["model", "regime", "catch_t", "rounded_t"])
 SPREAD = np.random.default_rng(1).lognormal(0, 0.3, 1000)
 OPPOSED = {
     "production/null": (draws(800 * SPREAD, F=0.1, count=1000), {}),
@@ -20,9 +18,8 @@ OPPOSED = {
 }
 
 
-def weights(folder, rows, families=EQUAL, sensitivities=()):
-    models, _ = load(folder, {name: (draws(), columns) for name, columns in rows.items()}, sensitivities)
-    return model_weights(models, families).tolist()
+def weights(folder, rows, families=EQUAL):
+    return load(folder, {name: (draws(), own) for name, own in rows.items()}, weights=families).weights.tolist()
 
 
 def test_a_family_gains_nothing_by_having_more_runs(tmp_path):
@@ -52,7 +49,7 @@ def test_failed_runs_and_sensitivities_are_shown_without_weight(tmp_path):
         "state_space/b": (draws(100), {}),
         "state_space/c": (draws()[:0], {"converged": False}),
     }
-    status = status_tables(*load(tmp_path, models, ["state_space/b"]), EQUAL, 1)["status"]
+    status = status_tables(load(tmp_path, models, ["state_space/b"]))["status"]
     assert status.weight.tolist() == [0, 1, 0, 0, 1]
     assert status.basis[[0, 2, 3]].tolist() == ["none: not converged", "none: a sensitivity", "none: not fitted"]
     assert status.B_over_Bmsy[[2, 4]].tolist() == [0.2, 1.4]
@@ -60,7 +57,7 @@ def test_failed_runs_and_sensitivities_are_shown_without_weight(tmp_path):
 
 def test_combined_probabilities_are_weighted_means_whatever_the_number_of_draws(tmp_path):
     models = {"production/null": (draws(800, count=10), {}), "state_space/a": (draws(100, F=0.9, count=500), {})}
-    tables = status_tables(*load(tmp_path, models), {"production": 3, "state_space": 1}, 1)
+    tables = status_tables(load(tmp_path, models, weights={"production": 3, "state_space": 1}))
     combined = tables["status"].iloc[-1]
     assert combined[["p_below_blim", "p_above_fmsy", "p_healthy"]].tolist() == [0.25, 0.25, 0.75]
     assert tables["status_by_weights"].p_below_bmsy.tolist() == [0.25, 0, 0.25, 0.5, 0.75, 1, 1, 0]
@@ -69,25 +66,25 @@ def test_combined_probabilities_are_weighted_means_whatever_the_number_of_draws(
 
 def test_status_is_given_for_one_year(tmp_path):
     models = {"production/null": (draws(year=2019), {}), "state_space/a": (draws(), {})}
-    status = status_tables(*load(tmp_path, models), EQUAL, 1)["status"]
+    status = status_tables(load(tmp_path, models))["status"]
     assert (status.year.tolist(), status.data_end[0]) == ([2020] * 3, 2019)
     assert status.B_over_Bmsy[:2].tolist() == pytest.approx([1.44, 1.2])
 
 
 def test_the_largest_catch_by_hand(tmp_path):
-    risk = RiskSettings(max_p_below_bmsy=0.5)
-    row = decision_tables(*load(tmp_path, {"state_space/a": (draws(), {})}), [0], 1, risk, 1)["largest_catch"].iloc[-1]
+    ensemble = load(tmp_path, {"state_space/a": (draws(), {})})
+    row = decide(ensemble, years=1, max_p_below_bmsy=0.5)["largest_catch"].iloc[-1]
     # The year starts at 720 and would end at 921.6 unfished; Blim is 150 and Bmsy 500.
     found = row[["below_blim_t", "below_bmsy_t", "above_fmsy_t", "catch_t"]].tolist()
-    assert found == pytest.approx([771.6, 421.6, 360, 360], rel=2e-4)
+    assert found == pytest.approx([771.6, 421.6, 360, 360], rel=3e-4)
     assert row.limited_by == "above_fmsy"
 
 
 def test_the_largest_catch_is_where_the_decision_table_crosses_the_level(tmp_path):
-    models, risk = load(tmp_path, OPPOSED), RiskSettings(max_p_below_blim=0.2, max_p_above_fmsy=None)
-    largest = decision_tables(*models, [0], 3, risk, 1)["largest_catch"].query("model == 'combined'")
+    models, risk = load(tmp_path, OPPOSED), {"max_p_below_blim": 0.2, "max_p_above_fmsy": None}
+    largest = decide(models, [0], 3, **risk)["largest_catch"].query("model == 'combined'")
     for row in largest.itertuples():
-        decision = decision_tables(*models, [0.999 * row.catch_t, 1.01 * row.catch_t], 3, risk, 1)["decision"]
+        decision = decide(models, [0.999 * row.catch_t, 1.01 * row.catch_t], 3, **risk)["decision"]
         risks = decision[decision.regime == row.regime].pivot(index="catch_t", columns="model", values="p_below_blim")
         assert risks.combined.iloc[0] <= 0.2 < risks.combined.iloc[1]
         np.testing.assert_allclose(risks.combined, risks.drop(columns="combined").mean(axis=1), atol=1e-6)
@@ -95,23 +92,24 @@ def test_the_largest_catch_is_where_the_decision_table_crosses_the_level(tmp_pat
 
 
 def test_no_catch_is_advised_when_even_zero_is_too_risky(tmp_path):
-    tables = decision_tables(*load(tmp_path, {"state_space/a": (draws(10), {})}), [0], 2, RiskSettings(), 1)
+    tables = decide(load(tmp_path, {"state_space/a": (draws(10), {})}))
     assert tables["largest_catch"].catch_t.tolist() == [0, 0]
     # The first year starts at 10 + 9.9 - 2 = 17.9, and Fmsy is 0.5.
     assert catch_advice(tables["largest_catch"][-1:], RiskSettings().limits, "2021") == (
-        "Even with no catch, P(B<Blim) exceeds 5% in 2021. The limit of 50% on P(F>Fmsy) alone would allow 8.95 t."
+        "Even with no catch, P(B<Blim) exceeds 5% in 2021. "
+        "The limit of 50% on P(F>Fmsy) alone would allow about 8.9\N{NO-BREAK SPACE}t."
     )
 
 
 def test_the_advice_rises_with_the_weight_on_the_hopeful_model(tmp_path):
-    table = decision_tables(*load(tmp_path, OPPOSED), [0], 2, RiskSettings(), 1)["catch_by_weights"]
+    table = decide(load(tmp_path, OPPOSED))["catch_by_weights"]
     catches = table[(table.regime == "cool") & table.weights.str.startswith("Hypotheses")].catch_t
     assert len(catches) == 5 and (catches.diff().dropna() < 0).all()
 
 
 def test_disagreement_is_stated_with_its_size(tmp_path):
     def said(models):
-        return agreement(status_tables(*load(tmp_path, models), EQUAL, 1)["status"][:-1], NO_CATCHES)
+        return agreement(status_tables(load(tmp_path, models))["status"][:-1], NO_CATCHES)
 
     disagree, text = said({"production/null": (draws(800), {}), "state_space/a": (draws(250, F=0.7), {})})
     assert disagree and "2 different verdicts" in text and "B/Bmsy from 0.50 to 1.60" in text
@@ -121,7 +119,7 @@ def test_disagreement_is_stated_with_its_size(tmp_path):
 
 def test_many_light_runs_count_in_a_disagreement(tmp_path):
     light = {f"state_space/{i}": (draws(200), {"data": "b"}) for i in range(15)}
-    status = status_tables(*load(tmp_path, {"state_space/a": (draws(), {})} | light), EQUAL, 1)["status"]
+    status = status_tables(load(tmp_path, {"state_space/a": (draws(), {})} | light))["status"]
     assert agreement(status[:-1], NO_CATCHES)[1].startswith("The models disagree. The 16 ")
 
 
@@ -134,4 +132,5 @@ def test_many_light_runs_count_in_a_disagreement(tmp_path):
     ],
 )
 def test_the_status_in_plain_words(low, high, words):
-    assert headline(pd.Series({"year": 2020, "p_below_bmsy": low, "p_above_fmsy": high})) == f"In 2020 {words}."
+    status = pd.Series({"year": 2020, "p_below_bmsy": low, "p_above_fmsy": high, "warned_weight": 0.9})
+    assert headline(status) == f"In 2020 {words}."

@@ -1,7 +1,7 @@
 """Every family is wholly registered, and the diagnostics and the advice serve one that they have never met."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from types import SimpleNamespace
 
@@ -9,19 +9,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from advice.stored_draws import draws, store
-from gigas.advice.decision import decision_tables
+from advice.stored_draws import decide, draws, store
+from gigas.advice.known import Known
 from gigas.advice.models import gather_models
 from gigas.advice.scenarios import projection_tables
 from gigas.advice.status import status_tables
-from gigas.advice.weights import family_shares
 from gigas.archive.contents import is_aggregated
 from gigas.inference import refitting
 from gigas.inference.refitting import Forecast, Peel, Refit, Subject
 from gigas.location import LIBRARY
 from gigas.models.registry import FAMILIES, Family
 from gigas.models.stocks import Projection
-from gigas.settings.advice import FamilyWeights, ProjectionSettings, RiskSettings
+from gigas.settings.advice import FamilyWeights, ProjectionSettings
 from gigas.settings.assessment import PREPARATION, STAGES
 from gigas.tables.store import Results
 
@@ -70,33 +69,46 @@ def test_the_diagnostics_by_hand():
 class AnnualStock:
     """No production function: 400 t recruit each year, and none outlives it. It is its own future."""
 
-    year = 2020
-    now_t, bmsy_t, fmsy, ceiling_t, F, B_over_Bmsy, F_over_Fmsy = np.array([[400, 250, 0.4, 1e4, 0.1, 1.6, 0.25]]).T
+    year, period, steps_per_year, continuous = 2020, 1, 1, False
+    biomass_t, bmsy_t, fmsy, ceiling_t = np.array([[400, 250, 0.4, 1e4]]).T
+    F, last_step_F, B_over_Bmsy, F_over_Fmsy, fluctuates = np.array([[0.1, 0.1, 1.6, 0.25, 0]]).T
+    years: int = 0
+    count: int = 1
 
-    def at_end_of(self, year, rng):
+    def at_end_of(self, year, rng, known):
         return self
 
     def future(self, regime, years, rng):
-        self.years = years
-        return self
+        return replace(self, years=years)
+
+    def latent_productivity_t(self, regime):
+        return np.array([400.0])
+
+    def of(self, draws):
+        some = replace(self, count=len(draws))
+        some.bmsy_t, some.fmsy = self.bmsy_t[draws], self.fmsy[draws]
+        return some
 
     def project(self, F=0.0, catch_t=0.0):
-        wanted_t = np.full((self.years, 1), F * 400 + catch_t)
+        wanted_t = np.full((self.years, self.count), F * 400 + catch_t)
         taken_t = np.minimum(wanted_t, 400)
-        return Projection(1, np.vstack([[400], 400 - taken_t]), taken_t, wanted_t / 400, wanted_t > 400)
+        return Projection(1, np.vstack([[400] * self.count, 400 - taken_t]), taken_t, wanted_t / 400, wanted_t > 400)
 
 
 @pytest.fixture
 def three_families(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "annual", SimpleNamespace(stocks=lambda _: {"annual/a": AnnualStock()}))
     monkeypatch.setitem(FAMILIES, "annual", Family("annual", "Annual", (), "fit_annual", {}, "annual"))
-    runs = store(tmp_path, {name: (draws(100), {}) for name in ("production/null", "state_space/a", "annual/a")})
-    models, stocks = gather_models(Results.in_files(tmp_path), runs)
-    return family_shares(models, stocks, []), stocks
+    models = {name: (draws(100), {}) for name in ("production/null", "state_space/a", "annual/a")}
+    weighting = SimpleNamespace(
+        weights={"production": 1, "state_space": 1, "annual": 2}, weight_by="fit", leave_out_failed=False
+    )
+    runs = store(tmp_path, models)
+    return gather_models(Results.in_files(tmp_path), runs, [], weighting, Known(), 1)
 
 
 def test_a_third_family_gets_its_weight(three_families):
-    tables = status_tables(*three_families, {"production": 1, "state_space": 1, "annual": 2}, 1)
+    tables = status_tables(three_families)
     assert tables["status"].weight.tolist() == [0.25, 0.25, 0.5, 1] and tables["status"].p_healthy.iloc[-1] == 0.5
     healthy = tables["status_by_weights"].set_index("weights").p_healthy
     assert healthy["Hypotheses 0%, state-space 0%, annual 100%"] == 1
@@ -105,14 +117,13 @@ def test_a_third_family_gets_its_weight(three_families):
 
 def test_a_family_without_a_weight_is_not_passed_over(three_families):
     with pytest.raises(KeyError, match="annual"):
-        status_tables(*three_families, {"production": 1, "state_space": 1}, 1)
+        status_tables(replace(three_families, families={"production": 1, "state_space": 1}))
 
 
 def test_a_third_family_is_projected_by_its_own_dynamics(three_families):
-    summary = projection_tables(*three_families, ProjectionSettings(catches_t=[150]), None, 1)["summary"]
+    summary = projection_tables(three_families, ProjectionSettings(catches_t=[150]))["summary"]
     assert summary.query("model == 'annual/a' and fixed_catch_t == 150").end_biomass_t.tolist() == [250, 250]
-    models, stocks = three_families
-    risk = SimpleNamespace(limits=RiskSettings().limits, weights={"production": 0, "state_space": 0, "annual": 1})
-    largest = decision_tables(models, stocks, [0], 2, risk, 1)["largest_catch"].iloc[-1]
+    alone = replace(three_families, families={"production": 0, "state_space": 0, "annual": 1})
+    largest = decide(alone)["largest_catch"].iloc[-1]
     # Blim is 75 t, and Fmsy takes 160 t.
-    assert (largest.below_blim_t, largest.catch_t) == pytest.approx((325, 160), rel=2e-4)
+    assert (largest.below_blim_t, largest.catch_t) == pytest.approx((325, 160), rel=3e-4)

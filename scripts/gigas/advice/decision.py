@@ -1,97 +1,137 @@
-"""The decision table, and the largest catch within the accepted risks."""
+"""The decision table, and the largest catch by model, combined and under other weights."""
 
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from gigas.advice.models import last_year
+from gigas.advice import largest
+from gigas.advice.checks import combined_warning
+from gigas.advice.curves import Curve, Switches, find_switches
+from gigas.advice.models import Ensemble, with_weight
 from gigas.advice.pooling import COMBINED, alone, pool, probability, quantile
-from gigas.advice.projection import EVENTS, future, happens
-from gigas.advice.weights import AS_SET, combined_warning, weightings
+from gigas.advice.projection import ABOVE_LATENT, EVENTS, Outlook, future
 from gigas.arrays import Floats
-from gigas.dynamics.pella_tomlinson import REGIMES
-from gigas.models.stocks import ANY_REGIME, Future, Stock
-from gigas.settings.advice import RiskSettings
+from gigas.dynamics.pella_tomlinson import BLIM_SHARE
+from gigas.models.stocks import ANY_REGIME, Stock
 
-HALVINGS = 18
-SEARCH_RANGE = 1e7
-"""The search spans this ratio of catches, so its halvings leave an error below 0.01%."""
+JUDGED = (*EVENTS, ABOVE_LATENT)
+RISK_COLUMNS = [*(f"p_{event}" for event in JUDGED), "p_capped"]
+START_COLUMNS = ["start_B_over_Bmsy", "start_p_below_blim", "start_p_below_bmsy"]
+LATENT_COLUMNS = ["latent_productivity_t", "latent_productivity_lower_t", "latent_productivity_upper_t"]
+DECISION_COLUMNS = [
+    *("model", "regime", "catch_t", "first_year", "last_year"),
+    *(*RISK_COLUMNS, "B_over_Bmsy", *START_COLUMNS, "warning"),
+]
+LARGEST_COLUMNS = ["regime", *largest.COLUMNS, "first_year", *LATENT_COLUMNS, "warning"]
 
-RISK_COLUMNS = [*(f"p_{event}" for event in EVENTS), "p_capped"]
-DECISION_COLUMNS = ["model", "regime", "catch_t", "first_year", "last_year", *RISK_COLUMNS, "B_over_Bmsy", "warning"]
-LARGEST_COLUMNS = ["regime", "catch_t", "limited_by", *(f"{event}_t" for event in EVENTS), "warning"]
 
+@dataclass(frozen=True)
+class Trial:
+    """One model in one future. Arrays have the draws along their last axis.
 
-def critical_catch(ahead: Future, event: str) -> Floats:
-    """For each draw, the largest constant annual catch at which the event happens in no year; 0 if it always does.
-
-    The risk of a catch is then the weight of the draws whose critical catch is below it, whatever the weights.
+    Each candidate's `outcomes` have a row for each of `RISK_COLUMNS`, and then the final B/Bmsy.
     """
-    high = ahead.ceiling_t
-    low = least = high / SEARCH_RANGE
-    for _ in range(HALVINGS):
-        middle = np.sqrt(low * high)
-        too_much = happens(event, ahead.project(catch_t=middle), ahead).any(axis=0)
-        low, high = np.where(too_much, low, middle), np.where(too_much, middle, high)
-    return np.where((low == least) | happens(event, ahead.project(), ahead).any(axis=0), 0.0, low)
+
+    outcomes: dict[float, Floats]
+    switches: dict[str, Switches]
+    start_over_bmsy: Floats
+    latent_t: Floats
 
 
-def decision_tables(
-    models: pd.DataFrame, stocks: dict[str, Stock], catches_t: list[float], years: int, risk: RiskSettings, seed: int
-) -> dict[str, pd.DataFrame]:
-    """`decision`, `largest_catch` and `catch_by_weights`. `models` comes from `family_shares`.
+@dataclass(frozen=True)
+class Trials:
+    """Constant catches tried on an ensemble's models. Each model is projected once, whatever weights it is given."""
+
+    ensemble: Ensemble
+    catches_t: Sequence[float]
+    years: int
+    limits: Mapping[str, float]
+    _done: dict[tuple[str, str, int], Trial] = field(default_factory=dict)
+
+    def replacing(self, stocks: Mapping[str, Stock]) -> "Trials":
+        """With other draws for some models. The rest are not projected again."""
+        ensemble = replace(self.ensemble, stocks=self.ensemble.stocks | dict(stocks))
+        kept = {key: trial for key, trial in self._done.items() if key[0] not in stocks}
+        return replace(self, ensemble=ensemble, _done=kept)
+
+    def regimes(self, weights: pd.Series) -> tuple[str, ...]:
+        return self.ensemble.regimes([*self.ensemble.weighted, *with_weight(weights)])
+
+    def risks(self, weights: pd.Series, regime: str) -> list[dict[str, object]]:
+        """A row for each candidate catch."""
+        trials, keys = self._under(weights, regime)
+        start, chances = pool({model: own.start_over_bmsy for model, own in trials.items()}, weights)
+        at_start = quantile(start, chances, 0.5).item(), *(probability(start < x, chances) for x in (BLIM_SHARE, 1))
+        keys |= dict(zip(START_COLUMNS, at_start, strict=True))
+        rows = []
+        for catch_t in self.catches_t:
+            (*events, ratio), _ = pool({model: own.outcomes[catch_t] for model, own in trials.items()}, weights)
+            risks = {name: probability(own, chances) for name, own in zip(RISK_COLUMNS, events, strict=True)}
+            rows.append(keys | risks | {"catch_t": catch_t, "B_over_Bmsy": quantile(ratio, chances, 0.5).item()})
+        return rows
+
+    def largest(self, weights: pd.Series, regime: str) -> dict[str, object]:
+        trials, keys = self._under(weights, regime)
+        curves = {
+            event: Curve([(own.switches[event], weights[model]) for model, own in trials.items()])
+            for event in self.limits
+        }
+        latent_t = quantile(*pool({model: own.latent_t for model, own in trials.items()}, weights), [0.5, 0.025, 0.975])
+        found = largest.largest_catch(curves, self.limits, self.catches_t)
+        return keys | found | dict(zip(LATENT_COLUMNS, latent_t, strict=True))
+
+    def _under(self, weights: pd.Series, regime: str) -> tuple[dict[str, Trial], dict[str, object]]:
+        """The trials of the models that have weight, and the columns that say which future they are of."""
+        models, trials = with_weight(weights), {}
+        year = self.ensemble.year(models)
+        for model in models:
+            key = model, regime if regime in self.ensemble.regimes([model]) else ANY_REGIME, year
+            if key not in self._done:
+                self._done[key] = self._try(*key)
+            trials[model] = self._done[key]
+        first = self.ensemble.first_year(year)
+        return trials, {"regime": regime, "first_year": first, "last_year": first + self.years - 1}
+
+    def _try(self, model: str, regime: str, year: int) -> Trial:
+        ahead = future(self.ensemble, model, regime, year, self.years)
+        outlook = Outlook(ahead, self.ensemble.in_year(model, year)[0].latent_productivity_t(regime))
+        outcomes, limited = {}, {}
+        for catch_t in self.catches_t:
+            events, path = outlook.judge(JUDGED, catch_t)
+            outcomes[catch_t] = np.array([*events, path.capped.any(axis=0), path.biomass_t[-1] / ahead.bmsy_t])
+            limited[catch_t] = events[[JUDGED.index(event) for event in self.limits]]
+        switches = find_switches(outlook, list(self.limits), limited)
+        return Trial(outcomes, switches, ahead.project().biomass_t[0] / ahead.bmsy_t, outlook.latent_t)
+
+
+def decision_tables(trials: Trials) -> dict[str, pd.DataFrame]:
+    """`decision`, `largest_catch` and `catch_by_weights`.
 
     A probability is that of the event in at least one of the projected years.
     """
-    now, listed = last_year(stocks), models.set_index("model")
-    schemes = weightings(models, dict(risk.weights))
-    views = {model: (alone(model), listed.warning[model]) for model in stocks}
-    if AS_SET in schemes:
-        views[COMBINED] = schemes[AS_SET], combined_warning(models, schemes[AS_SET])
-
-    @cache
-    def simulate(model: str, regime: str) -> tuple[dict[float, Floats], Floats]:
-        ahead = future(stocks, model, regime, years, seed)
-        critical = np.array([critical_catch(ahead, event) for event in risk.limits])
-        return {catch_t: _outcomes(ahead, catch_t) for catch_t in catches_t}, critical
-
-    decision, largest, by_weights = [], [], []
-    for regime in REGIMES if listed.varies[list(stocks)].any() else (ANY_REGIME,):
-        runs = {model: simulate(model, regime if listed.varies[model] else ANY_REGIME) for model in stocks}
-        outcomes = {catch_t: {model: run[0][catch_t] for model, run in runs.items()} for catch_t in catches_t}
-        critical = {model: run[1] for model, run in runs.items()}
-        for name, (weights, warning) in views.items():
-            keys = {"model": name, "regime": regime, "warning": warning, "first_year": now + 1}
-            keys["last_year"] = now + years
-            decision += [keys | {"catch_t": catch_t} | _risks(own, weights) for catch_t, own in outcomes.items()]
-            largest.append(keys | _largest(critical, weights, risk.limits))
-        for name, weights in schemes.items():
-            keys = {"weights": name, "regime": regime, "warning": combined_warning(models, weights)}
-            by_weights.append(keys | _largest(critical, weights, risk.limits))
-    return {
+    ensemble, models = trials.ensemble, trials.ensemble.models
+    warnings = models.set_index("model").warning
+    views = {model: (alone(model), warnings[model]) for model in ensemble.stocks}
+    if ensemble.weighted:
+        views[COMBINED] = ensemble.weights, combined_warning(models, ensemble.weights)
+    decision, catches, by_weights = [], [], []
+    for name, (weights, warning) in views.items():
+        for regime in trials.regimes(weights):
+            keys: dict[str, object] = {"model": name, "warning": warning}
+            decision += [keys | row for row in trials.risks(weights, regime)]
+            catches.append(keys | trials.largest(weights, regime))
+    for name, weights in ensemble.weightings.items():
+        keys = {"weights": name, "warning": combined_warning(models, weights)}
+        by_weights += [keys | trials.largest(weights, regime) for regime in trials.regimes(weights)]
+    tables = {
         "decision": pd.DataFrame(decision, columns=DECISION_COLUMNS),
-        "largest_catch": pd.DataFrame(largest, columns=["model", *LARGEST_COLUMNS]),
+        "largest_catch": pd.DataFrame(catches, columns=["model", *LARGEST_COLUMNS]),
         "catch_by_weights": pd.DataFrame(by_weights, columns=["weights", *LARGEST_COLUMNS]),
     }
+    return {name: _warm_last(table) for name, table in tables.items()}
 
 
-def _outcomes(ahead: Future, catch_t: float) -> Floats:
-    """One row for each of `RISK_COLUMNS`, then the final B/Bmsy; one column for each draw."""
-    path = ahead.project(catch_t=catch_t)
-    events = [*(happens(event, path, ahead) for event in EVENTS), path.capped]
-    return np.array([*np.any(events, axis=1), path.biomass_t[-1] / ahead.bmsy_t])
-
-
-def _risks(outcomes: Mapping[str, Floats], weights: pd.Series) -> dict[str, float]:
-    (*events, ratio), chances = pool(outcomes, weights)
-    risks = {name: probability(own, chances) for name, own in zip(RISK_COLUMNS, events, strict=True)}
-    return risks | {"B_over_Bmsy": float(quantile(ratio, chances, 0.5))}
-
-
-def _largest(critical: Mapping[str, Floats], weights: pd.Series, limits: Mapping[str, float]) -> dict[str, object]:
-    pooled, chances = pool(critical, weights)
-    catches = {event: float(quantile(row, chances, limits[event])) for event, row in zip(limits, pooled, strict=True)}
-    binding = min(catches, key=catches.__getitem__)
-    return {"catch_t": catches[binding], "limited_by": binding} | {f"{event}_t": x for event, x in catches.items()}
+def _warm_last(table: pd.DataFrame) -> pd.DataFrame:
+    return table.sort_values("regime", key=lambda regimes: regimes == "warm", kind="stable", ignore_index=True)

@@ -1,35 +1,96 @@
-"""The models that the runs hand in, whatever their family."""
+"""The models that the runs hand in, whatever their family, with their weights and the year that they are brought to."""
 
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
 
 import numpy as np
 import pandas as pd
 
+from gigas.advice.checks import forecasts, with_checks
+from gigas.advice.known import Known
+from gigas.advice.weights import family_shares, model_weights, weightings
+from gigas.dynamics.pella_tomlinson import REGIMES
 from gigas.models.registry import family_of
-from gigas.models.stocks import Stock
+from gigas.models.stocks import ANY_REGIME, Stock
+from gigas.settings.advice import Weighting
 from gigas.tables.store import Results
 
 
-def gather_models(results: Results, runs: Iterable[str]) -> tuple[pd.DataFrame, dict[str, Stock]]:
-    """Every run's `models` with each one's `family` and `folder`, and the stocks of those that have draws."""
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """`models` has a row for every model, and `stocks` holds those that have draws. `families` are their weights.
+
+    A model without weight changes nothing for any other.
+    """
+
+    models: pd.DataFrame
+    stocks: dict[str, Stock]
+    families: dict[str, float]
+    known: Known
+    seed: int
+
+    @cached_property
+    def weights(self) -> pd.Series:
+        return model_weights(self.models, self.families)
+
+    @cached_property
+    def weightings(self) -> dict[str, pd.Series]:
+        return weightings(self.models, self.families)
+
+    @cached_property
+    def weighted(self) -> list[str]:
+        return with_weight(self.weights)
+
+    def year(self, models: Iterable[str] = ()) -> int:
+        """The year of the status: the last of any model that has weight, or of these if one ends later."""
+        return max((self.stocks[model].year for model in (*self.weighted, *models)), default=0)
+
+    def first_year(self, year: int) -> int:
+        """The first projected year, from that of the status."""
+        return max([year, *self.known.interim_t]) + 1
+
+    def regimes(self, models: Iterable[str]) -> tuple[str, ...]:
+        """The futures in which some models are projected together."""
+        return REGIMES if self._varying.intersection(models) else (ANY_REGIME,)
+
+    @cached_property
+    def _varying(self) -> set[str]:
+        return set(self.models.model[self.models.varies.astype(bool)])
+
+    def in_year(self, model: str, year: int) -> tuple[Stock, np.random.Generator]:
+        """A model in the year of a status, and the random numbers that follow, which no other model changes."""
+        stock, rng = self.stocks[model], np.random.default_rng([self.seed, zlib.crc32(model.encode())])
+        return (stock.at_end_of(year, rng, self.known.steps) if stock.year < year else stock), rng
+
+
+def with_weight(weights: pd.Series) -> list[str]:
+    return list(weights.index[weights > 0])
+
+
+def read_stocks(run: str, tables: Results) -> dict[str, Stock]:
+    family = family_of(run)
+    assert family.stocks, f"{family.name} takes no part in the advice"
+    return import_module(family.stocks).stocks(tables)
+
+
+def gather_models(
+    results: Results, runs: Iterable[str], sensitivities: Collection[str], weighting: Weighting, known: Known, seed: int
+) -> Ensemble:
+    """From each run's tables, and whichever of its diagnostics are among the results. Raises InputError."""
     listed = []
+    hindcasts: dict[str, pd.DataFrame] = {}
     stocks: dict[str, Stock] = {}
     for run in runs:
-        family, tables = family_of(run), results / run
-        assert family.stocks, f"{family.name} takes no part in the advice"
-        listed.append(tables["models"].assign(family=family.name, folder=run))
-        stocks |= import_module(family.stocks).stocks(tables)
-    models = pd.concat(listed, ignore_index=True)
-    return models.assign(warning=models.warning.astype(object).fillna("").astype(str)), stocks
-
-
-def last_year(stocks: Mapping[str, Stock]) -> int:
-    """The year that all models are brought to: the last year of the most recent one."""
-    return max((stock.year for stock in stocks.values()), default=0)
-
-
-def generator(model: str, seed: int) -> np.random.Generator:
-    """Random numbers that do not change when another model is added."""
-    return np.random.default_rng([seed, zlib.crc32(model.encode())])
+        tables, diagnostics = results / run, results / f"diagnostics/{run}"
+        own = with_checks(tables["models"], tables["checks"], diagnostics)
+        listed.append(own.assign(family=family_of(run).name, folder=run))
+        stocks |= read_stocks(run, tables)
+        if len(made := forecasts(diagnostics)):
+            hindcasts |= dict.fromkeys(own.model[own.selected], made)
+    models = family_shares(pd.concat(listed, ignore_index=True), stocks, sensitivities, weighting, hindcasts)
+    ensemble = Ensemble(models, stocks, dict(weighting.weights), known, seed)
+    known.check([stocks[model] for model in ensemble.weighted])
+    return ensemble

@@ -1,19 +1,24 @@
 """The future of each model, and the events whose risk is judged in it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
+from dataclasses import dataclass
 
-from gigas.advice.models import generator, last_year
-from gigas.arrays import Bools
+import numpy as np
+
+from gigas.advice.models import Ensemble
+from gigas.arrays import Bools, Floats, Ints
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
-from gigas.models.stocks import Future, Projection, Stock
+from gigas.models.stocks import Future, Projection
 
 EVENTS = ("below_blim", "below_bmsy", "above_fmsy")
+ABOVE_LATENT = "above_latent"
+"""The catch exceeds the mean latent productivity. Unlike `EVENTS`, this is not judged year by year."""
 
 
-def future(stocks: Mapping[str, Stock], model: str, regime: str, years: int, seed: int) -> Future:
-    """One model in the years that follow the last of any, all in one regime."""
-    rng = generator(model, seed)
-    return stocks[model].at_end_of(last_year(stocks), rng).future(regime, years, rng)
+def future(ensemble: Ensemble, model: str, regime: str, year: int, years: int) -> Future:
+    """One model in one regime, in the years that follow that of a status and any interim years."""
+    stock, rng = ensemble.in_year(model, year)
+    return stock.at_end_of(ensemble.first_year(year) - 1, rng, ensemble.known.steps).future(regime, years, rng)
 
 
 def happens(event: str, path: Projection, ahead: Future) -> Bools:
@@ -21,3 +26,23 @@ def happens(event: str, path: Projection, ahead: Future) -> Bools:
     if event == "above_fmsy":
         return ahead.fmsy * (1 + 1e-9) < path.F  # fishing at Fmsy is not above it by rounding
     return path.year_end_t < ahead.bmsy_t * (BLIM_SHARE if event == "below_blim" else 1)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """A future with its mean latent productivity, in which any event can be judged."""
+
+    ahead: Future
+    latent_t: Floats
+
+    def of(self, draws: Ints) -> "Outlook":
+        return Outlook(self.ahead.of(draws), self.latent_t[draws])
+
+    def judge(self, events: Iterable[str], catch_t: Floats | float) -> tuple[Bools, Projection]:
+        """Whether each event happens in any year of a constant catch, (events, draws), and the stock's path."""
+        path = self.ahead.project(catch_t=catch_t)
+        found = [
+            self.latent_t < catch_t if event == ABOVE_LATENT else happens(event, path, self.ahead).any(axis=0)
+            for event in events
+        ]
+        return np.array(found), path

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gigas.advice.models import last_year
+from gigas.advice.models import Ensemble
 from gigas.advice.projection import future, happens
 from gigas.arrays import Floats
-from gigas.dynamics.pella_tomlinson import BLIM_SHARE, REGIMES
-from gigas.models.stocks import ANY_REGIME, Future, Projection, Stock, by_year
+from gigas.dynamics.pella_tomlinson import BLIM_SHARE
+from gigas.models.stocks import Future, Projection, Stock, by_year
 from gigas.settings.advice import ProjectionSettings
 from gigas.tables.calendar import STEPS_PER_YEAR, step_of
 
@@ -23,7 +23,7 @@ STEP_COLUMNS = f"{_KEYS} period steps_per_year {_AMOUNTS} {_STATE}".split()
 SUMMARY_COLUMNS = [
     *f"{_KEYS} {_AMOUNTS} {_STATE} end_biomass_t end_biomass_lower_t end_biomass_upper_t".split(),
     *(f"end_{name}" for name in _STATE.split()),
-    *("F", "p_above_fmsy", "p_f_above_1", "p_capped", "flag", "warning"),
+    *("F", "p_above_fmsy", "p_f_above_1", "p_capped", "flag", "carried_on", "warning"),
 ]
 
 
@@ -45,23 +45,25 @@ def candidate_catches(landings: pd.DataFrame, until_year: int) -> list[float]:
     return sorted({float(f"{multiple * latest_t:.3g}") for multiple in CATCH_MULTIPLES})
 
 
-def projection_tables(
-    models: pd.DataFrame, stocks: dict[str, Stock], settings: ProjectionSettings, landings: pd.DataFrame, seed: int
-) -> dict[str, pd.DataFrame]:
+def projection_tables(ensemble: Ensemble, settings: ProjectionSettings) -> dict[str, pd.DataFrame]:
     """`summary` has a row for each year and `steps` one for each step. A model without draws has no rows."""
-    summary, steps, now = [], [], last_year(stocks)
-    catches_t = settings.catches_t or candidate_catches(landings, now)
-    shown = models[models.selected & models.model.isin(list(stocks))]
-    for model in shown.itertuples():
-        stock = stocks[model.model]
-        for regime in REGIMES if model.varies else (ANY_REGIME,):
-            ahead = future(stocks, model.model, regime, settings.years, seed)
-            for scenario in _scenarios(stock, ahead, settings.f_multipliers, catches_t):
+    summary, steps, models, known = [], [], ensemble.models, ensemble.known
+    catches_t = settings.catches_t or candidate_catches(
+        known.landings, ensemble.year() or ensemble.year(ensemble.stocks)
+    )
+    for row in models[models.selected & models.model.isin(list(ensemble.stocks))].itertuples():
+        model, year = row.model, ensemble.year([row.model])
+        (now, _), first_year = ensemble.in_year(model, year), ensemble.first_year(year)
+        F = now.F if settings.f_baseline == "year" else now.last_step_F
+        carried_on = known.sources(ensemble.stocks[model], first_year - 1)
+        for regime in ensemble.regimes([model]):
+            ahead = future(ensemble, model, regime, year, settings.years)
+            for scenario in _scenarios(F, ahead, settings.f_multipliers, catches_t):
                 path = ahead.project(scenario.F, scenario.catch_t or 0.0)
-                keys = {"model": model.model, "regime": regime, "scenario": scenario.name}
-                keys |= {"fixed_catch_t": scenario.catch_t, "warning": model.warning}
-                summary += _rows(keys, _by_year(path, ahead, now + 1))
-                steps += _rows(keys, _by_step(path, ahead, now + 1))
+                keys = {"model": model, "regime": regime, "scenario": scenario.name, "fixed_catch_t": scenario.catch_t}
+                keys |= {"carried_on": carried_on, "warning": row.fit_warning}
+                summary += _rows(keys, _by_year(path, ahead, now, first_year))
+                steps += _rows(keys, _by_step(path, ahead, now, first_year))
     return {
         "summary": pd.DataFrame(summary, columns=SUMMARY_COLUMNS),
         "steps": pd.DataFrame(steps, columns=[*STEP_COLUMNS, "warning"]),
@@ -72,9 +74,9 @@ def projected_catches(summary: pd.DataFrame) -> list[float]:
     return sorted(set(summary.fixed_catch_t.dropna()))
 
 
-def _scenarios(stock: Stock, ahead: Future, multipliers: list[float], catches_t: list[float]) -> Iterator[Scenario]:
+def _scenarios(F: Floats, ahead: Future, multipliers: list[float], catches_t: list[float]) -> Iterator[Scenario]:
     for multiplier in sorted(set(multipliers)):
-        yield Scenario(f"{multiplier:g} x F", F=multiplier * stock.F)
+        yield Scenario(f"{multiplier:g} x F", F=multiplier * F)
     yield Scenario("Fmsy", F=ahead.fmsy)
     for catch_t in sorted(set(catches_t)):
         yield Scenario(f"catch {catch_t:.10g} t", catch_t=catch_t)
@@ -84,12 +86,14 @@ def _rows(keys: dict[str, object], columns: dict[str, np.ndarray]) -> list[dict[
     return [keys | dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _by_year(path: Projection, ahead: Future, first_year: int) -> dict[str, np.ndarray]:
-    above_1, capped = (path.F > 1).mean(axis=1), path.capped.mean(axis=1)
+def _by_year(path: Projection, ahead: Future, now: Stock, first_year: int) -> dict[str, np.ndarray]:
+    capped = path.capped.mean(axis=1)
+    # An instantaneous rate may well exceed 1.
+    above_1 = np.full_like(capped, np.nan) if now.continuous else (path.F > 1).mean(axis=1)
     return {
         "year": first_year + np.arange(len(capped)),
-        **_state(path.year_start_t, ahead),
-        **{f"end_{name}": values for name, values in _state(path.year_end_t, ahead).items()},
+        **_state(path.year_start_t, ahead, now),
+        **{f"end_{name}": values for name, values in _state(path.year_end_t, ahead, now).items()},
         **_interval("catch", by_year(path.catch_t, path.steps_per_year)),
         "F": np.median(path.F, axis=1),
         "p_above_fmsy": happens("above_fmsy", path, ahead).mean(axis=1),
@@ -99,20 +103,20 @@ def _by_year(path: Projection, ahead: Future, first_year: int) -> dict[str, np.n
     }
 
 
-def _by_step(path: Projection, ahead: Future, first_year: int) -> dict[str, np.ndarray]:
+def _by_step(path: Projection, ahead: Future, now: Stock, first_year: int) -> dict[str, np.ndarray]:
     per_year = path.steps_per_year
     years, periods = np.divmod(np.arange(len(path.catch_t)), per_year)
     time = {"year": first_year + years, "period": periods + 1, "steps_per_year": np.full(len(years), per_year)}
-    return time | _state(path.biomass_t[:-1], ahead) | _interval("catch", path.catch_t)
+    return time | _state(path.biomass_t[:-1], ahead, now) | _interval("catch", path.catch_t)
 
 
-def _state(biomass_t: Floats, ahead: Future) -> dict[str, Floats]:
+def _state(biomass_t: Floats, ahead: Future, now: Stock) -> dict[str, Floats]:
     ratio = biomass_t / ahead.bmsy_t
     return {
         **_interval("biomass", biomass_t),
         "B_over_Bmsy": np.median(ratio, axis=1),
         "p_above_bmsy": (ratio > 1).mean(axis=1),
-        "p_above_now": (biomass_t > ahead.now_t).mean(axis=1),
+        "p_above_now": (biomass_t > now.biomass_t).mean(axis=1),
         "p_below_blim": (ratio < BLIM_SHARE).mean(axis=1),
     }
 
@@ -124,4 +128,4 @@ def _interval(name: str, tonnes: Floats) -> dict[str, Floats]:
 
 def _flag(above_1: float, capped: float) -> str:
     shares = {"F above 1": above_1, "catch capped": capped}
-    return "; ".join(f"{name} in {f'{x:.0%}' if x >= 0.01 else '<1%'} of draws" for name, x in shares.items() if x)
+    return "; ".join(f"{name} in {f'{x:.0%}' if x >= 0.01 else '<1%'} of draws" for name, x in shares.items() if x > 0)

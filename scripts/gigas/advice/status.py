@@ -1,13 +1,14 @@
 """The stock's status by model and combined."""
 
-from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gigas.advice.models import generator, last_year
+from gigas.advice import dates
+from gigas.advice.checks import combined_warning, failed_checks, warned_weight
+from gigas.advice.models import Ensemble, with_weight
 from gigas.advice.pooling import COMBINED, alone, pool, probability, quantile
-from gigas.advice.weights import AS_SET, combined_warning, model_weights, weightings
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.models.stocks import Stock
@@ -17,45 +18,82 @@ RATIOS = ["B_over_Bmsy", "F_over_Fmsy"]
 QUADRANTS = ["p_healthy", "p_overfishing_only", "p_overfished_only", "p_overfished_and_overfishing"]
 STATUS_COLUMNS = [
     *(f"{ratio}{part}" for ratio in RATIOS for part in ("", "_lower", "_upper")),
-    *("p_below_blim", "p_below_bmsy", "p_above_fmsy", *QUADRANTS),
+    *("p_below_blim", "p_below_bmsy", "p_above_fmsy", *QUADRANTS, "last_step_F_over_Fmsy", "p_fluctuates"),
+]
+_DATES = {"biomass_date": dates.biomass_date, "F_period": dates.f_period, "last_step": dates.last_step}
+_COLUMNS = [
+    *("model", "family", "selected", "weight", "basis", "year", "data_end", *STATUS_COLUMNS, *_DATES, "carried_on"),
+    *("diagnostics", "mase", "failed_checks", "warned_weight", "fit_warning", "warning"),
 ]
 
 
-def status_tables(
-    models: pd.DataFrame, stocks: dict[str, Stock], families: Mapping[str, float], seed: int
-) -> dict[str, pd.DataFrame]:
-    """`status`, `status_by_weights` and `kobe`. `models` comes from `family_shares`.
+def status_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
+    """`status`, `status_by_weights`, `kobe` and `failed_checks`.
 
-    A model that ends in an earlier year than the most recent one is carried forward to that year.
+    A model that ends before the most recent one that has weight is carried forward to that year.
     """
-    year = last_year(stocks)
-    current = {m: s if s.year == year else s.at_end_of(year, generator(m, seed)) for m, s in stocks.items()}
-    ratios = {model: np.array([stock.B_over_Bmsy, stock.F_over_Fmsy]) for model, stock in current.items()}
-    weights, schemes = model_weights(models, families), weightings(models, families)
+    models, weights = ensemble.models, ensemble.weights
     rows = models.assign(weight=weights.to_numpy()).to_dict("records")
     for row in rows:
-        if stock := stocks.get(row["model"]):
-            row |= {"year": year, "data_end": stock.year, **_status(ratios, alone(row["model"]))}
+        if stock := ensemble.stocks.get(row["model"]):
+            row |= status(ensemble, alone(row["model"])) | {"data_end": stock.year}
+            row["carried_on"] = ensemble.known.sources(stock, row["year"]) if stock.year < row["year"] else ""
     by_weights = [
-        {"weights": name, **_status(ratios, own), "warning": combined_warning(models, own)}
-        for name, own in schemes.items()
+        {"weights": name, **status(ensemble, own), "warning": combined_warning(models, own)}
+        | {"warned_weight": warned_weight(models, own)}
+        for name, own in ensemble.weightings.items()
     ]
     kobe = pd.DataFrame(columns=RATIOS)
-    if AS_SET in schemes:
-        rows.append({"model": COMBINED, "weight": 1.0, "selected": False, "year": year, **by_weights[0]})
-        pooled, chances = pool(ratios, weights)
-        kobe = pd.DataFrame(np.random.default_rng(seed).choice(pooled.T, KOBE_DRAWS, p=chances), columns=RATIOS)
-    columns = ["model", "family", "selected", "weight", "basis", "year", "data_end", *STATUS_COLUMNS, "warning"]
+    if ensemble.weighted:
+        rows.append({"model": COMBINED, "weight": 1.0, "selected": False, **by_weights[0]})
+        pooled, chances = pool({model: _draws(own)[:2] for model, own in _stocks(ensemble, weights).items()}, weights)
+        kobe = pd.DataFrame(
+            np.random.default_rng(ensemble.seed).choice(pooled.T, KOBE_DRAWS, p=chances), columns=RATIOS
+        )
+    columns = ["weights", *STATUS_COLUMNS, "year", "warned_weight", "warning"]
     return {
-        "status": pd.DataFrame(rows, columns=columns).astype({"year": "Int64", "data_end": "Int64"}),
-        "status_by_weights": pd.DataFrame(by_weights, columns=["weights", *STATUS_COLUMNS, "warning"]),
+        "status": pd.DataFrame(rows, columns=_COLUMNS).astype({"year": "Int64", "data_end": "Int64"}),
+        "status_by_weights": pd.DataFrame(by_weights, columns=columns),
         "kobe": kobe,
+        "failed_checks": failed_checks(models, weights),
     }
 
 
-def _status(ratios: Mapping[str, Floats], weights: pd.Series) -> dict[str, float]:
-    (B, F), chances = pool(ratios, weights)
+def status(ensemble: Ensemble, weights: pd.Series) -> dict[str, Any]:
+    """The `STATUS_COLUMNS` of some weighted models, with their year and dates."""
+    stocks = _stocks(ensemble, weights)
+    (B, F, last_F, fluctuates), chances = pool({model: _draws(stock) for model, stock in stocks.items()}, weights)
     low, high = B < 1, F > 1
     events = (B < BLIM_SHARE, low, high, ~low & ~high, ~low & high, low & ~high, low & high)
-    intervals = [value for ratio in (B, F) for value in quantile(ratio, chances, [0.5, 0.025, 0.975])]
-    return dict(zip(STATUS_COLUMNS, [*intervals, *(probability(event, chances) for event in events)], strict=True))
+    values = [
+        *(value for ratio in (B, F) for value in quantile(ratio, chances, [0.5, 0.025, 0.975])),
+        *(probability(event, chances) for event in events),
+        quantile(last_F, chances, 0.5).item(),
+        probability(fluctuates, chances),
+    ]
+    when = {name: " or ".join(dict.fromkeys(map(date, stocks.values()))) for name, date in _DATES.items()}
+    return dict(zip(STATUS_COLUMNS, values, strict=True)) | when | {"year": ensemble.year(stocks)}
+
+
+def _stocks(ensemble: Ensemble, weights: pd.Series) -> dict[str, Stock]:
+    models = with_weight(weights)
+    year = ensemble.year(models)
+    return {model: ensemble.in_year(model, year)[0] for model in models}
+
+
+def _draws(stock: Stock) -> Floats:
+    """B/Bmsy, the year's F/Fmsy, the last step's, and whether the stock fluctuates."""
+    last_F = stock.F_over_Fmsy * np.divide(stock.last_step_F, stock.F, np.zeros_like(stock.F), where=stock.F > 0)
+    return np.array([stock.B_over_Bmsy, stock.F_over_Fmsy, last_F, stock.fluctuates])
+
+
+def quadrant(row: Any) -> Any:
+    """The Kobe quadrant of the medians of a status, or of each in a table."""
+    return 2 * (row["B_over_Bmsy"] < 1) + (row["F_over_Fmsy"] > 1)
+
+
+def certainty(chance: float) -> int:
+    """How an event is spoken of: -2 not, -1 probably not, 0 unclear, 1 probably, and 2 without a hedge."""
+    if 0.4 <= chance <= 0.6:
+        return 0
+    return (2 if min(chance, 1 - chance) < 0.05 else 1) * (1 if chance > 0.5 else -1)

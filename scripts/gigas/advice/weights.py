@@ -1,12 +1,15 @@
-"""Each model's weight: by family as the user sets, and by fit among a family's runs on the same data."""
+"""Each model's weight: by family as the user sets, and by fit or skill among a family's runs on the same data."""
 
 from collections.abc import Collection, Iterator, Mapping
 from enum import StrEnum
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
+from gigas.inference.diagnostics import MIN_FORECASTS, mase
 from gigas.models.registry import FAMILIES
+from gigas.settings.advice import Weighting
 
 AS_SET = "As set"
 LEFT_OUT = 3
@@ -18,39 +21,64 @@ class Basis(StrEnum):
 
     ALONE = "the only run on its data"
     BY_FIT = "by fit"
+    BY_HINDCAST = "by hindcast skill"
     EQUAL = "equal: scores unreliable"
+    FAILED = "none: fails a check"
     SENSITIVITY = "none: a sensitivity"
     NOT_CONVERGED = "none: not converged"
     NOT_FITTED = "none: not fitted"
 
 
-WEIGHTED = (Basis.ALONE, Basis.BY_FIT, Basis.EQUAL)
+WEIGHTED = (Basis.ALONE, Basis.BY_FIT, Basis.BY_HINDCAST, Basis.EQUAL)
 
 
-def family_shares(models: pd.DataFrame, with_draws: Collection[str], sensitivities: Collection[str]) -> pd.DataFrame:
+def family_shares(
+    models: pd.DataFrame,
+    with_draws: Collection[str],
+    sensitivities: Collection[str],
+    weighting: Weighting,
+    forecasts: Mapping[str, pd.DataFrame],
+) -> pd.DataFrame:
     """The models with `share`, their part of their family's weight, and `basis`, the reason for it.
 
-    Scores on different data cannot be compared, so each data set has an equal part of its family's weight.
+    Neither scores nor forecasts of different data can be compared, so each data set has an equal part of its family's
+    weight. `forecasts` are the hindcasts, by model.
     """
     models = models.assign(share=0.0, basis="")
+    if weighting.leave_out_failed:
+        models.loc[models.failed_checks != "", "basis"] = Basis.FAILED
     models.loc[models.folder.isin(list(sensitivities)), "basis"] = Basis.SENSITIVITY
     models.loc[~models.converged, "basis"] = Basis.NOT_CONVERGED
     models.loc[~models.model.isin(list(with_draws)), "basis"] = Basis.NOT_FITTED
     for _, family in models[models.basis == ""].groupby("family"):
         data_sets = family.groupby("data", dropna=False)
         for _, runs in data_sets:
-            support, basis = _support(runs)
+            support, basis = _support(runs, forecasts if weighting.weight_by == "hindcast" else {})
             models.loc[runs.index, "share"] = support / support.sum() / data_sets.ngroups
             models.loc[runs.index, "basis"] = basis
     return models
 
 
-def _support(runs: pd.DataFrame) -> tuple[pd.Series, Basis]:
+def _support(runs: pd.DataFrame, forecasts: Mapping[str, pd.DataFrame]) -> tuple[pd.Series, Basis]:
     if len(runs) == 1:
         return pd.Series(1.0, runs.index), Basis.ALONE
+    if (skill := _skill(runs.model, forecasts)) is not None:
+        return skill, Basis.BY_HINDCAST
     if runs.score_reliable.all() and np.isfinite(runs.score).all():
         return np.exp(-(runs.score - runs.score.min()) / 2), Basis.BY_FIT
     return pd.Series(1.0, runs.index), Basis.EQUAL
+
+
+def _skill(models: pd.Series, forecasts: Mapping[str, pd.DataFrame]) -> pd.Series | None:
+    """1 / MASE², over the values that every model forecast: one whose hardest peel failed must not gain by it."""
+    if not models.isin(list(forecasts)).all():
+        return None
+    tables = {model: forecasts[model].set_index(["series", "time"]) for model in models}
+    shared = reduce(pd.Index.intersection, (table.index for table in tables.values()))
+    if len(shared) < MIN_FORECASTS:
+        return None
+    errors = models.map(lambda model: mase(tables[model].loc[shared]))
+    return errors**-2 if errors.between(0, np.inf, inclusive="neither").all() else None
 
 
 def model_weights(models: pd.DataFrame, families: Mapping[str, float]) -> pd.Series:
@@ -81,11 +109,3 @@ def _family_splits(families: list[str]) -> Iterator[tuple[str, dict[str, float]]
         for share in (1, 0.75, 0.5, 0.25, 0):
             shares = {own: share if own == favoured else (1 - share) / (len(families) - 1) for own in families}
             yield ", ".join(f"{FAMILIES[own].title} {shares[own]:.0%}" for own in families).capitalize(), shares
-
-
-def combined_warning(models: pd.DataFrame, weights: pd.Series) -> str:
-    """What must stand beside a combined number; blank when no weight lies on a fit with a warning."""
-    doubtful = weights[models.model[models.warning != ""]].sum()
-    if doubtful < 0.005:
-        return ""
-    return f"{'All' if doubtful > 0.995 else f'{doubtful:.0%}'} of the weight is on fits that carry a warning."

@@ -3,7 +3,7 @@
 from fnmatch import fnmatchcase
 
 # Tables by folder. Left out on purpose:
-# - every `fitted` table, the hindcasts and `draws.nc`, which hold the data beside the fit;
+# - every `fitted` table, the hindcasts, the influence tables and `draws.nc`, which hold the data beside the fit;
 # - a depletion run's `areas`, since an area is often one fleet;
 # - a CPUE run's totals, grid, effects and parameters, which show a fleet's catch and grounds and can name its vessels.
 _TABLES = {
@@ -24,12 +24,12 @@ _TABLES = {
     "state_space": "comparison",
     "state_space/*": "parameters checks stock annual prior_posterior traces models stock_draws",
     "projections": "summary steps",
-    "risk": "status status_by_weights kobe decision largest_catch catch_by_weights",
+    "risk": "status status_by_weights kobe failed_checks decision largest_catch catch_by_weights influence",
 }
 _TABLES |= {
-    f"diagnostics/{run}/{kind}": "checks" if kind == "hindcast" else "table checks"
+    f"diagnostics/{run}/{kind}": "checks" if kind in ("hindcast", "influence") else "table checks"
     for run in ("*", "*/*")
-    for kind in ("retrospective", "hindcast", "profile", "self_test")
+    for kind in ("retrospective", "hindcast", "influence", "profile", "self_test")
 }
 
 AGGREGATED = (

@@ -2,15 +2,16 @@
 
 from typing import Any
 
-from gigas.advice.decision import decision_tables
+from gigas.advice.decision import Trials, decision_tables
+from gigas.advice.influence import influence_table
+from gigas.advice.known import Known
 from gigas.advice.models import gather_models
 from gigas.advice.scenarios import projected_catches, projection_tables
 from gigas.advice.status import status_tables
-from gigas.advice.weights import family_shares
 from gigas.errors import InputError, Problem
 from gigas.models.contract import Inputs
 from gigas.seeds import derive_seed
-from gigas.settings.advice import ProjectionSettings, RiskSettings
+from gigas.settings.advice import ProjectionSettings, RiskSettings, Weighting
 from gigas.settings.load import load_arguments
 from gigas.tables.store import Results
 
@@ -20,14 +21,18 @@ class _Outlook(ProjectionSettings, RiskSettings):
 
 
 def project_alone(results: Results, inputs: Inputs, seed: int, given: dict[str, Any]) -> tuple[Results, dict[str, Any]]:
-    """The results under `projections` and `risk`, and the report's sections that show them, with their facts."""
-    if "weights" in given:
-        raise InputError(Problem("project", "a run is projected alone", "leave this out", value="weights"))
+    """The results under `projections` and `risk`, and the report's sections that show them, with their facts.
+
+    `results` holds the run's tables and any of its diagnostics.
+    """
+    if keys := [key for key in Weighting.model_fields if key in given]:
+        raise InputError(*(Problem("project", "a run is projected alone", "leave this out", value=key) for key in keys))
     settings, seed = load_arguments(_Outlook, given, "project"), derive_seed(seed, "advice")
-    models, stocks = gather_models(results, [inputs.run])
-    models = family_shares(models, stocks, ())
-    projected = projection_tables(models, stocks, settings, inputs.landings, seed)
-    risk = status_tables(models, stocks, dict(settings.weights), seed)
-    risk |= decision_tables(models, stocks, projected_catches(projected["summary"]), settings.years, settings, seed)
+    known = Known(inputs.landings, inputs.earlier / "enso", settings.interim_catch_t)
+    ensemble = gather_models(results, [inputs.run], (), settings, known, seed)
+    projected = projection_tables(ensemble, settings)
+    trials = Trials(ensemble, projected_catches(projected["summary"]), settings.years, settings.limits)
+    risk = status_tables(ensemble) | decision_tables(trials) | {"influence": influence_table(ensemble, results, trials)}
     found = Results.in_memory(projected).under("projections") | Results.in_memory(risk).under("risk")
-    return found, {"projections": {}, "advice": {"limits": settings.limits}}
+    facts = {"limits": settings.limits, "interim_t": settings.interim_catch_t}
+    return found, {"projections": {"f_baseline": settings.f_baseline}, "advice": facts}

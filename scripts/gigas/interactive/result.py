@@ -116,15 +116,22 @@ class Fit(Result):
         return self._diagnoses[kind]
 
     def project(self, **settings: Any) -> Result:
-        """Project this run alone. It takes the keys of `projections`, and the limits of `risk`."""
+        """Project this run alone. It takes the keys of `projections`, and the limits of `risk`.
+
+        Its warnings count the diagnostics that have been run so far.
+        """
         run = self._run
         if not run.stage.family.stocks:
             fix = "pass it as 'biomass' to fit('production'), or fit a 'state_space' run"
             raise InputError(Problem(f"fit('{self.family}')", "this model cannot be projected", fix))
-        drawn, sections = project_alone(self._drawn, run.inputs, run.seed, settings)
+        results = self._drawn
+        for diagnosis in self._diagnoses.values():
+            results |= diagnosis._drawn
+        drawn, sections = project_alone(results, run.inputs, run.seed, settings)
         tables = drawn / "projections" | drawn / "risk" | Results.in_memory({"checks": self.checks})
-        warning = self.warning
-        if COMBINED not in set(tables["status"].model):
+        status = tables["status"]
+        warning = " ".join(status.warning[status.selected].dropna())
+        if COMBINED not in set(status.model):
             warning = f"{warning} The run has no weight, so there is no combined status and no advice.".strip()
         return Result(f"{self._title}, projections", tables, warning, self.simulated, drawn, sections)
 

@@ -4,15 +4,32 @@ Its registry entry names a module with `stocks(tables) -> dict[str, Stock]`, by 
 with a row for each model that it fitted: see "What a model hands in" in docs/methods/advice.md.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gigas.arrays import Bools, Floats
+from gigas.arrays import Bools, Floats, Ints
 
 ANY_REGIME = "any"
 """The future of a model whose parameters are the same in both regimes."""
+
+
+class KnownStep(NamedTuple):
+    """What is known of a step after a model's last. `catch_t` is that of all but the share `unknown` of the step."""
+
+    catch_t: float = 0.0
+    unknown: float = 1.0
+    regime: str | None = None
+
+
+KnownSteps = Callable[[int, int], list[KnownStep]]
+"""From a year and the number of its steps, to each of them."""
+
+
+def nothing_known(year: int, steps_per_year: int) -> list[KnownStep]:
+    return [KnownStep()] * steps_per_year
 
 
 @dataclass(frozen=True)
@@ -40,11 +57,9 @@ class Projection:
 class Future(Protocol):
     """The years ahead in one regime, with their random numbers drawn, so that scenarios differ only by their catch.
 
-    Arrays are (draws,). `now_t` is the biomass at the last assessed step, and `ceiling_t` a catch far beyond any that
-    the stock could give.
+    Arrays are (draws,). `ceiling_t` is a catch far beyond any that the stock could give.
     """
 
-    now_t: Floats
     bmsy_t: Floats
     fmsy: Floats
     ceiling_t: Floats
@@ -52,20 +67,37 @@ class Future(Protocol):
     def project(self, F: Floats | float = 0.0, catch_t: Floats | float = 0.0) -> Projection:
         """Fish at a rate, or take a fixed catch. Both are per year."""
 
+    def of(self, draws: Ints) -> "Future":
+        """The same future for some of the draws, which may repeat."""
+
 
 class Stock(Protocol):
-    """Equally weighted draws of one model at its last step, each (draws,). `F` is per year."""
+    """Equally weighted draws of one model at its last step, each (draws,), in chain order.
+
+    `period` numbers that step in its year. `F` is that of the twelve months that end with it, and `last_step_F` that
+    of the step alone; both are per year. In a `continuous` stock, biomass is the step's mean and F an instantaneous
+    rate. In any other, biomass is that at the step's start and F a share of it.
+    """
 
     year: int
+    period: int
+    steps_per_year: int
+    continuous: bool
+    biomass_t: Floats
     F: Floats
+    last_step_F: Floats
     B_over_Bmsy: Floats
     F_over_Fmsy: Floats
+    fluctuates: Bools
 
-    def at_end_of(self, year: int, rng: np.random.Generator) -> "Stock":
-        """The stock carried to the last step of a year."""
+    def at_end_of(self, year: int, rng: np.random.Generator, known: KnownSteps = nothing_known) -> "Stock":
+        """The stock carried to the last step of a year. Where nothing is known, its last F and regime go on."""
 
     def future(self, regime: str, years: int, rng: np.random.Generator) -> Future:
         """The years after its last step, which ends a year."""
+
+    def latent_productivity_t(self, regime: str) -> Floats:
+        """The mean yearly surplus production in a lasting regime, at its F."""
 
 
 def by_year(per_step: Floats, steps_per_year: int) -> Floats:

@@ -5,83 +5,94 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from gigas.arrays import Floats
-from gigas.dynamics.pella_tomlinson import FLOOR, REGIMES, bmsy, fmsy, next_biomass
-from gigas.models.stocks import ANY_REGIME, Projection, Stock, by_year
+from gigas.arrays import Floats, Ints
+from gigas.dynamics.pella_tomlinson import REGIMES
+from gigas.models.stocks import ANY_REGIME, KnownStep, KnownSteps, Projection, Stock, by_year, nothing_known
+from gigas.models.surplus_steps import Continuous, Discrete, Dynamics, Step
 from gigas.tables.store import Results
 
-
-@dataclass(frozen=True)
-class Dynamics:
-    """Draws of one regime's parameters, each (draws,). `r` is per year."""
-
-    K: Floats
-    p: Floats
-    r: Floats
-    steps_per_year: int
-
-    def step(self, biomass_t: Floats, wanted_t: Floats, shock: Floats) -> tuple[Floats, Floats]:
-        """The catch that the stock can give in one step, and the biomass after it."""
-        floor_t = FLOOR * self.K
-        unfished_t = next_biomass(biomass_t, 0.0, self.K, self.p, self.r / self.steps_per_year)
-        catch_t = np.minimum(wanted_t, np.maximum(unfished_t - floor_t, 0))
-        return catch_t, np.maximum(unfished_t - catch_t, floor_t) * shock
+SETTLING_YEARS, AVERAGED_YEARS = 10, 20
+"""Latent productivity is averaged once the stock has left its present state, over several of its swings."""
 
 
 class SurplusFuture:
     """`start_t` is the biomass at the first projected step. `shocks` is (steps, draws)."""
 
-    def __init__(self, dynamics: Dynamics, now_t: Floats, start_t: Floats, shocks: Floats) -> None:
-        self.dynamics, self.now_t, self.start_t, self.shocks = dynamics, now_t, start_t, shocks
-        self.bmsy_t, self.fmsy = bmsy(dynamics.K, dynamics.p), fmsy(dynamics.p, dynamics.r)
+    def __init__(self, dynamics: Dynamics, start_t: Floats, shocks: Floats) -> None:
+        self.dynamics, self.start_t, self.shocks = dynamics, start_t, shocks
+        self.bmsy_t, self.fmsy = dynamics.bmsy_t, dynamics.fmsy
         self.ceiling_t = 100 * (start_t + dynamics.K * (1 + dynamics.r))
 
     def project(self, F: Floats | float = 0.0, catch_t: Floats | float = 0.0) -> Projection:
-        """F is a share of the biomass. It and the catch are spread evenly over a year's steps."""
-        biomass_t, steps = np.empty((len(self.shocks) + 1, len(self.start_t))), self.dynamics.steps_per_year
-        wanted_t, taken_t = np.empty_like(self.shocks), np.empty_like(self.shocks)
-        biomass_t[0] = self.start_t
-        for t, shock in enumerate(self.shocks):
-            wanted_t[t] = (F * biomass_t[t] + catch_t) / steps
-            taken_t[t], biomass_t[t + 1] = self.dynamics.step(biomass_t[t], wanted_t[t], shock)
-        rate, capped = by_year(wanted_t / biomass_t[:-1], steps), by_year(wanted_t - taken_t, steps) > 0
-        return Projection(steps, biomass_t, taken_t, rate, capped)
+        """F and the catch are spread evenly over a year's steps."""
+        dynamics, per_year = self.dynamics, self.dynamics.steps_per_year
+        starts_t, steps = [self.start_t], []
+        for shock in self.shocks:
+            start_t = starts_t[-1]
+            steps.append(dynamics.at_rate(start_t, F) if np.any(F) else dynamics.taking(start_t, catch_t / per_year))
+            starts_t.append(steps[-1].end_t * shock)
+        biomass_t, wanted_t, taken_t, _ = map(np.array, zip(*steps, strict=True))
+        rate, capped = by_year(wanted_t / biomass_t, per_year), by_year(wanted_t - taken_t, per_year) > 0
+        return Projection(per_year, np.array(starts_t), taken_t, rate, capped)
+
+    def of(self, draws: Ints) -> "SurplusFuture":
+        return SurplusFuture(self.dynamics.of(draws), self.start_t[draws], self.shocks[:, draws])
 
 
 @dataclass
 class SurplusStock:
-    """`process_sd` is per year. `period` numbers the last step in its year, and `catch_t` is that step's."""
+    """`process_sd` is per year. `end_t` is the biomass at the end of the last step, before the next process error."""
 
     dynamics: dict[str, Dynamics]
     steps_per_year: int
     year: int
     period: int
     regime: str
+    end_t: Floats
+    last_step_F: Floats
     process_sd: Floats
     biomass_t: Floats
-    catch_t: Floats
     F: Floats
     B_over_Bmsy: Floats
     F_over_Fmsy: Floats
 
-    def at_end_of(self, year: int, rng: np.random.Generator) -> "SurplusStock":
-        """Carried at its last F and in its last regime."""
-        steps = (year - self.year + 1) * self.steps_per_year - self.period
-        if steps <= 0:
-            return self
-        dynamics, biomass_t, catch_t = self.dynamics[self.regime], self.biomass_t, self.catch_t
-        for shock in self._shocks(steps, rng):
-            _, biomass_t = dynamics.step(biomass_t, catch_t, shock)
-            catch_t = self.F / self.steps_per_year * biomass_t
-        moved = replace(self, year=year, period=self.steps_per_year, biomass_t=biomass_t, catch_t=catch_t)
-        return replace(moved, B_over_Bmsy=biomass_t / bmsy(dynamics.K, dynamics.p))
+    def __post_init__(self) -> None:
+        self.continuous = isinstance(self.dynamics[self.regime], Continuous)
+        self.fluctuates = np.logical_or.reduce([own.fluctuates for own in self.dynamics.values()])
+
+    def at_end_of(self, year: int, rng: np.random.Generator, known: KnownSteps = nothing_known) -> "SurplusStock":
+        stock, per_year = self, self.steps_per_year
+        for own in range(self.year, year + 1):
+            if steps := known(own, per_year)[self.period if own == self.year else 0 :]:
+                stock = stock._through(own, steps, rng)
+        return stock
+
+    def _through(self, year: int, steps: list[KnownStep], rng: np.random.Generator) -> "SurplusStock":
+        """To the end of one year. Only a whole year replaces F."""
+        regime, end_t, rates = self.regime, self.end_t, []
+        for known, shock in zip(steps, self._shocks(len(steps), rng), strict=True):
+            regime = known.regime or regime
+            step = _carry(self.dynamics[regime], end_t * shock, self.F, known)
+            end_t = step.end_t
+            rates.append(step.wanted_t / step.biomass_t * self.steps_per_year)
+        F, last = np.mean(rates, axis=0) if len(steps) == self.steps_per_year else self.F, self.dynamics[regime]
+        moved = replace(self, year=year, period=self.steps_per_year, regime=regime, end_t=end_t, last_step_F=rates[-1])
+        biomass_t = step.biomass_t
+        return replace(moved, biomass_t=biomass_t, F=F, B_over_Bmsy=biomass_t / last.bmsy_t, F_over_Fmsy=F / last.fmsy)
 
     def future(self, regime: str, years: int, rng: np.random.Generator) -> SurplusFuture:
-        """The last assessed step keeps its own regime and catch."""
         shocks = self._shocks(1 + years * self.steps_per_year, rng)
-        _, start_t = self.dynamics[self.regime].step(self.biomass_t, self.catch_t, shocks[0])
-        dynamics = self.dynamics[self.regime if regime == ANY_REGIME else regime]
-        return SurplusFuture(dynamics, self.biomass_t, start_t, shocks[1:])
+        return SurplusFuture(self._in(regime), self.end_t * shocks[0], shocks[1:])
+
+    def latent_productivity_t(self, regime: str) -> Floats:
+        """Without process error."""
+        shocks = np.ones(((SETTLING_YEARS + AVERAGED_YEARS) * self.steps_per_year, 1))
+        path = SurplusFuture(self._in(regime), self.end_t, shocks).project(self.F)
+        produced_t = by_year(np.diff(path.biomass_t, axis=0) + path.catch_t, self.steps_per_year)
+        return np.maximum(produced_t[SETTLING_YEARS:].mean(axis=0), 0)
+
+    def _in(self, regime: str) -> Dynamics:
+        return self.dynamics[self.regime if regime == ANY_REGIME else regime]
 
     def _shocks(self, steps: int, rng: np.random.Generator) -> Floats:
         """Lognormal process errors with median one, (steps, draws)."""
@@ -89,17 +100,40 @@ class SurplusStock:
         return np.exp(sd * rng.standard_normal((steps, len(sd))))
 
 
+def _carry(dynamics: Dynamics, start_t: Floats, F: Floats, known: KnownStep) -> Step:
+    """The known catch, and the last F for the part of the step that has none."""
+    at_last_F = dynamics.at_rate(start_t, F)
+    if known.unknown == 1:
+        return at_last_F
+    return dynamics.taking(start_t, known.catch_t + known.unknown * at_last_F.wanted_t)
+
+
 def stocks(tables: Results) -> dict[str, Stock]:
-    draws = tables["stock_draws"].replace([np.inf, -np.inf], np.nan).dropna()
-    return {str(model): _stock(own) for model, own in draws.groupby("model", sort=False)}
+    draws = tables["stock_draws"].replace([np.inf, -np.inf], np.nan)
+    usable = {str(model): own.dropna(subset=_needed(own)) for model, own in draws.groupby("model", sort=False)}
+    return {model: _stock(own) for model, own in usable.items() if len(own)}
+
+
+def _is_continuous(draws: pd.DataFrame) -> bool:
+    return "dynamics" in draws and draws.dynamics.iloc[0] == "continuous"
+
+
+def _needed(draws: pd.DataFrame) -> list[str]:
+    return [name for name in draws if _is_continuous(draws) or name not in ("dynamics", "end_biomass_t")]
 
 
 def _stock(draws: pd.DataFrame) -> SurplusStock:
-    first, steps = draws.iloc[0], int(draws.steps_per_year.iloc[0])
+    first, steps, continuous = draws.iloc[0], int(draws.steps_per_year.iloc[0]), _is_continuous(draws)
 
     def column(name: str) -> Floats:
         return draws[name].to_numpy(float)
 
-    dynamics = {own: Dynamics(column(f"K_{own}"), column(f"p_{own}"), column(f"r_{own}"), steps) for own in REGIMES}
-    state = map(column, ("process_sd", "biomass_t", "catch_t", "F", "B_over_Bmsy", "F_over_Fmsy"))
-    return SurplusStock(dynamics, steps, int(first.year), int(first.period), first.regime, *state)
+    kind = Continuous if continuous else Discrete
+    dynamics: dict[str, Dynamics] = {
+        own: kind(column(f"K_{own}"), column(f"p_{own}"), column(f"r_{own}"), steps) for own in REGIMES
+    }
+    biomass_t, catch_t = column("biomass_t"), column("catch_t")
+    end_t = column("end_biomass_t") if continuous else dynamics[first.regime].taking(biomass_t, catch_t).end_t
+    time = steps, int(first.year), int(first.period), first.regime
+    state = map(column, ("process_sd", "biomass_t", "F", "B_over_Bmsy", "F_over_Fmsy"))
+    return SurplusStock(dynamics, *time, end_t, catch_t * steps / biomass_t, *state)

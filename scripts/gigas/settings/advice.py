@@ -1,8 +1,9 @@
 """Settings of the projections, and of the risk across models."""
 
-from typing import Annotated, Self
+import re
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, model_validator
+from pydantic import Field, NonNegativeFloat, field_validator, model_validator
 
 from gigas.settings.base import Settings
 
@@ -13,12 +14,25 @@ class ProjectionSettings(Settings):
     """What to project. Every scenario is run under each future regime, and Fmsy is always among them."""
 
     years: int = Field(2, ge=1, le=30)
-    """Years to project, after the last year of the most recent model."""
+    """Years to project, after the last year of the most recent model that has weight, and after any interim year."""
     f_multipliers: list[NonNegativeFloat] = Field([0.75, 1, 1.25, 1.5], max_length=20)
-    """Multiples of the last year's F."""
+    """Multiples of the last F."""
+    f_baseline: Literal["year", "last_step"] = "year"
+    """The F that is multiplied: the mean of the last twelve months, or that of the last month or quarter alone, as in
+    SPRFMO SC11-SQ08. They are the same in an annual model."""
     catches_t: list[NonNegativeFloat] | None = Field(None, min_length=1, max_length=40)
     """Fixed annual catches in tonnes, which are also the decision table's candidates. Default: 0, 0.5, 0.75, 1, 1.25
     and 1.5 times the last full year's landings."""
+    interim_catch_t: dict[int, NonNegativeFloat] = Field(default_factory=dict)
+    """The whole catch that you expect in a year between the data and the advice, in tonnes, such as `{2025: 900000}`.
+    Projections start after the last such year."""
+
+    @field_validator("interim_catch_t", mode="before")
+    @classmethod
+    def _by_year(cls, given: object) -> object:
+        if not isinstance(given, dict) or not all(re.fullmatch(r"[12]\d{3}", str(year)) for year in given):
+            raise ValueError("each catch needs its year, in four digits. Fix: write it as {2025: 900000}")
+        return given
 
 
 class FamilyWeights(Settings):
@@ -36,17 +50,31 @@ class FamilyWeights(Settings):
         return self
 
 
-class RiskSettings(Settings):
-    """How the models are combined, and the risks that the largest catch may run. `null` lifts a limit."""
+class Weighting(Settings):
+    """The keys of `risk` that set the models' weights."""
 
     weights: FamilyWeights = Field(default_factory=FamilyWeights)
-    """Weights of the model families. Within a family, runs on the same data are weighted by their fit."""
+    """Weights of the model families. Within a family, data sets share equally."""
+    weight_by: Literal["fit", "hindcast"] = "fit"
+    """What weights a family's runs on the same data: their fit, or 1 / MASE² of the forecasts that all of them made.
+    Runs that lack a hindcast of their own are weighted by fit."""
+    leave_out_failed: bool = False
+    """Give no weight to a run that fails any check, or whose fit carries a warning. If none is left, there is no
+    advice."""
+
+
+class RiskSettings(Weighting):
+    """How the models are combined, and the risks that the largest catch may run. `null` lifts a limit."""
+
     max_p_below_blim: Probability | None = 0.05
     """The accepted probability that biomass ends any projected year below Blim."""
     max_p_below_bmsy: Probability | None = None
     """The accepted probability that biomass ends any projected year below Bmsy."""
     max_p_above_fmsy: Probability | None = 0.5
     """The accepted probability that F exceeds Fmsy in any projected year."""
+    max_p_above_latent: Probability | None = None
+    """The accepted probability that the catch exceeds the mean latent productivity, which suits a stock that fluctuates
+    by itself."""
 
     @model_validator(mode="after")
     def _some_limit(self) -> Self:

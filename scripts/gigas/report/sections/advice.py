@@ -1,108 +1,58 @@
-"""The first screen's status and advice, and the risk across models."""
+"""Status and advice: the risk across models. `gigas.report.first_screen` gives its summary."""
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from gigas.advice.checks import FIT_WARNING
 from gigas.advice.pooling import COMBINED
-from gigas.advice.weights import Basis
 from gigas.report import verdict
+from gigas.report.advice_tables import RISK_HEADERS, Advice, catch_columns, in_each_regime, projected_years
 from gigas.report.figures.advice import kobe_plot, risk_curves
+from gigas.report.first_screen import first_screen
 from gigas.report.numbers import chance, number, percent
-from gigas.report.section import Blocks, Section
-from gigas.report.verdict import EVENT_NAMES, ratio, with_interval
+from gigas.report.section import Section
+from gigas.report.verdict import LIMIT_NAMES, ratio, with_interval
 from gigas.report.warned_table import warned_table
 from gigas.tables.store import Results
 
-FIRST_SCREEN_CATCHES = 7
 LISTED_MODELS = 12
-_WITHOUT_WEIGHT = {
-    Basis.SENSITIVITY: "a sensitivity",
-    Basis.NOT_CONVERGED: "not converged",
-    Basis.NOT_FITTED: "not fitted",
-}
-RISKS = [f"p_{event}" for event in EVENT_NAMES]
-_HEADERS = {f"p_{event}": name for event, name in EVENT_NAMES.items()}
+RISKS = list(RISK_HEADERS)
 
 
 def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
-    def read(name: str) -> pd.DataFrame:
-        return results[f"risk/{name}"].astype({"warning": object}).fillna({"warning": ""})
-
     section.title = "Status and advice"
-    status, limits = read("status"), facts["limits"]
-    decision = read("decision") if limits else pd.DataFrame(columns=["model"])
-    largest = read("largest_catch") if limits else pd.DataFrame(columns=["model", "regime", "catch_t"])
-    _first_screen(section.summary, status, decision, largest, limits)
-    _status(section, status, results["risk/kobe"])
-    if len(decision):
-        _decision(section, decision, status, limits)
-        _largest_catch(section, largest, limits)
-    by_weights = read("status_by_weights")
-    if len(by_weights) > 1:
-        _sensitivity(section, by_weights, read("catch_by_weights") if limits else None)
-
-
-def _first_screen(
-    summary: Blocks, status: pd.DataFrame, decision: pd.DataFrame, largest: pd.DataFrame, limits: dict[str, float]
-) -> None:
-    models = status[status.model != COMBINED]
-    if len(models) == len(status):
-        summary.lead("The stock's status is unknown, and no advice can be given.")
-        reasons = models.basis.map(_WITHOUT_WEIGHT).fillna("weight set to 0")
-        counts = ", ".join(f"{reason}: {count}" for reason, count in reasons.value_counts().items())
-        summary.warning(f"No model has any weight ({counts}). {models.sort_values('selected').warning.iloc[-1]}")
-        return
-    combined = status.iloc[-1]
-    summary.lead(verdict.headline(combined))
-    summary.text(verdict.evidence(combined))
-    summary.warning(verdict.caution(models, combined))
-    if len(rows := decision[decision.model == COMBINED]):
-        summary.lead(verdict.catch_advice(largest[largest.model == COMBINED], limits, _years(rows)))
-        catches = rows.catch_t.unique()
-        shown = catches[np.linspace(0, len(catches) - 1, min(len(catches), FIRST_SCREEN_CATCHES)).round().astype(int)]
-        _risk_table(summary, rows[rows.catch_t.isin(shown)])
-    disagree, text = verdict.agreement(models, largest)
-    (summary.warning if disagree else summary.text)(f"{text} {verdict.dissent(models, combined)}".strip())
-
-
-def _years(decision: pd.DataFrame) -> str:
-    first, last = decision.first_year.iloc[0], decision.last_year.iloc[0]
-    return f"{first}–{last}" if last > first else str(first)
-
-
-def _risk_table(blocks: Blocks, combined: pd.DataFrame) -> None:
-    """The combined risks, with a row for each catch and the regimes side by side."""
-    table = pd.DataFrame({"Catch (t)": [f"{catch:,.0f}" for catch in combined.catch_t.unique()]})
-    for regime, rows in combined.groupby("regime"):
-        for risk, header in _HEADERS.items():
-            table[header if regime == "any" else f"{regime.capitalize()}: {header}"] = rows[risk].map(chance).tolist()
-    caption = (
-        f"Chance of each event in any year of {_years(combined)} by annual catch, models combined. Blim is 0.3 Bmsy."
-    )
-    blocks.table(table, f"{caption} {combined.warning.iloc[0]}".strip())
+    advice = Advice.read(results, facts)
+    first_screen(section.summary, advice)
+    _status(section, advice.status, results["risk/kobe"])
+    _dates(section, advice.status)
+    _checks(section, advice.models, results["risk/failed_checks"])
+    if len(advice.decision):
+        _decision(section, advice.decision, advice.status, advice.limits)
+        _largest_catch(section, advice.largest, advice.limits)
+        if advice.judges_latent_productivity:
+            _latent_productivity(section, advice)
+    if len(advice.influence):
+        _influence(section, advice)
+    if len(advice.status_by_weights) > 1:
+        _sensitivity(section, advice.status_by_weights, advice.catch_by_weights)
 
 
 def _status(section: Section, status: pd.DataFrame, kobe: pd.DataFrame) -> None:
     section.heading("Status by model")
     section.text(
-        "Each model family has the weight that the settings give it, however many runs it has. Within a family, runs "
-        "on the same data are weighted by fit, and different data sets share equally. Status is judged against the "
-        "reference points of the regime that the stock was in."
+        "Each model family has the weight that the settings give it, however many runs it has. Within a family, "
+        "different data sets share equally, and runs on the same data are weighted on the basis that the table gives. "
+        "Status is judged against the reference points of the regime that the stock was in."
     )
-    if len(earlier := status[status.data_end < status.year]):
-        section.warning(
-            f"Models that end before {earlier.year.iloc[0]:.0f} are carried forward at their last F and in their last "
-            f"regime: {', '.join(f'{row.model} ({row.data_end:.0f})' for row in earlier.itertuples())}."
-        )
     if status.B_over_Bmsy.notna().any():
+        year = status.year.dropna().iloc[-1]
         caption = (
-            f"Kobe plot for {status.year.max():.0f}. Points are the models' medians, with any numbers as in the table; "
+            f"Kobe plot for {year:.0f}. Points are the models' medians, with any numbers as in the table; "
             "hollow ones have under 1% of the weight, and arrowheads lie off the scale. "
             "Lines are 95% intervals of the models that carry the weight. Grey dots and "
             "the quadrants' probabilities are of the models combined."
-        )
+        ) + " Some models without weight are of another year." * bool(status.year.nunique() > 1)
         section.figure(kobe_plot(status, kobe), "kobe", f"{caption} {_combined_warning(status)}".strip())
     is_combined = status.model == COMBINED
     table = {
@@ -110,12 +60,55 @@ def _status(section: Section, status: pd.DataFrame, kobe: pd.DataFrame) -> None:
         "Model": status.model,
         "Weight": status.weight.map(percent),
         "Basis": status.basis.fillna(""),
+        **({"Year": status.year.astype("Int64")} if status.year.nunique() > 1 else {}),
         "B/Bmsy": status.apply(with_interval, axis=1, name="B_over_Bmsy").map(_unbroken),
         "F/Fmsy": status.apply(with_interval, axis=1, name="F_over_Fmsy").map(_unbroken),
-        **{header: status[risk].map(chance) for risk, header in _HEADERS.items()},
+        **{header: status[risk].map(chance) for risk, header in RISK_HEADERS.items()},
     }
-    caption = "Each model's weight and status: medians with 95% intervals, and probabilities."
+    caption = "Each model's weight and status: medians with 95% intervals, and probabilities. F is the year's mean."
     warned_table(section, table, status, caption, is_combined.tolist())
+
+
+def _dates(section: Section, status: pd.DataFrame) -> None:
+    """Models whose dates are the same share a row, unless their last step has an F of its own."""
+    rows = status[status.data_end.notna()].astype({"F_period": str, "last_step": str})
+    if rows.empty:
+        return
+    shorter = rows.last_step != rows.F_period
+    own_F = rows.last_step_F_over_Fmsy.map(ratio) + " in " + rows.last_step + ", " + rows.F_over_Fmsy.map(ratio)
+    table = pd.DataFrame({"Biomass": rows.biomass_date, "F is the mean of": rows.F_period})
+    if shorter.any():
+        table["F/Fmsy of the last step"] = (own_F + " over the year").where(shorter, "")
+    if rows.carried_on.notna().any():
+        table["Carried forward on"] = rows.carried_on.fillna("")
+        section.warning(
+            "Some models end before the year of the status. They are carried forward on the known catch, and at their "
+            "last F only where no catch is known. The regime is the known one, or else their last."
+        )
+    dated = rows.model.groupby([table[name] for name in table], sort=False).agg(_listed).rename("Models").reset_index()
+    section.table(dated[["Models", *table]], "The date of each model's status.")
+
+
+def _listed(models: pd.Series) -> str:
+    return ", ".join(models[:LISTED_MODELS]) + f" and {len(models) - LISTED_MODELS} more" * (
+        len(models) > LISTED_MODELS
+    )
+
+
+def _checks(section: Section, models: pd.DataFrame, failed: pd.DataFrame) -> None:
+    unexamined = models.weight[models.diagnostics.isna()].sum()
+    if len(failed) or unexamined:
+        section.heading("Checks that bear on the advice")
+    if len(failed):
+        table = pd.DataFrame({"Check": failed.check, "Weight": failed.weight.map(percent), "Models": failed.models})
+        other = " fit_warning is any other warning in the table above." * bool((failed.check == FIT_WARNING).any())
+        caption = "Failed checks, and the share of the weight that fails each. The scorecard gives the remedies."
+        section.table(table, caption + other)
+    if unexamined:
+        section.text(
+            f"No diagnostics were run on {percent(round(unexamined, 6))} of the weight. Those models have not been "
+            "tested on their forecasts, and cannot be weighted by them."
+        )
 
 
 def _unbroken(text: str) -> str:
@@ -132,22 +125,26 @@ def _decision(section: Section, decision: pd.DataFrame, status: pd.DataFrame, li
     main = verdict.influential(status[status.model != COMBINED]).nlargest(LISTED_MODELS, "weight").sort_index()
     if len(main) and decision.catch_t.nunique() > 1:
         caption = (
-            f"Risk in any year of {_years(decision)} against the annual catch, for the models that carry the weight "
-            f"and for all combined. Dotted lines are the accepted levels. {_combined_warning(decision)}"
+            f"Risk in any year of {projected_years(decision)} against the annual catch, for the models that carry "
+            f"the weight and for all combined. Dotted lines are the accepted levels. {_combined_warning(decision)}"
         )
-        section.figure(risk_curves(decision, main, limits), "risk_curves", caption.strip())
+        section.figure(
+            risk_curves(decision[decision.model.isin([*main.model, COMBINED])], main, limits),
+            "risk_curves",
+            caption.strip(),
+        )
     listed = [*status[status.model != COMBINED].nlargest(LISTED_MODELS, "weight").sort_index().model, COMBINED]
     rest = " The other models are in risk/decision.csv." * (not decision.model.isin(listed).all())
-    for regime, rows in decision[decision.model.isin(listed)].groupby("regime"):
+    for regime, rows in in_each_regime(decision[decision.model.isin(listed)]).groupby("regime"):
         cells = rows.assign(cell=rows[RISKS].map(chance).agg("/".join, axis=1).str.replace("%", ""))
         models = rows.drop_duplicates("model").set_index("model")
-        table = {"Model": models.index.to_series()}
+        table = {"Model": _with_own_years(models)}
         table |= {
             f"{catch:,.0f}\N{NO-BREAK SPACE}t": own.set_index("model").cell for catch, own in cells.groupby("catch_t")
         }
         caption = (
-            f"{' / '.join(_HEADERS.values())}, in percent, in any year of {_years(rows)} for each annual catch"
-            f"{'' if regime == 'any' else f' under {regime} conditions'}.{rest}"
+            f"{' / '.join(RISK_HEADERS.values())}, in percent, in any year of {projected_years(rows)} for each annual "
+            f"catch{'' if regime == 'any' else f' under {regime} conditions'}.{rest}"
         )
         warned_table(section, table, models, caption, (models.index == COMBINED).tolist())
     capped = decision[(decision.model == COMBINED) & (decision.p_capped >= 0.05)]
@@ -157,34 +154,89 @@ def _decision(section: Section, decision: pd.DataFrame, status: pd.DataFrame, li
         )
 
 
-def _catch_columns(rows: pd.DataFrame, key: str) -> dict[str, pd.Series]:
-    return {
-        "Largest catch (t)" if regime == "any" else f"Largest catch, {regime} (t)": own.set_index(key).catch_t
-        for regime, own in rows.groupby("regime")
-    }
+def _with_own_years(rows: pd.DataFrame) -> pd.Series:
+    """The index as labels, with the first projected year of those that do not start with the earliest."""
+    names = rows.index.to_series()
+    return names.mask(rows.first_year > rows.first_year.min(), names + " (from " + rows.first_year.astype(str) + ")")
 
 
 def _largest_catch(section: Section, largest: pd.DataFrame, limits: dict[str, float]) -> None:
     section.heading("Largest catch within the accepted risks")
-    models = largest.drop_duplicates("model").set_index("model")
-    binding = largest.limited_by.map(EVENT_NAMES).groupby(largest.model, sort=False).unique().str.join(", ")
-    table = {"Model": models.index.to_series(), **_catch_columns(largest, "model"), "Set by": binding}
+    models, each = largest.drop_duplicates("model").set_index("model"), largest.groupby("model", sort=False)
+    table = {
+        "Model": _with_own_years(models),
+        **catch_columns(largest, "model"),
+        "Monte Carlo error (t)": each.mc_error_t.max().map(lambda error_t: number(error_t, 1)),
+        "Set by": each.limited_by.unique().map(lambda events: ", ".join(LIMIT_NAMES[event] for event in events)),
+    }
     caption = (
-        f"The largest constant annual catch that keeps {verdict.accepted(limits)}; zero means that none does. It holds "
-        "for the projected years alone, and exceeds MSY where it draws down a stock that is above Bmsy."
+        f"The largest constant annual catch that keeps {verdict.accepted(limits)}; zero means that none does. It is "
+        "rounded down to what its Monte Carlo standard error allows. It holds for the projected years alone, and "
+        "exceeds MSY where it draws down a stock that is above Bmsy."
     )
+    if largest.risk_falls.any():
+        floors = each.smallest_t.max().map(
+            lambda own: f"yes; outside the limits below {number(own)} t" if own else "yes"
+        )
+        table["Risk falls"] = floors.where(each.risk_falls.any(), "")
+        caption += " Where risk falls, some catches are safer than lower ones, as a lightly fished stock overshoots."
     warned_table(section, table, models, caption, (models.index == COMBINED).tolist())
 
 
-def _sensitivity(section: Section, status: pd.DataFrame, catches: pd.DataFrame | None) -> None:
+def _latent_productivity(section: Section, advice: Advice) -> None:
+    section.heading("Advice against latent productivity")
+    section.text(
+        "MSY is a poor guide to a stock that fluctuates by itself, and CALAMASUR (2023) proposes its mean latent "
+        "productivity as the limit. That is the yearly surplus production, averaged here over 20 years in one regime "
+        "at the last year's F. It is at most MSY, and lower in a stock that is fished lightly or too hard. "
+        f"{advice.latent_productivity}"
+    )
+    rows = advice.combined(advice.decision)
+    table = pd.DataFrame({"Catch (t)": [f"{catch_t:,.0f}" for catch_t in rows.catch_t.unique()]})
+    for regime, own in rows.groupby("regime"):
+        table["Chance" if regime == "any" else f"Chance, {regime}"] = own.p_above_latent.map(chance).tolist()
+    caption = "Chance that each annual catch exceeds the mean latent productivity, models combined."
+    unlimited = " Set risk: max_p_above_latent to limit it." * ("above_latent" not in advice.limits)
+    section.table(table, f"{caption}{unlimited} {_combined_warning(rows)}".strip())
+
+
+def _influence(section: Section, advice: Advice) -> None:
+    section.heading("How the advice moves without single index values")
+    section.text(
+        "The runs that have weight were fitted again without each of the index values that sway them most. Such a "
+        "value is not wrong for being influential, and may well be real. The weights stay as they are."
+    )
+    everything = advice.combined(advice.status).assign(case="None", refitted_weight=float("nan"), not_refitted="")
+    cases = pd.concat([everything, advice.influence]).drop_duplicates("case").set_index("case")
+    changes = advice.influence.groupby("case")[["changes_verdict", "changes_catch"]].any()
+    table = {
+        "Left out": cases.index.to_series(),
+        "Weight refitted": cases.refitted_weight.map(percent),
+        "B/Bmsy": cases.apply(with_interval, axis=1, name="B_over_Bmsy").map(_unbroken),
+        "F/Fmsy": cases.apply(with_interval, axis=1, name="F_over_Fmsy").map(_unbroken),
+        **{RISK_HEADERS[risk]: cases[risk].map(chance) for risk in RISKS[1:]},
+    }
+    if len(catches := advice.combined(advice.largest)):
+        table |= catch_columns(pd.concat([catches.assign(case="None"), advice.influence]), "case")
+    said = changes.apply(lambda row: ", ".join(name.removeprefix("changes_") for name in row.index[row]), axis=1)
+    table["Changes"] = said
+    caption = "The combined result with every value, and without each. A change of catch is one of half or more."
+    section.table(pd.DataFrame(table).reindex(cases.index), caption, highlight=[True])
+    if len(kept := cases.not_refitted.dropna()[lambda models: models != ""]):
+        listed = "; ".join(f"{case}: {models}" for case, models in kept.items())
+        section.text(f"A run stays as it is where it has no refit that converged without the value. {listed}.")
+
+
+def _sensitivity(section: Section, status: pd.DataFrame, catches: pd.DataFrame) -> None:
     section.heading("How the advice moves with the weights")
     rows = status.set_index("weights")
     table = {
         "Weights": rows.index.to_series(),
+        **({"Year": rows.year} if rows.year.nunique() > 1 else {}),
         "B/Bmsy": rows.B_over_Bmsy.map(ratio),
         "F/Fmsy": rows.F_over_Fmsy.map(ratio),
-        **{_HEADERS[risk]: rows[risk].map(chance) for risk in RISKS[1:]},
-        **({} if catches is None else _catch_columns(catches, "weights")),
+        **{RISK_HEADERS[risk]: rows[risk].map(chance) for risk in RISKS[1:]},
+        **catch_columns(catches, "weights"),
     }
-    caption = "The combined status" + ("" if catches is None else " and largest catch") + " under other weights."
+    caption = "The combined status" + " and largest catch" * bool(len(catches)) + " under other weights."
     warned_table(section, table, rows, caption, [True])

@@ -22,28 +22,36 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     if summary.empty:
         section.warning("No model was fitted, so nothing could be projected.")
         return
-    summary = summary.astype({"warning": object}).fillna({"warning": ""})
+    status = results["risk/status"]
+    # The projections do not wait for the diagnostics, whose failures the status has.
+    summary = summary.assign(warning=summary.model.map(status.set_index("model").warning.astype(object).fillna("")))
+    baseline = "its last step" if facts.get("f_baseline") == "last_step" else "its last twelve months"
     section.text(
-        "Each draw of each model is projected at multiples of its last F, at Fmsy and at fixed catches. A catch is F "
-        "times the biomass, capped at what the stock can give. A model whose parameters differ by regime is projected "
+        f"Each draw of each model is projected at multiples of the F of {baseline}, at Fmsy and at fixed catches. A "
+        "catch is F times the biomass that the model's status refers to, at the start of a step or its mean over the "
+        "step, and is capped at what the stock can give. A model whose parameters differ by regime is projected "
         "once for each, with that regime lasting throughout and setting Bmsy. Values are medians. A flag is the "
-        "largest yearly share of draws in which F exceeds 1, or in which the catch is capped."
+        "largest yearly share of draws in which the catch is capped, or in which an F that is a share of the starting "
+        "biomass exceeds 1."
     )
-    main = _main_models(summary, results["risk/status"])
+    main = _main_models(summary, status)
     for model in main:
         _in_full(section, model, summary[summary.model == model], steps[steps.model == model])
     if len(others := summary[~summary.model.isin(main)]):
         section.heading("Other runs")
         scenario = "1 x F" if (others.scenario == "1 x F").any() else "Fmsy"
-        caption = (
-            f"The other runs at {scenario}, at the end of {others.year.max()}. The rest is in projections/summary.csv."
-        )
         rows = others[others.scenario == scenario]
-        last = rows[rows.year == rows.year.max()].reset_index(drop=True)
-        table = _table(rows, "model").drop(columns=["Lower 95%", "Upper 95%", "P(B>now)"])
-        if len({family_of(model).name for model in table.Model}) == 1:
-            table["Model"] = table.Model.str.partition("/")[2]
-        warned_table(section, dict(table.items()), last, caption, [])
+        for year, own in rows.groupby(rows.groupby("model").year.transform("max")):
+            caption = f"The other runs at {scenario}, at the end of {year}. The rest is in projections/summary.csv."
+            _others(section, own, caption)
+
+
+def _others(section: Section, rows: pd.DataFrame, caption: str) -> None:
+    last = rows[rows.year == rows.year.max()].reset_index(drop=True)
+    table = _table(rows, "model").drop(columns=["Lower 95%", "Upper 95%", "P(B>now)"])
+    if len({family_of(model).name for model in table.Model}) == 1:
+        table["Model"] = table.Model.str.partition("/")[2]
+    warned_table(section, dict(table.items()), last, caption, [])
 
 
 def _main_models(summary: pd.DataFrame, status: pd.DataFrame) -> list[str]:
@@ -58,11 +66,13 @@ def _in_full(section: Section, model: str, summary: pd.DataFrame, steps: pd.Data
     section.heading(model)
     warning = summary.warning.iloc[0]
     section.warning(warning and f"{warning} The projections below carry this warning.")
+    if pd.notna(carried_on := summary.carried_on.iloc[0]):
+        section.text(f"From its last step to the start of {summary.year.min()}, it is carried on: {carried_on}.")
     caption = f"Projected biomass of {model} at each harvest rate: medians, and the 95% interval at Fmsy. {warning}"
     section.figure(_figure(summary, steps), model, caption.strip())
     caption = (
-        f"Projections of {model}. Biomass and probabilities are for the end of {summary.year.max()}; 'now' is the last "
-        f"assessed step. Every year is in projections/summary.csv. {warning}"
+        f"Projections of {model}. Biomass and probabilities are for the end of {summary.year.max()}; 'now' is the "
+        f"biomass of its status. Every year is in projections/summary.csv. {warning}"
     )
     section.table(_table(summary, "scenario"), caption.strip())
     if steps.steps_per_year.iloc[0] > 1:
@@ -96,7 +106,7 @@ def _table(summary: pd.DataFrame, key: str) -> pd.DataFrame:
     flags = summary.groupby(["model", "regime", "scenario"], sort=False)[["p_f_above_1", "p_capped"]].max()
     for header, shares in {"Flag: F>1": flags.p_f_above_1, "Flag: capped": flags.p_capped}.items():
         if shares.any():
-            table[header] = [chance(share) if share else "" for share in shares]
+            table[header] = [chance(share) if share > 0 else "" for share in shares]
     return table
 
 

@@ -1,0 +1,67 @@
+"""The checks that each model fails, and the share of the weight that lies on them."""
+
+import numpy as np
+import pandas as pd
+
+from gigas.inference.checks import FAULTS
+from gigas.inference.diagnostics import mase
+from gigas.tables.store import Results
+
+FIT_WARNING = "fit_warning"
+"""Stands for the `warning` of a model when no failed check in its run's `checks.csv` accounts for it."""
+NEGLIGIBLE = 0.005
+_EACH_MODELS_OWN = (*FAULTS, "goodness_of_fit")
+"""A run of several models makes these checks of each, and its `checks.csv` has those of the selected one."""
+
+
+def with_checks(models: pd.DataFrame, checks: pd.DataFrame, diagnostics: Results) -> pd.DataFrame:
+    """One run's models with `failed_checks`, which their `warning` now names, and `diagnostics` and `mase`.
+
+    `fit_warning` keeps the warning that the run gave. The diagnostics count for all of its models.
+    """
+    kinds = [name.removesuffix("/checks") for name in diagnostics if name.count("/") == 1 and name.endswith("/checks")]
+    found = [name for kind in kinds for name in _failed(diagnostics[f"{kind}/checks"])]
+    fit_warnings, failed, warnings = models.warning.astype(object).fillna("").astype(str), [], []
+    for selected, warning in zip(models.selected, fit_warnings, strict=True):
+        own = [name for name in _failed(checks) if selected or name not in _EACH_MODELS_OWN]
+        names = list(dict.fromkeys([*own, *found]))
+        failed.append(" ".join([FIT_WARNING] * bool(warning and not own) + names))
+        unsaid = [name for name in names if not (warning and name in _EACH_MODELS_OWN)]
+        warnings.append(f"{warning} Failed checks: {', '.join(unsaid)}.".strip() if unsaid else warning)
+    made = forecasts(diagnostics)
+    skill = np.where(models.selected, mase(made) if len(made) else np.nan, np.nan)
+    columns = {"failed_checks": failed, "warning": warnings, "diagnostics": " ".join(sorted(kinds)), "mase": skill}
+    return models.assign(fit_warning=fit_warnings, **columns)
+
+
+def _failed(checks: pd.DataFrame) -> list[str]:
+    return list(checks.check[checks.status == "fail"].unique())
+
+
+def forecasts(diagnostics: Results) -> pd.DataFrame:
+    """The forecasts of a run's hindcast, which are its selected model's. It has no rows without one."""
+    if "hindcast/table" not in diagnostics:
+        return pd.DataFrame()
+    return diagnostics["hindcast/table"].dropna(subset=["observed", "predicted", "naive"])
+
+
+def failed_checks(models: pd.DataFrame, weights: pd.Series) -> pd.DataFrame:
+    """A row for each check that a model with weight fails: its share of the weight, and the models. Heaviest first."""
+    rows = models.assign(weight=models.model.map(weights).fillna(0), check=models.failed_checks.str.split())
+    rows = rows[rows.weight > 0].explode("check").dropna(subset="check")
+    table = rows.groupby("check", as_index=False).agg(weight=("weight", "sum"), models=("model", ", ".join))
+    return table.round({"weight": 6}).sort_values("weight", ascending=False, kind="stable", ignore_index=True)
+
+
+def warned_weight(models: pd.DataFrame, weights: pd.Series) -> float:
+    return round(float(weights.reindex(models.model[models.failed_checks != ""]).sum()), 6)
+
+
+def combined_warning(models: pd.DataFrame, weights: pd.Series) -> str:
+    """What must stand beside a combined number; blank when no weight lies on a model that fails a check."""
+    if (doubtful := warned_weight(models, weights)) < NEGLIGIBLE:
+        return ""
+    failed = failed_checks(models, weights).query("weight >= @NEGLIGIBLE")
+    shares = ", ".join(f"{row.check} ({row.weight:.0%})" for row in failed.itertuples())
+    share = "All" if doubtful > 1 - NEGLIGIBLE else f"{doubtful:.0%}"
+    return f"{share} of the weight is on models that fail a check{f': {shares}' if shares else ''}."

@@ -1,0 +1,84 @@
+"""One step of a Pella-Tomlinson stock, for many draws at once, under either kind of dynamics."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from gigas.arrays import Bools, Floats, Ints
+from gigas.dynamics.continuous import fished, rate_for
+from gigas.dynamics.pella_tomlinson import FLOOR, bmsy, fluctuates, fmsy, next_biomass
+
+
+class Step(NamedTuple):
+    """`biomass_t` is what F and status refer to, and `end_t` comes before any process error."""
+
+    biomass_t: Floats
+    wanted_t: Floats
+    taken_t: Floats
+    end_t: Floats
+
+
+@dataclass(frozen=True)
+class Dynamics(ABC):
+    """Draws of one regime's parameters, each (draws,). `r` and F are per year, and a catch is one step's."""
+
+    K: Floats
+    p: Floats
+    r: Floats
+    steps_per_year: int
+
+    @property
+    def bmsy_t(self) -> Floats:
+        return bmsy(self.K, self.p)
+
+    @property
+    def fmsy(self) -> Floats:
+        return fmsy(self.p, self.r)
+
+    @property
+    def fluctuates(self) -> Bools:
+        return np.zeros(len(self.K), bool)
+
+    def of(self, draws: Ints) -> Self:
+        return replace(self, K=self.K[draws], p=self.p[draws], r=self.r[draws])
+
+    @abstractmethod
+    def at_rate(self, start_t: Floats, F: Floats | float) -> Step: ...
+
+    @abstractmethod
+    def taking(self, start_t: Floats, catch_t: Floats | float) -> Step:
+        """As much of a catch as the stock can give."""
+
+
+class Discrete(Dynamics):
+    """Growth and catch both follow from the biomass at the step's start (SPRFMO SC11-SQ08, 3.6)."""
+
+    @property
+    def fluctuates(self) -> Bools:
+        return fluctuates(self.p, self.r / self.steps_per_year)
+
+    def at_rate(self, start_t: Floats, F: Floats | float) -> Step:
+        return self.taking(start_t, F * start_t / self.steps_per_year)
+
+    def taking(self, start_t: Floats, catch_t: Floats | float) -> Step:
+        floor_t, wanted_t = FLOOR * self.K, np.broadcast_to(catch_t, start_t.shape)
+        unfished_t = next_biomass(start_t, 0.0, self.K, self.p, self.r / self.steps_per_year)
+        taken_t = np.minimum(wanted_t, np.maximum(unfished_t - floor_t, 0))
+        return Step(start_t, wanted_t, taken_t, np.maximum(unfished_t - taken_t, floor_t))
+
+
+class Continuous(Dynamics):
+    """The stock grows and is fished throughout the step, and the catch is F times its mean biomass."""
+
+    def at_rate(self, start_t: Floats, F: Floats | float) -> Step:
+        rate = F / self.steps_per_year
+        mean_t, end_t = fished(start_t, rate, self.K, self.p, self.r / self.steps_per_year)
+        return Step(mean_t, rate * mean_t, rate * mean_t, np.maximum(end_t, FLOOR * self.K))
+
+    def taking(self, start_t: Floats, catch_t: Floats | float) -> Step:
+        wanted_t = np.broadcast_to(catch_t, start_t.shape)
+        rate, capped = rate_for(start_t, wanted_t, self.K, self.p, self.r / self.steps_per_year)
+        step = self.at_rate(start_t, rate * self.steps_per_year)
+        return step._replace(wanted_t=wanted_t, taken_t=np.where(capped, step.taken_t, wanted_t))

@@ -1,0 +1,96 @@
+"""The advice's result tables, as the first screen and the section both need them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from gigas.advice.pooling import COMBINED
+from gigas.advice.projection import ABOVE_LATENT
+from gigas.dynamics.pella_tomlinson import REGIMES
+from gigas.models.stocks import ANY_REGIME
+from gigas.report.numbers import number
+from gigas.report.verdict import EVENT_NAMES, by_regime
+from gigas.tables.store import Results
+
+RISK_HEADERS = {f"p_{event}": name for event, name in EVENT_NAMES.items()}
+FLUCTUATING, WEIGHTED = 0.25, 0.01
+"""A model fluctuates if this share of its draws do, and counts for that if it has this much weight."""
+
+
+@dataclass(frozen=True)
+class Advice:
+    """Without projections there are no `limits`, and the tables of catches have no rows."""
+
+    status: pd.DataFrame
+    status_by_weights: pd.DataFrame
+    decision: pd.DataFrame
+    largest: pd.DataFrame
+    catch_by_weights: pd.DataFrame
+    influence: pd.DataFrame
+    limits: dict[str, float]
+    interim_t: dict[Any, float]
+
+    @classmethod
+    def read(cls, results: Results, facts: dict[str, Any]) -> "Advice":
+        def read(name: str, present: object = True) -> pd.DataFrame:
+            if not present:
+                return pd.DataFrame(columns=["model", "weights", "regime", "catch_t", "rounded_t"])
+            table = results[f"risk/{name}"]
+            warnings = table.filter(["warning", "fit_warning"])
+            return table.assign(**warnings.astype(object).fillna(""))
+
+        catches = (read(name, facts["limits"]) for name in ("decision", "largest_catch", "catch_by_weights"))
+        decision, largest, by_weights = catches
+        status = read("status"), read("status_by_weights")
+        return cls(*status, decision, largest, by_weights, read("influence"), facts["limits"], facts["interim_t"])
+
+    @property
+    def models(self) -> pd.DataFrame:
+        return self.status[self.status.model != COMBINED]
+
+    @staticmethod
+    def combined(table: pd.DataFrame) -> pd.DataFrame:
+        return table[table.model == COMBINED]
+
+    @property
+    def fluctuates(self) -> bool:
+        return bool(((self.models.weight >= WEIGHTED) & (self.models.p_fluctuates >= FLUCTUATING)).any())
+
+    @property
+    def judges_latent_productivity(self) -> bool:
+        return bool(len(self.combined(self.decision))) and (self.fluctuates or ABOVE_LATENT in self.limits)
+
+    @property
+    def latent_productivity(self) -> str:
+        rows = self.combined(self.largest)
+        amounts = [
+            f"{number(row.latent_productivity_t, 2)} t ({number(row.latent_productivity_lower_t, 2)}–"
+            f"{number(row.latent_productivity_upper_t, 2)})"
+            for row in rows.itertuples()
+        ]
+        return f"The mean latent productivity is {by_regime(rows, amounts)}."
+
+
+def projected_years(decision: pd.DataFrame) -> str:
+    """Those of the advice. A model without weight may start later."""
+    first, last = decision.first_year.min(), decision.last_year.min()
+    return f"{first}–{last}" if last > first else str(first)
+
+
+def in_each_regime(rows: pd.DataFrame) -> pd.DataFrame:
+    """If some rows are by regime, the others are repeated in each."""
+    alike = rows.regime == ANY_REGIME
+    if alike.all():
+        return rows
+    return pd.concat([rows[~alike], *(rows[alike].assign(regime=own) for own in REGIMES)]).sort_index(kind="stable")
+
+
+def catch_columns(rows: pd.DataFrame, key: str) -> dict[str, pd.Series]:
+    """The rounded largest catches, with a column for each regime."""
+    return {
+        "Largest catch (t)" if regime == ANY_REGIME else f"Largest catch, {regime} (t)": (
+            own.set_index(key).rounded_t.map("{:,.10g}".format, na_action="ignore").fillna("–")
+        )
+        for regime, own in in_each_regime(rows).groupby("regime")
+    }

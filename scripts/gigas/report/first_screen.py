@@ -1,0 +1,121 @@
+"""The status, the catch advice and what they rest on, in the few lines that open the report."""
+
+import numpy as np
+import pandas as pd
+
+from gigas.advice.weights import Basis
+from gigas.report import verdict
+from gigas.report.advice_tables import RISK_HEADERS, Advice, projected_years
+from gigas.report.numbers import chance, percent
+from gigas.report.section import Blocks
+from gigas.report.verdict import by_regime, ratio, tonnes
+
+CATCHES = 7
+_WITHOUT_WEIGHT = {
+    Basis.SENSITIVITY: "a sensitivity",
+    Basis.NOT_CONVERGED: "not converged",
+    Basis.NOT_FITTED: "not fitted",
+    Basis.FAILED: "left out for failing a check",
+}
+
+
+def first_screen(summary: Blocks, advice: Advice) -> None:
+    models = advice.models
+    if len(models) == len(advice.status):
+        _no_advice(summary, models)
+        return
+    combined, rows, largest = advice.status.iloc[-1], advice.combined(advice.decision), advice.combined(advice.largest)
+    summary.lead(verdict.headline(combined))
+    summary.text(f"{verdict.evidence(combined)} {_left_out(models)}".strip())
+    summary.warning(_decisive_values(advice.influence, combined, largest))
+    summary.warning(verdict.caution(models, combined))
+    if len(rows):
+        summary.lead(verdict.catch_advice(largest, advice.limits, projected_years(rows)))
+        _risk_table(summary, rows)
+        summary.text(f"{_start(rows, advice.interim_t)} {verdict.catch_doubts(largest)}".strip())
+        if advice.judges_latent_productivity:
+            swings = "In some models the stock fluctuates by itself, so MSY is a poor guide. " * advice.fluctuates
+            summary.text(swings + advice.latent_productivity)
+    disagree, text = verdict.agreement(models, advice.largest)
+    (summary.warning if disagree else summary.text)(f"{text} {verdict.dissent(models, combined)}".strip())
+
+
+def _no_advice(summary: Blocks, models: pd.DataFrame) -> None:
+    failed = models[models.basis == Basis.FAILED]
+    why = "No model passes its checks, and the settings leave out those that fail. " * bool(len(failed))
+    summary.lead(f"{why}The stock's status is unknown, and no advice can be given.")
+    reasons = models.basis.map(_WITHOUT_WEIGHT).fillna("weight set to 0")
+    counts = ", ".join(f"{reason}: {count}" for reason, count in reasons.value_counts().items())
+    example = (failed if len(failed) else models).sort_values("selected", kind="stable").iloc[-1]
+    summary.warning(f"No model has any weight ({counts}). {example.warning and f'{example.model}: {example.warning}'}")
+
+
+def _left_out(models: pd.DataFrame) -> str:
+    if not (count := (models.basis == Basis.FAILED).sum()):
+        return ""
+    said = f"{count} {'models that fail a check are' if count > 1 else 'model that fails a check is'} left out."
+    untested = models.weight[models.diagnostics.isna()].sum()
+    return said + f" No diagnostics were run on {percent(round(untested, 6))} of the weight." * bool(untested)
+
+
+def _decisive_values(influence: pd.DataFrame, combined: pd.Series, largest: pd.DataFrame) -> str:
+    """Both results for each index value that changes the verdict or the catch; blank if none does."""
+    decisive = influence.case[influence.changes_verdict | influence.changes_catch].unique()
+    if not len(decisive):
+        return ""
+    rows, *others = (influence[influence.case == case] for case in decisive)
+    first = rows.iloc[0]
+    changes = [
+        f"{name} is {ratio(first[column])} instead of {ratio(combined[column])}"
+        for name, column in {"B/Bmsy": "B_over_Bmsy", "F/Fmsy": "F_over_Fmsy"}.items()
+    ]
+    if len(largest):
+        pairs = zip(rows.rounded_t, largest.rounded_t, strict=True)
+        catches = [f"{tonnes(after)} instead of {tonnes(before)}" for after, before in pairs]
+        changes.append(f"the largest catch is {by_regime(rows, catches)}")
+    words = verdict.in_words(first)
+    said = [
+        f"The result depends on one index value, {first.case}, which may well be real.",
+        f"Without it, {words}:" if words != verdict.in_words(combined) else "Without it,",
+        f"{'; '.join(changes)}.",
+    ]
+    if first.refitted_weight < 1:
+        said.append(f"Only {percent(first.refitted_weight)} of the weight was fitted again without it.")
+    if others:
+        said.append(f"It also changes without {'; or '.join(_briefly(own, len(largest) > 0) for own in others)}.")
+    return " ".join(said)
+
+
+def _briefly(rows: pd.DataFrame, with_catch: bool) -> str:
+    first = rows.iloc[0]
+    catch = f", catch {by_regime(rows, map(tonnes, rows.rounded_t))}" if with_catch and rows.changes_catch.any() else ""
+    return f"{first.case} (B/Bmsy {ratio(first.B_over_Bmsy)}, F/Fmsy {ratio(first.F_over_Fmsy)}{catch})"
+
+
+def _start(decision: pd.DataFrame, interim_t: dict[int, float]) -> str:
+    """The risk that the projections start with, which no advised catch can change."""
+    rows = decision.drop_duplicates("regime")
+    blim, bmsy = (
+        chances.iloc[0] if chances.nunique() == 1 else by_regime(rows, chances)
+        for chances in (rows.start_p_below_blim.map(chance), rows.start_p_below_bmsy.map(chance))
+    )
+    stated = " and ".join(f"{tonnes(catch_t)} in {year}" for year, catch_t in sorted(interim_t.items()))
+    return f"A catch of {stated} is assumed. " * bool(stated) + (
+        f"On 1 January {rows.first_year.iloc[0]}, before any of these catches, the chance that biomass is below Blim "
+        f"is {blim}, and below Bmsy {bmsy}."
+    )
+
+
+def _risk_table(blocks: Blocks, combined: pd.DataFrame) -> None:
+    """The combined risks, with a row for each of a few catches and the regimes side by side."""
+    catches = combined.catch_t.unique()
+    shown = catches[np.linspace(0, len(catches) - 1, min(len(catches), CATCHES)).round().astype(int)]
+    table = pd.DataFrame({"Catch (t)": [f"{catch:,.0f}" for catch in shown]})
+    for regime, rows in combined[combined.catch_t.isin(shown)].groupby("regime"):
+        for risk, header in RISK_HEADERS.items():
+            table[header if regime == "any" else f"{regime.capitalize()}: {header}"] = rows[risk].map(chance).tolist()
+    caption = (
+        f"Chance of each event in any year of {projected_years(combined)}, by annual catch. Biomass (B) is at the "
+        "year's end, and its limit, Blim, is 0.3 Bmsy."
+    )
+    blocks.table(table, caption + " The warning above applies." * bool(combined.warning.iloc[0]))

@@ -1,0 +1,23 @@
+"""What the jobs of the advice share."""
+
+from gigas.advice.decision import Trials
+from gigas.advice.known import Known
+from gigas.advice.models import Ensemble, gather_models
+from gigas.advice.scenarios import projected_catches
+from gigas.settings.advice import Weighting
+from gigas.settings.tables import TableSource
+from gigas.tables.standard import read_landings
+from gigas.workflow.job import Job
+
+
+def ensemble_of(job: Job) -> Ensemble:
+    values, earlier = job.values, job.earlier
+    interim_t = {int(year): catch_t for year, catch_t in values["interim_t"].items()}
+    known = Known(read_landings(job.settings(TableSource, "landings")), earlier / "enso", interim_t)
+    weighting = job.settings(Weighting, "weighting")
+    return gather_models(earlier, values["runs"], values["sensitivities"], weighting, known, values["seed"])
+
+
+def trials_of(job: Job, ensemble: Ensemble) -> Trials:
+    catches_t = projected_catches(job.earlier["projections/summary"])
+    return Trials(ensemble, catches_t, job.values["years"], job.values["limits"])

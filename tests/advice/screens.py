@@ -1,0 +1,33 @@
+"""The report's blocks for an ensemble of models."""
+
+from gigas.advice.decision import Trials, decision_tables
+from gigas.advice.influence import influence_table
+from gigas.advice.scenarios import projection_tables
+from gigas.advice.status import status_tables
+from gigas.report.section import draw_section
+from gigas.settings.advice import ProjectionSettings, RiskSettings
+from gigas.tables.store import Results
+
+
+def drawn(results, ensemble, projected=True, catches_t=(0, 100), years=2, **limits):
+    """The blocks of the first screen, of the advice's section and of the projections."""
+    limits = RiskSettings(**limits).limits if projected else {}
+    trials = Trials(ensemble, catches_t, years, limits) if projected else None
+    risk = status_tables(ensemble) | {"influence": influence_table(ensemble, Results.in_files(results), trials)}
+    tables, ahead = Results.in_memory(risk | (decision_tables(trials) if projected else {})).under("risk"), None
+    if projected:
+        projections = projection_tables(ensemble, ProjectionSettings(catches_t=catches_t, years=years))
+        ahead = draw_section("projections", tables | Results.in_memory(projections).under("projections"), {}, False)
+    section = draw_section("advice", tables, {"limits": limits, "interim_t": ensemble.known.interim_t}, False)
+    return section.summary.blocks, section.blocks, ahead and ahead.blocks
+
+
+def texts(blocks, kind):
+    joined = " ".join(block.get("text") or block["caption"] for block in blocks if block["kind"] == kind)
+    return joined.replace("\N{NO-BREAK SPACE}", " ")
+
+
+def rows(blocks, caption):
+    """The rows of the table whose caption starts so, each by header."""
+    table = next(block for block in blocks if block["kind"] == "table" and block["caption"].startswith(caption))
+    return [dict(zip(table["headers"], row, strict=True)) for row in table["rows"]]

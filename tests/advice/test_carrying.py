@@ -1,0 +1,161 @@
+"""Models that end early, interim years, and runs without weight."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pydantic import ValidationError
+
+from advice.screens import drawn, rows, texts
+from advice.stored_draws import checks, decide, draws, landings, load
+from gigas.advice.known import Known
+from gigas.advice.scenarios import projection_tables
+from gigas.advice.status import status_tables
+from gigas.errors import InputError
+from gigas.preparation.enso.phases import from_labels
+from gigas.settings.advice import ProjectionSettings
+from gigas.tables.store import Results
+
+RECENT = {"state_space/recent": (draws(), {})}
+STILL = {"F": 0.12, "r": 1e-9, "steps_per_year": 12}  # no growth, and 1% caught each month
+
+
+def months(year, catches_t):
+    return pd.DataFrame({"year": year, "month": np.arange(len(catches_t)) + 1, "catch_t": catches_t})
+
+
+def carried(folder, own, known, others=RECENT, **settings):
+    """The status of one model, and its first projected year at its F."""
+    ensemble = load(folder, {"state_space/a": (own, {})} | others, known=known)
+    summary = projection_tables(ensemble, ProjectionSettings(catches_t=[0], **settings))["summary"]
+    return status_tables(ensemble)["status"].iloc[0], summary.query("scenario == '1 x F'").iloc[0]
+
+
+def test_an_early_model_takes_the_known_catch(tmp_path):
+    # 2020 starts at 600 + 240 - 120 = 720, and ends at 720 + 201.6 - 36.
+    status, first = carried(tmp_path, draws(year=2019), Known(landings(y2019=120, y2020=36)))
+    assert (status.B_over_Bmsy, status.F_over_Fmsy) == pytest.approx((1.44, 36 / 720 / 0.5))
+    assert (first.biomass_t, first.F) == pytest.approx((885.6, 0.05))
+    assert status.carried_on == first.carried_on == "landings (2020)"
+
+
+def test_the_last_f_serves_only_where_no_catch_is_known(tmp_path):
+    status, _ = carried(tmp_path, draws(year=2018), Known(landings(y2018=120, y2019=36)))
+    assert (status.B_over_Bmsy, status.F_over_Fmsy) == pytest.approx((885.6 / 500, 0.1))
+    assert status.carried_on == "landings (2019); last F (2020)"
+
+
+def test_an_unfinished_year_is_completed_at_the_last_f(tmp_path):
+    known = Known(pd.concat([months(2019, [10] * 12), months(2020, [2] * 9)]))
+    status, _ = carried(tmp_path, draws(year=2019), known)
+    assert status.F_over_Fmsy == pytest.approx((18 + 0.25 * 0.2 * 720) / 720 / 0.5)
+    assert status.carried_on == "landings (2020); last F (2020)"
+
+
+def test_a_season_that_always_ends_early_is_finished(tmp_path):
+    known = Known(pd.concat([months(2019, [10] * 9), months(2020, [2] * 9)]))
+    assert carried(tmp_path, draws(year=2019), known)[0].F_over_Fmsy == pytest.approx(18 / 720 / 0.5)
+
+
+def test_a_monthly_model_takes_each_months_catch(tmp_path):
+    # December 2019 leaves 594; January takes 94 and December 50.
+    known = Known(months(2020, [94, *[0] * 10, 50]))
+    status, first = carried(tmp_path, draws(year=2019, **STILL), known)
+    assert (status.B_over_Bmsy, first.biomass_t, first.F) == pytest.approx((1, 450, 94 / 594 + 0.1))
+    assert status.last_step_F_over_Fmsy / status.F_over_Fmsy == pytest.approx(1.2 / first.F)
+
+
+def test_the_known_regime_governs_the_carried_years(tmp_path):
+    phases = from_labels(pd.DataFrame({"year": [2019, 2020], "regime": ["cool", "warm"]}), 1)
+    known = Known(landings(y2020=36), Results.in_memory(vars(phases)))
+    status, first = carried(tmp_path, draws(year=2019, K_warm=720.0), known)
+    assert (status.B_over_Bmsy, first.biomass_t) == pytest.approx((2, 720 - 36))
+
+
+def test_an_interim_catch_moves_the_projections_and_not_the_status(tmp_path):
+    known = Known(landings(y2020=120), interim_t={2021: 421.6})
+    status, first = carried(tmp_path, draws(), known, {})
+    assert (status.year, status.B_over_Bmsy, first.year, first.carried_on) == (2020, 1.2, 2022, "stated catch (2021)")
+    assert (first.biomass_t, first.F) == pytest.approx((500, 0.2))
+    screen, *_ = drawn(tmp_path, load(tmp_path, RECENT, known=known))
+    assert "421.6 t in 2021 is assumed. On 1 January 2022" in texts(screen, "text")
+    assert "in 2022–2023" in texts(screen, "lead")
+
+
+def test_an_interim_catch_completes_an_unfinished_year(tmp_path):
+    known = Known(months(2020, [6] * 6), interim_t={2020: 130})
+    assert carried(tmp_path, draws(period=6, **STILL), known, {})[1].biomass_t == pytest.approx(594 - (130 - 36))
+
+
+@pytest.mark.parametrize(
+    ("interim_t", "words"),
+    [
+        ({2019: 500}, "the models already run to 2020"),
+        ({2020: 500}, "the models already run to 2020"),
+        ({2021: 0.9}, "less than the 50 t already landed"),
+        ({2024: 500}, "the catch of 2022–2023 is not known"),
+    ],
+)
+def test_an_interim_year_must_follow_on(tmp_path, interim_t, words):
+    with pytest.raises(InputError, match=f"{words}.*Fix: "):
+        load(tmp_path, RECENT, known=Known(landings(y2020=120, y2021=50), interim_t=interim_t))
+
+
+@pytest.mark.parametrize("given", [9e5, [9e5], {25: 9e5}, {"next": 9e5}])
+def test_an_interim_catch_needs_its_year(given):
+    with pytest.raises(ValidationError, match="Fix: write it as"):
+        ProjectionSettings(interim_catch_t=given)
+
+
+@pytest.mark.parametrize(
+    ("name", "columns", "options"),
+    [
+        ("state_space/late", {}, {"sensitivities": ["state_space/late"]}),
+        ("state_space/late", {"converged": False}, {}),
+        ("production/K", {}, {"weights": {"production": 0}}),
+        ("state_space/late", {}, {"leave_out_failed": True, "tables": {"state_space/late/checks": checks(x="fail")}}),
+    ],
+    ids=["sensitivity", "not converged", "family weight", "left out"],
+)
+def test_a_run_without_weight_changes_nothing(tmp_path, name, columns, options):
+    def advice(ensemble):
+        summary = projection_tables(ensemble, ProjectionSettings())["summary"]
+        return status_tables(ensemble) | decide(ensemble, [0, 100]) | {"summary": summary}
+
+    known, early = Known(landings(y2020=120, y2021=300)), {"state_space/a": (draws(count=50, process_sd=0.2), {})}
+    late = {name: (draws(300, year=2021, K_warm=700.0), columns)}
+    ensemble = load(tmp_path / "both", late | early, known=known, **options)
+    alone, both = advice(load(tmp_path / "alone", early, known=known)), advice(ensemble)
+    assert both["kobe"].equals(alone["kobe"])
+    for table in ("status", "decision", "largest_catch", "summary"):
+        rest = both[table][both[table].model != name].reset_index(drop=True)
+        pd.testing.assert_frame_equal(rest, alone[table], check_dtype=False, check_exact=True)
+    assert both["status"].year.tolist() == [2021, 2020, 2020] and both["status"].B_over_Bmsy[0] == 0.6
+    assert set(both["decision"].query("model == @name").first_year) == {2022}
+    if "weights" in options:
+        first, section, _ = drawn(tmp_path / "both", ensemble)
+        assert "In 2020" in texts(first, "lead") and "in 2021–2022" in texts(first, "lead")
+        assert rows(section, "The largest constant")[0]["Model"] == f"{name} (from 2022)"
+        assert [row["Year"] for row in rows(section, "The combined status")[:2]] == ["2020", "2021"]
+
+
+def test_the_years_f_and_the_last_months_are_told_apart(tmp_path):
+    own = draws(steps_per_year=12, period=6, catch_t=30.0)  # 30 t from 600 t in June is F = 0.6, and the year's is 0.2
+    status, first = carried(tmp_path, own, Known(), {})
+    assert (status.F_over_Fmsy, status.last_step_F_over_Fmsy, first.F) == pytest.approx((0.4, 1.2, 0.2))
+    assert status[["biomass_date", "F_period", "last_step"]].tolist() == [
+        "1 June 2020",
+        "July 2019 to June 2020",
+        "June 2020",
+    ]
+    assert pytest.approx(0.6) == carried(tmp_path, own, Known(), {}, f_baseline="last_step")[1].F
+    _, section, _ = drawn(tmp_path, load(tmp_path, {"state_space/a": (own, {})}), projected=False)
+    assert rows(section, "The date of")[0]["F/Fmsy of the last step"] == "1.20 in June 2020, 0.40 over the year"
+
+
+def test_the_risk_at_the_start_of_the_projections(tmp_path):
+    # The stocks end 2020 at 720, 100 + 90 - 20 = 170, and 50 + 47.5 - 10 = 87.5; Blim is 150.
+    ensemble = load(tmp_path, {"state_space/a": (draws(np.array([600, 600, 100, 50]), count=4), {})})
+    row = decide(ensemble)["decision"].iloc[-1]
+    assert (row.start_p_below_blim, row.start_p_below_bmsy) == (0.25, 0.5)
+    said = texts(drawn(tmp_path, ensemble)[0], "text")
+    assert "Biomass (1 January 2020)" in said and "On 1 January 2021" in said and "below Blim is 25%" in said

@@ -1,0 +1,86 @@
+"""Which failed checks bear on the advice, and the weights that follow from them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from advice.screens import drawn, rows, texts
+from advice.stored_draws import checks, draws, load
+from gigas.advice.status import status_tables
+
+TWO = {"state_space/a": (draws(), {}), "state_space/b": (draws(400), {})}
+BOTH_FAIL = {
+    "state_space/a/checks": checks(identified="fail", residuals="warn"),
+    **{f"diagnostics/{run}/hindcast/checks": checks(hindcast="fail") for run in TWO},
+}
+
+
+def hindcast(*errors):
+    """Forecasts whose errors are these multiples of the no-change forecast's."""
+    rows = {"series": "x", "time": 2020 - np.arange(len(errors)), "observed": 1.0, "naive": np.e}
+    return pd.DataFrame(rows | {"predicted": np.exp(np.array(errors, float))})
+
+
+def test_the_headline_says_first_that_no_run_passes(tmp_path):
+    ensemble = load(tmp_path, TWO, tables=BOTH_FAIL)
+    tables = status_tables(ensemble)
+    assert tables["status"].failed_checks[:2].tolist() == ["identified hindcast", "hindcast"]
+    assert tables["failed_checks"].set_index("check").weight.to_dict() == {"hindcast": 1, "identified": 0.5}
+    first, section, ahead = drawn(tmp_path, ensemble)
+    assert first[0]["text"].startswith("No model used for advice passes its checks. ")
+    assert "All of the weight is on models that fail a check: hindcast (100%), identified (50%)." in texts(
+        first, "warning"
+    )
+    assert [row["Weight"] for row in rows(section, "Failed checks")] == ["100%", "50%"]
+    assert "Failed checks: hindcast." in texts(ahead, "warning")
+
+
+def test_the_hypotheses_share_their_diagnostics_but_not_their_fits(tmp_path):
+    models = {
+        "production/K": (draws(), {}),
+        "production/r": (draws(), {"selected": False}),
+        "production/p": (draws(), {"selected": False, "warning": "Anything."}),
+        "state_space/a": (draws(), {}),
+        "state_space/b": (draws(), {}),
+    }
+    tables = {
+        "production/checks": checks(identified="fail"),
+        "diagnostics/production/retrospective/checks": checks(retrospective="fail"),
+        "diagnostics/state_space/a/self_test/checks": checks(self_test="warn"),
+        "diagnostics/state_space/b/influence/checks": checks(influence="fail"),
+    }
+    found = status_tables(load(tmp_path, models, ["state_space/b"], tables=tables))
+    shares = found["failed_checks"].set_index("check").weight.to_dict()
+    assert shares == pytest.approx({"retrospective": 0.5, "identified": 1 / 6, "fit_warning": 1 / 6}, abs=1e-6)
+    assert found["status"].warned_weight.iloc[-1] == 0.5
+
+
+def test_failed_runs_can_be_left_out(tmp_path):
+    tables = {"diagnostics/state_space/a/hindcast/checks": checks(hindcast="fail")}
+    ensemble = load(tmp_path, TWO, tables=tables, leave_out_failed=True)
+    status = status_tables(ensemble)["status"]
+    assert (status.weight.tolist(), status.basis[0], status.B_over_Bmsy[2]) == ([0, 1, 1], "none: fails a check", 0.8)
+    said = texts(drawn(tmp_path, ensemble, projected=False)[0], "text")
+    assert "1 model that fails a check is left out. No diagnostics were run on 100% of the weight." in said
+
+
+def test_there_is_no_advice_when_every_run_is_left_out(tmp_path):
+    first, *_ = drawn(tmp_path, load(tmp_path, TWO, tables=BOTH_FAIL, leave_out_failed=True))
+    assert "No model passes its checks" in texts(first, "lead") and "no advice can be given" in texts(first, "lead")
+    assert "left out for failing a check: 2" in texts(first, "warning") and not texts(first, "table")
+
+
+def test_hindcast_skill_is_compared_on_the_forecasts_that_runs_share(tmp_path):
+    models = TWO | {"state_space/c": (draws(), {"data": "other"})}
+    made = {"a": hindcast(0.5, -0.5, 0.5, 8.5), "b": hindcast(1, 1, -1), "c": hindcast(9, 9, 9)}
+    tables = {f"diagnostics/state_space/{run}/hindcast/table": own for run, own in made.items()}
+    assert load(tmp_path, models, tables=tables).weights.tolist() == [0.25, 0.25, 0.5]
+    status = status_tables(load(tmp_path, models, tables=tables, weight_by="hindcast"))["status"][:3]
+    assert status.weight.tolist() == pytest.approx([0.4, 0.1, 0.5]) and status.basis[0] == "by hindcast skill"
+    assert status.mase.tolist() == pytest.approx([2.5, 1, 9])
+
+
+def test_runs_are_weighted_by_fit_if_one_has_no_hindcast(tmp_path):
+    tables = {"diagnostics/state_space/a/hindcast/table": hindcast(0.1, 0.1, 0.1)}
+    ensemble = load(tmp_path, TWO, tables=tables, weight_by="hindcast")
+    assert ensemble.weights.tolist() == [0.5, 0.5] and set(ensemble.models.basis) == {"by fit"}

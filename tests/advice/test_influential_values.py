@@ -1,0 +1,68 @@
+"""The combined advice without single index values."""
+
+import pandas as pd
+import pytest
+
+from advice.screens import drawn, rows, texts
+from advice.stored_draws import draws, load
+from gigas.advice.decision import Trials
+from gigas.advice.influence import influence_table
+from gigas.tables.store import Results
+
+LOW = draws(200, F=0.6)  # 2021 starts at 200 + 160 - 120 = 240, so Fmsy allows 120 t
+MODELS = {"state_space/a": (LOW, {"score": 0}), "state_space/b": (LOW, {"score": 2.1972245773})}  # weights 3:1
+
+
+def refits(run, cases, failed=()):
+    table = pd.DataFrame({"case": list(cases), "converged": [case not in failed for case in cases]})
+    stocks = [own.assign(model=run, case=case) for case, own in cases.items()]
+    stock_draws = pd.concat(stocks) if stocks else pd.DataFrame(columns=["model"])
+    return {
+        f"diagnostics/{run}/influence/{name}": own for name, own in {"table": table, "stock_draws": stock_draws}.items()
+    }
+
+
+@pytest.fixture
+def ensemble(tmp_path):
+    tables = refits(
+        "state_space/a", {"Chile 2003": draws(205, F=0.6), "Peru 2020": draws(), "Korea 2010": LOW}, ["Korea 2010"]
+    )
+    tables |= refits("state_space/b", {"Peru 2020": draws(900), "Chile 2003": draws(205, F=0.6)}, ["Peru 2020"])
+    tables |= refits("state_space/side", {"China 2019": draws()})
+    return load(tmp_path, MODELS | {"state_space/side": (LOW, {})}, ["state_space/side"], tables=tables)
+
+
+def test_each_weighted_run_is_replaced_by_its_converged_refit(tmp_path, ensemble):
+    table = influence_table(ensemble, Results.in_files(tmp_path), Trials(ensemble, [0], 1, {"above_fmsy": 0.5}))
+    assert table.case.tolist() == ["Peru 2020", "Chile 2003", "Korea 2010"]
+    assert table.refitted_weight.tolist() == [0.75, 1, 0] and table.not_refitted[0] == "state_space/b"
+    assert table.loc[0, ["B_over_Bmsy", "p_below_bmsy", "catch_t"]].tolist() == pytest.approx(
+        [1.2, 0.25, 360], rel=1e-3
+    )
+    assert table.changes_verdict.tolist() == table.changes_catch.tolist() == [True, False, False]
+
+
+def test_the_first_screen_gives_both_results(tmp_path, ensemble):
+    first, section, _ = drawn(tmp_path, ensemble, years=1, max_p_below_blim=None)
+    said = texts(first, "warning")
+    assert "Peru 2020, which may well be real. Without it, the stock was probably not overfished" in said
+    assert "B/Bmsy is 1.20 instead of 0.40" in said and "the largest catch is 359 t instead of 119 t" in said
+    assert "Only 75% of the weight" in said and "Chile" not in said
+    listed = rows(section, "The combined result with every")
+    assert [(row["Left out"], row["Changes"]) for row in listed] == [
+        ("None", ""),
+        ("Peru 2020", "verdict, catch"),
+        ("Chile 2003", ""),
+        ("Korea 2010", ""),
+    ]
+    assert "Peru 2020: state_space/b" in texts(section, "text")
+
+
+def test_the_status_alone_is_compared_without_projections(tmp_path, ensemble):
+    said = texts(drawn(tmp_path, ensemble, projected=False)[0], "warning")
+    assert "B/Bmsy is 1.20 instead of 0.40" in said and "catch" not in said
+
+
+def test_a_diagnostic_without_rows_adds_nothing(tmp_path):
+    first, section, _ = drawn(tmp_path, load(tmp_path, MODELS, tables=refits("state_space/a", {})), projected=False)
+    assert not texts(first, "warning") and "single index values" not in texts(section, "heading")
