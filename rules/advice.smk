@@ -67,7 +67,8 @@ def advice_section(assessment):
     if advising_runs(assessment):
         limits = assessment.risk.limits if assessment.projections else {}
         files = tables("risk", *STATUS_TABLES, "influence", *(DECISION_TABLES if limits else ()))
-        return SectionPlan(files, {"limits": limits, "interim_t": interim_catches(assessment)})
+        facts = {"limits": limits, "interim_t": interim_catches(assessment), "weight_by": assessment.risk.weight_by}
+        return SectionPlan(files, facts)
 
 
 SECTIONS["projections"] = projections_section

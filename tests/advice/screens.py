@@ -24,10 +24,14 @@ def drawn(results, ensemble, projected=True, catches_t=(0, 100), years=2, **limi
 
 def texts(blocks, kind):
     joined = " ".join(block.get("text") or block["caption"] for block in blocks if block["kind"] == kind)
-    return joined.replace("\N{NO-BREAK SPACE}", " ")
+    return _plain(joined)
 
 
 def rows(blocks, caption):
     """The rows of the table whose caption starts so, each by header."""
     table = next(block for block in blocks if block["kind"] == "table" and block["caption"].startswith(caption))
-    return [dict(zip(table["headers"], row, strict=True)) for row in table["rows"]]
+    return [dict(zip(table["headers"], map(_plain, row), strict=True)) for row in table["rows"]]
+
+
+def _plain(text):
+    return text.replace("\N{NO-BREAK SPACE}", " ")

@@ -34,6 +34,7 @@ def through_production(results, options, **depletion):
 def test_the_status_is_stated_without_projections(tmp_path):
     first, *_ = drawn(tmp_path, load(tmp_path, {"state_space/a": (draws(), {})}), projected=False)
     assert texts(first, "lead") == "In 2020 the stock was not overfished, and overfishing was not occurring."
+    assert "F (all of 2020) was 0.40" in texts(first, "text")
     assert "(B < Bmsy) is <1%" in texts(first, "text")
     assert not texts(first, "table") and not texts(first, "warning")
 

@@ -28,9 +28,10 @@ def test_the_headline_says_first_that_no_run_passes(tmp_path):
     assert tables["failed_checks"].set_index("check").weight.to_dict() == {"hindcast": 1, "identified": 0.5}
     first, section, ahead = drawn(tmp_path, ensemble)
     assert first[0]["text"].startswith("No model used for advice passes its checks. ")
-    assert "All of the weight is on models that fail a check: hindcast (100%), identified (50%)." in texts(
+    assert "forecast no better than 'no change': 100%; that are not settled by the data: 50%." in texts(
         first, "warning"
     )
+    assert tables["status"].warning[2].endswith("fail a check: hindcast (100%), identified (50%).")
     assert [row["Weight"] for row in rows(section, "Failed checks")] == ["100%", "50%"]
     assert "Failed checks: hindcast." in texts(ahead, "warning")
 

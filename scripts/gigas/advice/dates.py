@@ -12,7 +12,7 @@ _MONTHS = (
 def biomass_date(stock: Stock) -> str:
     """Such as "1 January 2024", or "mean of December 2024"."""
     first, last = _last_step(stock)
-    return f"mean of {_span(first, last)}" if stock.continuous else f"1 {_month(first)}"
+    return f"mean of {_span(first, last).removeprefix('all of ')}" if stock.continuous else f"1 {_month(first)}"
 
 
 def f_period(stock: Stock) -> str:
@@ -34,7 +34,7 @@ def _last_step(stock: Stock) -> tuple[int, int]:
 
 def _span(first: int, last: int) -> str:
     if first % 12 == 0 and last == first + 11:
-        return str(first // 12)
+        return f"all of {first // 12}"
     if first == last:
         return _month(first)
     return f"{_MONTHS[first % 12] if first // 12 == last // 12 else _month(first)} to {_month(last)}"

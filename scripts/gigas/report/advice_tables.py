@@ -24,6 +24,7 @@ class Advice:
 
     status: pd.DataFrame
     status_by_weights: pd.DataFrame
+    failed_checks: pd.DataFrame
     decision: pd.DataFrame
     largest: pd.DataFrame
     catch_by_weights: pd.DataFrame
@@ -37,12 +38,12 @@ class Advice:
             if not present:
                 return pd.DataFrame(columns=["model", "weights", "regime", "catch_t", "rounded_t"])
             table = results[f"risk/{name}"]
-            warnings = table.filter(["warning", "fit_warning"])
+            warnings = table.filter(["warning", "fit_warning", "failed_checks"])
             return table.assign(**warnings.astype(object).fillna(""))
 
         catches = (read(name, facts["limits"]) for name in ("decision", "largest_catch", "catch_by_weights"))
         decision, largest, by_weights = catches
-        status = read("status"), read("status_by_weights")
+        status = read("status"), read("status_by_weights"), read("failed_checks")
         return cls(*status, decision, largest, by_weights, read("influence"), facts["limits"], facts["interim_t"])
 
     @property

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from gigas.advice.checks import FIT_WARNING, NEGLIGIBLE
 from gigas.advice.weights import Basis
 from gigas.report import verdict
 from gigas.report.advice_tables import RISK_HEADERS, Advice, projected_years
@@ -17,6 +18,19 @@ _WITHOUT_WEIGHT = {
     Basis.NOT_FITTED: "not fitted",
     Basis.FAILED: "left out for failing a check",
 }
+_FAILURES = {
+    "identified": "are not settled by the data",
+    "prior_posterior": "rest on their priors",
+    "residuals": "miss a pattern in their data",
+    "goodness_of_fit": "miss their data",
+    "biomass_source": "rest on a doubtful depletion run",
+    "retrospective": "drift as years are added",
+    "hindcast": "forecast no better than 'no change'",
+    "influence": "rest on one index value",
+    "self_test": "miss the truth in simulated data",
+    FIT_WARNING: "carry a warning",
+}
+_NEEDING_DETAIL = {"biomass_source", FIT_WARNING}
 
 
 def first_screen(summary: Blocks, advice: Advice) -> None:
@@ -28,7 +42,7 @@ def first_screen(summary: Blocks, advice: Advice) -> None:
     summary.lead(verdict.headline(combined))
     summary.text(f"{verdict.evidence(combined)} {_left_out(models)}".strip())
     summary.warning(_decisive_values(advice.influence, combined, largest))
-    summary.warning(verdict.caution(models, combined))
+    summary.warning(_caution(advice, combined))
     if len(rows):
         summary.lead(verdict.catch_advice(largest, advice.limits, projected_years(rows)))
         _risk_table(summary, rows)
@@ -48,6 +62,25 @@ def _no_advice(summary: Blocks, models: pd.DataFrame) -> None:
     counts = ", ".join(f"{reason}: {count}" for reason, count in reasons.value_counts().items())
     example = (failed if len(failed) else models).sort_values("selected", kind="stable").iloc[-1]
     summary.warning(f"No model has any weight ({counts}). {example.warning and f'{example.model}: {example.warning}'}")
+
+
+def _caution(advice: Advice, combined: pd.Series) -> str:
+    """The failed checks in plain words, with their shares of the weight; blank if there are none."""
+    if not combined.warning:
+        return ""
+    failed, models = advice.failed_checks.query("weight >= @NEGLIGIBLE"), advice.models.query("weight >= @NEGLIGIBLE")
+    shares = [
+        f"{_FAILURES.get(row.check, 'fail the check ' + row.check)}: {percent(row.weight)}"
+        for row in failed.itertuples()
+    ]
+    detailed = [bool(_NEEDING_DETAIL.intersection(names.split())) for names in models.failed_checks]
+    example = "".join(
+        f" {row.model}: {row.fit_warning}" for row in models.loc[detailed].nlargest(1, "weight").itertuples()
+    )
+    whole = f"{percent(combined.warned_weight)} of the weight is on models that fail a check."
+    said = [whole] * bool(combined.warned_weight <= 1 - NEGLIGIBLE)
+    said += [f"Share of the weight on models that {'; that '.join(shares)}."] * bool(shares)
+    return f"Treat these numbers with caution. {' '.join(said)}{example}"
 
 
 def _left_out(models: pd.DataFrame) -> str:

@@ -19,6 +19,7 @@ COLUMNS = {
     "profile": "Profile",
     "retrospective": "Retrospective",
     "hindcast": "Hindcast",
+    "influence": "Influence",
     "self_test": "Self-test",
 }
 

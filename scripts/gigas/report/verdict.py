@@ -46,8 +46,8 @@ def _likely(probability: float, statement: str, unclear: str) -> str:
 
 def evidence(combined: pd.Series) -> str:
     return (
-        f"Biomass ({combined.biomass_date}) was {with_interval(combined, 'B_over_Bmsy')} times Bmsy, and F (mean of "
-        f"{combined.F_period}) was {with_interval(combined, 'F_over_Fmsy')} times Fmsy. These are medians and 95% "
+        f"Biomass ({combined.biomass_date}) was {with_interval(combined, 'B_over_Bmsy')} times Bmsy, and F "
+        f"({combined.F_period}) was {with_interval(combined, 'F_over_Fmsy')} times Fmsy. These are medians and 95% "
         f"intervals. The chance that the stock was overfished (B < Bmsy) is {chance(combined.p_below_bmsy)}, and of "
         f"overfishing (F > Fmsy) {chance(combined.p_above_fmsy)}."
     )
@@ -162,12 +162,3 @@ def dissent(models: pd.DataFrame, combined: pd.Series) -> str:
     runs = models[models.basis == Basis.SENSITIVITY]
     count = (quadrant(runs) != quadrant(combined)).sum()
     return f"The verdict differs in {count} of {len(runs)} sensitivity runs, which have no weight." if count else ""
-
-
-def caution(models: pd.DataFrame, combined: pd.Series) -> str:
-    """The combined warning, with that of the heaviest fit that gave one; blank if there is none."""
-    if not combined.warning:
-        return ""
-    heaviest = models[(models.fit_warning != "") & (models.weight >= NEGLIGIBLE)].nlargest(1, "weight")
-    own = "".join(f" {row.model}: {row.fit_warning}" for row in heaviest.itertuples())
-    return f"Treat these numbers with caution. {combined.warning}{own}"

@@ -45,3 +45,17 @@ def test_assessments_without_fits_can_be_compared(tmp_path):
     page = drawn(tmp_path, side_by_side((tmp_path, []), (tmp_path, [])))
     assert "Since the assessment archived on 2026-09-14: the same data." in page
     assert "Estimates" not in page
+
+
+def test_the_rounded_catch_and_the_date_are_shown_where_an_assessment_has_them(tmp_path):
+    def advised(folder, status, largest):
+        tables = {"status": {"year": 2020, "B_over_Bmsy": 0.5} | status, "largest_catch": {"regime": "any"} | largest}
+        write_tables(
+            {name: pd.DataFrame([{"model": "combined"} | row]) for name, row in tables.items()}, folder / "risk"
+        )
+        return folder, [f"risk/{name}.csv" for name in tables]
+
+    before = advised(tmp_path / "a", {}, {"catch_t": 109_328})
+    after = advised(tmp_path / "b", {"biomass_date": "mean of 2020"}, {"catch_t": 109_939, "rounded_t": 100_000})
+    page = drawn(tmp_path, side_by_side(before, after))
+    assert '["B/Bmsy", "0.500", "0.500, mean of 2020"]' in page and '(t)", "109,000", "100,000"]' in page

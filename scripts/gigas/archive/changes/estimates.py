@@ -23,7 +23,7 @@ def side_by_side(previous: tuple[Path, list[str]], current: tuple[Path, list[str
     tables: dict[str, tuple[Reader, list[str], list[str]]] = {
         "estimates": (_parameters, ["run", "parameter", "group"], [*ESTIMATE, "hypothesis", "scale", "warning"]),
         "trajectories": (_trajectories, ["run", "quantity", "time"], [*ESTIMATE, "scale", "warning"]),
-        "advice": (_advice, ["quantity", "regime"], ["year", *ESTIMATE, "warning"]),
+        "advice": (_advice, ["quantity", "regime"], ["year", *ESTIMATE, "rounded_t", "biomass_date", "warning"]),
     }
     joined = {}
     for name, (read, keys, values) in tables.items():

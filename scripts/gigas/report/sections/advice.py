@@ -6,6 +6,7 @@ import pandas as pd
 
 from gigas.advice.checks import FIT_WARNING
 from gigas.advice.pooling import COMBINED
+from gigas.advice.weights import Basis
 from gigas.report import verdict
 from gigas.report.advice_tables import RISK_HEADERS, Advice, catch_columns, in_each_regime, projected_years
 from gigas.report.figures.advice import kobe_plot, risk_curves
@@ -25,8 +26,10 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     advice = Advice.read(results, facts)
     first_screen(section.summary, advice)
     _status(section, advice.status, results["risk/kobe"])
+    if facts.get("weight_by") == "hindcast":
+        _hindcast_weights(section, advice.models)
     _dates(section, advice.status)
-    _checks(section, advice.models, results["risk/failed_checks"])
+    _checks(section, advice.models, advice.failed_checks)
     if len(advice.decision):
         _decision(section, advice.decision, advice.status, advice.limits)
         _largest_catch(section, advice.largest, advice.limits)
@@ -69,14 +72,23 @@ def _status(section: Section, status: pd.DataFrame, kobe: pd.DataFrame) -> None:
     warned_table(section, table, status, caption, is_combined.tolist())
 
 
+def _hindcast_weights(section: Section, models: pd.DataFrame) -> None:
+    rule = "Only runs on the same data are compared by hindcast skill, and only if each has a hindcast of its own."
+    if len(by_skill := models[models.basis == Basis.BY_HINDCAST]):
+        scores = ", ".join(f"{row.model} {row.mase:.2f}" for row in by_skill.itertuples())
+        section.text(f"{rule} Their pooled MASE is: {scores}.")
+    else:
+        section.warning(f"The settings ask for weights by hindcast skill, but no run has such a weight. {rule}")
+
+
 def _dates(section: Section, status: pd.DataFrame) -> None:
     """Models whose dates are the same share a row, unless their last step has an F of its own."""
-    rows = status[status.data_end.notna()].astype({"F_period": str, "last_step": str})
+    rows = status[status.data_end.notna()]
     if rows.empty:
         return
     shorter = rows.last_step != rows.F_period
     own_F = rows.last_step_F_over_Fmsy.map(ratio) + " in " + rows.last_step + ", " + rows.F_over_Fmsy.map(ratio)
-    table = pd.DataFrame({"Biomass": rows.biomass_date, "F is the mean of": rows.F_period})
+    table = pd.DataFrame({"Biomass": rows.biomass_date, "F": rows.F_period})
     if shorter.any():
         table["F/Fmsy of the last step"] = (own_F + " over the year").where(shorter, "")
     if rows.carried_on.notna().any():
@@ -86,7 +98,7 @@ def _dates(section: Section, status: pd.DataFrame) -> None:
             "last F only where no catch is known. The regime is the known one, or else their last."
         )
     dated = rows.model.groupby([table[name] for name in table], sort=False).agg(_listed).rename("Models").reset_index()
-    section.table(dated[["Models", *table]], "The date of each model's status.")
+    section.table(dated[["Models", *table]], "The date of each model's biomass, and the twelve months of its F.")
 
 
 def _listed(models: pd.Series) -> str:
@@ -210,7 +222,7 @@ def _influence(section: Section, advice: Advice) -> None:
     cases = pd.concat([everything, advice.influence]).drop_duplicates("case").set_index("case")
     changes = advice.influence.groupby("case")[["changes_verdict", "changes_catch"]].any()
     table = {
-        "Left out": cases.index.to_series(),
+        "Left out": cases.index.to_series().str.replace(" ", "\N{NO-BREAK SPACE}"),
         "Weight refitted": cases.refitted_weight.map(percent),
         "B/Bmsy": cases.apply(with_interval, axis=1, name="B_over_Bmsy").map(_unbroken),
         "F/Fmsy": cases.apply(with_interval, axis=1, name="F_over_Fmsy").map(_unbroken),

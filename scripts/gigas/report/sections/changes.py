@@ -85,12 +85,20 @@ def _advice(section: Section, advice: pd.DataFrame) -> None:
     shown = {"Quantity": advice["quantity"].map(ADVICE) + regimes}
     for prefix, which in (("previous_", "Previous"), ("", "Now")):
         year = advice[f"{prefix}year"].max()
-        shown[which + ("" if pd.isna(year) else f" ({year:.0f})")] = [
-            percent(row[f"{prefix}estimate"]) if row["quantity"].startswith("p_") else _interval(row, prefix)
-            for _, row in advice.iterrows()
-        ]
+        cells = [_advised(row, prefix) for _, row in advice.iterrows()]
+        shown[which + ("" if pd.isna(year) else f" ({year:.0f})")] = cells
     caption = "The models combined, with 95% intervals. Each assessment gives the status in its own last year."
     section.table(pd.DataFrame(shown), caption)
+
+
+def _advised(row: pd.Series, prefix: str) -> str:
+    """An archive of 0.1.0 has neither the date of its biomass nor a rounded catch."""
+    if row["quantity"].startswith("p_"):
+        return percent(row[f"{prefix}estimate"])
+    if pd.notna(rounded_t := row.get(f"{prefix}rounded_t")):
+        return f"{rounded_t:,.10g}"
+    date = row.get(f"{prefix}biomass_date") if row["quantity"] == "B_over_Bmsy" else None
+    return _interval(row, prefix) + (f", {date}" if pd.notna(date) else "")
 
 
 def _estimates(section: Section, estimates: pd.DataFrame) -> None:
