@@ -1,3 +1,6 @@
+PRODUCTION_FIT = tables("", "hypotheses", "parameters", "checks", "stock", "fitted", "months", "correlations")
+
+
 def depletion_biomass(settings, folder):
     covariance = {"plain": "biomass_covariance", "corrected": "corrected_covariance"}[settings.biomass.estimate]
     return tables(folder, "stock", covariance)
@@ -17,7 +20,7 @@ def depletion_peels(settings, _):
 
 
 MODELS["production"] = ModelPlan(
-    tables("", "hypotheses", "parameters", "checks", "stock", "fitted", "correlations", "models", "stock_draws"),
+    [*PRODUCTION_FIT, *tables("", "models", "stock_draws")],
     production_reads,
     peels_read=depletion_peels,
 )

@@ -3,7 +3,14 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
 
 from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Name, Settings
 from gigas.settings.priors import Prior
@@ -16,6 +23,8 @@ HYPOTHESES: tuple[HypothesisName, ...] = get_args(HypothesisName)
 # YAML reads an unquoted `null` as no value.
 ListedHypothesis = Annotated[HypothesisName, BeforeValidator(lambda given: "null" if given is None else given)]
 
+Month = Annotated[int, Field(ge=1, le=12)] | Literal["mean"]
+
 
 class BiomassSource(PathOrOptions):
     """One biomass estimate a year, from a depletion run or from a table."""
@@ -24,10 +33,19 @@ class BiomassSource(PathOrOptions):
     """The depletion run that gives the biomass and its covariance."""
     file: InputPath | None = None
     """A table of `year`, `biomass_t` and `biomass_se_t`, in place of a depletion run."""
-    month: int | None = Field(None, ge=1, le=12)
-    """The month whose biomass stands for the year. Default: the month with the lowest mean CV."""
+    month: Month | None = None
+    """The month whose biomass stands for the year, or `mean` for the mean of all twelve. Default: the month with the
+    lowest mean CV."""
     estimate: Literal["plain", "corrected"] = "plain"
     """The depletion run's plain estimate, or its bias-corrected one."""
+
+    @field_validator("month", mode="wrap")
+    @classmethod
+    def _month_or_mean(cls, given: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return validate(given)
+        except ValidationError:
+            raise ValueError("this is not a month. Fix: write a number from 1 to 12, or 'mean'") from None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -52,12 +70,15 @@ class ProductionPriors(Settings):
     """Intrinsic growth rate, per year."""
     initial_depletion: Prior | None = None
     """The first year's biomass as a share of K, where it is estimated."""
+    process_sd: Prior | None = None
+    """The sd of log biomass's yearly process error, in status, projections and risk. It has no part in the fit.
+    Default: the positive half of `normal(0, 0.3)`. `fixed(0)` projects without process error, as the papers do."""
 
     @model_validator(mode="after")
     def _allow_possible_values(self) -> Self:
         for name, prior in self:
             least = 1 if name == "p" else 0
-            if prior and prior.support[1] <= least:
+            if prior and prior.support[1] <= least and (name, prior) != ("process_sd", Prior("fixed", 0)):
                 raise ValueError(f"{name} must be above {least}. Fix: give a prior that allows such values")
         return self
 
@@ -90,7 +111,7 @@ class ProductionSettings(Settings):
     select: HypothesisName | None = None
     """Project from this hypothesis instead of the one that the fits favour. Write `"null"` in quotes."""
     priors: ProductionPriors = Field(default_factory=ProductionPriors)
-    """Optional priors. By default there are none."""
+    """Optional priors. By default the fit has none."""
     diagnostics: DiagnosticLevel | None = None
     """Overrides the assessment's `diagnostics` for this stage."""
 
@@ -115,6 +136,10 @@ class ProductionSettings(Settings):
     def on_log_scale(self) -> bool:
         full_covariance = self.biomass.depletion is not None and self.errors == "covariance"
         return full_covariance if self.scale is None else self.scale == "log"
+
+    @property
+    def stated_extra_cv(self) -> float:
+        return 0.0 if self.extra_cv == "auto" else self.extra_cv
 
     def fitted_hypotheses(self, with_regimes: bool) -> list[str]:
         """The hypotheses to fit, each after those nested in it."""

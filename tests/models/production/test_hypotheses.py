@@ -121,7 +121,7 @@ def test_variation_beyond_the_errors_is_estimated_or_fails_the_fit():
     estimates = observe(STOCK, count=25, cv=0.03, noise=0.15)
     widened, plain = (fit(STOCK, estimates, priors=SCHAEFER, extra_cv=extra) for extra in ("auto", 0))
     assert widened["hypotheses"].extra_cv.item() == pytest.approx(0.15, rel=0.3)
-    assert widened["stock_draws"].process_sd.unique().tolist() == [widened["hypotheses"].extra_cv.item()]
+    assert widened["stock_draws"].process_sd.median() == pytest.approx(0.15, rel=0.3)
     assert (check(widened, "goodness_of_fit").status, check(plain, "goodness_of_fit").status) == ("warn", "fail")
     assert parameter(widened, "K", "cool").se > 3 * parameter(plain, "K", "cool").se
 
@@ -195,7 +195,7 @@ def test_draws_follow_the_prior_when_the_data_say_nothing(hypothesis, prior, qua
 
 def test_the_shape_and_the_rate_follow_their_priors_too():
     unfished = true_stock(K=(9e6, 9e6)).assign(catch_t=0.0)
-    priors = {"K": "fixed(9e6)", "p": "uniform(1.1, 4)", "r": "uniform(0.1, 0.7)"}
+    priors = {"K": "fixed(9e6)", "p": "uniform(1.1, 4)", "r": "uniform(0.1, 0.7)", "process_sd": "fixed(0)"}
     draws = fit(unfished, observe(unfished), ["null"], priors=priors)["stock_draws"]
     assert draws[["p_cool", "r_cool"]].median().tolist() == pytest.approx([2.55, 0.4], rel=0.05)
 
@@ -203,12 +203,15 @@ def test_the_shape_and_the_rate_follow_their_priors_too():
 def test_draws_from_a_covariance_follow_the_prior_too():
     """Lognormal data about 9 Mt with an sd of 0.4, and a density flat in K, give a median of 9 e^0.16."""
     unfished = true_stock(K=(9e6, 9e6)).assign(catch_t=0.0, biomass_t=9e6)
-    priors = SCHAEFER | {"K": "uniform(1e5, 1e9)", "r": "fixed(0.5)"}
+    priors = SCHAEFER | {"K": "uniform(1e5, 1e9)", "r": "fixed(0.5)", "process_sd": "fixed(0)"}
     tables = fit(unfished, observe(unfished, count=4, cv=0.8, noise=0), ["null"], priors=priors)
     assert tables["hypotheses"].uncertainty.item() == "covariance" and parameter(tables, "K").estimate == pytest.approx(
         9e6
     )
-    assert tables["stock_draws"].K_cool.median() == pytest.approx(9e6 * np.exp(0.16), rel=0.03)
+    K = parameter(tables, "K")
+    assert [np.sqrt(K.lower * K.upper), tables["stock_draws"].K_cool.median()] == pytest.approx(
+        [9e6 * np.exp(0.16)] * 2, rel=0.04
+    )
 
 
 def test_a_precise_fit_draws_from_its_covariance():

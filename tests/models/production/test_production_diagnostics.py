@@ -1,13 +1,14 @@
 """Each diagnostic passes on sound data and fails on data built to break it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 from gigas.inference.checks import worst
 from gigas.inference.refitting import hindcast, retrospective, self_test
-from gigas.models.production import diagnostics
+from gigas.models.production import diagnostics, family
 from gigas.models.production.family import MODEL
 from gigas.models.production.inputs import Data, History
 from gigas.models.production.source import Source
@@ -17,6 +18,12 @@ from models.production.simulated_stock import SCHAEFER, check, fit, observe, set
 
 STOCK = true_stock()
 FROM_A_TABLE = ProductionSettings(biomass="biomass.csv", scale="log", priors=SCHAEFER)
+
+
+@pytest.fixture(autouse=True)
+def few_draws_for_the_advice(monkeypatch):
+    """No diagnostic reads them."""
+    monkeypatch.setattr(family, "draw_with_process_error", partial(family.draw_with_process_error, count=40))
 
 
 def selected(estimates, stock=STOCK, name="K", own=FROM_A_TABLE):

@@ -1,5 +1,7 @@
 """Settings, landings and the biomass that a depletion run hands on."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -34,7 +36,9 @@ def source_in(folder, own):
 
 
 def assessed(folder, stock=STOCK, names=("K",)):
-    return assess(Data(History(stock, []), source_in(folder, settings()), list(names)), settings(), 1).tables
+    """Without the comparison of months, which is slow."""
+    source = replace(source_in(folder, settings()), monthly=None)
+    return assess(Data(History(stock, []), source, list(names)), settings(), 1).tables
 
 
 @pytest.mark.parametrize(
@@ -42,6 +46,8 @@ def assessed(folder, stock=STOCK, names=("K",)):
     [
         ({"biomass": {}}, "one source"),
         ({"biomass": {"file": "b.csv", "month": 3}}, "choose among a depletion run"),
+        ({"biomass": {"depletion": "a", "month": "average"}}, "from 1 to 12, or 'mean'"),
+        ({"priors": {"process_sd": "fixed(-0.1)"}}, "above 0"),
         ({"start": 2010, "end": 2005}, "not before"),
         ({"priors": {"p": "fixed(1)"}}, "above 1"),
         ({"priors": {"p": "fixed(2)"}, "select": "Kp"}, "which is fixed"),

@@ -104,7 +104,7 @@ def _biomass_scale(fit: Fit) -> list[Check]:
     finding = f"A year's landings are typically {rate:.3g} times its biomass estimate."
     remedy = "Check the units of both, and that the biomass is of the whole stock, in a month before most of the catch."
     checks = [Check("biomass_scale", "warn", rate, finding, remedy)] if rate > 1 else []
-    offset = float(np.median(fit.biomass_t[series.observed] / series.estimates.biomass_t))
+    offset = float(np.median(series.at_estimates(fit.biomass_t) / series.estimates.biomass_t))
     if not 1 / LARGEST_OFFSET <= offset <= LARGEST_OFFSET:
         finding = f"The model's biomass is typically {offset:.2g} times the estimates."
         remedy = "Their errors are so wide that the landings set the stock's size. Narrow them, or give a prior on K."

@@ -16,7 +16,7 @@ from gigas.models.production.quantities import Outcome, yearly_quantities
 from gigas.models.production.search import fit_hypothesis
 from gigas.models.production.series import Series
 from gigas.models.production.source import peeled_estimates
-from gigas.models.production.trajectory import SLOTS, in_regime, natural, trajectory
+from gigas.models.production.trajectory import SLOTS, in_regime, natural, predicted
 from gigas.settings.production import ProductionSettings
 
 SELF_TEST_DRAWS = 500
@@ -64,7 +64,7 @@ class HypothesisSubject(Subject[ProductionSettings, Data]):
         kept, observed_t = series.estimates.years < year, series.estimates.biomass_t
         if not kept.any() or year not in series.estimates.years:
             return []
-        predicted_t, i = trajectory(logs, series)[0][series.observed], int(kept.sum())
+        predicted_t, i = predicted(logs, series), int(kept.sum())
         scale = np.exp(np.log(observed_t / predicted_t)[kept].mean()) if self.settings.biomass.depletion else 1.0
         return [Forecast("Biomass", float(year), observed_t[i], scale * predicted_t[i], observed_t[i - 1])]
 
@@ -73,10 +73,10 @@ class HypothesisSubject(Subject[ProductionSettings, Data]):
         series = self.likelihood.series
         if not series.estimates.usable:
             return None
-        spread = np.linalg.cholesky(self.likelihood.errors.relative(series))
+        spread = np.linalg.cholesky(self.likelihood.error_covariance)
         # A depletion fit that is not identified can have CVs of thousands, whose exponential would overflow.
         factors = np.exp(np.clip(spread @ self.rng.standard_normal(len(spread)), -20, 20))
-        estimates = replace(series.estimates, biomass_t=trajectory(self.logs, series)[0][series.observed] * factors)
+        estimates = replace(series.estimates, biomass_t=predicted(self.logs, series) * factors)
         yearly = yearly_quantities(self.logs[:, None], series)
         truth = {"MSY": msy(*in_regime(natural(self.logs), series.warm[-1]))}
         truth |= {name: yearly[name][-1, 0] for name in ("B_over_Bmsy", "F_over_Fmsy")}

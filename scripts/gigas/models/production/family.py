@@ -13,8 +13,10 @@ from gigas.models.production.diagnostics import HypothesisSubject
 from gigas.models.production.draws import draw_parameters
 from gigas.models.production.fitting import fit_hypotheses
 from gigas.models.production.inputs import Data, History, prepare
+from gigas.models.production.process import draw_with_process_error
 from gigas.models.production.quantities import Outcome
 from gigas.models.production.selection import select
+from gigas.models.production.sensitivity import month_check, month_rows
 from gigas.models.production.source import Source
 from gigas.models.production.tables import COLUMNS, correlation_rows, draw_rows, fitted_rows, stock_rows
 from gigas.settings.production import ProductionSettings
@@ -38,17 +40,27 @@ def assess(data: Data, settings: ProductionSettings, seed: int) -> Fitted:
 
     hypotheses = select(_compared([_row(outcomes[name], judged[name]) for name in names]), settings.select)
     selected = hypotheses.hypothesis[hypotheses.selected].item()
-    warnings = [" ".join(filter(None, (_warning(judged[name]), source.warning))) for name in names]
+    handed = {
+        name: draw_with_process_error(own.fit.model, own.draws.x, settings, rng) for name, own in outcomes.items()
+    }
+    months = month_rows(data, settings, outcomes[selected], handed[selected], rng) if source.monthly else pd.DataFrame()
+    month_checks = month_check(months) if len(months) else []
+    shared = [source.warning, *(check.finding for check in month_checks if check.status != "pass")]
+    warnings = [" ".join(filter(None, (_warning(judged[name]), *shared))) for name in names]
     tables = {
         "hypotheses": hypotheses,
         "parameters": stacked(lambda outcome: outcome.parameters),
         "stock": stacked(stock_rows).assign(selected=lambda rows: rows.hypothesis == selected),
-        "fitted": stacked(fitted_rows).assign(month=source.month),
+        "fitted": stacked(fitted_rows).assign(month=None if source.month == "mean" else source.month),
+        "months": months,
         "correlations": stacked(correlation_rows),
         "models": _models(hypotheses, series.digest(), source, warnings),
-        "stock_draws": stacked(draw_rows).assign(model=lambda rows: "production/" + rows.hypothesis),
+        "stock_draws": pd.concat(
+            draw_rows(own, series).assign(model=f"production/{name}") for name, own in handed.items()
+        ),
     }
-    return _complete(tables, [*(_with_start_aic(check, start_aic) for check in checks[selected]), *data_checks])
+    own_checks = [_with_start_aic(check, start_aic) for check in checks[selected]]
+    return _complete(tables, [*own_checks, *month_checks, *data_checks])
 
 
 def _row(outcome: Outcome, checks: pd.DataFrame) -> dict[str, object]:
@@ -112,8 +124,15 @@ def _data_checks(history: History, source: Source, settings: ProductionSettings)
         notes.append(
             f"The biomass estimates of {YEARS.spans(outside)} lie outside the modelled years and are left out."
         )
+    remedy = "To use them, complete the landings or change 'start' and 'end'."
+    if (
+        source.month == "mean"
+        and source.monthly
+        and len(partial := np.setdiff1d(source.monthly.years, source.estimates.years))
+    ):
+        remedy = f"{remedy * bool(notes)} To use part of a year's biomass, name a month.".strip()
+        notes.append(f"The depletion run covers only part of {YEARS.spans(partial)}, which gives no mean biomass.")
     if notes:
-        remedy = "To use them, complete the landings or change 'start' and 'end'."
         checks.append(Check("data_used", "warn", len(outside), " ".join(notes), remedy))
     return checks
 
@@ -121,7 +140,7 @@ def _data_checks(history: History, source: Source, settings: ProductionSettings)
 def _not_fitted(names: list[str], source: Source, data_checks: list[Check]) -> Fitted:
     """Missing errors are never filled in, so there is no fit without them."""
     finding = "Not fitted: the depletion run gave no biomass with errors for the chosen month of the modelled years."
-    remedy = "Mend the depletion run, and check that the landings cover its years."
+    remedy = "Mend the depletion run, and check that the landings cover its years. 'month: mean' needs whole years."
     failed = [Check(name, "fail", np.nan, finding, remedy) for name in ("converged", "identified")]
     hypotheses = pd.DataFrame({"hypothesis": names, "selected": [name == names[0] for name in names]})
     hypotheses = hypotheses.assign(aic=np.nan, converged=False, identified=False, reason="Not fitted.")
@@ -130,7 +149,10 @@ def _not_fitted(names: list[str], source: Source, data_checks: list[Check]) -> F
 
 
 def _complete(tables: dict[str, pd.DataFrame], checks: list[Check]) -> Fitted:
-    whole = {name: tables.get(name, pd.DataFrame()).reindex(columns=columns) for name, columns in COLUMNS.items()}
+    whole = {
+        name: tables.get(name, pd.DataFrame()).reindex(columns=columns).reset_index(drop=True)
+        for name, columns in COLUMNS.items()
+    }
     return Fitted(whole | {"checks": checks_table(checks)})
 
 

@@ -23,7 +23,7 @@ def fit_hypotheses(
 
     Where AIC chose the start, also gives the lowest AIC with the start at `K` and `estimated`.
     """
-    errors = Errors(settings.on_log_scale, 0.0 if settings.extra_cv == "auto" else settings.extra_cv)
+    errors = Errors(settings.on_log_scale, settings.stated_extra_cv)
     base = Likelihood("null", series, errors, settings.priors, free_start=settings.initial != "K")
     fits = fit_nested(base, hypotheses, rng)
     if settings.extra_cv == "auto" and misfit_p(lowest_aic(fits)) < MISFIT_LEVEL:

@@ -95,7 +95,7 @@ class Likelihood:
 
     def residuals(self, biomass_t: Floats) -> Floats:
         """Estimates less a trajectory, as independent standard normal errors; (estimates,) or (estimates, draws)."""
-        ratio = (biomass_t[self.series.observed].T / self.series.estimates.biomass_t).T
+        ratio = (self.series.at_estimates(biomass_t).T / self.series.estimates.biomass_t).T
         return self._whitener @ (-np.log(ratio) if self.errors.log_scale else 1 - ratio)
 
     def excess(self, x: Floats) -> Floats:
@@ -105,11 +105,11 @@ class Likelihood:
     def __call__(self, x: Floats) -> Evaluation:
         """The negative log-likelihood with its constants and any penalties, its gradient and its curvature."""
         rows = self._differentiable(x[self.slots])
-        fitted = rows[self.series.observed]
+        fitted = self.series.at_estimates(rows)
         divisor = fitted[:, :1] if self.errors.log_scale else self.series.estimates.biomass_t[:, None]
         excess = self.excess(x)
-        residuals = np.concatenate([self.residuals(rows[:, 0]), rows[-1:, 0] / self._shortfall_t, excess])
-        slopes = np.vstack([-self._whitener @ (fitted[:, 1:] / divisor), rows[-1, 1:] / self._shortfall_t])
+        residuals = np.concatenate([self.residuals(rows[:, 0]), rows[-1:, 0] / self.shortfall_sd_t, excess])
+        slopes = np.vstack([-self._whitener @ (fitted[:, 1:] / divisor), rows[-1, 1:] / self.shortfall_sd_t])
         jacobian = np.vstack([slopes @ self._spread, (excess > 0)[:, None] * self._growth / WALL_WIDTH])
         value, gradient = self._constant + float(residuals @ residuals) / 2, residuals @ jacobian
         curvature = jacobian.T @ jacobian
@@ -123,10 +123,13 @@ class Likelihood:
     def values(self, points: Floats) -> Floats:
         """The same value at many points, (points, parameters)."""
         biomass_t, shortfall_t = trajectory(points.T[self.slots], self.series)
-        squares = (self.residuals(biomass_t) ** 2).sum(axis=0) + (shortfall_t / self._shortfall_t) ** 2
-        squares += (self.excess(points.T) ** 2).sum(axis=0)
-        penalties = sum(np.interp(points[:, i], *curve) for i, curve in self._penalty_curves.items())
-        return self._constant + squares / 2 + penalties
+        squares = (self.residuals(biomass_t) ** 2).sum(axis=0) + (shortfall_t / self.shortfall_sd_t) ** 2
+        return self._constant + squares / 2 + self.penalties(points)
+
+    def penalties(self, points: Floats) -> Floats:
+        """The part of those values that the data have no say in."""
+        priors = sum(np.interp(points[:, i], *curve) for i, curve in self._penalty_curves.items())
+        return (self.excess(points.T) ** 2).sum(axis=0) / 2 + priors
 
     @cached_property
     def _differentiable(self) -> Differentiable:
@@ -142,8 +145,12 @@ class Likelihood:
         return self._spread[2:4] + self._spread[4:6]
 
     @cached_property
+    def error_covariance(self) -> Floats:
+        return self.errors.relative(self.series)
+
+    @cached_property
     def _whitener(self) -> Floats:
-        return np.linalg.inv(np.linalg.cholesky(self.errors.relative(self.series)))
+        return np.linalg.inv(np.linalg.cholesky(self.error_covariance))
 
     @cached_property
     def _constant(self) -> float:
@@ -152,7 +159,7 @@ class Likelihood:
         return float(np.log(math.sqrt(2 * math.pi) * scales).sum())
 
     @cached_property
-    def _shortfall_t(self) -> float:
+    def shortfall_sd_t(self) -> float:
         return SHORTFALL_SHARE * float(self.series.estimates.biomass_t.mean())
 
     @cached_property

@@ -65,7 +65,7 @@ class Outcome:
 
 def yearly_quantities(logs: Floats, series: Series) -> dict[str, Floats]:
     """Each year's state against the reference points of its own regime, (years, draws), from (7, draws)."""
-    biomass_t, values = trajectory(logs, series)[0], natural(logs)
+    biomass_t, values = trajectory(logs, series)[0][:-1], natural(logs)
     K, p, r = np.array([in_regime(values, warm) for warm in series.warm]).swapaxes(0, 1)
     F = series.catch_t[:, None] / biomass_t
     return {

@@ -10,11 +10,15 @@ from gigas.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True)
 class Estimates:
-    """One biomass estimate a year. `relative` is their covariance over the products of the estimates."""
+    """One biomass estimate a year. `relative` is their covariance over the products of the estimates.
+
+    `timing` is how far each lies from the model's biomass of its own year towards that of the next.
+    """
 
     years: Ints
     biomass_t: Floats
     relative: Floats
+    timing: float = 0.0
 
     @property
     def usable(self) -> bool:
@@ -24,7 +28,7 @@ class Estimates:
 
     def within(self, first_year: int, last_year: int) -> "Estimates":
         kept = (self.years >= first_year) & (self.years <= last_year)
-        return Estimates(self.years[kept], self.biomass_t[kept], self.relative[np.ix_(kept, kept)])
+        return Estimates(self.years[kept], self.biomass_t[kept], self.relative[np.ix_(kept, kept)], self.timing)
 
     def independent(self) -> "Estimates":
         return replace(self, relative=np.diag(np.diag(self.relative)))
@@ -43,6 +47,11 @@ class Series:
     def observed(self) -> Ints:
         """Where the estimates lie among the years."""
         return self.estimates.years - self.years[0]
+
+    def at_estimates(self, path: Floats) -> Floats:
+        """What the estimates measure, from values at the start of each year and of the one after the last."""
+        timing = self.estimates.timing
+        return (1 - timing) * path[self.observed] + timing * path[self.observed + 1]
 
     @property
     def regimes(self) -> list[str]:

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from gigas.inference.checks import FAULTS, fit_faults, worst
+from gigas.models.production.monthly import Monthly
 from gigas.models.production.series import Estimates
-from gigas.settings.production import ProductionSettings
+from gigas.settings.production import Month, ProductionSettings
 from gigas.tables.calendar import Calendar
 from gigas.tables.standard import read_biomass
 from gigas.tables.store import Results
@@ -18,12 +19,16 @@ _NONE = Estimates(np.empty(0, np.int64), np.empty(0), np.empty((0, 0)))
 
 @dataclass(frozen=True)
 class Source:
-    """`warning` tells of the depletion run's failed checks, and is blank if there are none."""
+    """`warning` tells of the depletion run's failed checks, and is blank if there are none.
+
+    `monthly` holds all of that run's biomass, from which `month` takes the estimates.
+    """
 
     estimates: Estimates
-    month: int | None = None
+    month: Month | None = None
     converged: bool = True
     warning: str = ""
+    monthly: Monthly | None = None
 
 
 def read_source(settings: ProductionSettings, earlier: Results) -> Source:
@@ -32,9 +37,12 @@ def read_source(settings: ProductionSettings, earlier: Results) -> Source:
         cv = (table.biomass_se_t / table.biomass_t).to_numpy(float)
         return Source(Estimates(table.year.to_numpy(np.int64), table.biomass_t.to_numpy(float), np.diag(cv**2)))
     run = earlier / f"depletion/{settings.biomass.depletion}"
-    estimates, month = _depletion_estimates(settings, run, settings.biomass.month)
-    checks = run["checks"]
-    return Source(estimates, month, worst(checks, "converged") != "fail", _warning(settings.biomass.depletion, checks))
+    monthly, checks = _monthly(settings, run), run["checks"]
+    converged, warning = worst(checks, "converged") != "fail", _warning(settings.biomass.depletion, checks)
+    if monthly is None:
+        return Source(_NONE, settings.biomass.month, converged, warning)
+    month = settings.biomass.month or monthly.most_precise_month()
+    return Source(monthly.estimates(month), month, converged, warning, monthly)
 
 
 def peeled_estimates(settings: ProductionSettings, earlier: Results, source: Source, peel: int) -> Estimates:
@@ -42,32 +50,23 @@ def peeled_estimates(settings: ProductionSettings, earlier: Results, source: Sou
     if settings.biomass.file:
         return source.estimates
     run = earlier / f"diagnostics/depletion/{settings.biomass.depletion}/retrospective/peel_{peel}"
-    return _depletion_estimates(settings, run, source.month)[0]
+    monthly = _monthly(settings, run)
+    return monthly.estimates(source.month) if monthly and source.month else _NONE
 
 
-def _depletion_estimates(settings: ProductionSettings, run: Results, month: int | None) -> tuple[Estimates, int | None]:
-    """The biomass at the first step of one month in each year, and that month. Empty if the fit gave none."""
+def _monthly(settings: ProductionSettings, run: Results) -> Monthly | None:
+    """None if the fit gave no biomass."""
     column, covariances = _TABLES[settings.biomass.estimate]
     stock, table = run["stock"], run[covariances]
     if stock.empty or table.empty:
-        return _NONE, month
-    steps = stock.step.astype(int)
+        return None
+    calendar = Calendar("month")
+    firsts = calendar.columns(calendar.periods(stock)).drop_duplicates(["year", "month"])
+    rows = stock.iloc[firsts.index]
+    steps = rows.step.astype(int)
     covariance = table.set_index("step").reindex(index=steps, columns=steps.astype(str)).to_numpy(float)
-    biomass_t, calendar = stock[column].to_numpy(float), Calendar("month")
-    with np.errstate(all="ignore"):
-        relative = covariance / np.outer(biomass_t, biomass_t)
-        firsts = calendar.columns(calendar.periods(stock)).assign(cv=np.sqrt(np.diag(relative)))
-    firsts = firsts.drop_duplicates(["year", "month"])
-    month = month or _most_precise_month(firsts)
-    rows = firsts[firsts.month == month]
-    estimates = Estimates(rows.year.to_numpy(np.int64), biomass_t[rows.index], relative[np.ix_(rows.index, rows.index)])
-    return (estimates if settings.errors == "covariance" else estimates.independent()), month
-
-
-def _most_precise_month(firsts: pd.DataFrame) -> int:
-    """The lowest mean CV, among the months that nearly every year has."""
-    months = firsts.groupby("month").cv.agg(["mean", "size"])
-    return int(months["mean"][months["size"] >= months["size"].max() - 1].fillna(np.inf).idxmin())
+    years, months = (firsts[name].to_numpy(np.int64) for name in ("year", "month"))
+    return Monthly(years, months, rows[column].to_numpy(float), covariance, settings.errors == "covariance")
 
 
 def _warning(run: str | None, checks: pd.DataFrame) -> str:

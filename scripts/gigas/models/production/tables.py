@@ -5,8 +5,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from gigas.models.production.process import ProcessDraws
 from gigas.models.production.quantities import Outcome, interval
-from gigas.models.production.trajectory import SLOTS, natural
+from gigas.models.production.series import Series
+from gigas.models.production.trajectory import SLOTS
 
 _YEARLY = {"biomass_t": "biomass_{}_t", "latent_productivity_t": "latent_productivity_{}_t"} | {
     name: f"{name}_{{}}" for name in ("F", "B_over_Bmsy", "F_over_Fmsy")
@@ -26,6 +28,11 @@ COLUMNS = {
         *(column for name, form in _YEARLY.items() for column in (name, form.format("lower"), form.format("upper"))),
     ],
     "fitted": ["hypothesis", "year", "month", "biomass_t", "biomass_se_t", "predicted_t", "residual"],
+    "months": [
+        *("month", "used"),
+        *(name + end for name in ("B_over_Bmsy", "F_over_Fmsy") for end in ("", "_lower", "_upper")),
+        "process_sd",
+    ],
     "correlations": ["hypothesis", "first", "second", "correlation"],
     "models": ["model", "data", "score", "score_reliable", "selected", "converged", "varies", "warning"],
     "stock_draws": ["model", *_DRAWN, "process_sd", "steps_per_year", "year", "period", "regime", "catch_t", *_STATE],
@@ -48,7 +55,7 @@ def fitted_rows(outcome: Outcome) -> pd.DataFrame:
             "year": series.estimates.years,
             "biomass_t": series.estimates.biomass_t,
             "biomass_se_t": series.estimates.biomass_t * np.sqrt(np.diag(series.estimates.relative)),
-            "predicted_t": fit.biomass_t[series.observed],
+            "predicted_t": series.at_estimates(fit.biomass_t),
             "residual": fit.residuals,
         }
     )
@@ -63,10 +70,7 @@ def correlation_rows(outcome: Outcome) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["first", "second", "correlation"])
 
 
-def draw_rows(outcome: Outcome) -> pd.DataFrame:
-    """The extra CV measures year-to-year variation that the model lacks, so projections take it as process error."""
-    likelihood, series = outcome.fit.model, outcome.fit.model.series
-    drawn = dict(zip(_DRAWN, natural(outcome.logs)[:-1, 1:], strict=True))
+def draw_rows(draws: ProcessDraws, series: Series) -> pd.DataFrame:
+    drawn = dict(zip(_DRAWN, draws.values[:-1], strict=True))
     last = {"year": series.years[-1], "period": 1, "regime": series.regimes[-1], "catch_t": series.catch_t[-1]}
-    state = {name: outcome.yearly[name][-1, 1:] for name in _STATE}
-    return pd.DataFrame(drawn | last | state).assign(process_sd=likelihood.errors.extra_cv, steps_per_year=1)
+    return pd.DataFrame(drawn | last | draws.last).assign(process_sd=draws.process_sd, steps_per_year=1)

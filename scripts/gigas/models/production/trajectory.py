@@ -39,13 +39,21 @@ def _run(
         unfloored = next_biomass(biomass_t[-1], catch, K, p, r)
         biomass_t.append(larger(unfloored, FLOOR * K))
         shortfall_t += biomass_t[-1] - unfloored
-    return biomass_t[:-1], shortfall_t
+    return biomass_t, shortfall_t
 
 
 def trajectory(logs: Floats, series: Series) -> tuple[Floats, Floats]:
-    """Biomass at the start of each year, (years,) or (years, draws), and the landings that it could not give."""
+    """Biomass at the start of each year and after the last, and the landings that it could not give.
+
+    The first is (years + 1,) or (years + 1, draws).
+    """
     biomass_t, shortfall_t = _run(natural(logs), series.catch_t.tolist(), series.warm.tolist(), np.maximum)
     return np.array(biomass_t), shortfall_t
+
+
+def predicted(logs: Floats, series: Series) -> Floats:
+    """The biomass that each estimate measures."""
+    return series.at_estimates(trajectory(logs, series)[0])
 
 
 def differentiable(series: Series) -> Differentiable:

@@ -7,7 +7,18 @@ from matplotlib.figure import Figure
 
 from gigas.dynamics.pella_tomlinson import bmsy, msy, production
 from gigas.report.plots import band, correlation_histogram, histogram, qq
-from gigas.report.style import BLUE, GREEN, GREY, INK, REGIME_COLOURS, legend_above, panels, scaled, whole_numbers
+from gigas.report.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    REGIME_COLOURS,
+    VERMILION,
+    legend_above,
+    panels,
+    scaled,
+    whole_numbers,
+)
 
 
 def _years_axis(axes: Axes, stock: pd.DataFrame) -> None:
@@ -103,6 +114,20 @@ def residuals(fitted: pd.DataFrame) -> Figure:
     whole_numbers(over_time)
     histogram(counts, fitted.residual, "Residual")
     qq(quantiles, fitted.residual)
+    return figure
+
+
+def months(table: pd.DataFrame) -> Figure:
+    figure, grid = panels(2, 2, 2.2)
+    places = table.month.astype(float).fillna(14)
+    for axes, (name, label) in zip(grid, {"B_over_Bmsy": "B/Bmsy", "F_over_Fmsy": "F/Fmsy"}.items(), strict=True):
+        axes.axhline(1, color=INK, linestyle=":", linewidth=0.8)
+        axes.vlines(places, table[f"{name}_lower"], table[f"{name}_upper"], color=BLUE, linewidth=0.9)
+        faces = [VERMILION if used else "white" for used in table.used]
+        axes.scatter(places, table[name], s=18, facecolors=faces, edgecolors=INK, linewidths=0.7, zorder=3)
+        axes.set_xlim(0.3, 15)
+        axes.set_xticks([*range(1, 13), 14], [*"JFMAMJJASOND", "Mean"])
+        axes.set(ylim=(0, max(_top(table[name], table[f"{name}_upper"]), 1.1)), xlabel="Month", ylabel=label)
     return figure
 
 

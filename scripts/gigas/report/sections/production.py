@@ -42,6 +42,14 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
         _comparison(section, hypotheses, parameters, stock, fitted)
     parameters, stock, fitted = (table[table.hypothesis == best.hypothesis] for table in (parameters, stock, fitted))
     _selected(section, best, parameters, stock, fitted, warning)
+    _handed_in(section, tables["stock_draws"].merge(tables["models"].query("selected").model))
+    if len(months := tables["months"]) > 1:
+        caption = (
+            "The last year's status if another month's biomass, or the year's mean, stood for the year: rough medians "
+            "and 95% intervals with process error. The filled point is the one that is used. A month is left out if "
+            "its biomass is too small to have given the landings."
+        )
+        section.figure(figures.months(months), "months", caption)
     if len(correlations := tables["correlations"]):
         caption = "Correlations between parameters. Values near -1 or 1 mark pairs that the data cannot separate."
         section.figure(figures.correlations(correlations), "correlations", caption)
@@ -58,7 +66,8 @@ def _method(best: pd.Series, fitted: pd.DataFrame, stock: pd.DataFrame, settings
     source = "the biomass table"
     if run := settings.biomass.depletion:
         corrected = "bias-corrected " * (settings.biomass.estimate == "corrected")
-        source = f"the {corrected}{month_name[int(fitted.month.iloc[0])]} biomass of depletion run '{run}'"
+        when = "yearly mean" if settings.biomass.month == "mean" else month_name[int(fitted.month.iloc[0])]
+        source = f"the {corrected}{when} biomass of depletion run '{run}'"
     errors = "the full covariance" if run and settings.errors == "covariance" else "standard errors"
     priors = "; ".join(f"{name} {prior}" for name, prior in settings.priors if prior)
     return (
@@ -120,6 +129,18 @@ def _selected(
     section.figure(figures.curves(parameters, stock), "production_curves", caption)
     caption = "Residuals, standardised by the estimates' errors: over time, as a histogram and as a Q-Q plot."
     section.figure(figures.residuals(fitted), "residuals", caption)
+
+
+def _handed_in(section: Section, draws: pd.DataFrame) -> None:
+    section.heading("With process error")
+    section.text(
+        "The fit above takes biomass to follow its equation exactly. Status, projections and risk do not: they come "
+        "from draws in which biomass also varies by chance from year to year, by an amount that is itself estimated."
+    )
+    labels = {"process_sd": "Process sd (per year)", "biomass_t": "Biomass in the last year (t)"} | LABELS
+    limits = draws[["process_sd", "biomass_t", "B_over_Bmsy", "F_over_Fmsy"]].quantile([0.5, 0.025, 0.975])
+    table = limits.set_axis(["Median", "Lower 95%", "Upper 95%"]).T.rename(labels).reset_index(names="Quantity")
+    section.table(table, "What the selected hypothesis hands to the advice.")
 
 
 def _parameter_table(parameters: pd.DataFrame, stock: pd.DataFrame) -> pd.DataFrame:
