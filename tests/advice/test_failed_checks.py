@@ -56,6 +56,13 @@ def test_the_hypotheses_share_their_diagnostics_but_not_their_fits(tmp_path):
     assert found["status"].warned_weight.iloc[-1] == 0.5
 
 
+def test_a_run_that_was_not_examined_is_not_shown_as_sound(tmp_path):
+    ensemble = load(tmp_path, TWO, tables={"diagnostics/state_space/a/hindcast/checks": checks(hindcast="fail")})
+    first, *_ = drawn(tmp_path, ensemble, projected=False)
+    assert first[0]["text"].startswith("In 2020")
+    assert "50% of the weight is on models that fail a check. No diagnostics were run on 50%" in texts(first, "warning")
+
+
 def test_failed_runs_can_be_left_out(tmp_path):
     tables = {"diagnostics/state_space/a/hindcast/checks": checks(hindcast="fail")}
     ensemble = load(tmp_path, TWO, tables=tables, leave_out_failed=True)

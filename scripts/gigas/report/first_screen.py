@@ -77,7 +77,7 @@ def _caution(advice: Advice, combined: pd.Series) -> str:
     example = "".join(
         f" {row.model}: {row.fit_warning}" for row in models.loc[detailed].nlargest(1, "weight").itertuples()
     )
-    whole = f"{percent(combined.warned_weight)} of the weight is on models that fail a check."
+    whole = f"{percent(combined.warned_weight)} of the weight is on models that fail a check.{_untested(models)}"
     said = [whole] * bool(combined.warned_weight <= 1 - NEGLIGIBLE)
     said += [f"Share of the weight on models that {'; that '.join(shares)}."] * bool(shares)
     return f"Treat these numbers with caution. {' '.join(said)}{example}"
@@ -87,8 +87,13 @@ def _left_out(models: pd.DataFrame) -> str:
     if not (count := (models.basis == Basis.FAILED).sum()):
         return ""
     said = f"{count} {'models that fail a check are' if count > 1 else 'model that fails a check is'} left out."
-    untested = models.weight[models.diagnostics.isna()].sum()
-    return said + f" No diagnostics were run on {percent(round(untested, 6))} of the weight." * bool(untested)
+    return said + _untested(models)
+
+
+def _untested(models: pd.DataFrame) -> str:
+    """A model may pass only because it was not examined."""
+    weight = round(models.weight[models.diagnostics.isna() & (models.failed_checks == "")].sum(), 6)
+    return f" No diagnostics were run on {percent(weight)} of the weight." * bool(weight)
 
 
 def _decisive_values(influence: pd.DataFrame, combined: pd.Series, largest: pd.DataFrame) -> str:
