@@ -6,6 +6,7 @@ import pytest
 from advice.screens import drawn, texts
 from advice.stored_draws import decide, draws, landings, load
 from gigas.advice.known import Known
+from gigas.advice.projection import future
 from gigas.advice.scenarios import projection_tables
 from gigas.advice.status import status_tables
 from gigas.settings.advice import ProjectionSettings
@@ -13,7 +14,7 @@ from gigas.settings.advice import ProjectionSettings
 
 def continuous(end_biomass_t=500.0, **columns):
     """With r = 3 a discrete step would overshoot. Fmsy is 1.5 and MSY 750."""
-    return draws(500, F=1.5, r=3.0, dynamics="continuous", end_biomass_t=end_biomass_t, **columns)
+    return draws(500, F=1.5, r=3.0, dynamics="continuous", end_biomass_t=end_biomass_t, carry_over=0.25, **columns)
 
 
 def logistic(start_t, F):
@@ -52,7 +53,12 @@ def test_a_carried_stocks_status_is_on_the_years_mean(tmp_path):
     assert decide(ensemble)["decision"].start_B_over_Bmsy[0] == pytest.approx(end_t / 500, rel=1e-5)
 
 
-def test_process_error_comes_at_the_start_of_a_step(tmp_path):
-    ensemble = load(tmp_path, {"state_space/a": (continuous(count=4000, process_sd=0.2), {})})
-    first = projection_tables(ensemble, ProjectionSettings(catches_t=[0], f_multipliers=[]))["summary"].iloc[0]
-    assert np.log(first.biomass_upper_t / first.biomass_lower_t) / 3.92 == pytest.approx(0.2, rel=0.05)
+def test_process_error_has_mean_one_in_its_step_and_part_of_it_carries_over(tmp_path):
+    ensemble = load(tmp_path, {"state_space/a": (continuous(count=4000, process_sd=0.4), {})})
+    ahead = future(ensemble, "state_space/a", "any", 2020, 1)
+    path = ahead.project(F=1.5)
+    errors = path.catch_t[0] / 750
+    assert (errors.mean(), np.log(errors).std()) == pytest.approx((1, 0.4), abs=0.02)
+    assert (path.biomass_t[0] == 500).all()
+    np.testing.assert_allclose(path.biomass_t[1], 500 * errors**0.25, rtol=1e-5)
+    np.testing.assert_allclose(ahead.project(catch_t=path.catch_t[0]).F, 1.5, rtol=1e-4)

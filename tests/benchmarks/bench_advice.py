@@ -23,7 +23,7 @@ def seconds(dynamics, steps, runs):
     rng, models = np.random.default_rng(1), {}
     for run in range(runs):
         biomass_t, r = 500 * rng.lognormal(0, 0.3, DRAWS), rng.uniform(0.5, 3, DRAWS)
-        columns = {"dynamics": dynamics, "end_biomass_t": biomass_t, "process_sd": 0.2}
+        columns = {"dynamics": dynamics, "end_biomass_t": biomass_t, "carry_over": 0.5, "process_sd": 0.2}
         models[f"state_space/{run}"] = draws(biomass_t, 0.4, r=r, steps_per_year=steps, count=DRAWS, **columns), {}
     with tempfile.TemporaryDirectory() as folder:
         ensemble = load(Path(folder), models)

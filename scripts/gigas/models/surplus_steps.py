@@ -1,7 +1,7 @@
 """One step of a Pella-Tomlinson stock, for many draws at once, under either kind of dynamics."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -12,7 +12,7 @@ from gigas.dynamics.pella_tomlinson import FLOOR, bmsy, fluctuates, fmsy, next_b
 
 
 class Step(NamedTuple):
-    """`biomass_t` is what F and status refer to, and `end_t` comes before any process error."""
+    """`biomass_t` is what F and status refer to, and `end_t` comes before the next step's process error."""
 
     biomass_t: Floats
     wanted_t: Floats
@@ -22,7 +22,10 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Dynamics(ABC):
-    """Draws of one regime's parameters, each (draws,). `r` and F are per year, and a catch is one step's."""
+    """Draws of one regime's parameters, each (draws,). `r` and F are per year, and a catch is one step's.
+
+    `shock` is a step's process error, as a factor.
+    """
 
     K: Floats
     p: Floats
@@ -42,43 +45,74 @@ class Dynamics(ABC):
         return np.zeros(len(self.K), bool)
 
     def of(self, draws: Ints) -> Self:
-        return replace(self, K=self.K[draws], p=self.p[draws], r=self.r[draws])
+        drawn = (own.name for own in fields(self) if own.name != "steps_per_year")
+        return replace(self, **{name: getattr(self, name)[draws] for name in drawn})
 
     @abstractmethod
-    def at_rate(self, start_t: Floats, F: Floats | float) -> Step: ...
+    def shocks(self, sd: Floats, deviates: Floats) -> Floats:
+        """From a step's sd and standard normal deviates."""
 
     @abstractmethod
-    def taking(self, start_t: Floats, catch_t: Floats | float) -> Step:
+    def start_t(self, left_t: Floats, shock: Floats) -> Floats:
+        """The biomass at a step's start, from what the step before it left."""
+
+    @abstractmethod
+    def at_rate(self, start_t: Floats, F: Floats | float, shock: Floats | float) -> Step: ...
+
+    @abstractmethod
+    def taking(self, start_t: Floats, catch_t: Floats | float, shock: Floats | float) -> Step:
         """As much of a catch as the stock can give."""
 
 
 class Discrete(Dynamics):
-    """Growth and catch both follow from the biomass at the step's start (SPRFMO SC11-SQ08, 3.6)."""
+    """Growth and catch both follow from the biomass at the step's start (SPRFMO SC11-SQ08, 3.6).
+
+    Process error has median one, and multiplies that biomass.
+    """
 
     @property
     def fluctuates(self) -> Bools:
         return fluctuates(self.p, self.r / self.steps_per_year)
 
-    def at_rate(self, start_t: Floats, F: Floats | float) -> Step:
-        return self.taking(start_t, F * start_t / self.steps_per_year)
+    def shocks(self, sd: Floats, deviates: Floats) -> Floats:
+        return np.exp(sd * deviates)
 
-    def taking(self, start_t: Floats, catch_t: Floats | float) -> Step:
+    def start_t(self, left_t: Floats, shock: Floats) -> Floats:
+        return left_t * shock
+
+    def at_rate(self, start_t: Floats, F: Floats | float, shock: Floats | float) -> Step:
+        return self.taking(start_t, F * start_t / self.steps_per_year, shock)
+
+    def taking(self, start_t: Floats, catch_t: Floats | float, shock: Floats | float) -> Step:
         floor_t, wanted_t = FLOOR * self.K, np.broadcast_to(catch_t, start_t.shape)
         unfished_t = next_biomass(start_t, 0.0, self.K, self.p, self.r / self.steps_per_year)
         taken_t = np.minimum(wanted_t, np.maximum(unfished_t - floor_t, 0))
         return Step(start_t, wanted_t, taken_t, np.maximum(unfished_t - taken_t, floor_t))
 
 
+@dataclass(frozen=True)
 class Continuous(Dynamics):
-    """The stock grows and is fished throughout the step, and the catch is F times its mean biomass."""
+    """The stock grows and is fished throughout the step, and the catch is F times its mean biomass.
 
-    def at_rate(self, start_t: Floats, F: Floats | float) -> Step:
+    Process error has mean one, and multiplies that mean. The step's end has the share `carry_over` of its logarithm.
+    """
+
+    carry_over: Floats
+
+    def shocks(self, sd: Floats, deviates: Floats) -> Floats:
+        return np.exp(sd * deviates - sd**2 / 2)
+
+    def start_t(self, left_t: Floats, shock: Floats) -> Floats:
+        return left_t
+
+    def at_rate(self, start_t: Floats, F: Floats | float, shock: Floats | float) -> Step:
         rate = F / self.steps_per_year
         mean_t, end_t = fished(start_t, rate, self.K, self.p, self.r / self.steps_per_year)
+        mean_t, end_t = mean_t * shock, end_t * shock**self.carry_over
         return Step(mean_t, rate * mean_t, rate * mean_t, np.maximum(end_t, FLOOR * self.K))
 
-    def taking(self, start_t: Floats, catch_t: Floats | float) -> Step:
+    def taking(self, start_t: Floats, catch_t: Floats | float, shock: Floats | float) -> Step:
         wanted_t = np.broadcast_to(catch_t, start_t.shape)
-        rate, capped = rate_for(start_t, wanted_t, self.K, self.p, self.r / self.steps_per_year)
-        step = self.at_rate(start_t, rate * self.steps_per_year)
+        rate, capped = rate_for(start_t, wanted_t / shock, self.K, self.p, self.r / self.steps_per_year)
+        step = self.at_rate(start_t, rate * self.steps_per_year, shock)
         return step._replace(wanted_t=wanted_t, taken_t=np.where(capped, step.taken_t, wanted_t))

@@ -1,6 +1,7 @@
 """Draws of a Pella-Tomlinson stock, from a run's `stock_draws`, and their projection (SPRFMO SC11-SQ08, 3.6)."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -16,27 +17,27 @@ SETTLING_YEARS, AVERAGED_YEARS = 10, 20
 
 
 class SurplusFuture:
-    """`start_t` is the biomass at the first projected step. `shocks` is (steps, draws)."""
+    """`left_t` is what the step before the first left. `shocks` is (steps + 1, draws)."""
 
-    def __init__(self, dynamics: Dynamics, start_t: Floats, shocks: Floats) -> None:
-        self.dynamics, self.start_t, self.shocks = dynamics, start_t, shocks
+    def __init__(self, dynamics: Dynamics, left_t: Floats, shocks: Floats) -> None:
+        self.dynamics, self.left_t, self.shocks = dynamics, left_t, shocks
         self.bmsy_t, self.fmsy = dynamics.bmsy_t, dynamics.fmsy
-        self.ceiling_t = 100 * (start_t + dynamics.K * (1 + dynamics.r))
+        self.ceiling_t = 100 * (left_t + dynamics.K * (1 + dynamics.r))
 
     def project(self, F: Floats | float = 0.0, catch_t: Floats | float = 0.0) -> Projection:
         """F and the catch are spread evenly over a year's steps."""
         dynamics, per_year = self.dynamics, self.dynamics.steps_per_year
-        starts_t, steps = [self.start_t], []
-        for shock in self.shocks:
-            start_t = starts_t[-1]
-            steps.append(dynamics.at_rate(start_t, F) if np.any(F) else dynamics.taking(start_t, catch_t / per_year))
-            starts_t.append(steps[-1].end_t * shock)
+        fish, amount = (dynamics.at_rate, F) if np.any(F) else (dynamics.taking, catch_t / per_year)
+        starts_t, steps = [dynamics.start_t(self.left_t, self.shocks[0])], []
+        for shock, following in pairwise(self.shocks):
+            steps.append(fish(starts_t[-1], amount, shock))
+            starts_t.append(dynamics.start_t(steps[-1].end_t, following))
         biomass_t, wanted_t, taken_t, _ = map(np.array, zip(*steps, strict=True))
         rate, capped = by_year(wanted_t / biomass_t, per_year), by_year(wanted_t - taken_t, per_year) > 0
         return Projection(per_year, np.array(starts_t), taken_t, rate, capped)
 
     def of(self, draws: Ints) -> "SurplusFuture":
-        return SurplusFuture(self.dynamics.of(draws), self.start_t[draws], self.shocks[:, draws])
+        return SurplusFuture(self.dynamics.of(draws), self.left_t[draws], self.shocks[:, draws])
 
 
 @dataclass
@@ -72,7 +73,7 @@ class SurplusStock:
         regime, end_t, rates = self.regime, self.end_t, []
         for known, shock in zip(steps, self._shocks(len(steps), rng), strict=True):
             regime = known.regime or regime
-            step = _carry(self.dynamics[regime], end_t * shock, self.F, known)
+            step = _carry(self.dynamics[regime], end_t, shock, self.F, known)
             end_t = step.end_t
             rates.append(step.wanted_t / step.biomass_t * self.steps_per_year)
         F, last = np.mean(rates, axis=0) if len(steps) == self.steps_per_year else self.F, self.dynamics[regime]
@@ -82,11 +83,11 @@ class SurplusStock:
 
     def future(self, regime: str, years: int, rng: np.random.Generator) -> SurplusFuture:
         shocks = self._shocks(1 + years * self.steps_per_year, rng)
-        return SurplusFuture(self._in(regime), self.end_t * shocks[0], shocks[1:])
+        return SurplusFuture(self._in(regime), self.end_t, shocks)
 
     def latent_productivity_t(self, regime: str) -> Floats:
         """Without process error."""
-        shocks = np.ones(((SETTLING_YEARS + AVERAGED_YEARS) * self.steps_per_year, 1))
+        shocks = np.ones((1 + (SETTLING_YEARS + AVERAGED_YEARS) * self.steps_per_year, 1))
         path = SurplusFuture(self._in(regime), self.end_t, shocks).project(self.F)
         produced_t = by_year(np.diff(path.biomass_t, axis=0) + path.catch_t, self.steps_per_year)
         return np.maximum(produced_t[SETTLING_YEARS:].mean(axis=0), 0)
@@ -95,17 +96,18 @@ class SurplusStock:
         return self.dynamics[self.regime if regime == ANY_REGIME else regime]
 
     def _shocks(self, steps: int, rng: np.random.Generator) -> Floats:
-        """Lognormal process errors with median one, (steps, draws)."""
+        """Lognormal process errors, (steps, draws)."""
         sd = self.process_sd / np.sqrt(self.steps_per_year)
-        return np.exp(sd * rng.standard_normal((steps, len(sd))))
+        return self.dynamics[self.regime].shocks(sd, rng.standard_normal((steps, len(sd))))
 
 
-def _carry(dynamics: Dynamics, start_t: Floats, F: Floats, known: KnownStep) -> Step:
+def _carry(dynamics: Dynamics, left_t: Floats, shock: Floats, F: Floats, known: KnownStep) -> Step:
     """The known catch, and the last F for the part of the step that has none."""
-    at_last_F = dynamics.at_rate(start_t, F)
+    start_t = dynamics.start_t(left_t, shock)
+    at_last_F = dynamics.at_rate(start_t, F, shock)
     if known.unknown == 1:
         return at_last_F
-    return dynamics.taking(start_t, known.catch_t + known.unknown * at_last_F.wanted_t)
+    return dynamics.taking(start_t, known.catch_t + known.unknown * at_last_F.wanted_t, shock)
 
 
 def stocks(tables: Results) -> dict[str, Stock]:
@@ -119,7 +121,7 @@ def _is_continuous(draws: pd.DataFrame) -> bool:
 
 
 def _needed(draws: pd.DataFrame) -> list[str]:
-    return [name for name in draws if _is_continuous(draws) or name not in ("dynamics", "end_biomass_t")]
+    return [name for name in draws if _is_continuous(draws) or name not in ("dynamics", "end_biomass_t", "carry_over")]
 
 
 def _stock(draws: pd.DataFrame) -> SurplusStock:
@@ -128,12 +130,13 @@ def _stock(draws: pd.DataFrame) -> SurplusStock:
     def column(name: str) -> Floats:
         return draws[name].to_numpy(float)
 
-    kind = Continuous if continuous else Discrete
-    dynamics: dict[str, Dynamics] = {
-        own: kind(column(f"K_{own}"), column(f"p_{own}"), column(f"r_{own}"), steps) for own in REGIMES
-    }
+    def in_regime(regime: str) -> Dynamics:
+        K, p, r = (column(f"{name}_{regime}") for name in "Kpr")
+        return Continuous(K, p, r, steps, column("carry_over")) if continuous else Discrete(K, p, r, steps)
+
+    dynamics = {regime: in_regime(regime) for regime in REGIMES}
     biomass_t, catch_t = column("biomass_t"), column("catch_t")
-    end_t = column("end_biomass_t") if continuous else dynamics[first.regime].taking(biomass_t, catch_t).end_t
+    end_t = column("end_biomass_t") if continuous else dynamics[first.regime].taking(biomass_t, catch_t, 1.0).end_t
     time = steps, int(first.year), int(first.period), first.regime
     state = map(column, ("process_sd", "biomass_t", "F", "B_over_Bmsy", "F_over_Fmsy"))
     return SurplusStock(dynamics, *time, end_t, catch_t * steps / biomass_t, *state)
