@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 from scipy.special import gammaln
 
 from gigas.arrays import Floats, Ints
-from gigas.inference.checks import Check, Status, judge
+from gigas.inference.checks import Check, Status, judge, worst
 
 MIN_RESIDUALS = 6
 WARN_LEVEL = 0.1
@@ -81,3 +82,8 @@ def _series_check(name: str, residuals: Floats, tests: int, remedy: str) -> Chec
     )
     status: Status = "fail" if chance < FAIL_LEVEL else "warn"
     return judge("residuals", chance > WARN_LEVEL, chance, finding, remedy, otherwise=status)
+
+
+def misfits(checks: pd.DataFrame) -> bool:
+    """Whether the residuals reject the model. Its limits hold only if it is true, so then not even one is safe."""
+    return worst(checks, "residuals") == "fail"

@@ -6,6 +6,7 @@ import pytest
 
 from gigas.inference.checks import worst
 from gigas.models.depletion.family import run_depletion
+from gigas.report.section import draw_section
 from gigas.settings.depletion import DepletionSettings
 from gigas.tables.results import write_table
 from models.depletion.fisheries import PRIORS, Results, read_data, run, settings_for, simulate
@@ -96,11 +97,24 @@ def test_a_limit_that_only_the_bound_on_beta_sets_is_open_whatever_the_seed(tmp_
     settings = settings_for(tmp_path, shared("simulated/lightly_fished.csv"), pulses={"dates": dates})
     one, other = (run_depletion(read_data(settings, tmp_path), settings, seed).tables for seed in (1, 2))
     assert all(table.equals(other[name]) for name, table in one.items())
-    assert one["stock"].biomass_lower_t[0] == pytest.approx(18.1, rel=0.03)
+    assert one["stock"].biomass_lower_t[0] == pytest.approx(18.3, rel=0.03)
     assert np.isinf(one["stock"].biomass_upper_t).all() and np.isfinite(one["biomass_covariance"]).all(axis=None)
     # A range that the user states is knowledge, and does close the interval.
     stated = run(tmp_path, settings.file, pulses={"dates": dates}, priors={"beta": "uniform(0.5, 2)"})
     assert np.isfinite(stated.stock.biomass_upper_t).all()
+
+
+def test_a_run_that_fails_its_residuals_offers_no_floor(tmp_path):
+    truth = simulate(5, harvest=0.002)
+    settings = settings_for(tmp_path, truth.rows, pulses={"dates": {"A": truth.dates["A"][::2]}}, priors=PRIORS)
+    fitted = run_depletion(read_data(settings, tmp_path), settings, 1)
+    checks = fitted.tables["checks"]
+    assert worst(checks, "residuals") == worst(checks, "identified") == "fail"
+    assert "do not take the lower limit as a floor" in checks.query("check == 'identified'").remedy.item()
+    facts = {"runs": {"a": settings.model_dump(mode="json", by_alias=True, exclude_unset=True)}}
+    (said,) = draw_section("depletion", fitted.results().under("depletion/a"), facts, False).summary.blocks
+    assert said["kind"] == "warning" and "no limit can be given" in said["text"]
+    assert "95%" not in said["text"] and np.isinf(fitted.tables["stock"].biomass_upper_t).all()
 
 
 def test_the_correction_reduces_the_bias(tmp_path):

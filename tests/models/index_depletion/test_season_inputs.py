@@ -134,6 +134,19 @@ def test_the_report_gives_no_advice_from_a_season_that_is_not_identified(tmp_pat
     assert flat["kind"] == "warning" and "not identified" in flat["text"] and "%" not in flat["text"]
 
 
+def test_the_report_gives_no_limit_from_a_season_that_fails_its_residuals():
+    season = {"file": shared("loligo/weekly.csv"), "year": 1990, "weeks": [6, 21], "pulses": [11]}
+    facts = {"calendar": "iso", "target_pct": 40, "weeks": [6, 21], "pulses": [11], "file": "weekly.csv"}
+    tables = dict(run(IndexDepletionSettings(**season, priors={"M": "fixed(5)"}, cases=[])))
+    tables["checks"].loc[tables["checks"].check == "residuals", "status"] = "fail"
+    section = draw_section(
+        "index_depletion", Results.in_memory(tables).under("index_depletion/a"), {"runs": {"a": facts}}, False
+    )
+    cases = next(block for block in section.blocks if block["kind"] == "table")
+    assert cases["rows"][0][3:5] == ("–", "–") and "neither limit" in section.summary.blocks[0]["text"]
+    assert "Biomass: no estimate" in [axes.get_title("left") or axes.get_title() for axes in section.figures["a"].axes]
+
+
 def test_one_pair_of_runs_feeds_two_seasons_and_enso_refits_nothing(tmp_path):
     table = pd.concat([weekly(2015), weekly(2016)], ignore_index=True)
     table["date"] = WEEKS.start(WEEKS.periods(table))

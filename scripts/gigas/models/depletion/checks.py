@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gigas.inference.checks import Check, judge, labelled
+from gigas.inference.checks import Check, checks_table, judge, labelled
 from gigas.inference.convergence import converged_check
 from gigas.inference.penalties import prior_posterior_check
-from gigas.inference.residuals import residual_checks
+from gigas.inference.residuals import misfits, residual_checks
 from gigas.models.depletion.assess import Assessed
 from gigas.models.depletion.fishery import MIN_STEPS, Fishery
 from gigas.models.depletion.fit import SAME_OPTIMUM
@@ -20,11 +20,12 @@ CLEARLY_BETTER_AIC = 4
 
 
 def run_checks(run: Assessed, calendar: Calendar, selected: Variant, variants: list[Variant]) -> list[Check]:
+    residuals = _residuals(run)
     return [
         _converged(run),
-        _identified(run),
+        _identified(run, misfits(checks_table(residuals))),
         _starts(run),
-        *_residuals(run),
+        *residuals,
         *_priors(run),
         *_bias(run),
         *_arrivals(run, calendar),
@@ -39,7 +40,7 @@ def _converged(run: Assessed) -> Check:
     return converged_check([run.fit, *run.refits], remedy, count if len(run.refits) > 1 else "")
 
 
-def _identified(run: Assessed) -> Check:
+def _identified(run: Assessed, misfit: bool) -> Check:
     reasons = limits_reached(run.fit)
     if not reasons and (limited := [limits for fit in run.refits if (limits := limits_reached(fit))]):
         reasons = [f"{limited[0][0]} in {len(limited)} of the imputed data sets"]
@@ -55,8 +56,13 @@ def _identified(run: Assessed) -> Check:
     if reasons:
         finding = f"The data do not decide the fit: {'; '.join(reasons)}."
     remedy = (
-        "The catches do not show enough depletion to size the stock. State priors on M, alpha and beta, add a survey "
-        "as a prior on mean abundance, or use only the lower limit."
+        "The catches do not show enough depletion to size the stock. State priors on M, alpha and beta, or add a "
+        "survey as a prior on mean abundance. "
+    )
+    remedy += (
+        "The residuals fail too, so do not take the lower limit as a floor: it may lie above the truth."
+        if misfit
+        else "The lower limit holds only if the model describes the stock."
     )
     return judge("identified", not reasons, width, finding, remedy)
 
@@ -72,7 +78,10 @@ def _starts(run: Assessed) -> Check:
 
 
 def _residuals(run: Assessed) -> list[Check]:
-    remedy = "Catches depart from the model for several steps running. Look for a missing pulse or a change in effort."
+    remedy = (
+        "Catches depart from the model for several steps running, and its limits hold only if it is true. "
+        "Look for a missing pulse, year-round recruitment or a change in catchability."
+    )
     residuals = run.estimates["residual"].value
     return residual_checks({run.fishery.fleets[fleet]: residuals[fleet] for fleet in run.fit.model.fleets}, remedy)
 

@@ -23,7 +23,7 @@ from gigas.models.depletion.simulate import simulate, standard_errors
 
 PAIRS = 12
 """Simulations come in pairs with opposite errors, which cancels most of their noise."""
-ERRORS_SEED = 0
+ERRORS_SEED = 1
 """Every run simulates with the same errors, so that its limits depend on its data and settings alone."""
 
 
@@ -95,7 +95,8 @@ def calibrate(fit: Fit, refits: list[Fit], mean_abundance: Estimate) -> Calibrat
     found = interval(*(_curve(own, lean, scale) for own in profiles))
     shift = lean(at) * log_se(fit) ** 2
     estimate = float(mean_abundance.value)
-    lower, upper = min(np.exp(found.lower), estimate), max(np.exp(found.upper), estimate)
+    lower = min(np.exp(found.lower), estimate)
+    upper = np.inf if fit.model.ran_away(fit.x) else max(np.exp(found.upper), estimate)
     correction = float(np.exp(shift)) if abs(shift) < np.log(10) and cap + REACH / 2 > at else np.nan
     table = pd.DataFrame(
         {

@@ -15,7 +15,7 @@ from gigas.tables.calendar import Calendar
 
 MAX_LOST_ROWS = 0.01
 NO_DEPLETION = "The catch leaves too little trace in the index. Review M, the window and the pulses."
-PATTERN = "Look for a missed pulse, or a change in catchability."
+PATTERN = "The limits hold only if the model is true. Look for a missed pulse, or a change in catchability."
 FEWER = "Use fewer pulses, or one catchability."
 FREE_M = "One season cannot separate M from fishing. Give M a prior, or fix it."
 

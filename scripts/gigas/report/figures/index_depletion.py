@@ -7,13 +7,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from gigas.arrays import Ints
+from gigas.inference.checks import fit_faults
+from gigas.inference.residuals import misfits
 from gigas.report.plots import band, qq
 from gigas.report.style import BLUE, GREEN, GREY, INK, ORANGE, VERMILION, panels, scaled
 from gigas.tables.calendar import Calendar
 
 
-def season_figure(tables: dict[str, pd.DataFrame], calendar: Calendar, target_pct: float, sound: bool) -> Figure:
-    """A fit that is not `sound` shows only the lower limit of biomass, since its estimate may be anywhere above."""
+def season_figure(tables: dict[str, pd.DataFrame], calendar: Calendar, target_pct: float) -> Figure:
     fitted, evidence = tables["fitted"], tables["evidence"]
     figure, (index, weight, catch, residual, biomass, quantiles) = panels(6, columns=2, height=1.85)
     # Counted on from the first year, so that a season can cross New Year.
@@ -40,7 +41,7 @@ def season_figure(tables: dict[str, pd.DataFrame], calendar: Calendar, target_pc
     residual.set(title="Residuals", ylabel="Log ratio")
     qq(quantiles, fitted.residual)
     quantiles.set_title("Residuals against a normal")
-    _biomass(biomass, weeks, tables["stock"], target_pct, sound)
+    _biomass(biomass, weeks, tables["stock"], target_pct, tables["checks"])
 
     for axes in (index, weight, catch, residual, biomass):
         for week in weeks[fitted.pulse]:
@@ -52,8 +53,10 @@ def season_figure(tables: dict[str, pd.DataFrame], calendar: Calendar, target_pc
     return figure
 
 
-def _biomass(axes: Axes, weeks: Ints, stock: pd.DataFrame, target_pct: float, sound: bool) -> None:
-    if not stock.biomass_lower_t.any():
+def _biomass(axes: Axes, weeks: Ints, stock: pd.DataFrame, target_pct: float, checks: pd.DataFrame) -> None:
+    """A fit that is not sound shows only its lower limit, and not even that if the residuals reject the model."""
+    sound = not fit_faults(checks)
+    if not stock.biomass_lower_t.any() or (misfits(checks) and not sound):
         axes.set(title="Biomass: no estimate", yticks=[])
         return
     if sound:
@@ -68,6 +71,8 @@ def _biomass(axes: Axes, weeks: Ints, stock: pd.DataFrame, target_pct: float, so
         target = target_pct / 100 * stock.unfished_biomass_t / divisor
         axes.plot(weeks, target, "--", color=VERMILION, linewidth=0.9, label=f"{target_pct:g}% target")
     else:
-        axes.plot(weeks, stock.biomass_lower_t / divisor, "--", color=BLUE, label="Lower 95% limit only")
+        axes.plot(
+            weeks, stock.biomass_lower_t / divisor, "--", color=BLUE, label="Lower 95% limit, if the model is true"
+        )
     axes.set(title="Biomass", ylabel=unit.capitalize() if divisor > 1 else unit, ylim=(0, 1.3 * top / divisor))
     axes.legend(loc="upper center", ncols=3, fontsize=7, columnspacing=1, handlelength=1.5, borderaxespad=0)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.inference.checks import fit_warning
+from gigas.inference.residuals import misfits
 from gigas.report.figures.depletion import areas, fits, stock
 from gigas.report.figures.depletion.run import Run
 from gigas.report.numbers import number, percent
@@ -22,7 +23,8 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.text(
         "Each fleet's catch in numbers is predicted from its effort and from an abundance that pulses of recruits "
         "raise and that natural mortality and the catches lower. The stock's size is seen only through how fast "
-        "catches deplete it, so it is known much better from below than from above."
+        "catches deplete it, so the data often set no upper limit. Either limit holds only if the model describes "
+        "the stock: where animals recruit all year, even the lower one can lie above the truth."
     )
     for name, own in facts["runs"].items():
         run = Run(name, results / "depletion" / name, DepletionSettings.model_validate(own))
@@ -44,18 +46,28 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
 
 def _conclude(section: Section, run: Run) -> None:
     table = run.table("stock")
-    last, when = table.iloc[-1], run.labels(table)[-1]
-    limits = f"95% interval {number(last.biomass_lower_t)} to {number(last.biomass_upper_t)} t"
-    if not np.isfinite(last.biomass_upper_t):
-        limits = f"at least {number(last.biomass_lower_t)} t; the data set no upper limit"
+    last, when, checks = table.iloc[-1], run.labels(table)[-1], run.table("checks")
+    lower, warning = number(last.biomass_lower_t), fit_warning(checks)
+    if misfits(checks):
+        limits = "no limit can be given"
+        warning = f"{warning} The model fails its residual tests, so the stock may be far smaller or larger.".strip()
+    elif np.isfinite(last.biomass_upper_t):
+        limits = f"95% interval {lower} to {number(last.biomass_upper_t)} t"
+    else:
+        limits = f"lower 95% limit {lower} t if the model is true; the data set no upper limit"
     sentence = f"{run.quantity('biomass')} in {when} is estimated at {number(last.biomass_t)} t ({limits})."
-    if np.isfinite(last.biomass_corrected_t):
+    if np.isfinite(last.biomass_corrected_t) and not misfits(checks):
         sentence += f" Corrected for bias, it is {number(last.biomass_corrected_t)} t."
     section.lead(sentence)
-    if warning := fit_warning(run.table("checks")):
+    if warning:
         section.summary.warning(f"Depletion run {run.name}: {sentence} {warning} Do not base advice on it.")
     else:
         section.summary.text(f"Depletion run {run.name}: {sentence}")
+    if misfits(checks):
+        section.warning(
+            "The residuals reject the model, and every interval below takes it to be true. Do not use a lower limit as "
+            "a floor: on simulated stocks of cohorts it was usually above the truth."
+        )
     if run.settings.relative:
         section.warning("The data are a sample of the fleet. Abundance and biomass are relative: use only their trend.")
 

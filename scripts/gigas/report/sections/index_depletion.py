@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from gigas.inference.checks import fit_warning
+from gigas.inference.residuals import misfits
 from gigas.report.figures.index_depletion import season_figure
 from gigas.report.numbers import number, percent
 from gigas.report.section import Section
@@ -31,8 +32,13 @@ class Run:
     facts: dict[str, Any]
 
     @property
+    def misfits(self) -> bool:
+        return misfits(self.tables["checks"])
+
+    @property
     def warning(self) -> str:
-        return fit_warning(self.tables["checks"])
+        misfit = "The model fails its residual tests, so neither limit of an interval can be relied on."
+        return " ".join(filter(None, (fit_warning(self.tables["checks"]), misfit * self.misfits)))
 
 
 def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
@@ -80,10 +86,15 @@ def _case(run: Run, case: dict[Any, Any]) -> dict[str, str]:
     def ranged(name: str, divisor: float = 1000, places: int = decimals) -> str:
         values = (case[name + end] / divisor for end in ("", "_lower", "_upper"))
         middle, lower, upper = (f"{value:z,.{places}f}".replace("inf", "∞") for value in values)
-        if not case["converged"]:
+        if not case["converged"] or (run.misfits and not case["identified"]):
             return "–"
         return f"{middle} ({lower} to {upper})" if case["identified"] else f"({lower} to {upper})"
 
+    faults = {
+        "not converged": not case["converged"],
+        "not identified": not case["identified"],
+        "fails residuals": run.misfits,
+    }
     return {
         "Season": run.name if case["reported"] else "",
         "Assumed M": case["case"],
@@ -92,7 +103,7 @@ def _case(run: Run, case: dict[Any, Any]) -> dict[str, str]:
         "Escapement (%)": ranged("escapement_pct", 1, 0),
         "P(below target)": percent(case["p_below_target"]),
         "Further catch (thousand t)": ranged("further_catch_t"),
-        "Fit": "not converged" if not case["converged"] else "sound" if case["identified"] else "not identified",
+        "Fit": next((fault for fault, present in faults.items() if present), "sound"),
     }
 
 
@@ -101,7 +112,7 @@ def _season(section: Section, run: Run) -> None:
     section.checks(run.tables["checks"])
     section.text(_choices(run))
     section.figure(
-        season_figure(run.tables, Calendar("week", run.facts["calendar"]), run.facts["target_pct"], not run.warning),
+        season_figure(run.tables, Calendar("week", run.facts["calendar"]), run.facts["target_pct"]),
         run.name,
         f"{run.name}: the index with its fit, mean weight, catch, residuals, and biomass with and without fishing "
         f"(95% intervals). Dotted lines mark pulses, rings mark weeks in which the index rose while mean weight "
