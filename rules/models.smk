@@ -64,6 +64,7 @@ for family in FAMILIES.values():
         apart, peeling = "self_test" in kinds and len(kinds) > 1, "retrospective" in kinds
         done = ["{kind}"] if apart else kinds
         files = [file for kind in done for file in tables(kind, "table", "checks")]
+        files += tables("influence", "stock_draws") if "influence" in kinds else []
         files += [f"{peel}/{file}" for peel in PEEL_FOLDERS for file in plan.peel_results if peeling]
 
         rule:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from gigas.dynamics.continuous import around_mean, fished, log_biomass_at, rate_for
+from gigas.dynamics.continuous import fished, log_biomass_at, rate_for
 from gigas.dynamics.pella_tomlinson import bmsy, fmsy, msy
 
 RNG = np.random.default_rng(1)
@@ -34,13 +34,6 @@ def test_a_step_solves_the_differential_equation():
 
 def test_the_mean_is_exact_for_schaefer():
     assert fished(START[:1], 2.0, 1.0, 2.0, 5.0)[0] == pytest.approx(integrated(START[0], 2, 2, 5)[1], rel=1e-6)
-
-
-def test_the_mean_gives_back_its_step():
-    mean, end = fished(START, F, K, P, R)
-    step, moved = (around_mean(np.log(mean) + shift, F, 0.0, P, R) for shift in (0, 1e-6))
-    assert np.exp(step.log_start) == pytest.approx(START) and np.exp(step.log_end) == pytest.approx(end)
-    assert np.exp(step.log_slope) == pytest.approx((moved.log_start - step.log_start) / 1e-6, rel=1e-4)
 
 
 def test_fmsy_holds_the_stock_at_bmsy_and_no_stock_overshoots():

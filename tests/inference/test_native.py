@@ -11,7 +11,7 @@ from gigas.inference.sampling import Evaluator
 X = ca.SX.sym("x", 2)
 A, B = X[0], X[1]
 TERMS = [A + B, A - B, A * B, A / B, -A, A * A, A + A, 1 / A, A**B, A**2.5, ca.fmax(A, B), ca.fmin(A, B)]
-TERMS += [f(A) for f in (ca.exp, ca.expm1, ca.log, ca.log1p, ca.tanh, ca.sqrt)]
+TERMS += [f(A) for f in (ca.exp, ca.expm1, ca.log, ca.log1p, ca.tanh, ca.sqrt, ca.fabs)]
 TERMS += [ca.if_else(A < B, ca.log(B - A), 0.1), ca.if_else(A <= B, A, B)]
 
 

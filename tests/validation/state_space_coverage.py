@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 from gigas.inference.diagnostics import SELF_TEST_COLUMNS, self_test_summary
 from gigas.models.state_space.diagnostics import refit_plan
 from gigas.models.state_space.fitting import fit_run
-from gigas.models.state_space.influence import identified_check
+from gigas.models.state_space.identification import identified_check
 from gigas.models.state_space.posterior import interval
 
 sys.path.insert(0, str(Path(__file__).parents[1]))

@@ -13,7 +13,7 @@ With a = m (r - F), u = m r mean(y) and phi(x) = (e^x - 1) / x:
 A function that takes `xp` works on CasADi symbols too, when that is `casadi`.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -25,37 +25,27 @@ MAX_DECLINE = 5.0
 _ITERATIONS = 25
 
 
-class Step(NamedTuple):
-    """Log biomass at the start and the end, and the log of d log(start) / d log(mean) at a fixed F."""
-
-    log_start: Number
-    log_end: Number
-    log_slope: Number
-
-
-def around_mean(log_mean: Number, F: Number, log_K: Number, p: Number, r: Number, xp: Any = np) -> Step:
-    """The step that has this mean biomass. Every positive mean has one, so a stock always gives its catch."""
+def log_fished(
+    log_start: Number, F: Number, log_K: Number, p: Number, r: Number, xp: Any = np
+) -> tuple[Number, Number]:
+    """The logs of a step's mean biomass, and of that at its end."""
     m = p - 1
-    loss = r * xp.exp(m * (log_mean - log_K))
-    u = m * loss
-    log_slope = -xp.log(-xp.expm1(-u) / u)
-    log_start = log_mean + (u - log_slope - _log_phi(m * (r - F), xp)) / m
-    return Step(log_start, log_start + r - F - loss, log_slope)
+    growth = _log_phi(m * (r - F), xp)
+    u = xp.log1p(m * r * xp.exp(m * (log_start - log_K) + growth))
+    return log_start + (growth - _log_phi(u, xp)) / m, log_start + r - F - u / m
 
 
 def log_biomass_at(
     share: Number, log_start: Number, F: Number, log_K: Number, p: Number, r: Number, xp: Any = np
 ) -> Number:
     """After a share of the step."""
-    m = p - 1
-    crowding = m * r * share * xp.exp(m * (log_start - log_K) + _log_phi(m * (r - F) * share, xp))
-    return log_start + (r - F) * share - xp.log1p(crowding) / m
+    return log_fished(log_start, F * share, log_K, p, r * share, xp)[1]
 
 
 def fished(start_t: Floats, F: Floats | float, K: Floats, p: Floats, r: Floats) -> tuple[Floats, Floats]:
     """The mean biomass of a step, and that at its end."""
-    m, (a, u) = p - 1, _exponents(start_t, F, K, p, r)
-    return start_t * np.exp((_log_phi(a) - _log_phi(u)) / m), start_t * np.exp(r - F - u / m)
+    log_mean, log_end = log_fished(np.log(start_t), F, np.log(K), p, r)
+    return np.exp(log_mean), np.exp(log_end)
 
 
 def rate_for(start_t: Floats, catch_t: Floats | float, K: Floats, p: Floats, r: Floats) -> tuple[Floats, Bools]:
@@ -83,10 +73,10 @@ def rate_for(start_t: Floats, catch_t: Floats | float, K: Floats, p: Floats, r: 
 
 def _rate_of_most(start_t: Floats, K: Floats, p: Floats, r: Floats) -> Floats:
     """The F of the catch's first peak."""
-    grid = np.linspace(0, 1, 13)[1:, None] * (r + MAX_DECLINE)
+    grid = np.geomspace(1, r + MAX_DECLINE, 12)  # the catch always rises up to F = 1
     high = np.where(_elasticity(start_t, grid, K, p, r) > 0, grid[-1], grid).min(axis=0)
-    low = high - grid[0]
-    for _ in range(7):
+    low = high / grid[1]
+    for _ in range(6):
         middle = (low + high) / 2
         rising = _elasticity(start_t, middle, K, p, r) > 0
         low, high = np.where(rising, middle, low), np.where(rising, high, middle)
@@ -95,16 +85,10 @@ def _rate_of_most(start_t: Floats, K: Floats, p: Floats, r: Floats) -> Floats:
 
 def _elasticity(start_t: Floats, F: Floats, K: Floats, p: Floats, r: Floats) -> Floats:
     """d log(catch) / d log(F)."""
-    a, u = _exponents(start_t, F, K, p, r)
+    a = (p - 1) * (r - F)
+    u = np.log1p((p - 1) * r * (start_t / K) ** (p - 1) * np.exp(_log_phi(a)))
     a = np.where(np.abs(a) < 1e-5, 1e-5, a)
     return 1 - F * (0.5 + 0.5 / np.tanh(a / 2) - 1 / a) * np.exp(_log_phi(-u))
-
-
-def _exponents(start_t: Floats, F: Floats | float, K: Floats, p: Floats, r: Floats) -> tuple[Floats, Floats]:
-    """a and u."""
-    m = p - 1
-    a = m * (r - F)
-    return a, np.logaddexp(0, np.log(m * r) + m * np.log(start_t / K) + _log_phi(a))
 
 
 def _log_phi(x: Number, xp: Any = np) -> Number:

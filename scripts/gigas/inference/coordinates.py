@@ -74,6 +74,15 @@ def _log_sum(a: Symbol, b: Symbol) -> Symbol:
     return ca.if_else(a > b, a + softplus(b - a), b + softplus(a - b))
 
 
+@dataclass(frozen=True)
+class Reparameterised:
+    """Functions of the coordinates z: the log density with its gradient, the unknowns x by name, and log |dx/dz|."""
+
+    density: ca.Function
+    parameters: ca.Function
+    log_jacobian: ca.Function
+
+
 class Coordinates:
     """Hands out coordinates one by one, and sums the log density of the coordinates."""
 
@@ -93,6 +102,15 @@ class Coordinates:
         """Mark a term as the log derivative of a change of variable. It must still be added, unless it cancels."""
         self.log_jacobian += term
         return term
+
+    def reparameterised(self, unknowns: dict[str, list[Symbol]]) -> Reparameterised:
+        point, outputs = ca.vertcat(*self.symbols), [ca.densify(ca.SX(ca.vertcat(*own))) for own in unknowns.values()]
+        value = ca.cse(self.log_density)
+        return Reparameterised(
+            ca.Function("density", [point], [value, ca.densify(ca.gradient(value, point))]),
+            ca.Function("parameters", [point], outputs, ["point"], list(unknowns)),
+            ca.Function("log_jacobian", [point], [ca.densify(ca.SX(self.log_jacobian))], ["point"], ["value"]),
+        )
 
     def between(self, z: Symbol, lower: Symbol, upper: Symbol, centre: Symbol, scale: Symbol) -> Symbol:
         value, log_slope = truncated_logistic(z, lower, upper, centre, scale)

@@ -25,7 +25,13 @@ _UNARY_CALLS = {
     ca.OP_SQRT: "llvm.sqrt.f64",
     ca.OP_FABS: "llvm.fabs.f64",
 }
-_BINARY_CALLS = {ca.OP_POW: "pow", ca.OP_CONSTPOW: "pow", ca.OP_FMAX: "fmax", ca.OP_FMIN: "fmin"}
+_BINARY_CALLS = {
+    ca.OP_POW: "pow",
+    ca.OP_CONSTPOW: "pow",
+    ca.OP_FMAX: "fmax",
+    ca.OP_FMIN: "fmin",
+    ca.OP_COPYSIGN: "copysign",
+}
 _TESTS = {ca.OP_LT: "olt double {a}, {b}", ca.OP_LE: "ole double {a}, {b}", ca.OP_NOT: "oeq double {a}, 0.0"}
 _CODE = {
     ca.OP_ADD: "{v} = fadd double {a}, {b}",
@@ -37,6 +43,8 @@ _CODE = {
     ca.OP_TWICE: "{v} = fadd double {a}, {a}",
     ca.OP_INV: "{v} = fdiv double 1.0, {a}",
     ca.OP_IF_ELSE_ZERO: "{v}.if = fcmp une double {a}, 0.0\n{v} = select i1 {v}.if, double {b}, double 0.0",
+    ca.OP_SIGN: "{v}.if = fcmp one double {a}, 0.0\n{v}.one = call double @copysign(double 1.0, double {a})\n"
+    "{v} = select i1 {v}.if, double {v}.one, double {a}",
     **{op: f"{{v}} = call double @{name}(double {{a}})" for op, name in _UNARY_CALLS.items()},
     **{op: f"{{v}} = call double @{name}(double {{a}}, double {{b}})" for op, name in _BINARY_CALLS.items()},
     **{op: f"{{v}}.if = fcmp {test}\n{{v}} = uitofp i1 {{v}}.if to double" for op, test in _TESTS.items()},

@@ -1,4 +1,4 @@
-"""The retrospective, hindcast, profiles and self-test of any model, from the few things that its `Subject` can do."""
+"""The diagnostics of any model, from the few things that its `Subject` can do."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from gigas.inference import diagnostics
 from gigas.inference.checks import Check, checks_table, judge
+from gigas.inference.influence import Omission, influence_checks, influence_table
 from gigas.progress import progress
 from gigas.settings.base import PEELS
 from gigas.tables.store import Results
@@ -98,6 +99,10 @@ class Subject(ABC, Generic[S, D]):
     def profiles(self) -> Iterable[Profile]:
         return ()
 
+    def omissions(self) -> Iterable[Omission]:
+        """Refits without each of the observations that move its status most."""
+        return ()
+
     @cached_property
     def peels(self) -> list[Peel]:
         return [self.peel(number) for number in progress(range(PEELS + 1), "Peels")]
@@ -131,6 +136,14 @@ def profile(subject: Subject) -> Tables:
     return _judged(pd.concat(tables, ignore_index=True), checks)
 
 
+def influence(subject: Subject) -> Tables:
+    """Also the refits' draws, from which the advice is worked out again."""
+    omissions, whole = list(subject.omissions()), subject.tables["stock_draws"]
+    table = influence_table(omissions, whole)
+    draws = [own.draws.assign(case=own.case) for own in omissions if len(own.draws)] or [whole[:0].assign(case="")]
+    return _judged(table, influence_checks(table)) | {"stock_draws": pd.concat(draws, ignore_index=True)}
+
+
 def self_test(subject: Subject, replicates: int | None = None) -> Tables:
     """A refit that fails keeps its rows, so that it counts."""
     rows = []
@@ -153,5 +166,6 @@ DIAGNOSTICS: dict[str, Callable[[Subject], Tables]] = {
     "retrospective": retrospective,
     "hindcast": hindcast,
     "profile": profile,
+    "influence": influence,
     "self_test": self_test,
 }

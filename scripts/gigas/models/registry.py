@@ -78,7 +78,8 @@ FAMILIES = {
             "State-space",
             ("indices", "landings", "enso"),
             "sample_state_space",
-            dict.fromkeys(("retrospective", "hindcast"), "peel_state_space") | {"self_test": "self_test_state_space"},
+            dict.fromkeys(("retrospective", "hindcast"), "peel_state_space")
+            | {"influence": "leave_out_state_space", "self_test": "self_test_state_space"},
             _SURPLUS,
             seed_per_job=True,
         ),

@@ -39,8 +39,8 @@ class Assessment(Settings):
     seed: int = Field(1, ge=0)
     """Each job's seed derives from this and the run's name."""
     diagnostics: DiagnosticLevel = "standard"
-    """`none`: only the checks that each fit makes of itself. `standard` adds retrospectives, hindcasts and
-    likelihood profiles. `full` adds self-tests."""
+    """`none`: only the checks that each fit makes of itself. `standard` adds retrospectives, hindcasts, likelihood
+    profiles and refits without the most influential index values. `full` adds self-tests."""
     previous: InputPath | None = None
     """Last year's archive. Adds "What changed" to the report."""
     landings: TableSource | None = None

@@ -9,11 +9,24 @@ from pydantic import Field, ValidationError, ValidationInfo, field_validator, mo
 
 from gigas.settings.base import LISTED, DiagnosticLevel, Name, NearestKey, Settings, nearest
 from gigas.settings.links import FromCpue
-from gigas.settings.priors import Prior, parse_prior
+from gigas.settings.priors import Prior
 from gigas.settings.tables import TableSource
 
 STEPS_PER_YEAR = {"year": 1, "quarter": 4, "month": 12}
 MAX_GRID_RUNS = 1024
+ALTERNATIVES = {"K": "MSY", "r": "Fmsy"}
+"""A prior on either of a pair replaces that on the other."""
+ROBUST_PRIORS = (
+    "MSY",
+    "Fmsy",
+    "K_enso",
+    "r_enso",
+    "availability_variance",
+    "availability_rho",
+    "error_factor",
+    "fishing_variance",
+    "carry_over",
+)
 
 
 class StateSpacePriors(Settings):
@@ -35,36 +48,42 @@ class StateSpacePriors(Settings):
     """Catchability, in index units per tonne: `flat` on q, `log_uniform` (flat on log q), or a distribution."""
     q_enso: Prior | None = None
     """Change in log catchability per unit of the ENSO index."""
+    MSY: Prior | None = None
+    """Robust form: MSY in tonnes, in place of a prior on K."""
+    Fmsy: Prior | None = None
+    """Robust form: Fmsy, in place of a prior on r."""
+    K_enso: Prior | None = None
+    """Robust form: change in log K per unit of the ENSO index."""
+    r_enso: Prior | None = None
+    """Robust form: change in log r per unit of the ENSO index."""
+    availability_variance: Prior | None = None
+    """Robust form: variance of a year's change in an index's log availability."""
+    availability_rho: Prior | None = None
+    """Robust form: the correlation of availability from one year to the next, below 1."""
+    error_factor: Prior | None = None
+    """Robust form: each index's own factor on the shared sds of availability and observation error."""
+    fishing_variance: Prior | None = None
+    """Robust form: squared scale of the difference between one year's change in log F and the next year's."""
+    carry_over: Prior | None = None
+    """Robust form: the share of a step's log process error that lasts into the next step."""
 
-    @field_validator("K", "p", "r", "initial_depletion", "process_variance", "observation_variance", "q")
+    @field_validator("*")
     @classmethod
     def _possible(cls, prior: Any, info: ValidationInfo) -> Any:
+        if str(info.field_name).endswith("_enso"):
+            return prior
+        if info.field_name == "availability_rho" and prior and prior.support[1] >= 1:
+            raise ValueError('the correlation must stay below 1. Fix: write, for example, "uniform(0, 0.99)"')
+        if info.field_name in ("availability_rho", "carry_over") and prior == Prior("fixed", 0):
+            return prior
+        if info.field_name == "carry_over" and prior and prior.support[1] > 1:
+            raise ValueError('this share cannot exceed 1. Fix: write, for example, "uniform(0, 1)"')
         least = 1 if info.field_name == "p" else 0
         if isinstance(prior, Prior) and (
             prior.support[1] <= least or (prior.family in ("normal", "lognormal") and prior.a <= least)
         ):
             raise ValueError(f"{info.field_name} must be above {least}. Fix: move the prior above {least}")
         return prior
-
-
-def _prior_set(**priors: str) -> dict[str, Prior]:
-    shared = {
-        "r": "uniform(0.1, 3)",
-        "p": "uniform(1.1, 4)",
-        "initial_depletion": "uniform(0.1, 1)",
-        "process_variance": "inverse_gamma(0.001, 0.001)",
-        "observation_variance": "inverse_gamma(0.001, 0.001)",
-        "q_enso": "normal(0, 0.5)",
-    }
-    return {name: parse_prior(text) for name, text in (shared | priors).items()}
-
-
-# `base` and `sensitivity` are Table 2 of SPRFMO SC11-SQ08. A set without K takes it from the catch.
-PRIOR_SETS = {
-    "default": _prior_set(),
-    "base": _prior_set(K="uniform(1.2e6, 25e6)"),
-    "sensitivity": _prior_set(K="uniform(1.2e6, 10e6)", r="lognormal(1.22, 1.118)", p="uniform(1.5, 2.5)"),
-}
 
 
 class SamplerSettings(Settings):
@@ -83,6 +102,9 @@ class StateSpaceSettings(Settings):
 
     indices: Annotated[list[TableSource | FromCpue], LISTED, Field(min_length=1)]
     """A table of indices, `{cpue: RUN}`, or a list of these. The index of a CPUE run takes its name."""
+    form: Literal["paper", "robust"] = "paper"
+    """`paper` is the model of SPRFMO SC11-SQ08. `robust`, which is better for advice, has drifting availability,
+    heavy-tailed errors, and dynamics within the step."""
     use: Annotated[list[str], LISTED] = Field(default_factory=list)
     """The indices to fit. Default: all."""
     without: Annotated[list[str], LISTED] = Field(default_factory=list)
@@ -97,19 +119,26 @@ class StateSpaceSettings(Settings):
     """Spread landings evenly over the steps when they are coarser than the step, instead of refusing them."""
     varying: Annotated[list[Literal["K", "p", "r"]], LISTED] = Field(default_factory=list)
     """The parameters that differ between warm and cool regimes."""
+    follows_enso: Annotated[list[Literal["K", "r"]], LISTED] = Field(default_factory=list)
+    """Robust form: the parameters whose logarithm changes in line with the ENSO index. Under `rule: table`, with the
+    regime."""
+    index_months: dict[str, Annotated[int, Field(ge=1, le=12)]] = Field(default_factory=dict)
+    """The month in which an annual index was measured, such as a survey's. The robust form compares it with the
+    biomass then, and other annual indices with the year's mean."""
     enso_catchability: bool = False
     """Let each index's log catchability change in line with the ENSO index. Under `rule: table`, with the regime."""
     shape: Literal["free", "schaefer"] = "free"
     """`schaefer` fixes p at 2."""
     observation_error: Literal["shared", "per_index"] = "shared"
-    """One estimated observation variance for all indices, or one for each."""
+    """One estimated observation variance for all indices, or one for each. In the robust form this holds for
+    availability too, and each index has a factor on the shared values."""
     weights: dict[str, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
     """Weights by index. A weight divides the estimated observation variance. Default: 1."""
     use_cv: bool = True
     """Add the variance of each value's `cv`, where it has one, to the estimated observation variance."""
     prior_set: Literal["default", "base", "sensitivity"] = "default"
-    """`base` and `sensitivity` are the scenarios of SPRFMO SC11-SQ08. `default` is `base` with K uniform from 1 to 20
-    times the largest annual catch, so that it suits any stock."""
+    """`base` and `sensitivity` are the scenarios of SPRFMO SC11-SQ08. `default` scales K to the largest annual catch,
+    so that it suits any stock."""
     priors: StateSpacePriors = Field(default_factory=StateSpacePriors)
     """Priors that replace those of the set."""
     sampler: SamplerSettings = Field(default_factory=SamplerSettings)
@@ -141,8 +170,17 @@ class StateSpaceSettings(Settings):
             if run.shape == "schaefer" and "p" in run.varying:
                 raise ValueError("the Schaefer shape fixes p at 2. Fix: remove 'shape', or p from 'varying'")
             for name in run.varying:
-                if (prior := getattr(run.priors, name)) and prior.family == "fixed":
+                prior = getattr(run.priors, name) or getattr(run.priors, ALTERNATIVES.get(name, name))
+                if prior and prior.family == "fixed":
                     raise ValueError(f"{name} is fixed, so it cannot vary. Fix: remove it from 'varying'")
+            for first, other in ALTERNATIVES.items():
+                if getattr(run.priors, first) and getattr(run.priors, other):
+                    raise ValueError(f"a prior on {other} is also one on {first}. Fix: remove one of the two")
+            # A grid over both forms may give priors on what the paper's form lacks, but none that it would need.
+            refused = ALTERNATIVES.values() if "form" in self.grid else ROBUST_PRIORS
+            own = ["follows_enso"] * bool(run.follows_enso) + [key for key in refused if getattr(run.priors, key)]
+            if run.form == "paper" and own:
+                raise ValueError(f"only the robust form has {own[0]}. Fix: add 'form: robust', or remove it")
         return self
 
     def needs(self) -> list[str]:
@@ -150,7 +188,12 @@ class StateSpaceSettings(Settings):
 
     @property
     def uses_enso(self) -> bool:
-        return bool(self.varying) or self.enso_catchability
+        return bool(self.changing) or self.enso_catchability
+
+    @property
+    def changing(self) -> set[str]:
+        """The parameters of production that change with ENSO."""
+        return {*self.varying, *self.follows_enso}
 
     def members(self, name: str) -> dict[str, Self]:
         """The runs that these settings span, by name: one, unless they have a grid."""
@@ -177,7 +220,8 @@ def _axis(key: str, values: Any, context: Any) -> dict[str, Any]:
     axis = {}
     for label, value in labelled.items():
         try:
-            run = StateSpaceSettings.model_validate({"indices": {"cpue": "any"}, key: value}, context=context)
+            alone = {"indices": {"cpue": "any"}, "form": "robust", key: value}
+            run = StateSpaceSettings.model_validate(alone, context=context)
         except ValidationError as error:
             detail = error.errors()[0]
             reason = detail["msg"].removeprefix("Value error, ").replace("Input should", "Fix: it should")

@@ -89,7 +89,7 @@ def simulate(
     times = calendar.columns(2001 * n + np.arange(years * n))
     tables = {
         name: times.assign(value=(i + 1) * 1e-6 * biomass * rng.lognormal(slope * anomaly, noise))
-        for i, name in enumerate("ABCDE"[:indices])
+        for i, name in enumerate("ABCDEF"[:indices])
     }
     truth = {("B_over_Bmsy", ""): 2 * biomass[-1] / K[last], ("F_over_Fmsy", ""): 2 * F[-1] / r[last]}
     truth |= {("process_sd", ""): process_sd, ("observation_sd", ""): noise, ("final_biomass_t", ""): biomass[-1]}

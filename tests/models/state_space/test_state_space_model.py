@@ -13,10 +13,9 @@ from scipy.integrate import trapezoid
 
 from gigas.inference.coordinates import truncated_logistic
 from gigas.inference.sampling import evaluate
-from gigas.models.state_space.model import Unknowns
-from gigas.models.state_space.posterior import Posterior
-from gigas.models.state_space.predictive import integrated_log_likelihood
-from gigas.models.state_space.reparameterisation import reparameterise
+from gigas.models.state_space.paper.model import Paper
+from gigas.models.state_space.paper.prediction import left_out
+from gigas.models.state_space.paper.reparameterisation import reparameterise
 from models.state_space.fisheries import QUICK, Fishery, simulate
 
 OPTIONS = {
@@ -58,13 +57,15 @@ def test_the_model_by_hand():
     series, settings, priors = Fishery("year", landings, {"A": index}, None, {}).case(**given)
     values = {"K": [1000] * 2, "p": [2] * 2, "r": [1] * 2, "initial_depletion": [0.5], "process_sd": [0.1]}
     values |= {"observation_sd": [0.2], "q": [0.01], "q_enso": [0], "biomass_t": [500, 650, 10, 1, 100]}
-    model = Unknowns(series, settings, **{name: np.array(own, float) for name, own in values.items()})
+    model = Paper(series, settings, **{name: np.array(own, float) for name, own in values.items()})
 
     def normal(errors, sd):
         return -((np.array(errors) / sd) ** 2) / 2 - np.log(sd) - np.log(2 * np.pi) / 2
 
     # 500 + 250 - 100 = 650, and 650 + 227.5 - 100 = 777.5. From 10 t and from 1 t the floor of 1 t is reached.
-    assert model.log_process() == pytest.approx(normal(np.log([1, 1, 10 / 777.5, 1, 100]), 0.1))
+    # Those two steps would end at -80.1 and -98.001 t, and so cannot give their catch.
+    unpaid = np.array([0, 0, 81.1, 99.001, 0]) / 101
+    assert model.log_process() == pytest.approx(normal(np.log([1, 1, 10 / 777.5, 1, 100]), 0.1) - 50 * unpaid**2)
     assert model.log_likelihood() == pytest.approx(normal([0.1, 0, 0], np.sqrt([0.01, 0.01 + np.log(1.04), 0.01])))
     other = replace(model, r=np.full(2, np.e), q=np.array([0.02]))
     assert other.log_prior(priors) - model.log_prior(priors) == pytest.approx(-2 - 1 - np.log(2))
@@ -85,7 +86,7 @@ def test_density_is_the_stated_posterior_times_the_jacobian(option):
         return np.concatenate([*unknowns(own, settings, priors).values(), np.log(own["biomass_t"])])
 
     for point in np.random.default_rng(1).uniform(-1, 1, (3, size)):
-        stated = Unknowns(series, settings, **values(point)).log_posterior(priors)
+        stated = Paper(series, settings, **values(point)).log_posterior(priors)
         jacobian = [(vector(point + h) - vector(point - h)) / 2e-5 for h in 1e-5 * np.eye(size)]
         sampled, marked = float(model.density(point)[0]), float(model.log_jacobian(point))
         offsets.append([sampled - stated - np.linalg.slogdet(jacobian)[1], sampled - stated - marked])
@@ -93,7 +94,7 @@ def test_density_is_the_stated_posterior_times_the_jacobian(option):
 
 
 def test_a_fit_stops_if_the_sampled_density_is_not_the_models(monkeypatch):
-    monkeypatch.setattr(Unknowns, "index_sd", lambda self, _: 1.1 * self.observation_sd[..., :1] + 0 * self.biomass_t)
+    monkeypatch.setattr(Paper, "index_sd", lambda self, _: 1.1 * self.observation_sd[..., :1] + 0 * self.biomass_t)
     with pytest.raises(RuntimeError, match="not that of"):
         simulate(years=8).fit(replace(QUICK, tune=20, draws=20))
 
@@ -112,12 +113,12 @@ def test_leave_one_out_density_matches_brute_force_integration():
     series, settings, priors = with_gaps_and_cvs("year").case(varying=["r"])
     model = reparameterise(series, settings, priors)
     arrays = evaluate(model.parameters, np.full((1, 1, model.density.nnz_in(0)), -0.3))
-    found = integrated_log_likelihood(Posterior(series, settings, **arrays))[0]
+    found = left_out(Paper(series, settings, **arrays).thinned(1))[0]
     values = {name: own[0].repeat(121, axis=0) for name, own in arrays.items()}
     steps, grid = np.nonzero(series.observed)[1], np.linspace(-1.5, 1.5, 121)
     for j in (0, 3, len(steps) - 1):
         paths = values["biomass_t"] * np.exp(np.outer(grid, np.arange(len(series.periods)) == steps[j]))
-        along = Unknowns(series, settings, **values | {"biomass_t": paths})
+        along = Paper(series, settings, **values | {"biomass_t": paths})
         joint, own = along.log_posterior(priors), along.log_likelihood()[:, j]
         joint -= joint.max()
         assert found[j] == pytest.approx(np.log(trapezoid(np.exp(joint)) / trapezoid(np.exp(joint - own))), abs=0.02)

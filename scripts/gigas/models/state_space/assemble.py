@@ -34,15 +34,17 @@ def assemble(
     warm, anomaly = _climate(settings, calendar, periods, enso, file)
     kept = {}
     for name, table in indices.items():
-        index, remarks = _index(calendar, periods, table)
+        index, remarks = _index(settings, periods, _dated(table, settings.index_months.get(name)))
         if index.value.count() >= MIN_VALUES:
             kept[name] = index
         else:
             remarks = [Note(f"left out, as it has fewer than {MIN_VALUES} values in the modelled period", loses=True)]
         notes += [Note(f"{name}: {text}.", loses) for text, loses in remarks]
-    values, cv = (np.reshape([own[key] for own in kept.values()], (-1, len(periods))) for key in ("value", "cv"))
-    cv = np.nan_to_num(cv) * settings.use_cv
-    return Series(calendar, periods, catch_t.to_numpy(float), warm, anomaly, tuple(kept), values, cv), notes
+    values, cv, span, dated = (
+        np.reshape([own[key] for own in kept.values()], (-1, len(periods))) for key in ("value", "cv", "span", "dated")
+    )
+    observations = tuple(kept), values, np.nan_to_num(cv) * settings.use_cv, span[:, 0].astype(np.int64), dated
+    return Series(calendar, periods, catch_t.to_numpy(float), warm, anomaly, *observations), notes
 
 
 def _catch(
@@ -99,30 +101,48 @@ def _climate(
     steps = enso.set_axis(calendar.periods(enso)).reindex(periods)
     warm = (steps.regime == "warm").to_numpy(bool)
     anomaly = steps.value.to_numpy(float) if enso.value.notna().any() else warm.astype(float)
-    missing = steps.regime.isna().to_numpy() | (np.isnan(anomaly) & settings.enso_catchability)
+    missing = steps.regime.isna().to_numpy() | (
+        np.isnan(anomaly) & (settings.enso_catchability or bool(settings.follows_enso))
+    )
     if missing.any():
         cause = f"the landings of {calendar.spans(periods[missing])} have no ENSO phase"
         raise InputError(Problem(file, cause, "use an ENSO file that covers them, or set the run's 'start' or 'end'"))
     return warm, np.nan_to_num(anomaly)
 
 
-def _index(calendar: Calendar, periods: Ints, table: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
-    """`value` and `cv` in each step, with remarks."""
-    own, remarks = Calendar(step_of(table)), []
+def _dated(table: pd.DataFrame, month: int | None) -> pd.DataFrame:
+    """An annual index as one of the month in which it was measured. A table's own months or quarters stand."""
+    return table.assign(month=month) if month and step_of(table) == "year" else table
+
+
+def _index(settings: StateSpaceSettings, periods: Ints, table: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
+    """`value`, `cv`, `span` and `dated` in each step, with remarks."""
+    calendar, own, robust = Calendar(settings.step), Calendar(step_of(table)), settings.form == "robust"
+    parts, remarks = 1, []
     if calendar.covers(table):
         steps = calendar.periods(table)
-        if own.step != calendar.step:
+        if len(set(steps)) < len(steps):
             remarks.append(Note(f"averaged over the {own.step}s of each {calendar.step}, on the log scale"))
     else:
         parts = int(calendar.steps_per_year // own.steps_per_year)
         steps = own.periods(table) * parts + parts // 2
-        remarks.append(Note(f"each {own.step}'s value is compared with the biomass in its middle"))
+        biomass = "its mean biomass" if robust else "the biomass in its middle"
+        remarks.append(Note(f"each {own.step}'s value is compared with {biomass}"))
     inside = np.isin(steps, periods)
     if outside := int(table.value[~inside].count()):
         remarks.append(Note(f"values outside the modelled period are not used ({outside})"))
     if zeros := int((table.value[inside] == 0).sum()):
         remarks.append(Note(f"zeros are treated as missing ({zeros})", loses=True))
-    usable = table.reindex(columns=["value", "cv"]).set_axis(steps).query("value > 0")
+    length = calendar.steps_per_year / own.steps_per_year
+    began = (own.decimal_year(own.periods(table)) - calendar.decimal_year(steps)) * calendar.steps_per_year
+    usable = table.reindex(columns=["value", "cv"]).assign(began=began).set_axis(steps).query("value > 0")
     value = np.exp(np.log(usable.value).groupby(level=0).mean())
     variances = (usable.cv**2).groupby(level=0)
-    return pd.DataFrame({"value": value, "cv": np.sqrt(variances.mean() / variances.size())}).reindex(periods), remarks
+    times = usable.began.groupby(level=0)
+    # Values that cover at most half of a step do not stand for all of it.
+    dated = (times.mean() + length / 2).clip(0, 1).where(times.max() - times.min() + length < 0.501)
+    index = pd.DataFrame({"value": value, "cv": np.sqrt(variances.mean() / variances.size()), "dated": dated})
+    index = index.reindex(periods).assign(span=parts)
+    if robust and (count := index.dated.count()):
+        remarks.append(Note(f"values from part of a {calendar.step} are compared with the biomass then ({count})"))
+    return index, remarks

@@ -10,21 +10,23 @@ from gigas.inference.residuals import residual_checks
 from gigas.inference.sampling_plan import Sample
 from gigas.models.state_space.assemble import Note
 from gigas.models.state_space.fitting import Failure, Fit
-from gigas.models.state_space.influence import identified_check, prior_posterior_checks
+from gigas.models.state_space.identification import identified_check, prior_posterior_checks
 from gigas.models.state_space.predictive import MAX_PARETO_K, Score
 
 
 def run_checks(fit: Fit, fitted: pd.DataFrame, score: Score) -> list[Check]:
     """`fitted` is the run's table of index fits."""
     remedy = "The model misses a pattern in this index. Look for a change in catchability, or a conflict of indices."
-    residuals = residual_checks({str(name): rows.residual.to_numpy() for name, rows in fitted.groupby("index")}, remedy)
+    residuals = residual_checks(
+        {str(name): rows.standard_residual.to_numpy() for name, rows in fitted.groupby("index")}, remedy
+    )
     return [
         converged_check(fit.sample),
         identified_check(fit),
         *prior_posterior_checks(fit),
         *residuals,
         _score_check(score),
-        _stability_check(fit),
+        *([_stability_check(fit)] if fit.posterior.settings.form == "paper" else []),
         *_start_checks(fit),
         *_regime_checks(fit),
     ]
@@ -55,16 +57,22 @@ def converged_check(sample: Sample) -> Check:
 
 
 def _score_check(score: Score) -> Check:
+    """A few such values occur in most sound fits. They only keep the score from setting weights."""
     finding = f"{score.doubtful} of {len(score.pareto_k)} index values have a Pareto k above {MAX_PARETO_K}."
-    remedy = "Single values sway the fit, so its predictive score is unreliable. Do not rank runs by it."
-    return judge("predictive_score", not score.doubtful, score.pareto_k.max(), finding, remedy, "warn")
+    finding += " The score is not used to weight runs." * bool(score.doubtful)
+    remedy = "Many single values sway the fit, so its predictive score is unreliable. Do not rank runs by it."
+    return judge(
+        "predictive_score", score.doubtful <= len(score.pareto_k) / 10, score.pareto_k.max(), finding, remedy, "warn"
+    )
 
 
 def _stability_check(fit: Fit) -> Check:
     posterior = fit.posterior
     share = fluctuates(posterior.p, posterior.r / posterior.series.steps_per_year).any(axis=-1).mean()
     finding = f"In {share:.0%} of draws r (p - 1) is above 2 a step, so that the stock fluctuates by itself."
-    remedy = "MSY is a poor guide to such a stock. Use a shorter step, or narrow the priors on r and p."
+    remedy = (
+        "MSY is a poor guide to such a stock. Use 'form: robust' or a shorter step, or narrow the priors on r and p."
+    )
     return judge("stability", share < 0.25, share, finding, remedy, "warn")
 
 

@@ -9,31 +9,37 @@ import pandas as pd
 
 from gigas.arrays import Floats
 from gigas.inference.checks import labelled
+from gigas.inference.influence import Omission
 from gigas.inference.refitting import Forecast, Peel, Refit, Subject
 from gigas.inference.sampling_plan import Plan, Standard
 from gigas.models.state_space.fitting import Failure, Fit, fit_run
+from gigas.models.state_space.forms import FORMS
 from gigas.models.state_space.inputs import Data
-from gigas.models.state_space.model import after_step
-from gigas.models.state_space.posterior import Posterior, interval, pooled
+from gigas.models.state_space.posterior import Posterior, interval
 from gigas.models.state_space.priors import resolve_priors
 from gigas.models.state_space.series import Series
+from gigas.models.state_space.tables import STOCK_DRAWS, stock_draws
+from gigas.progress import progress
 from gigas.settings.state_space import StateSpaceSettings
 
 FOLLOWED = ("biomass_t", "B_over_Bmsy", "F_over_Fmsy")
 RECOVERED = ("K", "MSY", "B_over_Bmsy", "F_over_Fmsy")
+OMITTED = 3
+"""This many index values are each left out in turn."""
 
 
 def refit_plan(settings: StateSpaceSettings) -> Plan:
     """A refit is summarised by little more than its medians, which need far fewer draws than advice does."""
-    return Plan(2, settings.sampler.tune, max(settings.sampler.draws // 2, 20), Standard(1.05, 100, 0.05))
+    draws = settings.sampler.draws // (2 if settings.form == "paper" else 1)
+    return Plan(2, settings.sampler.tune, max(draws, 20), Standard(1.05, 100, 0.05))
 
 
 class StateSpaceSubject(Subject[StateSpaceSettings, Data]):
     replicates = 20
 
-    def _fit(self, series: Series, seed: int) -> Fit | Failure:
+    def _fit(self, series: Series, seed: int, plan: Plan | None = None) -> Fit | Failure:
         priors = resolve_priors(self.settings, self.data.series.largest_annual_catch_t)
-        return fit_run(series, self.settings, priors, seed, refit_plan(self.settings))
+        return fit_run(series, self.settings, priors, seed, plan or refit_plan(self.settings))
 
     @cached_property
     def _whole(self) -> Fit | Failure:
@@ -51,6 +57,22 @@ class StateSpaceSubject(Subject[StateSpaceSettings, Data]):
         forecasts = list(_forecasts(fit.posterior, series, year + 1, self.rng)) if fit.sample.converged else []
         return Peel(fit.sample.converged, paths, forecasts)
 
+    def omissions(self) -> Iterator[Omission]:
+        """These refits give a largest catch too, so they have as many draws as a run hands to the advice."""
+        series, plan = self.data.series, replace(refit_plan(self.settings), draws=self.settings.sampler.draws)
+        times, labels = series.time_columns().to_dict("records"), series.calendar.labels(series.periods)
+        places = np.argwhere(series.observed)  # in the order of the rows of `fitted`
+        chosen = np.argsort(-self.tables["fitted"].expected_shift.to_numpy(float))[:OMITTED]
+        for row in progress(chosen.tolist(), "Refits without one value"):
+            i, t = places[row]
+            when = labels[t] if series.spans[i] < series.steps_per_year else series.years[t]
+            value = {"index": series.names[i], **times[t], "observed": series.values[i, t]}
+            omission = Omission(f"{series.names[i]} {when}", value)
+            if isinstance(fit := self._fit(series.without(i, t), self.seed + row, plan), Fit):
+                draws = stock_draws(self.data.run, fit.posterior)
+                omission = replace(omission, converged=fit.sample.converged, draws=draws)
+            yield omission
+
     def simulate(self) -> tuple[Series, dict[str, float]] | None:
         """Take a posterior draw as the truth, and simulate its indices with the real gaps.
 
@@ -59,10 +81,11 @@ class StateSpaceSubject(Subject[StateSpaceSettings, Data]):
         if isinstance(self._whole, Failure):
             return None
         series, posterior, rng = self.data.series, self._whole.posterior, self.rng
-        draw = tuple(rng.integers(posterior.K.shape[:2]))
-        logs = [rng.normal(posterior.log_index(i)[draw], posterior.index_sd(i)[draw]) for i in range(len(series.names))]
+        draw, values = tuple(rng.integers(posterior.K.shape[:2])), series.values.copy()
+        for i, seen in enumerate(series.observed):
+            values[i, seen] = np.exp(posterior.simulate(i, rng)[draw])
         truth = {name: float(draws[draw]) for name, draws in _recovered(posterior).items() if draws[draw] > 0}
-        return replace(series, values=np.where(series.observed, np.exp(logs), np.nan)), truth
+        return replace(series, values=values), truth
 
     def refit(self, simulated: Series, seed: int) -> Refit:
         if isinstance(fit := self._fit(simulated, seed), Failure):
@@ -74,25 +97,11 @@ def _recovered(posterior: Posterior) -> dict[str, Floats]:
     return {labelled(*key): draws for key, draws in posterior.quantities().items() if key[0] in RECOVERED}
 
 
-def _carried_on(posterior: Posterior, series: Series, steps: int, rng: np.random.Generator) -> Floats:
-    """Biomass, (draws, steps), carried past the fit's end with the known catches and regimes of `series`."""
-    path, per_year = list(pooled(posterior.biomass_t).T), series.steps_per_year
-    sd = pooled(posterior.process_sd)[:, 0] / np.sqrt(per_year)
-    for t in range(len(path) - 1, steps - 1):
-        K, p, r = (pooled(draws)[:, series.regime[t]] for draws in (posterior.K, posterior.p, posterior.r))
-        expected_t = after_step(path[-1], series.catch_t[t], K, p, r / per_year)
-        path.append(expected_t * np.exp(sd * rng.standard_normal(len(sd))))
-    return np.column_stack(path)
-
-
-def _forecasts(posterior: Posterior, series: Series, year: int, rng: np.random.Generator) -> Iterator[Forecast]:
+def _forecasts(posterior: Posterior, whole: Series, year: int, rng: np.random.Generator) -> Iterator[Forecast]:
     """Of each index value of the year after the fit's end."""
-    log_biomass = np.log(_carried_on(posterior, series, int((series.years <= year).sum()), rng))
+    fitted, series = posterior.series, whole.until(year, posterior.series.names)
+    predicted = np.exp(FORMS[posterior.settings.form].forecast(posterior.thinned(STOCK_DRAWS), series, rng))
     time = series.calendar.decimal_year(series.periods)
-    for k, name in enumerate(posterior.series.names):
-        values = series.values[series.names.index(name)]
-        naive = posterior.series.values[k, posterior.series.observed[k]][-1]
-        log_q, slope = np.log(pooled(posterior.q)[:, k]), pooled(posterior.q_enso)[:, k]
-        for t in np.flatnonzero((series.years == year) & np.isfinite(values)):
-            predicted = np.exp(np.median(log_q + slope * series.anomaly[t] + log_biomass[:, t]))
-            yield Forecast(name, time[t], values[t], predicted, naive)
+    for i, t in np.argwhere(series.observed & (series.years == year)):
+        naive = fitted.values[i, fitted.observed[i]][-1]
+        yield Forecast(series.names[i], time[t], series.values[i, t], predicted[i, t], naive)

@@ -24,7 +24,7 @@ def _groups(fit: Fit) -> dict[str, xr.Dataset]:
         grouped.setdefault(name, {})[group] = draws
     variables = {"biomass_t": xr.DataArray(posterior.biomass_t.astype(np.float32), order | {"step": steps})}
     for name, groups in grouped.items():
-        by = "index" if name in ("q", "q_enso", "observation_sd") else "regime"
+        by = "index" if name in ("q", "q_enso", "observation_sd", "availability_sd", "error_factor") else "regime"
         stacked = xr.DataArray(np.stack(list(groups.values()), axis=-1), order | {by: list(groups)})
         variables[name] = stacked.squeeze(by, drop=True) if "" in groups else stacked
     index, step = np.nonzero(series.observed)

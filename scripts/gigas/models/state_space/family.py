@@ -10,7 +10,7 @@ from gigas.models.state_space.checks import failure_checks, note_checks, run_che
 from gigas.models.state_space.diagnostics import StateSpaceSubject
 from gigas.models.state_space.draws import draws_tree
 from gigas.models.state_space.fitting import Failure, Fit, fit_run
-from gigas.models.state_space.influence import prior_posterior_table
+from gigas.models.state_space.identification import prior_posterior_table
 from gigas.models.state_space.inputs import Data, prepare
 from gigas.models.state_space.predictive import score_run
 from gigas.models.state_space.priors import resolve_priors
@@ -21,7 +21,7 @@ _HEADERS = {
     "parameters": " ".join(tables.PARAMETER_COLUMNS),
     "stock": "year time biomass_t biomass_lower_t biomass_upper_t",
     "annual": "year biomass_t",
-    "fitted": "index year time observed predicted",
+    "fitted": "index year time observed predicted expected_shift",
     "prior_posterior": "parameter group from_value to_value posterior prior implied",
     "traces": "chain draw",
     "stock_draws": "model",
@@ -57,7 +57,7 @@ def run_tables(data: Data, fit: Fit | Failure) -> dict[str, pd.DataFrame]:
         "score_reliable": bool(score and not score.doubtful),
         "selected": True,
         "converged": isinstance(fit, Fit) and fit.sample.converged,
-        "varies": isinstance(fit, Fit) and bool(fit.posterior.settings.varying),
+        "varies": isinstance(fit, Fit) and bool(fit.posterior.settings.changing),
         "warning": fit_warning(checks),
     }
     return found | {"checks": checks, "models": pd.DataFrame([row])}

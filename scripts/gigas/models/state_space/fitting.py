@@ -7,9 +7,9 @@ import numpy as np
 from gigas.arrays import Floats
 from gigas.inference.sampling import SamplingError, evaluate
 from gigas.inference.sampling_plan import Plan, Sample, sample
+from gigas.models.state_space.forms import FORMS
 from gigas.models.state_space.posterior import Posterior
 from gigas.models.state_space.priors import Priors
-from gigas.models.state_space.reparameterisation import reparameterise
 from gigas.models.state_space.series import MIN_STEPS, MIN_VALUES, Series
 from gigas.settings.state_space import StateSpaceSettings
 
@@ -38,10 +38,11 @@ def fit_run(
     if not series.names or len(series.periods) < MIN_STEPS:
         finding = f"No index has {MIN_VALUES} values in a modelled period of at least {MIN_STEPS} steps."
         return Failure(finding, "Widen 'start' and 'end', or use other indices. Check any CPUE run that gives one.")
-    model = reparameterise(series, settings, priors)
+    form = FORMS[settings.form]
+    model = form.reparameterise(series, settings, priors)
 
     def posterior(points: Floats) -> Posterior:
-        return Posterior(series, settings, **evaluate(model.parameters, points))
+        return form.posterior(series, settings, **evaluate(model.parameters, points))
 
     plan = plan or Plan(settings.sampler.chains, settings.sampler.tune, settings.sampler.draws)
     try:
@@ -59,4 +60,4 @@ def _verify(sampled: Floats, stated: Floats) -> None:
     """The density that was sampled must be the model's, up to a constant. Medians forgive rounding at a bound."""
     offsets = (sampled - stated)[np.isfinite(stated)]
     if len(offsets) and np.median(np.abs(offsets - np.median(offsets))) > 1e-4 + 1e-6 * np.median(np.abs(sampled)):
-        raise RuntimeError("the sampled density is not that of gigas.models.state_space.model")
+        raise RuntimeError("the sampled density is not that of the model as stated")

@@ -73,7 +73,7 @@ def _name_problems(settings: StateSpaceSettings, found: list[tuple[Path, str]]) 
     ]
     problems += [
         Problem(file, f"'{key}' names no index", f"did you mean '{nearest(name, names)}'?", value=name)
-        for key in ("use", "without", "weights")
+        for key in ("use", "without", "weights", "index_months")
         for name in getattr(settings, key)
         if name not in names
     ]

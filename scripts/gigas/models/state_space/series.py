@@ -16,7 +16,11 @@ MIN_VALUES = 3
 
 @dataclass(frozen=True)
 class Series:
-    """Arrays are (steps,) or (indices, steps). A missing index value is NaN, and a missing CV is 0."""
+    """Arrays are (steps,) or (indices, steps). A missing index value is NaN, and a missing CV is 0.
+
+    `spans` is the number of steps that each index's values cover. `dated` is the share of its step that had passed when
+    a value was measured, and NaN if the value stands for its whole period. Only the robust form uses these two.
+    """
 
     calendar: Calendar
     periods: Ints
@@ -26,6 +30,8 @@ class Series:
     names: tuple[str, ...]
     values: Floats
     cv: Floats
+    spans: Ints
+    dated: Floats
 
     @property
     def steps_per_year(self) -> int:
@@ -48,14 +54,33 @@ class Series:
     def largest_annual_catch_t(self) -> float:
         return float(np.bincount(self.years - self.years[0], self.catch_t).max())
 
+    @property
+    def regime_anomalies(self) -> Floats:
+        """The mean anomaly of each regime's steps, or 0 if it has none."""
+        return np.bincount(self.regime, self.anomaly, 2) / np.maximum(np.bincount(self.regime, minlength=2), 1)
+
+    def log_values(self, i: int) -> Floats:
+        """One index's observed values."""
+        return np.log(self.values[i, self.observed[i]])
+
+    def gaps(self, i: int) -> list[float]:
+        """The years between them."""
+        return (np.diff(np.flatnonzero(self.observed[i])) / self.steps_per_year).tolist()
+
+    def windows(self, i: int) -> Floats:
+        """Row t averages over the steps that a value of this index in step t covers."""
+        period = self.periods // self.spans[i]
+        same = period[:, None] == period
+        return same / same.sum(axis=1, keepdims=True)
+
     def time_columns(self) -> pd.DataFrame:
         """The calendar's columns, and `time` as a decimal year."""
         return self.calendar.columns(self.periods).assign(time=self.calendar.decimal_year(self.periods))
 
-    def until(self, year: int) -> "Series":
-        """All data up to the end of a year, without the indices that have too few values by then."""
+    def until(self, year: int, names: tuple[str, ...] | None = None) -> "Series":
+        """All data up to the end of a year, of these indices or else of those that have enough values by then."""
         steps = self.years <= year
-        kept = self.observed[:, steps].sum(axis=1) >= MIN_VALUES
+        kept = np.isin(self.names, names) if names else self.observed[:, steps].sum(axis=1) >= MIN_VALUES
         return replace(
             self,
             periods=self.periods[steps],
@@ -65,7 +90,15 @@ class Series:
             names=tuple(name for name, keep in zip(self.names, kept, strict=True) if keep),
             values=self.values[kept][:, steps],
             cv=self.cv[kept][:, steps],
+            spans=self.spans[kept],
+            dated=self.dated[kept][:, steps],
         )
+
+    def without(self, i: int, step: int) -> "Series":
+        """The same data less one index value."""
+        values = self.values.copy()
+        values[i, step] = np.nan
+        return replace(self, values=values)
 
     def digest(self) -> str:
         """Equal for runs that were fitted to the same observations, whose predictive scores can be compared."""

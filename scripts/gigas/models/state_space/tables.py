@@ -3,15 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from gigas.arrays import Floats, Ints
+from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE, REGIMES, fmsy
 from gigas.inference.checks import labelled
+from gigas.inference.influence import expected_shifts
 from gigas.models.state_space.fitting import Fit
-from gigas.models.state_space.posterior import Posterior, interval
+from gigas.models.state_space.posterior import Posterior, evenly, interval
 from gigas.models.state_space.predictive import Score
 from gigas.models.state_space.series import Series
 
 STOCK_DRAWS = 2000
+FIT_DRAWS = 4000
 TRACE_DRAWS = 250
 QUANTILES = {"lower": 0.025, "q25": 0.25, "estimate": 0.5, "q75": 0.75, "upper": 0.975}
 
@@ -19,15 +21,20 @@ PARAMETER_COLUMNS = ["parameter", "group", "estimate", "se", "lower", "upper", "
 
 
 def parameters_table(fit: Fit) -> pd.DataFrame:
-    rows = []
+    """`period` is the step or the year that a row describes, and blank if it holds throughout."""
+    series, rows = fit.posterior.series, []
+    periods = dict.fromkeys(
+        ("final_biomass_t", "B_over_Bmsy", "F_over_Fmsy"), series.calendar.label(series.periods[-1])
+    )
+    periods |= dict.fromkeys(("annual_B_over_Bmsy", "annual_F_over_Fmsy"), str(series.years[-1]))
     for (name, group), draws in fit.posterior.quantities().items():
         quantiles = dict(zip(QUANTILES, np.quantile(draws, list(QUANTILES.values())), strict=True))
         prior = getattr(fit.priors, name.replace("_sd", "_variance"), "")
-        prior = f"variance: {prior}" if name.endswith("_sd") else str(prior)
+        prior = f"variance: {prior}" if name.endswith("_sd") else str(prior or "")
         rows.append({"parameter": name, "group": group, "se": draws.std(), "mean": draws.mean(), "prior": prior})
-        rows[-1] |= quantiles
+        rows[-1] |= quantiles | {"period": periods.get(name, "")}
     table = pd.DataFrame(rows).join(fit.sample.mixing)
-    return table[[*PARAMETER_COLUMNS, "ess_tail", "mean", "q25", "q75", "prior"]]
+    return table[[*PARAMETER_COLUMNS, "ess_tail", "mean", "q25", "q75", "prior", "period"]]
 
 
 def _limits(biomass_t: Floats, **ratios: Floats) -> dict[str, Floats]:
@@ -77,28 +84,24 @@ def annual_table(posterior: Posterior) -> pd.DataFrame:
 
 def fitted_table(posterior: Posterior, score: Score) -> pd.DataFrame:
     """Each observation, its fit with 95% limits, and the wider limits that should hold 95% of observations."""
-    series, tables, rng = posterior.series, [], np.random.default_rng(0)
+    series, tables, rng, draws = posterior.series, [], np.random.default_rng(0), posterior.thinned(FIT_DRAWS)
     for i, seen in enumerate(series.observed):
-        logs, sd = posterior.log_index(i)[..., seen], posterior.index_sd(i)[..., seen]
-        predicted, lower, upper = np.exp(interval(logs))
-        _, low, high = np.exp(interval(logs + sd * rng.standard_normal((*logs.shape[:2], 1))))
+        (predicted, lower, upper), (_, low, high) = (np.exp(interval(own[None])) for own in draws.replicate(i, rng))
         observed = series.values[i, seen]
         table = series.time_columns()[seen].assign(observed=observed, predicted=predicted, lower=lower, upper=upper)
         table.insert(0, "index", series.names[i])
-        residual = np.log(observed / predicted)
-        tables.append(table.assign(predictive_lower=low, predictive_upper=high, residual=residual))
-    return pd.concat(tables, ignore_index=True).assign(elpd=score.elpd, pareto_k=score.pareto_k)
-
-
-def _evenly(count: int, most: int) -> Ints:
-    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
+        table = table.assign(predictive_lower=low, predictive_upper=high, residual=np.log(observed / predicted))
+        table["from_biomass"] = np.exp(np.median(draws.log_index(i)[:, seen], axis=0))
+        tables.append(table.assign(standard_residual=np.median(draws.residuals(i), axis=0)))
+    shifts = expected_shifts(draws.log_likelihood(), np.array([draws.B_over_Bmsy[:, -1], _last_year(draws)[1]]))
+    return pd.concat(tables, ignore_index=True).assign(elpd=score.elpd, pareto_k=score.pareto_k, expected_shift=shifts)
 
 
 def traces_table(posterior: Posterior) -> pd.DataFrame:
     """Evenly thinned draws in chain order, for drawing. The last two columns are the last year's means."""
     chains, draws, _ = posterior.K.shape
-    kept, series = _evenly(draws, TRACE_DRAWS), posterior.series
-    shown = ("K", "p", "r", "initial_depletion", "process_sd", "observation_sd", "MSY")
+    kept, series = evenly(draws, TRACE_DRAWS), posterior.series
+    shown = ("K", "p", "r", "initial_depletion", "process_sd", "observation_sd", "availability_sd", "MSY")
     columns = {labelled(name, group): own for (name, group), own in posterior.quantities().items() if name in shown}
     for name in ("B_over_Bmsy", "F_over_Fmsy"):
         columns[name] = annual_means(series, getattr(posterior, name))[..., -1]
@@ -106,23 +109,28 @@ def traces_table(posterior: Posterior) -> pd.DataFrame:
     return pd.DataFrame(order | {name: own[:, kept].ravel() for name, own in columns.items()})
 
 
+def _last_year(draws: Posterior) -> tuple[Floats, Floats]:
+    """The mean F of the last twelve months, which the season does not sway, and that over the last step's Fmsy."""
+    F = draws.F[..., -draws.series.steps_per_year :].mean(axis=-1)
+    return F, F / fmsy(*draws.by_step()[1:])[..., -1]
+
+
 def stock_draws(model: str, posterior: Posterior) -> pd.DataFrame:
-    """What projections start from. F is the mean of the last twelve months, so that the season does not sway it."""
-    series = posterior.series
-    F = posterior.F[..., -series.steps_per_year :].mean(axis=-1)
+    """What projections start from."""
+    series, draws = posterior.series, posterior.thinned(STOCK_DRAWS)
+    dynamics, (F, F_over_Fmsy) = dict(zip("Kpr", draws.by_regime(), strict=True)), _last_year(draws)
     columns = {
-        **{f"{name}_{regime}": getattr(posterior, name)[..., k] for name in "Kpr" for k, regime in enumerate(REGIMES)},
-        "process_sd": posterior.process_sd[..., 0],
-        "biomass_t": posterior.biomass_t[..., -1],
+        "model": model,
+        **{f"{name}_{regime}": own[:, k] for name, own in dynamics.items() for k, regime in enumerate(REGIMES)},
+        "process_sd": draws.process_sd[:, 0],
+        "biomass_t": draws.biomass_t[:, -1],
         "F": F,
-        "B_over_Bmsy": posterior.B_over_Bmsy[..., -1],
-        "F_over_Fmsy": F / fmsy(posterior.p, posterior.r)[..., series.regime[-1]],
+        "B_over_Bmsy": draws.B_over_Bmsy[:, -1],
+        "F_over_Fmsy": F_over_Fmsy,
+        "steps_per_year": series.steps_per_year,
+        "year": series.years[-1],
+        "period": series.calendar.number(series.periods)[-1],
+        "regime": REGIMES[series.regime[-1]],
+        "catch_t": series.catch_t[-1],
     }
-    kept = _evenly(F.size, STOCK_DRAWS)
-    return pd.DataFrame({"model": model} | {name: draws.ravel()[kept] for name, draws in columns.items()}).assign(
-        steps_per_year=series.steps_per_year,
-        year=series.years[-1],
-        period=series.calendar.number(series.periods)[-1],
-        regime=REGIMES[series.regime[-1]],
-        catch_t=series.catch_t[-1],
-    )
+    return pd.DataFrame(columns | draws.for_projections())

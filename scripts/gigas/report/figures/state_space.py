@@ -107,6 +107,8 @@ def index_fits(fitted: pd.DataFrame) -> Figure:
         size = 3 if len(rows) < 40 else 1.5
         fit.fill_between(rows.time, rows.predictive_lower, rows.predictive_upper, color=BLUE, alpha=0.1, linewidth=0)
         band(fit, rows.time, rows.predicted, rows.lower, rows.upper)
+        if not np.allclose(rows.from_biomass, rows.predicted):
+            fit.plot(rows.time, rows.from_biomass, "--", color=ORANGE, linewidth=0.9)
         fit.plot(rows.time, rows.observed, "o", color=INK, markersize=size)
         fit.set(title=name, xlim=span, ylim=(0, None), ylabel="Index")
         residuals.axhline(0, color=GREY, linewidth=0.7)

@@ -1,4 +1,4 @@
-"""Retrospectives, hindcasts, profiles and self-tests of every run, whatever its model family."""
+"""The diagnostics of every run, whatever its model family."""
 
 from typing import Any
 
@@ -8,6 +8,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from gigas.arrays import Floats
 from gigas.inference.diagnostics import ADJUSTED, RHO_RANGE, mase, mohns_rho, self_test_summary
+from gigas.inference.influence import RATIOS
 from gigas.inference.profile import smooth
 from gigas.report.numbers import percent
 from gigas.report.section import Section
@@ -33,9 +34,11 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.text(
         f"A retrospective refits without the latest data; Mohn's rho, the mean relative change, should lie between "
         f"{RHO_RANGE[0]} and {RHO_RANGE[1]}. A hindcast forecasts those data; a MASE below 1 beats a forecast of no "
-        "change. A profile shows which values the data rule out. A self-test refits data simulated from the fit."
+        "change. A profile shows which values the data rule out. The influence check refits without the index values "
+        "that move the status most. A self-test refits data simulated from the fit."
     )
     draw = {"retrospective": _retrospective, "hindcast": _hindcast, "profile": _profile, "self_test": _self_test}
+    draw["influence"] = _influence
     for run, kinds in facts["runs"].items():
         section.heading(run)
         folders = {kind: results / "diagnostics" / run / kind for kind in kinds}
@@ -134,6 +137,17 @@ def _smoothed(points: pd.DataFrame) -> tuple[Floats, Floats]:
     at, nll = np.log(points.value.to_numpy()), points.delta_nll.to_numpy()
     grid = np.linspace(at[0], at[-1], 300)
     return (np.exp(grid), smooth(at, nll, grid)) if len(at) > 2 else (np.exp(at), nll)
+
+
+def _influence(section: Section, name: str, table: pd.DataFrame) -> None:
+    if table.empty:
+        return
+    shown = {"Index values": ["All", *("Without " + table.case)]}
+    for ratio, label in RATIOS.items():
+        shown[label] = [table[f"{ratio}_with"].iloc[0], *table[ratio]]
+    shown["Converged"] = ["", *table.converged.map({True: "yes", False: "no"})]
+    caption = "Influence: median status in the last year, refitted without each of the values that move it most."
+    section.table(pd.DataFrame(shown), caption, dict.fromkeys(RATIOS.values(), "{:.2f}".format))
 
 
 def _self_test(section: Section, name: str, table: pd.DataFrame) -> None:

@@ -11,7 +11,13 @@ from gigas.report.section import Section
 from gigas.report.style import scaled
 from gigas.tables.store import Results
 
-_NAMES = {"final_biomass_t": "Last biomass", "B_over_Bmsy": "Last B/Bmsy", "F_over_Fmsy": "Last F/Fmsy"}
+_NAMES = {
+    "final_biomass_t": "Last biomass",
+    "B_over_Bmsy": "Last B/Bmsy",
+    "F_over_Fmsy": "Last F/Fmsy",
+    "annual_B_over_Bmsy": "Year's mean B/Bmsy",
+    "annual_F_over_Fmsy": "Year's mean F/Fmsy",
+}
 _IN_TONNES = ("K", "MSY", "Bmsy", "final_biomass_t")
 _STATISTICS = {"mean": "Mean", "lower": "2.5%", "q25": "25%", "estimate": "50%", "q75": "75%", "upper": "97.5%"}
 
@@ -19,15 +25,17 @@ _STATISTICS = {"mean": "Mean", "lower": "2.5%", "q25": "25%", "estimate": "50%",
 def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.title = "State-space production model"
     section.text(
-        "A Bayesian Pella-Tomlinson model with lognormal process and observation error, fitted to the landings and "
-        "to indices of abundance. Estimates are posterior medians with 95% credible limits. F is catch over biomass, "
-        "and F, r and MSY are per year whatever the step."
+        "A Bayesian Pella-Tomlinson model with process and observation error, fitted to the landings and to indices "
+        "of abundance. The paper's form follows SPRFMO SC11-SQ08. The robust form also lets each index's availability "
+        "(the share of the stock within its fleet's reach) drift, allows for outliers, and fishes throughout the year. "
+        "Estimates are posterior medians with 95% credible limits. F is catch over biomass, and F, r and MSY are per "
+        "year whatever the step."
     )
     comparison = results.get("state_space/comparison", pd.DataFrame())
     if len(comparison) > 1:
         _comparison(section, comparison)
-    for run in facts["runs"]:
-        _run(section, run, results / "state_space" / run)
+    for run, settings in facts["runs"].items():
+        _run(section, run, results / "state_space" / run, robust=settings["form"] == "robust")
     if len(comparison) > len(facts["runs"]):
         section.text("The other runs' tables and draws are in their folders under state_space/.")
 
@@ -69,6 +77,7 @@ def _comparison(section: Section, runs: pd.DataFrame) -> None:
     rows = [
         {
             "Run": row.run + ("" if row.advice else " *"),
+            "Form": row.form,
             f"MSY ({unit})": _msy(row, divisor),
             "B/Bmsy": _with_limits(row, "B_over_Bmsy"),
             "F/Fmsy": _with_limits(row, "F_over_Fmsy"),
@@ -80,7 +89,8 @@ def _comparison(section: Section, runs: pd.DataFrame) -> None:
     ]
     section.table(
         pd.DataFrame(rows),
-        "Every run, with status in its last year. Healthy is B above Bmsy and F below Fmsy. The score is -2 elpd by "
+        "Every run, with status in its last year. With annual steps, the paper's form gives biomass on 1 January and "
+        "the robust form the year's mean. Healthy is B above Bmsy and F below Fmsy. The score is -2 elpd by "
         "leave-one-out cross-validation, as its distance from the best run on the same set of data, ± its standard "
         "error; runs on different sets cannot be ranked."
         + ("" if runs.advice.all() else " * A sensitivity, kept out of the combined advice."),
@@ -93,25 +103,26 @@ def _comparison(section: Section, runs: pd.DataFrame) -> None:
         section.figure(figures.comparison(runs), "comparison", caption)
 
 
-def _run(section: Section, run: str, folder: Results) -> None:
+def _run(section: Section, run: str, folder: Results, *, robust: bool) -> None:
     parameters, checks, stock, annual, fitted, densities, traces = (
         folder[name] for name in ("parameters", "checks", "stock", "annual", "fitted", "prior_posterior", "traces")
     )
-    section.heading(f"Run: {run}")
+    section.heading(f"Run: {run} ({'robust' if robust else 'paper'} form)")
     section.checks(checks)
     if parameters.empty:
         return
     last, finer = annual.iloc[-1], len(stock) > len(annual)
-    when = "On average over" if finer else "In"
+    when = "On average over" if finer or robust else "At the start of"
     section.lead(
-        f"{when} {last.year:.0f}, B/Bmsy is {_with_limits(last, 'B_over_Bmsy')} and F/Fmsy is "
+        f"{when} {last.year:.0f}, B/Bmsy is {_with_limits(last, 'B_over_Bmsy')}. That year's F/Fmsy is "
         f"{_with_limits(last, 'F_over_Fmsy')}. The probability that biomass is below Bmsy is "
         f"{chance(last.p_overfished_only + last.p_overfished_and_overfishing)}, "
         f"and below Blim {chance(last.p_below_blim)}."
     )
     _quantiles(section, parameters, run)
     shading = " Warm periods are shaded." if (stock.regime == "warm").any() else ""
-    caption = f"{run}: biomass at the start of each step, fishing mortality and their ratios, with 95% limits."
+    biomass = "mean biomass in" if robust else "biomass at the start of"
+    caption = f"{run}: {biomass} each step, fishing mortality and their ratios, with 95% limits."
     section.figure(figures.trajectories(stock), f"{run}_stock", f"{caption} The dotted line is Blim.{shading}")
     caption = f"{run}: Kobe plot of medians, with draws for the last year and the probability of each quadrant."
     caption += " A year is the mean of its steps." * finer
@@ -120,6 +131,7 @@ def _run(section: Section, run: str, folder: Results) -> None:
         f"{run}: each index with its fit. The dark band holds the fit's 95% limits, and the light band should hold "
         "95% of observations. Beside it are the log residuals over time and against normal quantiles."
     )
+    caption += " The dashed line is what biomass alone predicts, and availability makes up the rest." * robust
     section.figure(figures.index_fits(fitted), f"{run}_indices", caption)
     if len(densities):
         caption = f"{run}: prior and posterior densities. Where the two agree, the data say nothing."
@@ -134,9 +146,10 @@ def _quantiles(section: Section, parameters: pd.DataFrame, run: str) -> None:
     divisor, unit = scaled(parameters.estimate[parameters.parameter == "MSY"].min() / 10, "t")
     names = parameters.parameter.replace(_NAMES).str.replace("_", " ") + in_tonnes.map({True: f" ({unit})", False: ""})
     values = parameters[list(_STATISTICS)].div(in_tonnes.map({True: divisor, False: 1}), axis=0)
-    table = pd.DataFrame({"Quantity": names, "Group": parameters.group.fillna("")}).join(
-        values.rename(columns=_STATISTICS).assign(**{"ESS": parameters.ess, "R-hat": parameters.rhat})
-    )
+    periods = parameters.period.astype("string").str.removesuffix(".0")
+    table = pd.DataFrame(
+        {"Quantity": names, "Group or period": parameters.group.astype("string").fillna(periods)}
+    ).join(values.rename(columns=_STATISTICS).assign(**{"ESS": parameters.ess, "R-hat": parameters.rhat}))
     priors = parameters.dropna(subset="prior").drop_duplicates("parameter")
     listed = "; ".join(
         f"{row.parameter.replace('_sd', '').replace('_', ' ')} {row.prior}" for row in priors.itertuples()

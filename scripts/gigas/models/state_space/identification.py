@@ -15,8 +15,11 @@ from gigas.settings.priors import Prior
 MAX_FOLD = 10
 """A quantity whose 95% limits are further apart than this factor is not identified."""
 MAX_SHIFT = 1.3
-"""Nor is one that another vague prior would move by more than this factor."""
+"""Nor is one that another plausible prior would move by more than this factor."""
 ADVICE = {"MSY": "MSY", "B_over_Bmsy": "B/Bmsy", "F_over_Fmsy": "F/Fmsy"}
+PRIOR_MOVE = 1.4
+"""The robust form's other priors lie this many of their sds higher, which doubles the default on MSY."""
+_JUDGED = ("K", "MSY", "p", "r", "Fmsy", "initial_depletion")
 _BINS = 30
 
 
@@ -72,7 +75,7 @@ def prior_posterior_table(fit: Fit) -> pd.DataFrame:
     tables = []
     for own in marginals(fit):
         low, high = np.quantile(own.draws, [0.001, 0.995])
-        if own.parameter in ("K", "p", "r", "initial_depletion") and own.prior.family.endswith("uniform"):
+        if own.parameter in _JUDGED and own.prior.family.endswith("uniform"):
             low, high = max(own.prior.a, least_value(own.parameter)), own.prior.b
         edges = np.linspace(low, max(high, low + 1e-9), _BINS + 1)
         shares = {
@@ -92,10 +95,13 @@ def _learnt(marginal: Marginal) -> bool:
 
 
 def prior_posterior_checks(fit: Fit) -> list[Check]:
-    """The data must move a prior's median or narrow it. K and r set the advice, so they fail; the others warn."""
-    checks = []
+    """The data must move a prior's median or narrow it. Those that set the advice fail, and the others warn.
+
+    In the robust form, `identified_check` measures whether the prior on the growth rate moves the advice.
+    """
+    checks, decisive = [], ("K", "r") if fit.posterior.settings.form == "paper" else ("K", "MSY")
     for own in marginals(fit):
-        if own.parameter not in ("K", "p", "r", "initial_depletion") or is_vague(own.prior):
+        if own.parameter not in _JUDGED or is_vague(own.prior):
             continue
         judged = _tilted(fit, own) if _learnt(own) else own
         below, covered = judged.learning()
@@ -105,23 +111,29 @@ def prior_posterior_checks(fit: Fit) -> list[Check]:
             f"median is at the prior's {below:.0%} point."
         )
         remedy = "The data say little about this parameter, so results rest on its prior. Justify it and try others."
-        otherwise: Status = "fail" if own.parameter in ("K", "r") else "warn"
+        otherwise: Status = "fail" if own.parameter in decisive else "warn"
         checks.append(judge("prior_posterior", _learnt(judged), covered, finding, remedy, otherwise))
     return checks
 
 
 def _swaps(fit: Fit) -> dict[str, Floats]:
-    """For each equally vague prior that could have been chosen, the log of its ratio to the one that was."""
+    """For each other prior that could as well have been chosen, the log of its ratio to the one that was."""
     swaps, posterior = {}, fit.posterior
     log_q = np.log(posterior.q).sum(axis=-1)
     if _flat_in_q(fit):
         swaps["a log-uniform prior on q"] = -log_q
-    elif fit.priors.q == "log_uniform":
+    elif fit.priors.q == "log_uniform" and posterior.settings.form == "paper":
         swaps["a flat prior on q"] = log_q
     log_K = np.log(posterior.K[..., : 1 + ("K" in posterior.settings.varying)]).sum(axis=-1)
-    if fit.priors.K.family.endswith("uniform"):
+    if fit.priors.K and fit.priors.K.family.endswith("uniform"):
         flat = fit.priors.K.family == "uniform"
         swaps[f"a {'log-uniform' if flat else 'uniform'} prior on K"] = -log_K if flat else log_K
+    for name in ("K", "MSY", "r", "Fmsy") if posterior.settings.form == "robust" else ():
+        if (prior := getattr(fit.priors, name)) and prior.family == "lognormal":
+            logs = [np.log(draws) for (own, _), draws in posterior.quantities().items() if own == name]
+            moved = f"a prior on {name} that is {np.exp(PRIOR_MOVE * prior.b):.1f} times as high"
+            count = posterior.estimated()["K" if name in ("K", "MSY") else "r"].shape[-1]
+            swaps[moved] = PRIOR_MOVE / prior.b * count * np.mean(logs, axis=0)
     return swaps
 
 
@@ -144,11 +156,11 @@ def identified_check(fit: Fit) -> Check:
             found.append(f"The 95% limits of {label} are {high / low:.0f}-fold apart.")
         elif swap and not 1 / MAX_SHIFT <= shifts[swap] <= MAX_SHIFT:
             found.append(f"With {swap}, {label} would be {shifts[swap]:.1f} times as large, to first order.")
-        elif name == "K" and fit.priors.K.family.endswith("uniform") and high > 0.9 * fit.priors.K.b:
+        elif name == "K" and fit.priors.K and fit.priors.K.family.endswith("uniform") and high > 0.9 * fit.priors.K.b:
             found.append(f"{label} reaches its prior's upper bound.")
     if doubts["fail"]:
         remedy = "The priors decide this answer. Add years or indices with more contrast, or justify narrower priors."
         return Check("identified", "fail", worst, " ".join(doubts["fail"] + doubts["warn"]), remedy)
     finding = f"The 95% limits of MSY and stock status are at most {worst:.1f}-fold apart."
-    remedy = "The size of the stock rests on the priors. Quote MSY and status, and show the sensitivities to q and K."
+    remedy = "The size of the stock rests on the priors. Quote MSY and status, and show runs with other priors."
     return judge("identified", not doubts["warn"], worst, " ".join([finding, *doubts["warn"]]), remedy, "warn")

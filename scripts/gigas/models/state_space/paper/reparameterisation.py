@@ -15,7 +15,7 @@ Every fit checks its own draws against `log_posterior`: see `fitting`.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import casadi as ca
 import numpy as np
@@ -23,10 +23,10 @@ from scipy.linalg import helmert
 
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import msy
-from gigas.inference.coordinates import Coordinates, Symbol, extent, log_density, softplus
+from gigas.inference.coordinates import Coordinates, Reparameterised, Symbol, extent, log_density, softplus
 from gigas.inference.priors import quantile
-from gigas.models.state_space.guide import Guide, Linearisation, backward_filter, common_trend, conditionals
-from gigas.models.state_space.model import after_step
+from gigas.models.state_space.paper.guide import Guide, Linearisation, backward_filter, common_trend, conditionals
+from gigas.models.state_space.paper.model import after_step, log_paid
 from gigas.models.state_space.priors import Priors
 from gigas.models.state_space.series import Series
 from gigas.settings.priors import Prior
@@ -38,22 +38,14 @@ _INFORMATIVE_SPREAD = 0.6
 _TRUST = 0.12
 
 
-@dataclass(frozen=True)
-class Reparameterised:
-    """Functions of z: the log density with its gradient, the named fields of `Unknowns`, and log |dx/dz|."""
-
-    density: ca.Function
-    parameters: ca.Function
-    log_jacobian: ca.Function
-
-
 def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors) -> Reparameterised:
+    assert priors.K and priors.r, "only the robust form takes priors on MSY and Fmsy in their place"
     z, indices, regime = Coordinates(), len(series.names), series.regime
     counts = {name: 1 + (name in settings.varying) for name in ("K", "p", "r")}
     offsets, trend = common_trend(series)
 
     p = _both([z.positive(priors.p, least=1) for _ in range(counts["p"])])
-    log_K = _both([_log_capacity(z, series, priors, p[k]) for k in range(counts["K"])])
+    log_K = _both([_log_capacity(z, series, priors.K, priors.r, p[k]) for k in range(counts["K"])])
     process_variance = z.positive(priors.process_variance)
     per_index = settings.observation_error == "per_index"
     variances = [z.positive(priors.observation_variance) for _ in range(indices if per_index else 1)]
@@ -93,13 +85,7 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
         "q_enso": slopes,
         "biomass_t": _biomass(z, series, about, guide, state),
     }
-    point, outputs = ca.vertcat(*z.symbols), [ca.densify(ca.SX(ca.vertcat(*own))) for own in parameters.values()]
-    value = ca.cse(z.log_density)
-    return Reparameterised(
-        ca.Function("density", [point], [value, ca.densify(ca.gradient(value, point))]),
-        ca.Function("parameters", [point], outputs, ["point"], list(parameters)),
-        ca.Function("log_jacobian", [point], [ca.densify(ca.SX(z.log_jacobian))], ["point"], ["value"]),
-    )
+    return z.reparameterised(parameters)
 
 
 def _both(values: list[Symbol]) -> list[Symbol]:
@@ -111,17 +97,18 @@ def _high_r(prior: Prior) -> float:
     return prior.a if prior.family == "fixed" else min(quantile(prior, 0.975), 5)
 
 
-def _log_capacity(z: Coordinates, series: Series, priors: Priors, p: Symbol) -> Symbol:
+def _log_capacity(z: Coordinates, series: Series, prior: Prior, r_prior: Prior, p: Symbol) -> Symbol:
     """The catch bounds MSY from below, and so K in a way that depends on p. Centre K just above that bound."""
-    bounds = extent(priors.K)
+    bounds = extent(prior)
     if bounds.spread < 0.25:
-        return ca.log(z.positive(priors.K))
-    least = series.catch_t.mean() * series.steps_per_year / msy(1, p, _high_r(priors.r))
-    return z.log_of(z.new(), priors.K, bounds, ca.log(least) + 0.3, 0.2)
+        return ca.log(z.positive(prior))
+    least = series.catch_t.mean() * series.steps_per_year / msy(1, p, _high_r(r_prior))
+    return z.log_of(z.new(), prior, bounds, ca.log(least) + 0.3, 0.2)
 
 
 def _level(z: Coordinates, series: Series, priors: Priors, trend: Floats, log_K: Symbol, p: Symbol) -> Symbol:
     """Mean log biomass. The stock cannot have given the catch from near 0 or near K, so stretch those two walls."""
+    assert priors.r
     harvest = np.mean(series.catch_t / np.exp(trend)) * series.steps_per_year / _high_r(priors.r) * ca.exp(-log_K)
     low, high = ca.log(harvest + 0.04), -ca.log1p(harvest) / (p - 1)
     width, tail, own = softplus(4 * (high - low)) / 4, 0.04, z.new()
@@ -178,6 +165,7 @@ def _observations(
 
 def _first_state(z: Coordinates, guide: Guide, priors: Priors, unfished: Symbol) -> Symbol:
     """`(deviation before the first process error, each r, 1)`. `unfished` is the deviation at which biomass is K."""
+    assert priors.r
     rates = guide.information.shape[0] - 2
     start, r = extent(priors.initial_depletion), extent(priors.r)
     rough = [(unfished + math.log(start.centre), start.spread), *[(r.centre, r.centre * r.spread)] * rates]
@@ -205,10 +193,11 @@ def _biomass(z: Coordinates, series: Series, about: Linearisation, guide: Guide,
             z.jacobian(ca.log(guide.shrink[t]) / 2) + deviation * (about.pull[t] - about.precision[t] / 2 * deviation)
         )
         path.append(ca.exp(deviation + (about.level + shape)))
+        K, r = ca.exp(about.log_K[t]), first[1 + int(about.which_r[t])] / series.steps_per_year
+        step = path[-1], series.catch_t[t], K, about.p[t], r
+        z.add(log_paid(*step, ca.fmax))
         if t + 1 < len(about.shape):
-            K, r = ca.exp(about.log_K[t]), first[1 + int(about.which_r[t])] / series.steps_per_year
-            after_t = after_step(path[-1], series.catch_t[t], K, about.p[t], r, ca.fmax)
-            expected = ca.log(after_t) - (about.level + about.shape[t + 1])
+            expected = ca.log(after_step(*step, ca.fmax)) - (about.level + about.shape[t + 1])
             # The guide follows the true step only so far, or a crash or a chaotic swing would throw later states off.
             state[0] = deviation
             linear = guide.move[t] @ state

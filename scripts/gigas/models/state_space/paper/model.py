@@ -1,0 +1,80 @@
+"""The statistical model (SPRFMO SC11-SQ08). `reparameterisation` only changes the variables that it is sampled in.
+
+    B[1]        = initial_depletion K e^w[1]                                            (1)
+    B[t+1]      = max(B[t] + r/n B[t] (1 - (B[t]/K)^(p-1)) - C[t], 0.001 K) e^w[t+1]    (2)
+    w[t]        ~ normal(0, process_variance / n)                                       (3)
+    log I[i, t] = log q[i] + log B[t] + q_enso[i] anomaly[t] + v[i, t]                  (4)
+    v[i, t]     ~ normal(0, observation_variance[i] / weight[i] + log(1 + cv[i, t]²))   (5)
+
+n is the number of steps in a year, and K, p and r are those of step t's regime.
+
+The floor in Equation 2 would let a collapsed stock pay any catch, so the share of each catch that the stock cannot
+give is penalised. That holds for the last step too.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.stats import norm
+
+from gigas.arrays import Floats
+from gigas.dynamics.pella_tomlinson import FLOOR, Number, next_biomass
+from gigas.models.state_space.posterior import Posterior
+from gigas.models.state_space.priors import Priors
+
+UNPAID_SD = 0.1
+
+
+def after_step(B: Number, catch: Number, K: Number, p: Number, r: Number, larger: Callable = np.maximum) -> Number:
+    """Equation 2 before its error. `r` is per step."""
+    return larger(next_biomass(B, catch, K, p, r), FLOOR * K)
+
+
+def log_paid(B: Number, catch: Number, K: Number, p: Number, r: Number, larger: Callable = np.maximum) -> Number:
+    """The penalty, which is 0 wherever the stock can give the step's catch."""
+    unpaid = larger(FLOOR * K - next_biomass(B, catch, K, p, r), 0) / (catch + FLOOR * K)
+    return -(catch > 0).astype(float) * (unpaid / UNPAID_SD) ** 2 / 2
+
+
+@dataclass(frozen=True)
+class Paper(Posterior):
+    """`biomass_t` is that at the start of each step."""
+
+    def log_posterior(self, priors: Priors) -> Floats:
+        return self.log_prior(priors) + self.log_process().sum(axis=-1) + self.log_likelihood().sum(axis=-1)
+
+    def log_process(self) -> Floats:
+        """Equations 1 to 3 and the penalty, for each step's log biomass."""
+        n, (K, p, r) = self.series.steps_per_year, self.by_step()
+        step = self.biomass_t, self.series.catch_t, K, p, r / n
+        expected_t = np.concatenate([self.initial_depletion * K[..., :1], after_step(*step)[..., :-1]], axis=-1)
+        return norm.logpdf(np.log(self.biomass_t), np.log(expected_t), self.process_sd / np.sqrt(n)) + log_paid(*step)
+
+    def log_index(self, i: int) -> Floats:
+        """Equation 4 before its error."""
+        return np.log(self.q[..., [i]] * self.biomass_t) + self.q_enso[..., [i]] * self.series.anomaly
+
+    def index_sd(self, i: int) -> Floats:
+        """Equation 5, for one index in each step."""
+        weight = self.settings.weights.get(self.series.names[i], 1)
+        return np.sqrt(self.observation_sd[..., [i]] ** 2 / weight + np.log1p(self.series.cv[i] ** 2))
+
+    def log_likelihood(self) -> Floats:
+        indices = range(len(self.series.names))
+        return np.concatenate([norm.logpdf(self.series.log_values(i), *self._observed(i)) for i in indices], axis=-1)
+
+    def residuals(self, i: int) -> Floats:
+        mean, sd = self._observed(i)
+        return (self.series.log_values(i) - mean) / sd
+
+    def replicate(self, i: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        mean, sd = self._observed(i)
+        return mean, mean + sd * rng.standard_normal((*mean.shape[:-1], 1))
+
+    def simulate(self, i: int, rng: np.random.Generator) -> Floats:
+        return rng.normal(*self._observed(i))
+
+    def _observed(self, i: int) -> tuple[Floats, Floats]:
+        seen = self.series.observed[i]
+        return self.log_index(i)[..., seen], self.index_sd(i)[..., seen]

@@ -1,0 +1,1 @@
+"""The robust form: continuous dynamics, drifting availability and heavy-tailed errors."""

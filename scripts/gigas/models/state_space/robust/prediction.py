@@ -1,0 +1,51 @@
+"""Forecast the indices in the year after a fit's end, given that year's catch and climate."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.stats import norm
+
+from gigas.arrays import Floats, Ints
+from gigas.models.state_space.robust.model import Robust, follow, log_fishing, log_turns
+from gigas.models.state_space.series import Series
+
+_PARTICLES = 10  # for each draw
+
+
+def forecast(posterior: Robust, series: Series, rng: np.random.Generator) -> Floats:
+    """Availability returns towards zero from its last estimate."""
+    origin, biomass_t = _carried_on(posterior, series, rng)
+    ahead = replace(posterior.picked(origin), series=series, biomass_t=biomass_t)
+    found = []
+    for i, seen in enumerate(posterior.series.observed):
+        years = np.maximum(np.arange(len(series.periods)) - np.flatnonzero(seen)[-1], 0) / series.steps_per_year
+        available = posterior.availability(i)[0][origin, -1:] * ahead.availability_rho**years
+        found.append(np.median(ahead.log_index(i) + available, axis=0))
+    return np.array(found)
+
+
+def _carried_on(posterior: Robust, series: Series, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """Paths to the end of `series`, and the draw that each continues. A particle filter weighs them by the catch."""
+    n, (K, p, r) = series.steps_per_year, posterior.conditions(series.regime, series.anomaly)
+    origin = np.repeat(np.arange(len(K)), _PARTICLES)
+    path, log_end = np.log(posterior.biomass_t)[origin], posterior.steps().log_end[origin, -1]
+    sd = posterior.process_sd[:, 0] / np.sqrt(n)
+    for t in range(path.shape[1], len(series.periods)):
+        spread = np.hypot(1.5 * sd[origin], 0.3 / n)
+        log_mean = rng.normal(log_end, spread)
+        F = series.catch_t[t] / np.exp(log_mean)
+        rates = F, np.log(K[origin, t]), p[origin, t], r[origin, t] / n
+        (step,) = follow(log_end, [log_mean], [rates], posterior.carry_over[origin, 0])
+        weights = norm.logpdf(step.error, -(sd[origin] ** 2) / 2, sd[origin]) + log_fishing(F)
+        path = np.column_stack([path, log_mean])
+        if t + 1 == len(series.periods):
+            turns = log_turns(series, list((series.catch_t / np.exp(path)).T), posterior.fishing_sd[origin, 0] ** 2)
+            weights += turns.get(series.years[-1], 0)
+        kept = _resampled(weights - norm.logpdf(log_mean, log_end, spread), rng)
+        origin, path, log_end = origin[kept], path[kept], step.log_end[kept]
+    return origin, np.exp(path)
+
+
+def _resampled(log_weights: Floats, rng: np.random.Generator) -> Ints:
+    totals = np.cumsum(np.exp(log_weights - log_weights.max()))
+    return np.searchsorted(totals, (np.arange(len(totals)) + rng.random()) / len(totals) * totals[-1])
