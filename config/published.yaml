@@ -12,20 +12,25 @@ enso: {file: ../data/published/regimes.csv, rule: table}
 state_space:
   base: &base
     indices: ../data/published/indices.csv
-    prior_set: base # the base scenario of SPRFMO SC11-SQ08
+    form: robust
   enso:
     <<: *base
     varying: [r]
 
   # Sensitivities are shown beside the runs above, and kept out of the combined advice.
+  paper: &paper
+    indices: ../data/published/indices.csv
+    prior_set: base # the model and base scenario of SPRFMO SC11-SQ08
+    advice: false
+    diagnostics: standard
+  log_uniform_q:
+    <<: *paper
+    diagnostics: none
+    priors: {q: log_uniform} # the paper's flat prior on q favours a small stock
   sensitivity_priors:
     <<: *base
     advice: false
     prior_set: sensitivity
-  log_uniform_q:
-    <<: *base
-    advice: false
-    priors: {q: log_uniform} # the base run's flat prior on q favours a small stock
   without:
     <<: *base
     advice: false

@@ -13,7 +13,12 @@ landings: data/landings.csv  # all countries' catch; rows of one period are summ
 state_space:
   base:
     indices: data/indices.csv  # cv may be left blank
+    form: robust  # robust | paper
     step: year  # year | quarter | month
+  paper:  # the model of SPRFMO SC11-SQ08, for comparison
+    indices: data/indices.csv
+    form: paper
+    advice: false  # shown, but given no weight
 
 ## Projections and the decision table, from every production model.
 projections:
