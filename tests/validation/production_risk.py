@@ -131,7 +131,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("stocks", type=int, nargs="?", default=100)
     parser.add_argument("cases", nargs="*", default=list(CASES))
-    parser.add_argument("--first", type=int, default=1000, help="the method was developed on seeds below 1000")
+    parser.add_argument("--first", type=int, default=2000, help="the default prior was chosen on lower seeds")
     given = parser.parse_args()
     with threadpool_limits(1):
         main(given.stocks, given.cases, given.first)

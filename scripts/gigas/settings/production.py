@@ -72,7 +72,8 @@ class ProductionPriors(Settings):
     """The first year's biomass as a share of K, where it is estimated."""
     process_sd: Prior | None = None
     """The sd of log biomass's yearly process error, in status, projections and risk. It has no part in the fit.
-    Default: the positive half of `normal(0, 0.3)`. `fixed(0)` projects without process error, as the papers do."""
+    Default: `lognormal(0.25, 0.5)`, mixed with a tenth of `uniform(0, 0.25)`. `fixed(0)` projects without process
+    error, as the papers do."""
 
     @model_validator(mode="after")
     def _allow_possible_values(self) -> Self:

@@ -21,7 +21,9 @@ from gigas.models.production.trajectory import in_regime, natural
 from gigas.settings.priors import Prior
 from gigas.settings.production import ProductionSettings
 
-DEFAULT_PRIOR = Prior("normal", 0, 0.3)
+USUAL_SD, USUAL_SPREAD, DOUBT = 0.25, 0.5, 0.1
+"""The default prior is lognormal, but with the weight `DOUBT` spread evenly below its median. Without that, even
+precise estimates could not show a stock to be steady."""
 LARGEST_SD = 1.0
 LARGEST_DEVIATE = 4.0
 IMPOSSIBLE = 1e30
@@ -44,11 +46,11 @@ class Posterior:
     """A point is a hypothesis's `x`, then the process sd, then the last log biomass as a standard normal deviate."""
 
     likelihood: Likelihood
-    prior: Prior
+    prior: Prior | None
 
     @cached_property
     def bounds(self) -> Bounds:
-        (least, most), own = self.prior.support, self.likelihood.bounds
+        (least, most), own = self.prior.support if self.prior else (0, LARGEST_SD), self.likelihood.bounds
         lower = [max(least, 0), -LARGEST_DEVIATE]
         upper = [most if np.isfinite(most) else LARGEST_SD, LARGEST_DEVIATE]
         return Bounds(np.append(own.lower, lower), np.append(own.upper, upper))
@@ -79,7 +81,11 @@ class Posterior:
     def _sd_curve(self) -> tuple[Floats, Floats]:
         least, most = np.log(np.maximum([self.bounds.lower[-2], self.bounds.upper[-2]], 1e-4))
         logs = np.linspace(least, most, 2001)
-        return np.exp(logs), np.array([density_of_logarithm(self.prior, log)[0] + log for log in logs])
+        sds = np.exp(logs)
+        if self.prior:
+            return sds, np.array([density_of_logarithm(self.prior, log)[0] + log for log in logs])
+        usual = np.exp(-((np.log(sds / USUAL_SD) / USUAL_SPREAD) ** 2) / 2) / (sds * USUAL_SPREAD * np.sqrt(2 * np.pi))
+        return sds, -np.log((1 - DOUBT) * usual + DOUBT * (sds < USUAL_SD) / USUAL_SD)
 
 
 def draw_with_process_error(
@@ -90,7 +96,7 @@ def draw_with_process_error(
     An extra CV that the fit found for itself only stood in for process error, so it is left out.
     """
     likelihood = replace(likelihood, errors=Errors(True, settings.stated_extra_cv), posterior=True)
-    posterior = Posterior(likelihood, settings.priors.process_sd or DEFAULT_PRIOR)
+    posterior = Posterior(likelihood, settings.priors.process_sd)
     own_cv = np.median(np.diag(np.linalg.inv(likelihood.error_covariance)) ** -0.5)
     slight, deviate = rng.standard_normal((2, len(exact)))
     mode = np.column_stack([exact, own_cv * np.abs(slight), deviate])
