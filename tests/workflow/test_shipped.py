@@ -78,7 +78,7 @@ def test_the_example_is_identified(folder):
 
 
 def test_the_real_assessment_admits_that_priors_decide(folder):
-    assert "state_space/base" in failing(folder, "published", "prior_posterior")
+    assert "state_space/paper" in failing(folder, "published", "prior_posterior")
     assert "state_space/log_uniform_q" in failing(folder, "published", "identified")
 
 

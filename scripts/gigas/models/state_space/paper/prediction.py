@@ -27,7 +27,8 @@ def left_out(posterior: Paper) -> Floats:
     """Each observation's log density given all else but its own step's biomass, (draws, observations).
 
     That biomass leans on the observation, so weights that hold it fixed are too heavy-tailed to trust. It is normal
-    given the step before and the step's other observations; its catch and the step after enter by Gauss-Hermite quadrature.
+    given the step before and the step's other observations; its catch and the step after enter by
+    Gauss-Hermite quadrature.
     """
     series, log_biomass = posterior.series, np.log(posterior.biomass_t)
     K, p, r = posterior.by_step()

@@ -1,0 +1,55 @@
+"""Both forms of the state-space model on twenty real stocks, beside SPiCT's results. Needs ../shared.
+
+    .venv/bin/python tests/validation/robust_real_stocks.py [--forms robust paper]
+
+Each stock has the shape and the prior on r that SPiCT had, and otherwise the defaults. MASE is pooled over the
+forecasts that both forms made.
+"""
+
+import argparse
+import time
+from pathlib import Path
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from gigas import api
+from gigas.inference.checks import worst
+from gigas.inference.diagnostics import mase
+
+FOLDER = Path(__file__).resolve().parents[3] / "shared/data/real_stocks"
+
+
+def examine(stock, form):
+    frames = {kind: pd.read_csv(FOLDER / f"{kind}.csv") for kind in ("landings", "indices")}
+    frames = {kind: rows[rows.stock == stock.stock].drop(columns="stock") for kind, rows in frames.items()}
+    priors, began = {"r": stock.prior_r} if pd.notna(stock.prior_r) else {}, time.process_time()
+    run = api.fit("state_space", **frames, form=form, shape=stock.shape, priors=priors)
+    row = {"stock": stock.stock, "form": form, "seconds": time.process_time() - began}
+    row |= {name: worst(run.checks, name) for name in ("converged", "identified")}
+    found = run.parameters.set_index("parameter")
+    row |= {"MSY": found.estimate.MSY, "spict_MSY": stock.spict_MSY}
+    row |= dict(zip(("B", "lower", "upper"), found.loc["B_over_Bmsy", ["estimate", "lower", "upper"]], strict=True))
+    row |= {"spict_B": stock.spict_B_over_Bmsy, "spict_lower": stock.spict_B_lower, "spict_upper": stock.spict_B_upper}
+    return row, run.diagnose("hindcast").tables["table"].assign(stock=stock.stock, form=form)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--forms", nargs="+", default=["robust", "paper"])
+    forms, stocks = parser.parse_args().forms, pd.read_csv(FOLDER / "stocks.csv")
+    with threadpool_limits(1):
+        rows, forecasts = zip(*(examine(own, form) for form in forms for own in stocks.itertuples()), strict=True)
+    table, forecasts = pd.DataFrame(rows), pd.concat(forecasts, ignore_index=True)
+    print(table.round(2).to_string(index=False))
+    shared = forecasts[forecasts.groupby(["stock", "series", "time"]).form.transform("size") == len(forms)]
+    for form, own in table.groupby("form"):
+        made = shared[shared.form == form]
+        print(
+            f"{form}: {(own.converged == 'pass').sum()} of {len(own)} converged, in a median "
+            f"{own.seconds.median():.0f} CPU s. MASE is {mase(made):.2f} over {len(made)} forecasts. SPiCT's B/Bmsy is "
+            f"within the interval for {own.spict_B.between(own.lower, own.upper).sum()}, and on the same side of 1 for "
+            f"{((own.spict_B > 1) == (own.B > 1)).sum()}. The median width is {(own.upper / own.lower).median():.1f}, "
+            f"and SPiCT's {(own.spict_upper / own.spict_lower).median():.1f}."
+        )
+    print(pd.read_csv(FOLDER / "neon_published_jabba.csv").to_string(index=False))
