@@ -31,7 +31,7 @@ def test_the_headline_says_first_that_no_run_passes(tmp_path):
     assert "forecast no better than 'no change': 100%; that are not settled by the data: 50%." in texts(
         first, "warning"
     )
-    assert tables["status"].warning[2].endswith("fail a check: hindcast (100%), identified (50%).")
+    assert tables["status"].warning[2].endswith("fail a check. Failed checks: hindcast (100%), identified (50%).")
     assert [row["Weight"] for row in rows(section, "Failed checks")] == ["100%", "50%"]
     assert "Failed checks: hindcast." in texts(ahead, "warning")
 
@@ -60,7 +60,15 @@ def test_a_run_that_was_not_examined_is_not_shown_as_sound(tmp_path):
     ensemble = load(tmp_path, TWO, tables={"diagnostics/state_space/a/hindcast/checks": checks(hindcast="fail")})
     first, *_ = drawn(tmp_path, ensemble, projected=False)
     assert first[0]["text"].startswith("In 2020")
-    assert "50% of the weight is on models that fail a check. No diagnostics were run on 50%" in texts(first, "warning")
+    said = texts(first, "warning")
+    assert "50% of the weight is on models that fail a check." in said and "No diagnostics were run on 50%" in said
+
+
+def test_a_warning_is_not_called_a_failed_check(tmp_path):
+    ensemble = load(tmp_path, TWO | {"state_space/b": (draws(400), {"warning": "The month decides."})})
+    said = texts(drawn(tmp_path, ensemble, projected=False)[0], "warning")
+    assert "50% of the weight is on models that carry a warning. state_space/b: The month decides." in said
+    assert "fail" not in said + status_tables(ensemble)["status"].warning.iloc[-1]
 
 
 def test_failed_runs_can_be_left_out(tmp_path):

@@ -63,6 +63,18 @@ def test_the_status_alone_is_compared_without_projections(tmp_path, ensemble):
     assert "B/Bmsy is 1.20 instead of 0.40" in said and "catch" not in said
 
 
+@pytest.mark.parametrize(
+    ("before", "after", "changes"), [(4, 6, False), (49, 51, False), (4, 20, True), (42, 58, True)]
+)
+def test_a_slight_move_across_a_line_is_no_change_of_verdict(tmp_path, before, after, changes):
+    def overfished(share):
+        return pd.concat([draws(490).iloc[[0] * share], draws(510).iloc[[0] * (100 - share)]], ignore_index=True)
+
+    tables = refits("state_space/a", {"Peru 2020": overfished(after)})
+    ensemble = load(tmp_path, {"state_space/a": (overfished(before), {})}, tables=tables)
+    assert influence_table(ensemble, Results.in_files(tmp_path), None).changes_verdict.item() == changes
+
+
 def test_a_diagnostic_without_rows_adds_nothing(tmp_path):
     first, section, _ = drawn(tmp_path, load(tmp_path, MODELS, tables=refits("state_space/a", {})), projected=False)
     assert not texts(first, "warning") and "single index values" not in texts(section, "heading")

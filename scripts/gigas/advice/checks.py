@@ -57,11 +57,18 @@ def warned_weight(models: pd.DataFrame, weights: pd.Series) -> float:
     return round(float(weights.reindex(models.model[models.failed_checks != ""]).sum()), 6)
 
 
+def shortcoming(failed: pd.DataFrame) -> str:
+    """What the models in these rows of `failed_checks` do. One may carry a warning although no check failed."""
+    warned = failed.check == FIT_WARNING
+    return "fail a check" if not warned.any() else "fail a check or " * (not warned.all()) + "carry a warning"
+
+
 def combined_warning(models: pd.DataFrame, weights: pd.Series) -> str:
     """What must stand beside a combined number; blank when no weight lies on a model that fails a check."""
     if (doubtful := warned_weight(models, weights)) < NEGLIGIBLE:
         return ""
     failed = failed_checks(models, weights).query("weight >= @NEGLIGIBLE")
-    shares = ", ".join(f"{row.check} ({row.weight:.0%})" for row in failed.itertuples())
+    named = failed[failed.check != FIT_WARNING]
+    shares = ", ".join(f"{row.check} ({row.weight:.0%})" for row in named.itertuples())
     share = "All" if doubtful > 1 - NEGLIGIBLE else f"{doubtful:.0%}"
-    return f"{share} of the weight is on models that fail a check{f': {shares}' if shares else ''}."
+    return f"{share} of the weight is on models that {shortcoming(failed)}.{f' Failed checks: {shares}.' if shares else ''}"

@@ -9,11 +9,13 @@ import pandas as pd
 from gigas.advice import largest
 from gigas.advice.decision import Trials
 from gigas.advice.models import Ensemble, read_stocks
-from gigas.advice.status import STATUS_COLUMNS, certainty, quadrant, status
+from gigas.advice.status import STATUS_COLUMNS, certainty, status
 from gigas.models.stocks import ANY_REGIME, Stock
 from gigas.tables.store import Results
 
 CATCH_CHANGE = 0.5
+CHANCE_CHANGE = 0.1
+"""A smaller change in a probability is no change of verdict, even if it crosses a line between two wordings."""
 COLUMNS = [
     *("case", "refitted_weight", "not_refitted", "year", *STATUS_COLUMNS, "changes_verdict"),
     *("regime", *largest.COLUMNS, "changes_catch"),
@@ -41,7 +43,7 @@ def influence_table(ensemble: Ensemble, results: Results, trials: Trials | None)
             rows.append(row | {"regime": ANY_REGIME, "changes_verdict": False, "changes_catch": False})
             continue
         row |= status(replace(ensemble, stocks=ensemble.stocks | refits), weights)
-        row |= {"changes_verdict": _verdict(row) != _verdict(full), "regime": ANY_REGIME, "changes_catch": False}
+        row |= {"changes_verdict": _changes_verdict(full, row), "regime": ANY_REGIME, "changes_catch": False}
         if trials is None:
             rows.append(row)
             continue
@@ -72,8 +74,13 @@ def _refits(ensemble: Ensemble, results: Results) -> dict[str, dict[str, Stock]]
     return cases
 
 
-def _verdict(row: Mapping[str, Any]) -> tuple[int, int, int]:
-    return quadrant(row), certainty(row["p_below_bmsy"]), certainty(row["p_above_fmsy"])
+def _changes_verdict(before: Mapping[str, Any], after: Mapping[str, Any]) -> bool:
+    """To the other side of a reference point, or to other words in the headline."""
+    chances = ((before[event], after[event]) for event in ("p_below_bmsy", "p_above_fmsy"))
+    return any(
+        abs(new - old) >= CHANCE_CHANGE and (new > 0.5, certainty(new)) != (old > 0.5, certainty(old))
+        for old, new in chances
+    )
 
 
 def _changes_catch(before: Mapping[str, Any], after: Mapping[str, Any]) -> bool:

@@ -59,7 +59,8 @@ def hindcast_checks(forecasts: pd.DataFrame) -> list[Check]:
     if usable.empty:
         return [Check("hindcast", "warn", np.nan, "No held-out value could be forecast.", "Use a longer series.")]
     score, count = mase(usable), len(usable)
-    finding = f"MASE is {score:.2f} (accepted: below 1), from {count} forecast{'s' if count > 1 else ''}"
+    shown = f"{score:.3f}" if round(score, 2) == 1 else f"{score:.2f}"
+    finding = f"MASE is {shown} (accepted: below 1), from {count} forecast{'s' if count > 1 else ''}"
     each = [f"{series} {mase(rows):.2f}" for series, rows in usable.groupby("series", sort=False)]
     finding += f", pooled over the series: {', '.join(each)}." if len(each) > 1 else "."
     if count < MIN_FORECASTS:

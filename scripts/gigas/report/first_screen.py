@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gigas.advice.checks import FIT_WARNING, NEGLIGIBLE
+from gigas.advice.checks import FIT_WARNING, NEGLIGIBLE, shortcoming
 from gigas.advice.weights import Basis
 from gigas.report import verdict
 from gigas.report.advice_tables import RISK_HEADERS, Advice, projected_years
@@ -28,7 +28,6 @@ _FAILURES = {
     "hindcast": "forecast no better than 'no change'",
     "influence": "rest on one index value",
     "self_test": "miss the truth in simulated data",
-    FIT_WARNING: "carry a warning",
 }
 _NEEDING_DETAIL = {"biomass_source", FIT_WARNING}
 
@@ -71,16 +70,16 @@ def _caution(advice: Advice, combined: pd.Series) -> str:
     failed, models = advice.failed_checks.query("weight >= @NEGLIGIBLE"), advice.models.query("weight >= @NEGLIGIBLE")
     shares = [
         f"{_FAILURES.get(row.check, 'fail the check ' + row.check)}: {percent(row.weight)}"
-        for row in failed.itertuples()
+        for row in failed[failed.check != FIT_WARNING].itertuples()
     ]
     detailed = [bool(_NEEDING_DETAIL.intersection(names.split())) for names in models.failed_checks]
     example = "".join(
         f" {row.model}: {row.fit_warning}" for row in models.loc[detailed].nlargest(1, "weight").itertuples()
     )
-    whole = f"{percent(combined.warned_weight)} of the weight is on models that fail a check.{_untested(models)}"
-    said = [whole] * bool(combined.warned_weight <= 1 - NEGLIGIBLE)
+    whole = f"{percent(combined.warned_weight)} of the weight is on models that {shortcoming(failed)}."
+    said = [whole] * bool(combined.warned_weight <= 1 - NEGLIGIBLE or len(shares) < len(failed))
     said += [f"Share of the weight on models that {'; that '.join(shares)}."] * bool(shares)
-    return f"Treat these numbers with caution. {' '.join(said)}{example}"
+    return f"Treat these numbers with caution. {' '.join(said)}{example}{_untested(models)}"
 
 
 def _left_out(models: pd.DataFrame) -> str:
