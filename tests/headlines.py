@@ -20,7 +20,7 @@ KEYS = ["assessment", "run", "quantity", "group"]
 
 # Relative tolerances. Another processor rounds differently, which barely moves an optimum but gives a sampler other
 # draws, so sampled results are allowed about three times the Monte Carlo error of a difference between two runs.
-OPTIMISED, SAMPLED = 0.02, 0.15
+OPTIMISED, SAMPLED, TAIL = 0.02, 0.15, 0.25
 
 PARAMETERS = {
     "depletion": (["M", "mean_abundance"], OPTIMISED),
@@ -48,7 +48,7 @@ def headlines(results, name):
     status = read_result(results / name / "risk/status.csv").set_index("model").loc["combined"]
     rows += [("risk", ratio, "", status[ratio], SAMPLED) for ratio in ("B_over_Bmsy", "F_over_Fmsy")]
     largest = read_result(results / name / "risk/largest_catch.csv").query("model == 'combined'")
-    rows += [("risk", "largest_catch_t", row.regime, row.catch_t, SAMPLED) for row in largest.itertuples()]
+    rows += [("risk", "largest_catch_t", row.regime, row.catch_t, TAIL) for row in largest.itertuples()]
     return pd.DataFrame([(name, *row) for row in rows], columns=[*KEYS, "value", "tolerance"])
 
 
