@@ -139,7 +139,7 @@ state_space:
       K: lognormal(3e6, 0.4)
       q: log_uniform
       p: fixed(1.8) # nine years cannot separate p from r, so p is given its true value
-    sampler: {draws: 600} # for each of four chains; a run that misses the convergence checks is extended once
+    sampler: {draws: 600} # for each of four chains; a run that misses the convergence checks is extended
     diagnostics: none # any run may override the level. This one is the slowest to refit
 
 # Every production model is projected under each future regime, and all are combined in one decision table.

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from gigas.inference.sampling import SamplingError
-from gigas.inference.sampling_plan import EXTENSION, Plan, Standard, mixing, sample
+from gigas.inference.sampling_plan import EXTENSIONS, Plan, Standard, mixing, sample
 
 
 def density(log_density, size=2):
@@ -31,13 +31,21 @@ def test_a_correlated_gaussian_is_recovered_and_repeats_with_its_seed():
 
 def test_a_run_that_falls_short_is_extended_once_and_then_fails():
     drawn = sample(GAUSSIAN, each, Plan(2, 100, 50), seed=1)
-    assert drawn.extended and not drawn.converged
-    assert drawn.chains.points.shape[1] in (EXTENSION * 50, (EXTENSION + 1) * 50)
+    assert drawn.extensions == 1 and not drawn.converged
+    assert drawn.chains.points.shape[1] in (100, 150)
 
 
 def test_an_extension_can_rescue_a_run():
     drawn = sample(GAUSSIAN, each, Plan(2, 100, 200, Standard(rhat=1.03, ess=400)), seed=1)
-    assert drawn.extended and drawn.converged
+    assert drawn.extensions == 1 and drawn.converged
+
+
+def test_only_a_run_within_reach_is_extended_again():
+    plan = Plan(2, 100, 200, Standard(rhat=1.03, ess=1500), EXTENSIONS)
+    drawn = sample(GAUSSIAN, each, plan, seed=1)
+    assert drawn.extensions == 2 and drawn.converged
+    apart = sample(GAUSSIAN, lambda points: {"x": points[..., 0] + [[0], [5]]}, plan, seed=1)
+    assert apart.extensions == 1 and not apart.converged
 
 
 def test_convergence_is_judged_on_draws_in_chain_order():

@@ -1,9 +1,9 @@
 """Both forms of the state-space model on twenty real stocks, beside SPiCT's results. Needs ../shared.
 
-    .venv/bin/python tests/validation/robust_real_stocks.py [--forms robust paper]
+    .venv/bin/python tests/validation/robust_real_stocks.py [--forms robust paper] [--seed 1]
 
 Each stock has the shape and the prior on r that SPiCT had, and otherwise the defaults. MASE is pooled over the
-forecasts that both forms made.
+forecasts that both forms made. The sampler's extensions were chosen on seeds 101 to 106.
 """
 
 import argparse
@@ -20,11 +20,11 @@ from gigas.inference.diagnostics import mase
 FOLDER = Path(__file__).resolve().parents[3] / "shared/data/real_stocks"
 
 
-def examine(stock, form):
+def examine(stock, form, seed):
     frames = {kind: pd.read_csv(FOLDER / f"{kind}.csv") for kind in ("landings", "indices")}
     frames = {kind: rows[rows.stock == stock.stock].drop(columns="stock") for kind, rows in frames.items()}
     priors, began = {"r": stock.prior_r} if pd.notna(stock.prior_r) else {}, time.process_time()
-    run = api.fit("state_space", **frames, form=form, shape=stock.shape, priors=priors)
+    run = api.fit("state_space", **frames, form=form, shape=stock.shape, priors=priors, seed=seed)
     row = {"stock": stock.stock, "form": form, "seconds": time.process_time() - began}
     row |= {name: worst(run.checks, name) for name in ("converged", "identified")}
     found = run.parameters.set_index("parameter")
@@ -37,9 +37,13 @@ def examine(stock, form):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--forms", nargs="+", default=["robust", "paper"])
-    forms, stocks = parser.parse_args().forms, pd.read_csv(FOLDER / "stocks.csv")
+    parser.add_argument("--seed", type=int, default=1)
+    options, stocks = parser.parse_args(), pd.read_csv(FOLDER / "stocks.csv")
+    forms = options.forms
     with threadpool_limits(1):
-        rows, forecasts = zip(*(examine(own, form) for form in forms for own in stocks.itertuples()), strict=True)
+        rows, forecasts = zip(
+            *(examine(own, form, options.seed) for form in forms for own in stocks.itertuples()), strict=True
+        )
     table, forecasts = pd.DataFrame(rows), pd.concat(forecasts, ignore_index=True)
     print(table.round(2).to_string(index=False))
     shared = forecasts[forecasts.groupby(["stock", "series", "time"]).form.transform("size") == len(forms)]

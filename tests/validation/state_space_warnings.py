@@ -25,7 +25,8 @@ def warned(form, indices, seed):
     fit = SIMULATORS[form](seed, indices=indices).fit(PLAN, form=form, shape="schaefer")
     checks = tables_of(fit)["checks"]
     found = {name: worst(checks, name) != "pass" for name in ("residuals", "predictive_score", "identified")}
-    return {"form": form, "indices": indices, **found, "residuals_fail": worst(checks, "residuals") == "fail"}
+    failed = {f"{name}_fail": worst(checks, name) == "fail" for name in ("residuals", "identified")}
+    return {"form": form, "indices": indices, **found, **failed}
 
 
 if __name__ == "__main__":
@@ -36,4 +37,4 @@ if __name__ == "__main__":
     cases = [(form, n, 1000 * n + k) for form in SIMULATORS for n in options.indices for k in range(options.replicates)]
     with threadpool_limits(1):
         table = pd.DataFrame([warned(*case) for case in cases])
-    print(table.groupby(["form", "indices"]).mean().round(2), table.groupby("form").mean().round(2), sep="\n\n")
+    print(table.groupby(["form", "indices"]).mean().round(3).to_string())

@@ -1,4 +1,4 @@
-"""Run the chains, judge them, and extend them once if they miss the convergence checks."""
+"""Run the chains, judge them, and extend them if they miss the convergence checks."""
 
 import warnings
 from collections.abc import Callable, Mapping
@@ -20,8 +20,10 @@ with warnings.catch_warnings():
 # Most posteriors need only the first. Short series have sharp corners that warm-up seldom visits, so that no acceptance
 # rate makes the step small enough for them.
 PACES = (Pace(0.9), Pace(0.99), Pace(0.99, step=0.035))
-EXTENSION = 2
-"""The extension is this many times as long as the first run."""
+EXTENSIONS = (2, 6)
+"""Each is this many times as long as the first run. The second is for a tail that chains visit seldom and at length."""
+WITHIN_REACH = 1.05
+"""The R-hat below which a second extension is worth its time."""
 
 Monitor = Callable[[Floats], Mapping[Any, Floats]]
 """From points to the quantities that are judged, each (chains, draws)."""
@@ -42,6 +44,7 @@ class Plan:
     tune: int
     draws: int
     standard: Standard = Standard()
+    extensions: tuple[int, ...] = EXTENSIONS[:1]
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class Sample:
     chains: Chains
     mixing: pd.DataFrame
     standard: Standard
-    extended: bool
+    extensions: int
 
     @property
     def rhat(self) -> float:
@@ -94,8 +97,8 @@ def sample(density: ca.Function, monitor: Monitor, plan: Plan, seed: int) -> Sam
     def run(start: Floats, draws: int, level: int) -> Chains:
         return run_chain(density, start, plan.tune, draws, PACES[level], int(rng.integers(2**31)))
 
-    def judged(chains: Chains, extended: bool) -> Sample:
-        return Sample(chains, mixing(monitor(chains.points)), plan.standard, extended)
+    def judged(chains: Chains, extensions: int) -> Sample:
+        return Sample(chains, mixing(monitor(chains.points)), plan.standard, extensions)
 
     starts = [starting_point(density, rng) for _ in range(plan.chains)]
     level, finest, each = 0, len(PACES) - 1, []
@@ -104,14 +107,14 @@ def sample(density: ca.Function, monitor: Monitor, plan: Plan, seed: int) -> Sam
         while level < finest and np.mean([chain.diverging for chain in each]) >= plan.standard.divergent:
             level += 1
             each[-1] = run(start, plan.draws, level)
-    first = judged(reduce(Chains.beside, each), extended=False)
-    if first.converged:
-        return first
-
-    if first.divergent >= plan.standard.divergent / 2:
-        level = min(level + 1, finest)
-    ends = first.chains.points[:, -1]
-    more = reduce(Chains.beside, [run(end, EXTENSION * plan.draws, level) for end in ends])
-    # A first run that diverged or had not settled counts as warm-up.
-    settled = first.divergent < plan.standard.divergent and first.rhat < 1.03
-    return judged(first.chains.followed_by(more) if settled else more, extended=True)
+    drawn = judged(reduce(Chains.beside, each), 0)
+    for length in plan.extensions:
+        if drawn.converged or (drawn.extensions and drawn.rhat > WITHIN_REACH):
+            break
+        if drawn.divergent > (plan.standard.divergent / 2 if level else 0):
+            level = min(level + 1, finest)
+        more = reduce(Chains.beside, [run(end, length * plan.draws, level) for end in drawn.chains.points[:, -1]])
+        # Draws that diverged or had not settled count as warm-up.
+        settled = drawn.divergent < plan.standard.divergent and drawn.rhat < 1.03
+        drawn = judged(drawn.chains.followed_by(more) if settled else more, drawn.extensions + 1)
+    return drawn

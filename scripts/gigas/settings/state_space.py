@@ -87,7 +87,7 @@ class StateSpacePriors(Settings):
 
 
 class SamplerSettings(Settings):
-    """How long to sample. A run that misses the convergence checks is extended once."""
+    """How long to sample. A run that misses the convergence checks is extended, at most twice."""
 
     chains: int = Field(4, ge=2, le=64)
     """Chains, each from its own starting point."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from gigas.arrays import Floats
 from gigas.inference.sampling import SamplingError, evaluate
-from gigas.inference.sampling_plan import Plan, Sample, sample
+from gigas.inference.sampling_plan import EXTENSIONS, Plan, Sample, sample
 from gigas.models.state_space.forms import FORMS
 from gigas.models.state_space.posterior import Posterior
 from gigas.models.state_space.priors import Priors
@@ -44,7 +44,7 @@ def fit_run(
     def posterior(points: Floats) -> Posterior:
         return form.posterior(series, settings, **evaluate(model.parameters, points))
 
-    plan = plan or Plan(settings.sampler.chains, settings.sampler.tune, settings.sampler.draws)
+    plan = plan or Plan(settings.sampler.chains, settings.sampler.tune, settings.sampler.draws, extensions=EXTENSIONS)
     try:
         drawn = sample(model.density, lambda points: posterior(points).quantities(), plan, seed)
     except SamplingError as error:
