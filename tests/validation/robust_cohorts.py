@@ -1,6 +1,6 @@
 """The state-space model on simulated stocks of cohorts, which follow none of its assumptions. Needs ../shared.
 
-    .venv/bin/python tests/validation/robust_cohorts.py [--pressures 0.5 1.6] [--stocks 50] [--form robust] [--seed 10000]
+    .venv/bin/python tests/validation/robust_cohorts.py [--pressures 0.5 1.6] [--stocks 50] [--form robust] [--seed N]
 
 A pressure is the final effort as a multiple of that at MSY. Every setting is a default, and every fit counts, converged
 or not. The default priors were chosen on seeds below 100.

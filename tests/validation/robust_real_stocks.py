@@ -26,7 +26,7 @@ def examine(stock, form, seed):
     priors, began = {"r": stock.prior_r} if pd.notna(stock.prior_r) else {}, time.process_time()
     run = api.fit("state_space", **frames, form=form, shape=stock.shape, priors=priors, seed=seed)
     row = {"stock": stock.stock, "form": form, "seconds": time.process_time() - began}
-    row |= {name: worst(run.checks, name) for name in ("converged", "identified")}
+    row |= {name: worst(run.checks, name) for name in ("converged", "identified", "availability")}
     found = run.parameters.set_index("parameter")
     row |= {"MSY": found.estimate.MSY, "spict_MSY": stock.spict_MSY}
     row |= dict(zip(("B", "lower", "upper"), found.loc["B_over_Bmsy", ["estimate", "lower", "upper"]], strict=True))

@@ -24,7 +24,8 @@ SIMULATORS = {"paper": simulate, "robust": simulate_drifting}
 def warned(form, indices, seed):
     fit = SIMULATORS[form](seed, indices=indices).fit(PLAN, form=form, shape="schaefer")
     checks = tables_of(fit)["checks"]
-    found = {name: worst(checks, name) != "pass" for name in ("residuals", "predictive_score", "identified")}
+    names = ("residuals", "predictive_score", "identified", "availability")
+    found = {name: worst(checks, name) != "pass" for name in names}
     failed = {f"{name}_fail": worst(checks, name) == "fail" for name in ("residuals", "identified")}
     return {"form": form, "indices": indices, **found, **failed}
 

@@ -71,4 +71,5 @@ def combined_warning(models: pd.DataFrame, weights: pd.Series) -> str:
     named = failed[failed.check != FIT_WARNING]
     shares = ", ".join(f"{row.check} ({row.weight:.0%})" for row in named.itertuples())
     share = "All" if doubtful > 1 - NEGLIGIBLE else f"{doubtful:.0%}"
-    return f"{share} of the weight is on models that {shortcoming(failed)}.{f' Failed checks: {shares}.' if shares else ''}"
+    said = f"{share} of the weight is on models that {shortcoming(failed)}."
+    return f"{said} Failed checks: {shares}." if shares else said

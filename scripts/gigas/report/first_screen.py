@@ -22,6 +22,7 @@ _FAILURES = {
     "identified": "are not settled by the data",
     "prior_posterior": "rest on their priors",
     "residuals": "miss a pattern in their data",
+    "availability": "put their indices' recent level down to availability",
     "goodness_of_fit": "miss their data",
     "biomass_source": "rest on a doubtful depletion run",
     "retrospective": "drift as years are added",

@@ -10,6 +10,7 @@ from gigas.inference.checks import worst
 from gigas.inference.influence import Omission, expected_shifts, influence_checks, influence_table
 from gigas.inference.refitting import hindcast, influence, self_test
 from gigas.models.state_space import diagnostics
+from gigas.models.state_space.checks import availability_check
 from gigas.models.state_space.draws import draws_tree
 from gigas.models.state_space.inputs import Data
 from gigas.models.state_space.posterior import interval
@@ -49,6 +50,19 @@ def test_one_wild_value_sways_the_papers_form_and_not_the_robust_one():
     spoilt.indices["B"].loc[19, "value"] /= 10
     paper, robust = (status(spoilt, form=form) / status(sound, form=form) for form in ("paper", "robust"))
     assert paper < 0.75 and robust == pytest.approx(1, abs=0.12)
+
+
+def test_a_lasting_fall_in_the_only_index_is_not_quietly_put_down_to_availability():
+    fishery = simulate_drifting(indices=1)
+    assert worst(tables_of(fishery.fit(form="robust"))["checks"], "availability") == "pass"
+    fishery.indices["A"]["value"] *= np.exp(-0.3 * np.clip(np.arange(24) - 12, 0, None))
+    assert worst(tables_of(fishery.fit(form="robust"))["checks"], "availability") == "fail"
+
+
+def test_recent_availability_is_the_mean_over_indices():
+    rows = {"index": list("AAAB"), "year": [2017, 2018, 2020, 2020], "predicted": [9, 0.4, 0.1, 1], "from_biomass": 1}
+    check = availability_check(pd.DataFrame(rows))
+    assert (check.value, check.status) == (pytest.approx(0.2**0.5), "fail")
 
 
 def test_a_drifting_index_is_read_as_availability():

@@ -13,6 +13,10 @@ from gigas.models.state_space.fitting import Failure, Fit
 from gigas.models.state_space.identification import identified_check, prior_posterior_checks
 from gigas.models.state_space.predictive import MAX_PARETO_K, Score
 
+RECENT_YEARS = 3
+UNUSUAL, EXTREME = 1.5, 2.0
+"""Factors by which recent availability, over all the indices, warns and fails."""
+
 
 def run_checks(fit: Fit, fitted: pd.DataFrame, score: Score) -> list[Check]:
     """`fitted` is the run's table of index fits."""
@@ -26,7 +30,7 @@ def run_checks(fit: Fit, fitted: pd.DataFrame, score: Score) -> list[Check]:
         *prior_posterior_checks(fit),
         *residuals,
         _score_check(score),
-        *([_stability_check(fit)] if fit.posterior.settings.form == "paper" else []),
+        _stability_check(fit) if fit.posterior.settings.form == "paper" else availability_check(fitted),
         *_start_checks(fit),
         *_regime_checks(fit),
     ]
@@ -74,6 +78,22 @@ def _stability_check(fit: Fit) -> Check:
         "MSY is a poor guide to such a stock. Use 'form: robust' or a shorter step, or narrow the priors on r and p."
     )
     return judge("stability", share < 0.25, share, finding, remedy, "warn")
+
+
+def availability_check(fitted: pd.DataFrame) -> Check:
+    """A shift that the indices share may be in the stock, whatever the model makes of it."""
+    recent = fitted[fitted.year > fitted.year.max() - RECENT_YEARS]
+    level = float(np.exp(np.log(recent.predicted / recent.from_biomass).groupby(recent["index"]).mean().mean()))
+    finding = (
+        f"In their last {RECENT_YEARS} years the indices together are {level:.2f} times what the estimated biomass "
+        "would give. The model reads the difference as availability."
+    )
+    remedy = (
+        f"If it is the stock that changed, B/Bmsy is about {level:.1f} times the estimate. Compare with the paper's "
+        "form, and seek evidence of a change in availability."
+    )
+    factor = max(level, 1 / level)
+    return judge("availability", factor < UNUSUAL, level, finding, remedy, "fail" if factor >= EXTREME else "warn")
 
 
 def _start_checks(fit: Fit) -> list[Check]:
