@@ -3,7 +3,14 @@ import pandas as pd
 import pytest
 
 from gigas.inference.checks import checks_table, worst
-from gigas.inference.diagnostics import HINDCAST_COLUMNS, RETROSPECTIVE_COLUMNS, hindcast_checks, mase, mohns_rho
+from gigas.inference.diagnostics import (
+    HINDCAST_COLUMNS,
+    RETROSPECTIVE_COLUMNS,
+    hindcast_checks,
+    mase,
+    mohns_rho,
+    self_test_checks,
+)
 from gigas.inference.residuals import ljung_box, residual_checks, runs_test
 
 
@@ -57,3 +64,11 @@ def test_a_hindcast_has_one_verdict_on_the_pooled_errors():
     (check,) = hindcast_checks(forecasts)
     assert check.status == "pass" and check.value == mase(forecasts) == pytest.approx((3 + 3) / (12 + 1))
     assert "good 0.25, bad 3.00" in check.finding
+
+
+def test_a_self_test_without_bias_still_warns_if_its_refits_are_far_off():
+    def judged(*estimates):
+        rows = {"quantity": "K", "truth": 1.0, "estimate": estimates, "lower": 0.1, "upper": 10, "converged": True}
+        return self_test_checks(pd.DataFrame(rows).assign(replicate=range(len(estimates))))[0].status
+
+    assert [judged(0.8, 1, 1.3), judged(0.5, 1, 2), judged(1.4, 1.4, 1.4)] == ["pass", "warn", "fail"]

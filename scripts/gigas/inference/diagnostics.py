@@ -8,6 +8,8 @@ from gigas.inference.checks import Check, Status, judge
 
 RHO_RANGE = (-0.22, 0.30)  # for short-lived stocks
 MAX_BIAS = 0.30
+MAX_MISS = 1.5
+"""The factor by which a typical refit may miss the truth. Estimates with 95% limits tenfold apart miss by this."""
 MIN_FORECASTS = 3
 ADJUSTED = " (adjusted)"
 """Ends the name of a second profile of a quantity, which is drawn beside the first."""
@@ -70,13 +72,15 @@ def hindcast_checks(forecasts: pd.DataFrame) -> list[Check]:
 
 
 def self_test_summary(replicates: pd.DataFrame) -> pd.DataFrame:
-    """Per quantity, over the refits that converged: median relative bias and the coverage of the 95% intervals."""
+    """Per quantity, over the refits that converged: median relative bias, the median factor by which they miss the
+    truth either way, and the coverage of the 95% intervals."""
     rows = replicates[replicates.converged.astype(bool)]
-    rows = rows.assign(
-        bias=rows.estimate / rows.truth - 1, held=(rows.lower <= rows.truth) & (rows.truth <= rows.upper)
-    )
+    ratio, held = rows.estimate / rows.truth, (rows.lower <= rows.truth) & (rows.truth <= rows.upper)
+    rows = rows.assign(bias=ratio - 1, miss=np.maximum(ratio, 1 / ratio), held=held)
     by_quantity = rows.groupby("quantity", sort=False, as_index=False)
-    return by_quantity.agg(refits=("held", "size"), bias=("bias", "median"), coverage=("held", "mean"))
+    return by_quantity.agg(
+        refits=("held", "size"), bias=("bias", "median"), miss=("miss", "median"), coverage=("held", "mean")
+    )
 
 
 def self_test_checks(replicates: pd.DataFrame) -> list[Check]:
@@ -90,8 +94,11 @@ def self_test_checks(replicates: pd.DataFrame) -> list[Check]:
         covers = bdtr(round(row.coverage * row.refits), row.refits, 0.9) > 0.05
         passed = abs(row.bias) <= MAX_BIAS and covers and row.refits >= tried / 2
         finding = (
-            f"{row.quantity}: median bias {row.bias:+.0%}; 95% intervals held the truth in {row.coverage:.0%} "
-            f"of the {row.refits} refits that converged, out of {tried}."
+            f"{row.quantity}: median bias {row.bias:+.0%}, and a typical miss of {row.miss:.2f}-fold; "
+            f"95% intervals held the truth in {row.coverage:.0%} of the {row.refits} "
+            f"refits that converged, out of {tried}."
         )
-        checks.append(judge("self_test", passed, row.bias, finding, remedy))
+        # Estimates that only repeat the prior have no bias, since the truths are drawn from it too.
+        close = passed and row.miss <= MAX_MISS
+        checks.append(judge("self_test", close, row.bias, finding, remedy, "warn" if passed else "fail"))
     return checks

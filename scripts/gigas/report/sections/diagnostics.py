@@ -153,6 +153,7 @@ def _influence(section: Section, name: str, table: pd.DataFrame) -> None:
 def _self_test(section: Section, name: str, table: pd.DataFrame) -> None:
     summary = self_test_summary(table)
     headers = {"quantity": "Quantity", "refits": "Refits", "bias": "Median bias", "coverage": "95% coverage"}
+    headers |= {"miss": "Median miss (factor)"}
     caption = f"Self-test: the refits that converged, out of {table.replicate.nunique()} simulated data sets."
     if len(summary):
         section.table(
