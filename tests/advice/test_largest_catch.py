@@ -83,6 +83,13 @@ def test_an_uncertain_catch_is_rounded_down_but_not_below_a_candidate_within_the
     assert "is about 500 t." in texts(first, "lead") and "With other random numbers" in texts(first, "text")
 
 
+def test_rounding_takes_off_no_more_than_the_margin_of_error(tmp_path):
+    K = np.random.default_rng(1).lognormal(np.log(390), 0.95, 100)
+    ensemble = load(tmp_path, {"state_space/a": (draws(K, F=0.0, count=100, K_cool=K, K_warm=K), {})})
+    row = decide(ensemble, [0], years=1, max_p_below_blim=None)["largest_catch"].iloc[-1]
+    assert row.rounded_t % 10 == 0 and 0 <= row.catch_t - row.rounded_t < 10 < 1.96 * row.mc_error_t
+
+
 def test_latent_productivity_is_the_mean_over_a_stocks_swings(tmp_path):
     # At r = 2.5 and F = 0.3 the stock alternates between two sizes, whose mean is K (r - F + 2) / (2 r) = 840.
     ensemble = load(tmp_path, {"state_space/a": (draws(F=0.3, r=2.5), {})})

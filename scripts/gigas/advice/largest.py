@@ -61,11 +61,11 @@ def _last(catches_t: Floats, allowed: Bools | np.bool) -> float:
 
 
 def _roundings(catch_t: float, error_t: float) -> list[float]:
-    """Downwards, to the power of ten nearest the error, and then ever more finely."""
+    """Downwards, to the largest power of ten within the 95% margin of error, and then ever more finely."""
     if not catch_t:
         return [0.0]
     first = floor(log10(catch_t))
-    power = int(np.clip(round(log10(error_t)) if error_t else -np.inf, first - DIGITS + 1, first))
+    power = int(np.clip(floor(log10(Z95 * error_t)) if error_t else -np.inf, first - DIGITS + 1, first))
     return [*(round(catch_t // 10.0**own * 10.0**own, -own) for own in range(power, power - 6, -1)), catch_t]
 
 
