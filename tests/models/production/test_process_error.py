@@ -14,6 +14,7 @@ from gigas.models.production.likelihood import Errors, Likelihood
 from gigas.models.production.series import Estimates
 from gigas.models.production.tempering import mixed
 from models.production.simulated_stock import SCHAEFER, YEARS, fit, observe, settings, true_stock
+from validation.production_risk import Case, trial
 
 K, R = 9e6, 0.8
 
@@ -83,3 +84,10 @@ def test_the_process_sd_follows_its_prior_when_the_data_say_nothing():
     priors = SCHAEFER | {"K": "fixed(9e6)", "r": "fixed(0.3)", "process_sd": "lognormal(0.1, 0.4)"}
     draws = fit(unfished, replace(observe(unfished), relative=1e6 * np.eye(15)), ["null"], priors=priors)["stock_draws"]
     assert draws.process_sd.quantile([0.25, 0.5, 0.75]).tolist() == pytest.approx([0.0764, 0.1, 0.131], rel=0.06)
+
+
+def test_the_catch_with_a_stated_risk_of_5_percent_has_a_true_risk_under_8():
+    def true_risk(**settings):
+        return np.mean([trial(Case(settings=settings), seed)["risk"] for seed in range(5000, 5024)])
+
+    assert true_risk() < 0.08 < true_risk(priors={"process_sd": "fixed(0)"})
