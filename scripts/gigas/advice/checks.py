@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.inference.checks import FAULTS
-from gigas.inference.diagnostics import mase
+from gigas.inference.diagnostics import mase, scorable
 from gigas.tables.store import Results
 
 FIT_WARNING = "fit_warning"
@@ -42,7 +42,7 @@ def forecasts(diagnostics: Results) -> pd.DataFrame:
     """The forecasts of a run's hindcast, which are its selected model's. It has no rows without one."""
     if "hindcast/table" not in diagnostics:
         return pd.DataFrame()
-    return diagnostics["hindcast/table"].dropna(subset=["observed", "predicted", "naive"])
+    return scorable(diagnostics["hindcast/table"])
 
 
 def failed_checks(models: pd.DataFrame, weights: pd.Series) -> pd.DataFrame:

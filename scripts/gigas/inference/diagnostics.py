@@ -48,16 +48,21 @@ def retrospective_checks(peels: pd.DataFrame, peeled: str = "years") -> list[Che
     return checks
 
 
+def scorable(forecasts: pd.DataFrame) -> pd.DataFrame:
+    """The rows of a hindcast that have a value and both forecasts of it."""
+    return forecasts.dropna(subset=["observed", "predicted", "naive"])
+
+
 def mase(forecasts: pd.DataFrame) -> float:
     """Mean absolute error of the log forecast, over that of a no-change forecast: of one series, or pooled."""
-    usable = forecasts.dropna(subset=["observed", "predicted", "naive"])
+    usable = scorable(forecasts)
     error, naive = (np.abs(np.log(usable[name] / usable.observed)).mean() for name in ("predicted", "naive"))
     return float(error / naive) if naive > 0 else np.inf
 
 
 def hindcast_checks(forecasts: pd.DataFrame) -> list[Check]:
     """One verdict on all the series together, since some one of many would lose to "no change" by chance."""
-    usable = forecasts.dropna(subset=["observed", "predicted", "naive"])
+    usable = scorable(forecasts)
     if usable.empty:
         return [Check("hindcast", "warn", np.nan, "No held-out value could be forecast.", "Use a longer series.")]
     score, count = mase(usable), len(usable)

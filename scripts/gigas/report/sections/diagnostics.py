@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from gigas.arrays import Floats
-from gigas.inference.diagnostics import ADJUSTED, RHO_RANGE, mase, mohns_rho, self_test_summary
+from gigas.inference.diagnostics import ADJUSTED, RHO_RANGE, mase, mohns_rho, scorable, self_test_summary
 from gigas.inference.influence import RATIOS
 from gigas.inference.profile import smooth
 from gigas.report.numbers import percent
@@ -90,7 +90,7 @@ def _retrospective(section: Section, name: str, table: pd.DataFrame) -> None:
 
 
 def _hindcast(section: Section, name: str, table: pd.DataFrame) -> None:
-    usable = table.dropna(subset=["observed", "predicted", "naive"]).sort_values("time")
+    usable = scorable(table).sort_values("time")
     if usable.empty:
         return
     times, time_label = _time_axis(usable.time, season=0 < np.ptp(usable.time) < 0.5)
