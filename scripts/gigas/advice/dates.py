@@ -1,12 +1,7 @@
 """The time to which a stock's status refers, in words."""
 
 from gigas.models.stocks import Stock
-
-# Not the calendar module's names, which follow the machine's language.
-_MONTHS = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
+from gigas.tables.calendar import MONTH_NAMES
 
 
 def biomass_date(stock: Stock) -> str:
@@ -37,8 +32,8 @@ def _span(first: int, last: int) -> str:
         return f"all of {first // 12}"
     if first == last:
         return _month(first)
-    return f"{_MONTHS[first % 12] if first // 12 == last // 12 else _month(first)} to {_month(last)}"
+    return f"{MONTH_NAMES[first % 12] if first // 12 == last // 12 else _month(first)} to {_month(last)}"
 
 
 def _month(count: int) -> str:
-    return f"{_MONTHS[count % 12]} {count // 12}"
+    return f"{MONTH_NAMES[count % 12]} {count // 12}"

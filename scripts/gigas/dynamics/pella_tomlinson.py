@@ -16,6 +16,9 @@ FLOOR = 0.001
 BLIM_SHARE = 0.3
 """Blim as a share of Bmsy (SPRFMO SC11-SQ08, Eq. 8)."""
 
+RATIOS = {"B_over_Bmsy": "B/Bmsy", "F_over_Fmsy": "F/Fmsy"}
+"""The columns of a status, with their labels."""
+
 
 def production(B: Number, K: Number, p: Number, r: Number) -> Number:
     """Surplus production in one step, also called latent productivity."""

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats
+from gigas.dynamics.pella_tomlinson import RATIOS
 from gigas.inference.checks import Check, Status, judge
 
-RATIOS = {"B_over_Bmsy": "B/Bmsy", "F_over_Fmsy": "F/Fmsy"}
 LIMITS = {"": 0.5, "_lower": 0.025, "_upper": 0.975}
 DECISIVE = 1.5
 """A value decides the status if leaving it out changes either ratio by this factor."""

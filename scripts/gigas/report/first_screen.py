@@ -5,6 +5,7 @@ import pandas as pd
 
 from gigas.advice.checks import FIT_WARNING, NEGLIGIBLE, shortcoming
 from gigas.advice.weights import Basis
+from gigas.dynamics.pella_tomlinson import RATIOS
 from gigas.report import verdict
 from gigas.report.advice_tables import RISK_HEADERS, Advice, projected_years
 from gigas.report.numbers import chance, percent
@@ -104,8 +105,7 @@ def _decisive_values(influence: pd.DataFrame, combined: pd.Series, largest: pd.D
     rows, *others = (influence[influence.case == case] for case in decisive)
     first = rows.iloc[0]
     changes = [
-        f"{name} is {ratio(first[column])} instead of {ratio(combined[column])}"
-        for name, column in {"B/Bmsy": "B_over_Bmsy", "F/Fmsy": "F_over_Fmsy"}.items()
+        f"{name} is {ratio(first[column])} instead of {ratio(combined[column])}" for column, name in RATIOS.items()
     ]
     if len(largest):
         pairs = zip(rows.rounded_t, largest.rounded_t, strict=True)

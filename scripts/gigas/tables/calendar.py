@@ -23,6 +23,11 @@ from gigas.settings.tables import Step, WeekSystem
 
 STEPS: tuple[Step, ...] = ("year", "quarter", "month", "week", "day")
 STEPS_PER_YEAR: dict[Step, float] = {"year": 1, "quarter": 4, "month": 12, "week": 52, "day": 365}
+# Not the calendar module's names, which follow the machine's language.
+MONTH_NAMES = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
 TIME_COLUMNS: dict[Step, list[str]] = {
     "year": ["year"],
     "quarter": ["year", "quarter"],

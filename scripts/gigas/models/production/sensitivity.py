@@ -1,23 +1,23 @@
 """How far the last year's status rests on the month whose biomass stands for the year."""
 
-from calendar import month_name
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from gigas.dynamics.pella_tomlinson import RATIOS
 from gigas.inference.checks import Check
 from gigas.models.production.inputs import Data
 from gigas.models.production.process import ProcessDraws, draw_with_process_error
 from gigas.models.production.quantities import Outcome
 from gigas.settings.production import Month, ProductionSettings
+from gigas.tables.calendar import MONTH_NAMES
 
 MONTH_DRAWS = 800
 LARGEST_HARVEST = 4
 """Only a collapsed stock gives landings of more than this many times its biomass, within the bounds on growth."""
 LEAST_SPREAD = 1.1
 """A range that is no wider than this factor, such as Monte Carlo error gives, turns no verdict."""
-RATIOS = {"B_over_Bmsy": "B/Bmsy", "F_over_Fmsy": "F/Fmsy"}
 
 
 def month_rows(
@@ -66,5 +66,5 @@ def month_check(months: pd.DataFrame) -> list[Check]:
 
 
 def _span(label: str, values: pd.Series) -> str:
-    low, high = (f"{values[month]:.2f} ({month_name[int(month)]})" for month in (values.idxmin(), values.idxmax()))
+    low, high = (f"{values[month]:.2f} ({MONTH_NAMES[int(month) - 1]})" for month in (values.idxmin(), values.idxmax()))
     return f"{label} runs from {low} to {high}"

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gigas.dynamics.pella_tomlinson import bmsy, msy, production
+from gigas.dynamics.pella_tomlinson import RATIOS, bmsy, msy, production
 from gigas.report.plots import band, correlation_histogram, histogram, qq
 from gigas.report.style import (
     BLUE,
@@ -120,7 +120,7 @@ def residuals(fitted: pd.DataFrame) -> Figure:
 def months(table: pd.DataFrame) -> Figure:
     figure, grid = panels(2, 2, 2.2)
     places = table.month.astype(float).fillna(14)
-    for axes, (name, label) in zip(grid, {"B_over_Bmsy": "B/Bmsy", "F_over_Fmsy": "F/Fmsy"}.items(), strict=True):
+    for axes, (name, label) in zip(grid, RATIOS.items(), strict=True):
         axes.axhline(1, color=INK, linestyle=":", linewidth=0.8)
         axes.vlines(places, table[f"{name}_lower"], table[f"{name}_upper"], color=BLUE, linewidth=0.9)
         faces = [VERMILION if used else "white" for used in table.used]

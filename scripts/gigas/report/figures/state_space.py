@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from gigas.dynamics.pella_tomlinson import BLIM_SHARE
+from gigas.dynamics.pella_tomlinson import BLIM_SHARE, RATIOS
 from gigas.report.plots import band, kobe_quadrants, qq
 from gigas.report.style import (
     BLUE,
@@ -20,8 +20,6 @@ from gigas.report.style import (
     scaled,
     whole_numbers,
 )
-
-_RATIOS = {"B_over_Bmsy": "B/Bmsy", "F_over_Fmsy": "F/Fmsy"}
 
 
 def comparison(runs: pd.DataFrame) -> Figure:
@@ -41,7 +39,7 @@ def comparison(runs: pd.DataFrame) -> Figure:
         for shift, (regime, tint) in zip((-0.17, 0.17), REGIME_COLOURS.items(), strict=True):
             draw(own, f"{name}_{regime}", differs, tint, shift, divisor)
         own.set_xlabel(f"{name} ({unit})")
-    for own, (name, label) in zip(axes[2:], _RATIOS.items(), strict=True):
+    for own, (name, label) in zip(axes[2:], RATIOS.items(), strict=True):
         draw(own, name, runs[name] > 0, INK)
         own.axvline(1, color=GREY, linewidth=0.7)
         own.set_xlabel(label)
@@ -64,10 +62,10 @@ def trajectories(stock: pd.DataFrame) -> Figure:
     divisor, unit = scaled(stock.biomass_upper_t.max(), "t")
     band(axes[0], stock.time, *(stock[["biomass_t", "biomass_lower_t", "biomass_upper_t"]].to_numpy().T / divisor))
     axes[0].set_ylabel(f"Biomass ({unit})")
-    for own, (name, label) in zip(axes[1:], ({"F": "F (per year)"} | _RATIOS).items(), strict=True):
+    for own, (name, label) in zip(axes[1:], ({"F": "F (per year)"} | RATIOS).items(), strict=True):
         band(own, stock.time, stock[name], stock[f"{name}_lower"], stock[f"{name}_upper"])
         own.set_ylabel(label)
-        if name in _RATIOS:
+        if name in RATIOS:
             own.axhline(1, color=INK, linewidth=0.7)
     axes[2].axhline(BLIM_SHARE, color=INK, linewidth=0.7, linestyle=":")
     half_step = (stock.time[1] - stock.time[0]) / 2
@@ -83,7 +81,7 @@ def trajectories(stock: pd.DataFrame) -> Figure:
 
 def kobe(annual: pd.DataFrame, draws: pd.DataFrame) -> Figure:
     figure, (axes,) = panels(height=3.8)
-    width, height = (max(2, 1.1 * annual[name].max(), min(1.1 * draws[name].quantile(0.98), 8)) for name in _RATIOS)
+    width, height = (max(2, 1.1 * annual[name].max(), min(1.1 * draws[name].quantile(0.98), 8)) for name in RATIOS)
     first, last = annual.iloc[0], annual.iloc[-1]
     kobe_quadrants(axes, dict(last), width, height)
     axes.plot(draws.B_over_Bmsy, draws.F_over_Fmsy, ".", color=GREY, markersize=3, alpha=0.4, markeredgewidth=0)
@@ -124,7 +122,7 @@ def index_fits(fitted: pd.DataFrame) -> Figure:
 def _in_units(name: str, largest: float) -> tuple[float, str]:
     """The divisor and the label of a quantity, whose name may end in its group."""
     if name.split()[0] not in ("K", "MSY"):
-        return 1.0, _RATIOS.get(name, name.replace("_", " "))
+        return 1.0, RATIOS.get(name, name.replace("_", " "))
     divisor, unit = scaled(largest, "t")
     return divisor, f"{name}, {unit}"
 

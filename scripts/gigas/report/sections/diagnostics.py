@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from gigas.arrays import Floats
+from gigas.dynamics.pella_tomlinson import RATIOS
 from gigas.inference.diagnostics import ADJUSTED, RHO_RANGE, mase, mohns_rho, scorable, self_test_summary
-from gigas.inference.influence import RATIOS
 from gigas.inference.profile import smooth
 from gigas.report.numbers import percent
 from gigas.report.section import Section

@@ -1,6 +1,5 @@
 """The eight hypotheses: their comparison, and the selected one's fit and reference points."""
 
-from calendar import month_name
 from typing import Any
 
 import pandas as pd
@@ -9,6 +8,7 @@ from gigas.report.figures import production as figures
 from gigas.report.numbers import number, percent
 from gigas.report.section import Section
 from gigas.settings.production import ProductionSettings
+from gigas.tables.calendar import MONTH_NAMES
 from gigas.tables.store import Results
 
 LABELS = {
@@ -66,7 +66,7 @@ def _method(best: pd.Series, fitted: pd.DataFrame, stock: pd.DataFrame, settings
     source = "the biomass table"
     if run := settings.biomass.depletion:
         corrected = "bias-corrected " * (settings.biomass.estimate == "corrected")
-        when = "yearly mean" if settings.biomass.month == "mean" else month_name[int(fitted.month.iloc[0])]
+        when = "yearly mean" if settings.biomass.month == "mean" else MONTH_NAMES[int(fitted.month.iloc[0]) - 1]
         source = f"the {corrected}{when} biomass of depletion run '{run}'"
     errors = "the full covariance" if run and settings.errors == "covariance" else "standard errors"
     priors = "; ".join(f"{name} {prior}" for name, prior in settings.priors if prior)
