@@ -74,6 +74,11 @@ def _log_sum(a: Symbol, b: Symbol) -> Symbol:
     return ca.if_else(a > b, a + softplus(b - a), b + softplus(a - b))
 
 
+def repeated(values: list[Symbol], count: int) -> list[Symbol]:
+    """A value for each regime or index, from their own or from one that they share."""
+    return values * (count // len(values))
+
+
 @dataclass(frozen=True)
 class Reparameterised:
     """Functions of the coordinates z: the log density with its gradient, the unknowns x by name, and log |dx/dz|."""

@@ -23,7 +23,7 @@ from scipy.linalg import helmert
 
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import msy
-from gigas.inference.coordinates import Coordinates, Reparameterised, Symbol, extent, log_density, softplus
+from gigas.inference.coordinates import Coordinates, Reparameterised, Symbol, extent, log_density, repeated, softplus
 from gigas.inference.priors import quantile
 from gigas.models.state_space.paper.guide import Guide, Linearisation, backward_filter, common_trend, conditionals
 from gigas.models.state_space.paper.model import after_step, log_paid
@@ -44,12 +44,11 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
     counts = {name: 1 + (name in settings.varying) for name in ("K", "p", "r")}
     offsets, trend = common_trend(series)
 
-    p = _both([z.positive(priors.p, least=1) for _ in range(counts["p"])])
-    log_K = _both([_log_capacity(z, series, priors.K, priors.r, p[k]) for k in range(counts["K"])])
+    p = repeated([z.positive(priors.p, least=1) for _ in range(counts["p"])], 2)
+    log_K = repeated([_log_capacity(z, series, priors.K, priors.r, p[k]) for k in range(counts["K"])], 2)
     process_variance = z.positive(priors.process_variance)
     per_index = settings.observation_error == "per_index"
-    variances = [z.positive(priors.observation_variance) for _ in range(indices if per_index else 1)]
-    variances *= 1 if per_index else indices
+    variances = repeated([z.positive(priors.observation_variance) for _ in range(indices if per_index else 1)], indices)
     slopes = [z.signed(priors.q_enso) if settings.enso_catchability else 0 for _ in range(indices)]
     # Catchability is placed at each index's mean anomaly, where it does not depend on the slope.
     offsets_now = [
@@ -77,7 +76,7 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
     parameters = {
         "K": [ca.exp(own) for own in log_K],
         "p": p,
-        "r": _both([state[1 + k] for k in range(counts["r"])]),
+        "r": repeated([state[1 + k] for k in range(counts["r"])], 2),
         "initial_depletion": [ca.exp(state[0] + level + trend[0] - about.log_K[0])],
         "process_sd": [ca.sqrt(process_variance)],
         "observation_sd": [ca.sqrt(own) for own in variances],
@@ -86,11 +85,6 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
         "biomass_t": _biomass(z, series, about, guide, state),
     }
     return z.reparameterised(parameters)
-
-
-def _both(values: list[Symbol]) -> list[Symbol]:
-    """A value for each regime."""
-    return [values[0], values[-1]]
 
 
 def _high_r(prior: Prior) -> float:

@@ -16,7 +16,7 @@ import numpy as np
 
 from gigas.dynamics.continuous import log_biomass_at
 from gigas.dynamics.pella_tomlinson import bmsy, fmsy
-from gigas.inference.coordinates import Coordinates, Reparameterised, Symbol, extent
+from gigas.inference.coordinates import Coordinates, Reparameterised, Symbol, extent, repeated
 from gigas.models.state_space.priors import Priors
 from gigas.models.state_space.robust.availability import Drift
 from gigas.models.state_space.robust.guide import changes
@@ -40,18 +40,18 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
     def regimes(name: str) -> range:
         return range(1 + (name in settings.varying))
 
-    p = _repeated([z.positive(priors.p, least=1) for _ in regimes("p")], 2)
+    p = repeated([z.positive(priors.p, least=1) for _ in regimes("p")], 2)
     typical = extent(priors.r).centre * fmsy(extent(priors.p, 1).centre, 1) if priors.r else 0.7
     units = unit_rates(p, len(regimes("r")))
-    r = _repeated([_through(z, priors.r, priors.Fmsy, unit, typical, 0.4) for unit in units], 2)
+    r = repeated([_through(z, priors.r, priors.Fmsy, unit, typical, 0.4) for unit in units], 2)
     units = unit_yields(p, r, len(regimes("K")))
-    K = _repeated([_through(z, priors.K, priors.MSY, unit, 1.5 * n * series.catch_t.mean(), 0.2) for unit in units], 2)
+    K = repeated([_through(z, priors.K, priors.MSY, unit, 1.5 * n * series.catch_t.mean(), 0.2) for unit in units], 2)
     slope = {name: z.signed(getattr(priors, f"{name}_enso")) if name in settings.follows_enso else 0 for name in "Kr"}
     process_variance, carry_over = z.positive(priors.process_variance), z.positive(priors.carry_over)
     fishing = z.positive(priors.fishing_variance)
     rho = z.positive(priors.availability_rho)
-    drifting = _repeated([z.positive(priors.availability_variance) for _ in range(errors)], indices)
-    observing = _repeated([z.positive(priors.observation_variance) for _ in range(errors)], indices)
+    drifting = repeated([z.positive(priors.availability_variance) for _ in range(errors)], indices)
+    observing = repeated([z.positive(priors.observation_variance) for _ in range(errors)], indices)
     factor = [z.positive(priors.error_factor) if errors < indices else 1 for _ in range(indices)]
 
     level = ca.log(bmsy(K[0], p[0]) * bmsy(K[1], p[1])) / 2 + 0.15 * z.new()
@@ -99,10 +99,6 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
         | {"availability_rho": [rho], "error_factor": factor, "error_scale": scales, "q": q, "q_enso": q_enso}
         | {"carry_over": [carry_over], "biomass_t": list(map(ca.exp, log_mean))}
     )
-
-
-def _repeated(values: list[Symbol], count: int) -> list[Symbol]:
-    return values * (count // len(values))
 
 
 def _near(z: Coordinates, prior: Prior, log_centre: Symbol, scale: Symbol) -> Symbol:
