@@ -90,7 +90,7 @@ def _compile(function: ca.Function) -> tuple[Any, Callable[..., None]]:
 
 
 def _lines(function: ca.Function) -> Iterator[str]:
-    """Raises NotImplementedError at an instruction that has no translation."""
+    """Raises RuntimeError at an instruction that gigas's models do not use. The interpreter then runs the function."""
     yield from (f"declare double @{name}(double)" for name in _UNARY_CALLS.values())
     yield from (f"declare double @{name}(double, double)" for name in set(_BINARY_CALLS.values()))
     yield f"define void @run(ptr %point, {', '.join(f'ptr %out{k}' for k in range(function.n_out()))}) {{"
@@ -111,6 +111,6 @@ def _lines(function: ca.Function) -> Iterator[str]:
         elif op in _CODE:
             yield _CODE[op].format(v=v, a=held[sources[0]], b=held[sources[-1]])
         else:
-            raise NotImplementedError(f"CasADi's instruction {op} has no translation")
+            raise RuntimeError(f"CasADi's instruction {op} has no translation")
         held[target[0]] = v
     yield "ret void\n}"

@@ -61,7 +61,8 @@ class Evaluator:
     """
 
     def __init__(self, function: ca.Function, *, compiled: bool = True) -> None:
-        self._function, self._point = function, np.zeros(function.nnz_in(0))
+        self._function = function  # its machine code lasts only as long as it does
+        self._point = np.zeros(function.nnz_in(0))
         self._results = [np.zeros(function.nnz_out(k)) for k in range(function.n_out())]
         if compiled and (run := native.bind(function, self._point, self._results)):
             self._run = run
