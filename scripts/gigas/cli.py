@@ -107,15 +107,15 @@ def _check(options: argparse.Namespace) -> int:
 
 
 def _listed_files() -> list[str]:
-    import yaml
+    from gigas.settings.documents import read_document
 
-    try:
-        listed = yaml.safe_load(CONFIG.read_bytes())["assessments"]
-        return [listed] if isinstance(listed, str) else [str(file) for file in listed]
-    except FileNotFoundError:
+    if not CONFIG.is_file():
         fix = "name an assessment file, or go to a folder made by `gigas init`"
-        raise InputError(Problem(CONFIG, "there is no such file", fix)) from None
-    except (yaml.YAMLError, KeyError, TypeError, ValueError):
+        raise InputError(Problem(CONFIG, "there is no such file", fix))
+    try:
+        listed = read_document(CONFIG)[0]["assessments"]
+        return [listed] if isinstance(listed, str) else [str(file) for file in listed]
+    except (KeyError, TypeError):
         raise InputError(Problem(CONFIG, "lists no assessments", "write 'assessments: [assessment.yaml]'")) from None
 
 

@@ -93,7 +93,8 @@ def test_oversized_archives_are_refused(pack, monkeypatch, limit, value):
         ({"entries": {"manifest.json": "[]"}}, "manifest is damaged"),
         ({"manifest": {"name": "../up"}}, "manifest is damaged at 'name'"),
         ({"manifest": {"format_version": 2}}, "upgrade gigas"),
-        ({"entries": {"assessment.yaml": "a: &a [1]\nb: [*a, *a]"}, "resealed": True}, "settings are damaged"),
+        ({"entries": {"assessment.yaml": "a: &a [1, *a]"}, "resealed": True}, "levels of nesting"),
+        ({"entries": {"assessment.yaml": "[1]"}, "resealed": True}, "settings are damaged"),
     ],
 )
 def test_an_unusable_manifest_or_settings_are_refused(pack, change, cause):

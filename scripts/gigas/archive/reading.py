@@ -12,11 +12,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import ValidationError
 
 from gigas.archive.manifest import FORMAT_VERSION, MANIFEST, SETTINGS, Manifest, stays_inside
 from gigas.errors import InputError, Problem
+from gigas.settings.documents import parse_document
 
 MAX_BYTES = 8 * 10**9
 MAX_ENTRIES = 100_000
@@ -139,13 +139,7 @@ def _checksum(packed: zipfile.ZipFile, name: str) -> str | None:
 
 def _settings(path: Path, packed: zipfile.ZipFile) -> dict[str, Any]:
     """Plain values, not validated: a later gigas must still be able to compare with them."""
-    try:
-        text = packed.read(SETTINGS)
-        # Aliases are never written, and a few lines of them can stand for billions of values.
-        plain = not any(isinstance(event, yaml.AliasEvent) for event in yaml.parse(text, yaml.SafeLoader))
-        settings = yaml.safe_load(text) if plain else None
-    except (yaml.YAMLError, RecursionError):
-        settings = None
+    settings, _ = parse_document(packed.read(SETTINGS), f"{path} ({SETTINGS})")
     if not isinstance(settings, dict):
         raise InputError(Problem(path, "the settings are damaged", _RESTORE, place=SETTINGS))
     return settings

@@ -1,9 +1,9 @@
 """The assessment file. A stage runs when its section is present."""
 
 from functools import cached_property
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from gigas.settings.advice import ProjectionSettings, RiskSettings
 from gigas.settings.archive import ArchiveSettings
@@ -15,7 +15,7 @@ from gigas.settings.download import DownloadSettings
 from gigas.settings.enso import EnsoSettings
 from gigas.settings.index_depletion import IndexDepletionSettings
 from gigas.settings.production import ProductionSettings
-from gigas.settings.state_space import StateSpaceSettings, expand_grids
+from gigas.settings.state_space import StateSpaceSettings, expand_grids, within_run_limit
 from gigas.settings.tables import TableSource
 from gigas.settings.weights import WeightSettings
 
@@ -59,7 +59,9 @@ class Assessment(Settings):
     """Weekly index depletion models, one run per season."""
     production: ProductionSettings | None = None
     """The eight Pella-Tomlinson hypotheses."""
-    state_space: dict[Name, StateSpaceSettings] = Field(default_factory=dict)
+    state_space: Annotated[dict[Name, StateSpaceSettings], BeforeValidator(within_run_limit)] = Field(
+        default_factory=dict
+    )
     """Bayesian state-space production models, by run name."""
     projections: ProjectionSettings | None = None
     """Projections and the decision table, from every production model."""

@@ -21,7 +21,12 @@ PEELS = 5
 class NearestKey:
     """Stands in for the value of an unknown key, so that its error can suggest a valid one."""
 
-    key: str
+    unknown: str
+    valid: list[str]
+
+    @property
+    def key(self) -> str:
+        return nearest(self.unknown, self.valid)
 
 
 class Clash(NamedTuple):
@@ -50,7 +55,7 @@ class Settings(BaseModel):
         if not isinstance(given, dict):
             return given
         valid = [field.alias or name for name, field in cls.model_fields.items()]
-        return {key: value if key in valid else NearestKey(nearest(str(key), valid)) for key, value in given.items()}
+        return {key: value if key in valid else NearestKey(str(key), valid) for key, value in given.items()}
 
     def needs(self) -> list[str]:
         """Other parts of the assessment that these settings read, as `section` or `section.run`."""
@@ -63,7 +68,7 @@ class Settings(BaseModel):
 
 def nearest(word: str, valid: list[str]) -> str:
     """The valid word that a misspelt one most resembles."""
-    return max(valid, key=lambda v: difflib.SequenceMatcher(None, word.lower(), v.lower()).ratio())
+    return max(valid, key=lambda v: difflib.SequenceMatcher(None, word[:200].lower(), v.lower()).ratio())
 
 
 def written_as_text(kind: type, parse: Callable[[str], object]) -> core_schema.CoreSchema:

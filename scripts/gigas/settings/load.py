@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-import yaml
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from gigas.errors import InputError, Problem
 from gigas.settings.assessment import Assessment
 from gigas.settings.base import NearestKey, Settings, walk
+from gigas.settings.documents import Place, read_document
 
-Place = tuple[str, ...]
+MAX_LISTED = 200
 S = TypeVar("S", bound=Settings)
 
 
@@ -44,7 +44,9 @@ def load_assessments(config: Mapping[str, Any]) -> dict[str, Assessment]:
 
 def load_assessment(file: Path) -> Assessment:
     """Read and validate one assessment file. Raises InputError with all of its problems."""
-    given, lines = _read_yaml(file)
+    given, lines = read_document(file)
+    if not isinstance(given, dict):
+        raise InputError(Problem(file, "holds no settings", "start it with a line such as 'name: sep2026'"))
     try:
         return Assessment.model_validate(given, context={"folder": file.parent})
     except ValidationError as error:
@@ -59,47 +61,10 @@ def load_arguments(kind: type[S], given: dict[str, Any], call: str) -> S:
         raise InputError(*_problems(call, error, dict.fromkeys(dict(walk(given))))) from None
 
 
-def _read_yaml(file: Path) -> tuple[dict[str, Any], dict[Place, int]]:
-    try:
-        text = file.read_bytes()
-        given, root = yaml.safe_load(text), yaml.compose(text, yaml.SafeLoader)
-    except OSError as error:
-        raise InputError(Problem(file, f"cannot be read ({error.strerror})", "check the path")) from None
-    except yaml.MarkedYAMLError as error:
-        where = f"line {error.problem_mark.line + 1}" if error.problem_mark else None
-        fix = "indent with spaces, close every bracket, and quote text that holds ':' or '#'"
-        raise InputError(Problem(file, f"not valid YAML ({error.problem})", fix, place=where)) from None
-    except yaml.YAMLError:
-        raise InputError(Problem(file, "is not UTF-8 text", "save it with the UTF-8 encoding")) from None
-    except ValueError as error:
-        raise InputError(Problem(file, f"holds an impossible date ({error})", "write dates as 2015-03-31")) from None
-    if root is None or not isinstance(given, dict):
-        raise InputError(Problem(file, "holds no settings", "start it with a line such as 'name: sep2026'"))
-    lines: dict[Place, int] = {}
-    for place, line in _key_lines(root):
-        if place in lines:
-            # YAML would silently keep the last one.
-            cause = f"'{place[-1]}' is already set on line {lines[place]}"
-            raise InputError(Problem(file, cause, "keep one of the two", place=f"line {line}"))
-        lines[place] = line
-    return given, lines
-
-
-def _key_lines(node: yaml.Node, place: Place = ()) -> Iterator[tuple[Place, int]]:
-    children: list[tuple[str, yaml.Node, yaml.Node]] = []
-    if isinstance(node, yaml.MappingNode):
-        children = [(str(key.value), key, value) for key, value in node.value]
-    elif isinstance(node, yaml.SequenceNode):
-        children = [(str(i), value, value) for i, value in enumerate(node.value)]
-    for name, start, value in children:
-        yield (*place, name), start.start_mark.line + 1
-        yield from _key_lines(value, (*place, name))
-
-
 def _problems(file: Path | str, error: ValidationError, lines: Mapping[Place, int | None]) -> Iterator[Problem]:
     """One problem per place. A value that fits none of its allowed forms has an error for each; the deepest tells."""
     found: dict[Place, list[ErrorDetails]] = {}
-    for detail in error.errors():
+    for detail in error.errors()[:MAX_LISTED]:
         place: Place = ()
         for part in map(str, detail["loc"]):
             if (*place, part) in lines:
@@ -117,6 +82,8 @@ def _problems(file: Path | str, error: ValidationError, lines: Mapping[Place, in
             for message in _message(detail).splitlines():
                 cause, _, fix = message.partition(" Fix: ")
                 yield Problem(file, cause, fix, value=value, place=where)
+    if error.error_count() > MAX_LISTED:
+        yield Problem(file, "has more problems than are listed", "correct these first")
 
 
 def _message(detail: ErrorDetails) -> str:

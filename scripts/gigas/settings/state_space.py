@@ -14,6 +14,7 @@ from gigas.settings.tables import TableSource
 
 STEPS_PER_YEAR = {"year": 1, "quarter": 4, "month": 12}
 MAX_GRID_RUNS = 1024
+MAX_RUNS = 20_000
 ALTERNATIVES = {"K": "MSY", "r": "Fmsy"}
 """A prior on either of a pair replaces that on the other."""
 ROBUST_PRIORS = (
@@ -238,6 +239,16 @@ def _label(key: str, value: Any) -> str:
         return key if value else f"no_{key}"
     parts = [str(part) for part in value] if isinstance(value, list | dict) else [str(value)]
     return re.sub(r"[^\w.+]+", "_", "+".join(parts)).strip("_.+") or "none"
+
+
+def within_run_limit(given: Any) -> Any:
+    """Refuse too many runs from the settings as written, before each is built and checked."""
+    runs = given.values() if isinstance(given, dict) else ()
+    grids = (run["grid"] for run in runs if isinstance(run, dict) and isinstance(run.get("grid"), dict))
+    sizes = (math.prod(len(axis) for axis in grid.values() if isinstance(axis, list | dict)) for grid in grids)
+    if sum(min(size, MAX_GRID_RUNS) for size in sizes) > MAX_RUNS:
+        raise ValueError(f"the grids have over {MAX_RUNS:,} runs together. Fix: remove a grid, an axis or some values")
+    return given
 
 
 def expand_grids(runs: dict[str, StateSpaceSettings]) -> dict[str, StateSpaceSettings]:
