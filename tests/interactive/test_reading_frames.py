@@ -107,7 +107,7 @@ def test_logbooks_keep_every_column_and_name_the_rows_left_out(tmp_path):
 
 
 def test_a_total_that_is_left_out_is_named(tmp_path):
-    with pytest.warns(UserWarning, match="totals or notes, not as data: 4"):
+    with pytest.warns(UserWarning, match="totals, not as data: 4"):
         assert read_text(tmp_path, "year,catch_t\n2001,1\n2002,2\nTotal,3\n", "landings").catch_t.sum() == 3
 
 

@@ -1,6 +1,12 @@
+import warnings
+
 import pytest
 
+from gigas import api
+from gigas.errors import InputError
 from gigas.settings.tables import TableSource
+from gigas.tables.account import collecting
+from gigas.tables.summary import summarise
 
 
 @pytest.fixture
@@ -15,3 +21,30 @@ def saved(tmp_path):
         return TableSource(file=file, **options)
 
     return save
+
+
+@pytest.fixture
+def read(saved):
+    """Read text, with '|' for the end of a line, as `gigas.api` does. The table's `attrs` keep its account."""
+
+    def read(content, kind="landings", **options):
+        file = saved(content.replace("|", "\n") if isinstance(content, str) else content).file
+        with collecting() as accounts, warnings.catch_warnings(action="ignore"):
+            table = api.read_table(file, kind, **options)
+        table.attrs = summarise(accounts[-1])
+        return table
+
+    return read
+
+
+@pytest.fixture
+def refusal(read):
+    """The one problem of a table."""
+
+    def refusal(*arguments, **options):
+        with pytest.raises(InputError) as caught:
+            read(*arguments, **options)
+        (problem,) = caught.value.problems
+        return problem
+
+    return refusal

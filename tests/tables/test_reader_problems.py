@@ -46,7 +46,7 @@ def test_a_flood_of_problems_is_counted(saved):
     [
         ("", "is empty"),
         ("year,catch_t\n", "no rows"),
-        ("2015,1\n2016,2\n", "no column 'catch_t'"),
+        ("2015,1\n2016,2\n", "has no header"),
         ("year,catch_t\n2015,\n2016,1", "is missing"),
         ("year,catch_t\n2015,1,5\n", "more cells than the header"),
         ("year month catch_t\n2015 1 5\n2015 7\n", "fewer cells than the header"),
@@ -60,8 +60,8 @@ def test_a_flood_of_problems_is_counted(saved):
         ("year,catch_t (kg)\n2015,1\n", "no known unit"),
         ("year,catch_t (x 1000)\n2015,1\n", "no known unit"),
         ("year,catch (lb)\n2015,1\n", "no known unit"),
-        ("year,country,catch_t\n2015,Peru,1\n2015,Total,1\n", "count twice"),
-        (b"\xd0\xcf\x11\xe0 and so on", "old xls"),
+        ("year,country,catch_t\n2015,Peru,1\n2015,Total,7\n", "count twice"),
+        (b"\xd0\xcf\x11\xe0 and so on", "damaged"),
         (b"PK\x03\x04 and so on", "damaged"),
     ],
 )

@@ -13,7 +13,8 @@ import pandas as pd
 import pytest
 
 from gigas.errors import InputError
-from gigas.tables import text_files, workbooks
+from gigas.tables.formats import text as text_files
+from gigas.tables.formats import xlsx as workbooks
 from gigas.tables.standard import read_catch_effort, read_landings
 
 HEADERS = {

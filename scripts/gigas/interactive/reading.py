@@ -13,7 +13,7 @@ from gigas.preparation.enso.files import holds_regimes, read_index, read_regimes
 from gigas.preparation.weights.inputs import sample_layout
 from gigas.settings.base import nearest
 from gigas.settings.load import load_arguments
-from gigas.settings.tables import Frame, TableSource, WeekSystem
+from gigas.settings.tables import Frame, IndexSource, TableSource, WeekSystem
 from gigas.tables import reader, standard
 from gigas.tables.layout import Layout, Number, Text, Time
 from gigas.tables.notes import READING, first_rows
@@ -32,7 +32,8 @@ def _logbooks(source: _Weekly) -> pd.DataFrame:
     amounts = (Number(name, required=False, blanks=True, minimum=0) for name in ("catch_t", "catch_n", "effort"))
     places = (Number(name, required=False, blanks=True) for name in ("lat", "lon"))
     labels = (Text(name, required=False, blanks=True) for name in ("fleet", "vessel"))
-    layout = Layout((*labels, *amounts, *places), Time(weeks=source.calendar), (("catch_t", "catch_n"),), others=True)
+    columns, time = (*labels, *amounts, *places), Time(weeks=source.calendar)
+    layout = Layout(columns, time, (("catch_t", "catch_n"),), others=True, watched=(("effort",),))
     records = reader.read_records(source, layout)
     for reason, rows in records.dropped.groupby("reason").row:
         READING.info("%s: rows left out because %s (%d): %s.", source.file, reason, len(rows), first_rows(rows))
@@ -47,7 +48,7 @@ def _enso(source: _Index) -> pd.DataFrame:
 
 KINDS: dict[str, tuple[type[TableSource], Callable[[Any], pd.DataFrame]]] = {
     "landings": (TableSource, standard.read_landings),
-    "indices": (TableSource, standard.read_indices),
+    "indices": (IndexSource, standard.read_indices),
     "catch_effort": (_Weekly, lambda source: standard.read_catch_effort(source, weeks=source.calendar)),
     "biomass": (TableSource, standard.read_biomass),
     "logbooks": (_Weekly, _logbooks),

@@ -95,7 +95,8 @@ def _check_size(text: bytes, file: Path | str) -> None:
         else:
             continue
         cause = f"the settings are over the limit of {limit}, with their aliases written out"
-        raise InputError(Problem(file, cause, fix, place=f"line {event.start_mark.line + 1}"))
+        where = f"line {event.start_mark.line + 1}" if event.start_mark else None
+        raise InputError(Problem(file, cause, fix, place=where))
 
 
 def _record_lines(node: yaml.Node, place: Place, lines: dict[Place, int], file: Path | str) -> None:

@@ -14,7 +14,8 @@ _PSL = "https://psl.noaa.gov"
 def _web_address(address: str) -> str:
     parts = urlsplit(address)
     if parts.scheme not in ("http", "https") or not parts.hostname:
-        raise ValueError("this is not a web address. Fix: start it with https://")
+        fix = "start it with https://, or name a file that you have saved under 'landings' or 'enso'"
+        raise ValueError(f"this is not a web address. Fix: {fix}")
     if parts.username or parts.password:
         raise ValueError("addresses are recorded beside the files. Fix: leave out the user name and password")
     return address
@@ -28,13 +29,15 @@ class DownloadSettings(Settings):
 
     noaa: dict[Name, Address] = Field(
         default_factory=lambda: {
+            "RONI.ascii.txt": f"{_CPC}/RONI.ascii.txt",
             "oni.ascii.txt": f"{_CPC}/oni.ascii.txt",
             "sstoi.indices": f"{_CPC}/sstoi.indices",
             "nina1.anom.data": f"{_PSL}/data/correlation/nina1.anom.data",
             "meiv2.data": f"{_PSL}/enso/mei/data/meiv2.data",
         }
     )
-    """ENSO indices: the name to save each under, with its address. Default: ONI, the Niño regions, Niño 1+2 and MEI."""
+    """ENSO indices: the name to save each under, with its address. Default: the Relative ONI, the ONI, the Niño
+    regions, Niño 1+2 and MEI."""
     fao: Address = "https://www.fao.org/fishery/static/Data/Capture_2026.1.0.zip"
     """A release of FAO's Global Capture Production. Each year's has a new address."""
     species: str = "Dosidicus gigas"

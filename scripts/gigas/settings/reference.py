@@ -60,7 +60,7 @@ def _section(group: type[Settings], titles: dict[type[Settings], str]) -> str:
         f"| `{field.alias or name}` | {_kind(field.annotation, titles)}{_limits(field.metadata)} | {_default(field)} "
         f"| {_line(field.description)} |"
         for name, field in group.model_fields.items()
-        if name not in shared
+        if name not in shared or field.description != shared[name].description
     ]
     header = ["| Key | Value | Default | Meaning |", "|---|---|---|---|"]
     return "\n".join([f"## {titles[group]}", "", summary, "", *header, *rows, ""])

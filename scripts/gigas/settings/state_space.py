@@ -10,7 +10,7 @@ from pydantic import Field, ValidationError, ValidationInfo, field_validator, mo
 from gigas.settings.base import LISTED, DiagnosticLevel, Name, NearestKey, Settings, nearest
 from gigas.settings.links import FromCpue
 from gigas.settings.priors import Prior
-from gigas.settings.tables import TableSource
+from gigas.settings.tables import IndexSource
 
 STEPS_PER_YEAR = {"year": 1, "quarter": 4, "month": 12}
 MAX_GRID_RUNS = 1024
@@ -101,7 +101,7 @@ class SamplerSettings(Settings):
 class StateSpaceSettings(Settings):
     """One Bayesian state-space production model or, with `grid`, many."""
 
-    indices: Annotated[list[TableSource | FromCpue], LISTED, Field(min_length=1)]
+    indices: Annotated[list[IndexSource | FromCpue], LISTED, Field(min_length=1)]
     """A table of indices, `{cpue: RUN}`, or a list of these. The index of a CPUE run takes its name."""
     form: Literal["paper", "robust"] = "paper"
     """`paper` is the model of SPRFMO SC11-SQ08. `robust`, which is better for advice, has drifting availability,

@@ -1,17 +1,35 @@
 """Where a table is and how to read it."""
 
+import datetime as dt
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ModelWrapValidatorHandler, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, field_validator, model_validator
 
-from gigas.settings.base import InputPath, Settings
+from gigas.settings.base import LISTED, InputPath, Settings
 
 Step = Literal["year", "quarter", "month", "week", "day"]
 WeekSystem = Literal["iso", "mmwr"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
+Unit = Literal["g", "kg", "t", "kt", "n", "mm", "cm", "m", "percent", "fraction", "log", "index"]
+
+
+def _as_written(given: Any) -> Any:
+    if isinstance(given, bool):
+        raise ValueError("YAML reads yes, no, on and off as true or false. Fix: put the value in double quotes")
+    return given.isoformat() if isinstance(given, dt.date) else given
+
+
+CellValues = Annotated[list[Annotated[str, BeforeValidator(_as_written)]], Field(min_length=1)]
+
+
+class Except(Settings):
+    """Values of a column whose rows are left out."""
+
+    left_out: Annotated[CellValues, LISTED] = Field(alias="not")
+    """One value or a list, as in `where: {Puerto: {not: [Callao, Ilo]}}`. `""` is a blank."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +45,19 @@ class TableOptions(Settings):
 
     columns: dict[str, str] = Field(default_factory=dict)
     """Standard column names, each mapped to the name that the file uses, such as `{catch_t: total_t}`."""
-    units: dict[str, Literal["g", "kg", "t", "kt", "n", "mm", "cm", "m"]] = Field(default_factory=dict)
-    """Units of columns whose header gives none, such as `{catch: kg}`. `n` is a number of animals."""
+    units: dict[str, Unit] = Field(default_factory=dict)
+    """Units of columns whose header gives none, such as `{catch: kg}`. `n` is a number of animals. A `cv` is a
+    `fraction` or a `percent`. An index's `se` is on the `log` scale, or in the units of the `index`."""
+    where: dict[str, CellValues | Except] = Field(default_factory=dict)
+    """The rows to read: headers, each with the value or values that its cell must have, such as `{Especie: Pota}`."""
+    ignore: Annotated[list[str], LISTED] = Field(default_factory=list)
+    """Headers of columns that are not to be used, whatever they seem to hold."""
+    year: int | None = Field(None, ge=1800, le=2200)
+    """The year of a table that has none in its rows or headers."""
+    season_start: int | None = Field(None, ge=1, le=12)
+    """The month in which each season starts. Earlier months then belong to the year after the one that is written."""
+    values: str | None = None
+    """What the cells of a wide table hold, such as `effort`. Default: what its headers or title say, or else catch."""
     sheet: str | None = None
     """The name of a workbook's sheet. Default: the one sheet that has the table's columns."""
     encoding: str | None = None
@@ -54,6 +83,14 @@ class TableOptions(Settings):
         settings = validate(keys | {"file": frame.name})
         settings._frame = frame
         return settings
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _one_value_or_several(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        several = dict | list | tuple | set | range | Except
+        return {header: wanted if isinstance(wanted, several) else [wanted] for header, wanted in given.items()}
 
     @field_validator("encoding")
     @classmethod
@@ -88,4 +125,11 @@ class TableSource(PathOrOptions):
     """A table: its path alone, or `file` with options."""
 
     file: InputPath
-    """The CSV, TSV or xlsx file."""
+    """The text file (CSV, TSV) or workbook (xlsx, xls, ods)."""
+
+
+class IndexSource(TableSource):
+    """A table of indices: its path alone, or `file` with options."""
+
+    se_file: TableSource | None = None
+    """A table in the same layout with the standard error of each value's logarithm, as JABBA's `se` file."""

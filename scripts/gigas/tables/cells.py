@@ -3,8 +3,9 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,27 +17,50 @@ from gigas.errors import InputError, Problem
 MAX_ROWS = 5_000_000
 # How far down a header may lie.
 HEAD_ROWS = 100
+# How many rows with one problem are named.
+ROWS_LISTED = 20
+# The column in which a lengthened table keeps the position of each value's column in the file.
+ORIGIN = -1
 # The delimiter of a file whose cells are set apart by runs of spaces.
 SPACES = " "
+# The day that a spreadsheet numbers 0. Workbooks from early Macs count from 1904.
+DAY_ZERO = dt.date(1899, 12, 30)
 _THREE_DECIMALS = re.compile(r"-?\d{1,3}\.\d{3}")
+
+
+class Merged(NamedTuple):
+    """The first and last row and column of a merged cell."""
+
+    top: int
+    end: int
+    left: int
+    right: int
+
+
+@dataclass(frozen=True)
+class Formatting:
+    merged: list[Merged] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
 class Sheet:
     """A sheet of a workbook, a data frame, or a text file as one delimiter splits it.
 
-    `head` is its first rows. `load` reads it all as text, with rows numbered from `first` and columns from 0. `merged`
-    gives the column, first row and last row of each cell that is merged downwards. `categories` are the columns that
-    hold labels, even where these look like numbers.
+    `head` is its first rows. `load` reads it all as text, with rows numbered from `first` and columns from 0.
+    `categories` are the columns that hold labels, even where these look like numbers. `notes` are for the user.
     """
 
     head: list[list[str]]
     load: Callable[[], pd.DataFrame]
     name: str = ""
     delimiter: str | None = None
-    merged: Callable[[], list[tuple[int, int, int]]] = list
+    formatting: Callable[[], Formatting] = Formatting
     first: int = 1
     categories: Collection[int] = ()
+    day_zero: dt.date = DAY_ZERO
+    notes: tuple[str, ...] = ()
 
     def below(self, rows: int) -> pd.DataFrame:
         """All but this many rows at the top."""
@@ -100,4 +124,7 @@ def cell_text(value: object) -> str:
         return f"{text}0" if _THREE_DECIMALS.fullmatch(text) else text
     if isinstance(value, dt.datetime):
         return value.date().isoformat()
+    if isinstance(value, dt.timedelta):
+        minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
+        return f"{'-' * (value.total_seconds() < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return str(value).strip()

@@ -9,10 +9,13 @@ import pandas as pd
 from gigas.arrays import Bools
 from gigas.settings.tables import TableSource
 from gigas.tables.cells import Cells, Fault
-from gigas.tables.headers import Header, Match, effort_unit
+from gigas.tables.headers.header import Header
+from gigas.tables.headers.matching import GUESSED, Match
+from gigas.tables.headers.names import bare, effort_unit, stem_and_unit
 from gigas.tables.layout import Column, Covariate, Layout, Number, Text
+from gigas.tables.measures import spelling_advice, with_notations
 from gigas.tables.numbers import Convention, Readings, parse_numbers, range_faults
-from gigas.tables.vocabulary import MISSING_TEXT, MISSING_VALUE, WITHHELD, fold
+from gigas.tables.vocabulary import MISSING_TEXT, MISSING_VALUE, WITHHELD, fold, slug
 
 # Full-width digits and signs, as Chinese keyboards type them, and the typographic minus.
 _PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}
@@ -28,7 +31,21 @@ def cells_of(body: pd.DataFrame, column: Column, match: Match) -> Cells:
 
 
 def missing_fault(cells: Cells, rows: Bools) -> Fault:
-    return Fault(cells, rows, "is missing", "fill it in, or delete the row")
+    zero = " (with 0 if nothing was caught)" * cells.name.startswith("catch")
+    return Fault(cells, rows, "is missing", f"fill it in{zero}, or delete the row")
+
+
+def with_other_columns(header: Header, source: TableSource) -> tuple[Header, Layout]:
+    """The unused columns as covariates, each under the user's own name for it, a standard one, or its slug."""
+    given = {slug(theirs): name for name, theirs in source.columns.items()}
+    unused = {place: cell for place, cell in header.unused.items() if slug(cell)}
+    plain = {place: slug(cell) if stem_and_unit(cell)[1] else bare(cell) for place, cell in unused.items()}
+    taken, matches = Counter([*plain.values(), *header.matches]), dict(header.matches)
+    for place, cell in unused.items():
+        name = given.get(slug(cell)) or (plain[place] if plain[place] and taken[plain[place]] == 1 else slug(cell))
+        matches[name if name not in matches else f"{name}_{place + 1}"] = [Match(place, cell, GUESSED)]
+    others = (Covariate(name, blanks=True, numeric_share=1.0) for name in matches if name not in header.matches)
+    return replace(header, matches=matches), Layout(tuple(others))
 
 
 def add_columns(
@@ -41,20 +58,23 @@ def add_columns(
         for column in present
         if isinstance(column, Covariate) and header.matches[column.name][0].position in header.sheet.categories
     ]
-    numeric = {
-        (column.name, match): Readings.of(cells_of(body, column, match), match.unit)
+    readings = {
+        (column.name, match): with_notations(
+            Readings.of(cells_of(body, column, match), match.unit), column, match, source
+        )
         for column in present
         if not isinstance(column, Text) and column.name not in categories
         for match in header.matches[column.name][: None if isinstance(column, Number) else 1]
     }
-    numeric = {key: found for key, found in numeric.items() if _is_numeric(found, layout)}
+    numeric = {key: found for key, (found, _) in readings.items() if _is_numeric(found, layout)}
     convention = Convention.of(numeric.values(), source.decimal, header.sheet.delimiter)
-    faults = []
+    faults = [fault for key in numeric for fault in readings[key][1]]
+    effort = header.matches["effort"][0].header if "effort" in header.matches else ""
     for column in layout.columns:
         if column not in present:
             if isinstance(column, Text) and column.default:
                 table[column.name] = column.default
-            elif column.name == "effort_unit" and (unit := effort_unit(header)):
+            elif column.name == "effort_unit" and (unit := effort_unit(effort)):
                 table[column.name] = unit
             continue
         sources = [(match, found) for (name, match), found in numeric.items() if name == column.name]
@@ -90,7 +110,7 @@ def _numbers(
             continue
         sizes.add(match.size)
         cells, (own, standard) = readings.cells, match.size or (1, 1)
-        distinct, found = parse_numbers(readings, convention)
+        distinct, found = parse_numbers(readings, convention, spelling_advice(column.name, match))
         distinct = distinct * (own // standard) if own >= standard else distinct / (standard // own)
         if isinstance(column, Number):
             found += range_faults(cells, distinct, column)

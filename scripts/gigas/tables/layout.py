@@ -76,6 +76,19 @@ class Time:
     """False also accepts a `quarter`, `month` or `week` column with no year; the result then has no `year`."""
     some_years_whole: bool = False
     """True accepts years whose months are left blank among years by month; the result is then by year."""
+    year_is_season: bool = False
+    """True for a run whose setting `year` names its season, whether or not the table has years of its own."""
+
+
+@dataclass(frozen=True)
+class Wide:
+    """How to read a file that has a column for each period, fleet, index or length class.
+
+    `cells` is the column that its values are, unless the file says otherwise. `label` takes the names in its header.
+    """
+
+    cells: str = "catch_t"
+    label: str = "fleet"
 
 
 @dataclass(frozen=True)
@@ -90,3 +103,10 @@ class Layout:
     """Columns that no two rows may share; `time` stands for the time columns, and absent columns are left out."""
     others: bool = False
     """True keeps the file's other columns too, under the names that a formula would give them."""
+    wide: Wide | None = None
+    """None if the table is always long."""
+    watched: tuple[tuple[str, ...], ...] = ()
+    """Groups of optional columns whose absence has a meaning, such as effort of 1 a row. If the file has none of a
+    group, an unused column that looks like its first stops the run."""
+    series: tuple[str, ...] = ()
+    """Columns that must be one series for each `index`, so that rows of several fleets cannot be mixed in them."""

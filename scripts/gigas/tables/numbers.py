@@ -1,5 +1,6 @@
 """Numbers with either decimal mark, with or without thousands separators."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -11,10 +12,24 @@ from gigas.arrays import Bools, Floats
 from gigas.settings.tables import DecimalMark
 from gigas.tables.cells import Cells, Fault
 from gigas.tables.layout import Number
+from gigas.tables.vocabulary import MISSING_VALUE
 
 _GAPS = " \u00a0\u202f\u2009'’"
 # A few slips of the hand do not put a file's decimal mark in doubt.
 _CLEAR_MAJORITY = 0.95
+_NUMBER_LIKE = re.compile(rf"'?[-+−]?[.,]?\d[\d.,{_GAPS}]*(?:[eE][-+]?\d+)? ?%?")
+_SAMPLE = 200
+
+
+def is_number(text: str) -> bool:
+    """At a glance, under any decimal mark."""
+    return bool(_NUMBER_LIKE.fullmatch(text))
+
+
+def holds_numbers(column: pd.Series) -> bool:
+    """Whether most of a column's first cells that are not missing are numbers. An empty column does."""
+    sample = [text for text in column[column != ""].head(_SAMPLE).tolist() if text.lower() not in MISSING_VALUE]
+    return 2 * sum(map(is_number, sample)) >= len(sample)
 
 
 @dataclass(frozen=True)
@@ -74,12 +89,12 @@ class Convention:
         return None if commas or self.delimiter == ";" or (self.delimiter and whole.any()) else "point"
 
 
-def parse_numbers(column: Readings, convention: Convention) -> tuple[Floats, list[Fault]]:
-    """One value for each distinct text, and the faults of those that have none."""
+def parse_numbers(column: Readings, convention: Convention, advice: str) -> tuple[Floats, list[Fault]]:
+    """One value for each distinct text, and the faults of those that have none, with `advice` on how to write them."""
     cells, mark = column.cells, convention.mark(column)
     first, second = (column.comma, column.point) if mark == "comma" else (column.point, column.comma)
     values = np.where(np.isnan(first), second, first)
-    faults = [cells.fault(~column.numeric & ~cells.blank, "is not a number", "write the number alone, in digits")]
+    faults = [cells.fault(~column.numeric & ~cells.blank, "is not a number", advice)]
     if mark is None:
         cause = "has a mark that could separate either decimals or thousands"
         fix = "say which the file uses with the setting 'decimal: point' or 'decimal: comma'"

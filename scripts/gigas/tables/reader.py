@@ -4,28 +4,36 @@
     records = read_records(source, layout)    # logbooks and trips: bad rows are set apart in `records.dropped`
 
 Both give `row` (the row's number in the file, for a stage's own `Problem`s), the time columns (integers, or `date` as
-datetime64) and the layout's columns, in the file's order of rows. Both raise InputError.
+datetime64) and the layout's columns, in the file's order of rows. Both raise InputError, and both leave an `Account`.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from gigas.errors import InputError, Problem
 from gigas.settings.tables import TableSource
-from gigas.tables.body import data_rows, misshapen, totals_beside_parts
-from gigas.tables.calendar import STEPS, TIME_COLUMNS, time_columns
-from gigas.tables.cells import Fault, Sheet
-from gigas.tables.columns import add_columns, cells_of, missing_fault
-from gigas.tables.frames import frame_sheet
-from gigas.tables.headers import TIME_NAMES, absent, column_problems, find_header, other_columns
-from gigas.tables.layout import Column, Covariate, Layout, Time
-from gigas.tables.text_files import text_sheets
-from gigas.tables.times import parse_times
-
-ROWS_LISTED = 20
+from gigas.tables.account import Account
+from gigas.tables.body import data_rows, misshapen
+from gigas.tables.calendar import time_columns
+from gigas.tables.cells import ORIGIN, ROWS_LISTED, Fault
+from gigas.tables.columns import add_columns, with_other_columns
+from gigas.tables.describing import describe_columns, describe_layout
+from gigas.tables.flags import without_false_zeros
+from gigas.tables.formats.opening import open_sheets
+from gigas.tables.headers.header import Header
+from gigas.tables.headers.problems import column_problems, has_no_header
+from gigas.tables.headers.search import find_header
+from gigas.tables.layout import Layout
+from gigas.tables.measures import apply_hemispheres
+from gigas.tables.selection import Selection, select_rows
+from gigas.tables.times.adding import add_times
+from gigas.tables.totals.marked import without_totals
+from gigas.tables.totals.unmarked import unmarked_totals
+from gigas.tables.unused.checking import unused_problems
+from gigas.tables.wide.lengthening import lengthen
 
 
 @dataclass(frozen=True)
@@ -34,101 +42,105 @@ class Records:
 
     table: pd.DataFrame
     dropped: pd.DataFrame
+    account: Account | None = None
 
 
 @dataclass(frozen=True)
 class _Parsed:
+    """`table` has a row for each of `body`. `problems` stop any run; `faults` are those of some rows."""
+
+    header: Header
+    body: pd.DataFrame
     table: pd.DataFrame
     faults: list[Fault]
     problems: list[Problem]
+    account: Account
 
 
 def read_table(source: TableSource, layout: Layout) -> pd.DataFrame:
     """A table in which every row must be usable."""
-    parsed = _parse(source, layout)
-    problems = [problem for fault in parsed.faults for problem in _problems(source, parsed.table, fault)]
+    parsed = _parse(source, layout, records=False)
+    problems = [problem for fault in parsed.faults for problem in _problems(source, parsed.header, parsed.body, fault)]
     if problems := parsed.problems + sorted(problems, key=lambda one: np.inf if one.row is None else one.row):
-        raise InputError(*problems)
-    return _finish(parsed.table)
+        raise InputError(*dict.fromkeys(problems))
+    parsed.account.close(table := _finish(parsed.table))
+    return table
 
 
 def read_records(source: TableSource, layout: Layout) -> Records:
     """A table whose unusable rows are set apart. A problem of the whole file, or of every row, still stops the run."""
-    parsed = _parse(source, layout)
+    parsed = _parse(source, layout, records=True)
     rows, usable = parsed.table.row.to_numpy(), np.ones(len(parsed.table), bool)
     dropped = [pd.DataFrame({"row": rows[:0]}).assign(reason="", column="", value="")]
     for fault in parsed.faults:
         cells, new = fault.cells, fault.rows & usable
         details = {"reason": f"{cells.name} {fault.cause}", "column": cells.header}
         dropped.append(pd.DataFrame({"row": rows[new], **details, "value": cells.distinct.array[cells.codes[new]]}))
+        parsed.account.leave_out(int(new.sum()), details["reason"])
         usable &= ~new
     stopping = [fault for fault in parsed.faults if fault.fatal or not usable.any()]
-    if problems := parsed.problems + [p for fault in stopping for p in _problems(source, parsed.table, fault)]:
+    if problems := parsed.problems + [
+        p for own in stopping for p in _problems(source, parsed.header, parsed.body, own)
+    ]:
         raise InputError(*problems)
-    return Records(_finish(parsed.table[usable]), pd.concat(dropped).sort_values("row", ignore_index=True))
+    parsed.account.close(table := _finish(parsed.table[usable]))
+    return Records(table, pd.concat(dropped).sort_values("row", ignore_index=True), parsed.account)
 
 
-def open_sheets(source: TableSource) -> list[Sheet]:
-    """A file's sheets. Its first bytes tell its format, since the extension is often wrong."""
-    if source.frame:
-        return [frame_sheet(source.frame)]
-    try:
-        with source.file.open("rb") as stream:
-            signature = stream.read(4)
-        if signature == b"PK\x03\x04":
-            from gigas.tables.workbooks import workbook_sheets
-
-            return workbook_sheets(source.file, source.sheet)
-        if signature == b"\xd0\xcf\x11\xe0":
-            cause = "is an old xls workbook, or one with a password"
-            raise InputError(Problem(source.file, cause, "save it as xlsx with no password"))
-        return text_sheets(source.file, source.encoding)
-    except OSError as error:
-        raise InputError(Problem(source.file, f"cannot be read ({error.strerror})", "check the path")) from None
-
-
-def _parse(source: TableSource, layout: Layout) -> _Parsed:
+def _parse(source: TableSource, layout: Layout, records: bool) -> _Parsed:
     header = find_header(open_sheets(source), source, layout)
-    if layout.others:
-        others = (Covariate(name, blanks=True, numeric_share=1.0) for name in other_columns(header, source))
-        layout = replace(layout, columns=(*layout.columns, *others))
-        header = find_header([header.sheet], source, layout)
+    account, selection = Account(source.file, notes=list(header.sheet.notes)), Selection()
     problems = list(column_problems(header, source, layout))
-    body = data_rows(header, source, layout)
+    if has_no_header(header) or (header.spread and header.spread.problems):
+        raise InputError(*problems)
+    try:
+        header, body, more = _long_rows(header, source, layout, selection, account)
+    except InputError as error:
+        raise InputError(*problems, *error.problems) from None
+    body, false_zeros = without_false_zeros(header, body, source, layout)
+    body, wrong_totals = without_totals(header, body, source, layout, selection, account)
+    problems += more + false_zeros
+    if records:
+        account.notes += [f"row {own.row} is left out: {own.cause}." for own in wrong_totals]
+    else:
+        problems += wrong_totals
     if body.empty:
-        raise InputError(*problems, Problem(source.file, "has no rows below its header", "add the data"))
+        raise InputError(*problems or [Problem(source.file, "has only totals below its header", "add the data")])
+
     table = pd.DataFrame({"row": body.index.to_numpy(np.int64)})
-    faults = misshapen(header, body)
-    if layout.time:
-        names = [name for name in TIME_NAMES if name in header.matches]
-        columns = {name: cells_of(body, Column(name), header.matches[name][0]) for name in names}
-        if times := parse_times(columns, layout.time, source.date_order):
-            table = table.join(_with_dates(times.table))
-            faults += times.faults + [missing_fault(cells, cells.spread(cells.blank)) for cells in times.used]
-        elif layout.time.required:
-            problems.append(absent(header, source, *_describe(layout.time)))
-    faults += add_columns(table, body, header, source, layout)
-    if "catch_t" in table or "catch_n" in table:
-        faults += totals_beside_parts(header, body, table)
+    faults = [] if header.spread else misshapen(header, body)
+    times = add_times(table, body, header, source, layout, account)
+    faults += times.faults + add_columns(table, body, header, source, layout)
+    apply_hemispheres(table, header, body, account)
+    faults = [fault for fault in faults if fault.rows.any()]
+    problems += times.problems
+    problems += unused_problems(header, body, table, source, layout, selection, account)
     if not problems:
         problems += _repeats(source, table, layout)
-    return _Parsed(table, [fault for fault in faults if fault.rows.any()], problems)
+    if not (problems or faults or records):
+        problems += unmarked_totals(header, body, table, source, layout, selection)
+    if layout.others:
+        header, others = with_other_columns(header, source)
+        faults += [own for own in add_columns(table, body, header, source, others) if own.rows.any()]
+    account.sheet, account.layout = header.sheet.name, describe_layout(header, layout)
+    describe_columns(header, body, times.used, selection.columns.values(), account)
+    return _Parsed(header, body, table, faults, problems, account)
 
 
-def _with_dates(times: pd.DataFrame) -> pd.DataFrame:
-    if "day" not in times:
-        return times[time_columns(times)]
-    known = times.dropna().astype(np.int64)
-    months = ((known.year - 1970) * 12 + known.month - 1).to_numpy().astype("datetime64[M]")
-    dates = months.astype("datetime64[D]") + (known.day.to_numpy() - 1)
-    return pd.DataFrame({"date": dates}, known.index).reindex(times.index)
-
-
-def _describe(time: Time) -> tuple[str, str]:
-    """The time columns that a layout needs, in words, and the likeliest to be missing."""
-    step = min(time.steps, key=STEPS.index)
-    ways = "'date'" if step == "day" else "'date', or " + " with ".join(map(repr, TIME_COLUMNS[step]))
-    return f"that gives each row's {step} ({ways})", TIME_COLUMNS[step][-1]
+def _long_rows(
+    header: Header, source: TableSource, layout: Layout, selection: Selection, account: Account
+) -> tuple[Header, pd.DataFrame, list[Problem]]:
+    """The rows that are selected, in long form."""
+    body, problems = select_rows(header, data_rows(header, source, layout, account), source, selection, account), []
+    if header.spread and not body.empty:
+        problems = [problem for fault in misshapen(header, body) for problem in _problems(source, header, body, fault)]
+        account.is_wide = True
+        account.notes += header.spread.notes
+        header, body = lengthen(header, body, source, layout, account)
+        body = select_rows(header, body, source, selection, account)
+    if body.empty:
+        raise InputError(Problem(source.file, "has no rows below its header", "add the data"))
+    return header, body, problems
 
 
 def _repeats(source: TableSource, table: pd.DataFrame, layout: Layout) -> Iterator[Problem]:
@@ -138,21 +150,23 @@ def _repeats(source: TableSource, table: pd.DataFrame, layout: Layout) -> Iterat
     if not keys:
         return
     known = table.dropna(subset=[key for key in keys if key in time_columns(table)])
-    first = known.groupby(keys, dropna=False).row.transform("first")
-    for row, earlier in list(zip(known.row[known.row != first], first[known.row != first], strict=True))[:ROWS_LISTED]:
+    first, again = known.groupby(keys, dropna=False).row.transform("first"), known.duplicated(keys)
+    for row, earlier in list(dict(zip(known.row[again], first[again], strict=True)).items())[:ROWS_LISTED]:
         yield Problem(source.file, f"has the same {' and '.join(keys)} as row {earlier}", "keep one of the two", row)
 
 
-def _problems(source: TableSource, table: pd.DataFrame, fault: Fault) -> Iterator[Problem]:
+def _problems(source: TableSource, header: Header, body: pd.DataFrame, fault: Fault) -> Iterator[Problem]:
     """A line for each row, up to a screenful. A doubt about the whole column gets one."""
     cells, places = fault.cells, np.flatnonzero(fault.rows)
     cause = f"{cells.name if cells.name == 'the row' else 'the value'} {fault.cause}"
+    made = cells.header in (header.cells[place] for place in header.made)
     for place in places[: 1 if fault.fatal else ROWS_LISTED]:
         value = cells.distinct.iloc[cells.codes[place]] or None
-        yield Problem(source.file, cause, fault.fix, int(table.row.iloc[place]), cells.header, value)
+        column = header.origin(body[ORIGIN].iloc[place], cells.header) if made else cells.header
+        yield Problem(source.file, cause, fault.fix, int(body.index[place]), column, value)
     if len(places) > ROWS_LISTED and not fault.fatal:
-        more = f"in {len(places) - ROWS_LISTED:,} more rows, down to row {table.row.iloc[places[-1]]}, {cause}"
-        yield Problem(source.file, more, fault.fix, column=cells.header)
+        more = f"in {len(places) - ROWS_LISTED:,} more rows, down to row {body.index[places[-1]]}, {cause}"
+        yield Problem(source.file, more, fault.fix, column=None if made else cells.header)
 
 
 def _finish(table: pd.DataFrame) -> pd.DataFrame:

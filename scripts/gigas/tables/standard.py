@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from gigas.settings.tables import Step, TableSource, WeekSystem
+from gigas.errors import InputError, Problem
+from gigas.settings.tables import IndexSource, Step, TableSource, WeekSystem
 from gigas.tables.calendar import STEPS, Calendar, time_columns
-from gigas.tables.layout import Layout, Number, Text, Time
+from gigas.tables.headers.matching import stated_unit
+from gigas.tables.layout import Layout, Number, Text, Time, Wide
 from gigas.tables.reader import read_table
 
 ONE_FLEET = "All"
@@ -26,7 +28,7 @@ def read_landings(source: TableSource) -> pd.DataFrame:
     it would pass for zero in a sum.
     """
     time = Time(("year", "quarter", "month"), some_years_whole=True)
-    table = read_table(source, Layout((Number("catch_t", minimum=0),), time))
+    table = read_table(source, Layout((Number("catch_t", minimum=0),), time, wide=Wide()))
     return table.groupby(time_columns(table), as_index=False).agg(catch_t=("catch_t", "sum"), row=("row", "min"))
 
 
@@ -37,6 +39,7 @@ def read_catch_effort(
     fleet: str = ONE_FLEET,
     any_of: tuple[tuple[str, ...], ...] = (("catch_t", "catch_n"),),
     more: tuple[Number, ...] = (),
+    needs_weights: bool = True,
 ) -> pd.DataFrame:
     """`fleet`, time, and whichever of the other columns the file has. Blank is NaN and 0 is zero.
 
@@ -50,13 +53,46 @@ def read_catch_effort(
         *map(_amount, _AMOUNTS),
         *more,
     )
-    return _by_time(_without_zero_weights(read_table(source, Layout(columns, Time(steps, weeks=weeks), any_of))))
+    watched = (("mean_weight_kg", "catch_n"),) * needs_weights
+    layout = Layout(columns, Time(steps, weeks=weeks), any_of, wide=Wide(), watched=watched)
+    return _by_time(_without_zero_weights(read_table(source, layout)))
 
 
 def read_indices(source: TableSource) -> pd.DataFrame:
-    """`index`, time, `value` and perhaps `cv`, in the file's order. Blanks and zeros are kept."""
+    """`index`, time, `value` and perhaps `cv`, in the file's order. Zeros, and a long table's blanks, are kept.
+
+    The standard error of an index's logarithm is close to its CV, and stands for it.
+    """
+    scale = stated_unit(source, "se")
+    if scale not in (None, "log", "index"):
+        raise InputError(
+            Problem(source.file, "is no scale", "write log or index", place="setting units.se", value=scale)
+        )
     columns = (Text("index", default="Index"), Number("value", blanks=True, minimum=0), _amount("cv"))
-    return read_table(source, Layout(columns, Time(("year", "quarter", "month")), unique=("index", "time")))
+    time, wide = Time(("year", "quarter", "month")), Wide("value", "index")
+    errors = (Number("se", blanks=True, minimum=0),) if scale else ()
+    table = read_table(
+        source, Layout((*columns, *errors), time, unique=("index", "time"), wide=wide, series=("value",))
+    )
+    if scale:
+        cv = table.pop("se") / (table.value.where(table.value > 0) if scale == "index" else 1)
+        table["cv"] = cv.fillna(table.get("cv", np.nan))
+    return _with_errors(table, source, source.se_file) if isinstance(source, IndexSource) and source.se_file else table
+
+
+def _with_errors(table: pd.DataFrame, source: TableSource, se_file: TableSource) -> pd.DataFrame:
+    """An error where there is no value is not used. A value without an error has only the model's own."""
+    errors, keys = read_indices(se_file), ["index", *time_columns(table)]
+    if errors["index"].nunique() == table["index"].nunique() == 1:
+        errors["index"] = table["index"].iloc[0]
+    if "cv" in table:
+        raise InputError(Problem(source.file, "has errors of its own beside 'se_file'", "keep one of the two"))
+    if time_columns(errors) != time_columns(table):
+        raise InputError(Problem(se_file.file, f"has other time columns than {source.file}", "give both the same"))
+    if unknown := sorted(set(errors["index"]) - set(table["index"])):
+        fix = "use the same names in both files, or leave it out with 'ignore'"
+        raise InputError(Problem(se_file.file, f"{source.file} has no such index", fix, column=unknown[0]))
+    return table.merge(errors[[*keys, "value"]].rename(columns={"value": "cv"}), "left", keys)
 
 
 def read_biomass(source: TableSource) -> pd.DataFrame:
@@ -73,7 +109,8 @@ def read_weekly_index(source: TableSource, weeks: WeekSystem = "iso") -> pd.Data
     """
     catches, rates = ("catch_t", "catch_n"), ("cpue_t", "cpue_n")
     columns = (*map(_amount, catches + rates), Number("mean_weight_kg", blanks=True, minimum=0))
-    table = read_table(source, Layout(columns, Time(("week",), weeks=weeks), (catches, rates), ("time",)))
+    time = Time(("week",), weeks=weeks, year_is_season=True)
+    table = read_table(source, Layout(columns, time, (catches, rates), ("time",), series=rates))
     table = _without_zero_weights(table)
     calendar = Calendar("week", weeks)
     periods = calendar.periods(table)

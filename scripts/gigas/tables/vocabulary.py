@@ -29,7 +29,7 @@ HEADERS = _by_spelling(
         "year": "yr years ano anio anho agno anos 年 年份",
         "season": "temporada fishing_season",
         "quarter": "qtr trimestre trim 季度",
-        "month": "mon months mes meses 月 月份",
+        "month": "mon mth months mes meses 月 月份",
         "week": "wk weeks week_number week_no semana sem n_semana semana_epidemiologica epiweek 周",
         "day": "dia 日",
         "date": "fecha period periodo datetime landing_date fishing_date fecha_desembarque fecha_de_desembarque 日期",
@@ -43,8 +43,8 @@ HEADERS = _by_spelling(
         "effort": "fishing_effort esfuerzo esfuerzo_de_pesca esfuerzo_pesquero 努力量 捕捞努力量",
         "effort_unit": "effort_units unit_of_effort unidad_de_esfuerzo unidad_esfuerzo",
         "cpue": "nominal_cpue cpue_nominal rendimiento",
-        "mean_weight": "meanweight average_weight avg_weight mean_wt mean_body_weight peso_medio peso_promedio "
-        "peso_prom peso_medio_individual 平均体重",
+        "mean_weight": "meanweight mbw obsmbw average_weight avg_weight mean_wt mean_body_weight peso_medio "
+        "peso_promedio peso_prom peso_medio_individual 平均体重",
         "mean_weight_se": "se_mean_weight peso_medio_ee",
         "weight": "body_weight peso peso_total 体重",
         "length": "mantle_length talla longitud_manto longitud_de_manto longitud_del_manto 胴长",
@@ -57,6 +57,8 @@ HEADERS = _by_spelling(
         "biomass_se": "se_biomass biomass_sd biomasa_ee biomasa_se",
         "index": "indice series serie",
         "value": "valor",
+        "cv": "se_log log_se sd_log log_sd selog logse sdlog logsd",
+        "se": "sd ee stdev std_error std_err stderr standard_error error_estandar",
         "regime": "regimen phase fase",
         "lat": "latitude latitud 纬度",
         "lon": "long lng longitude longitud 经度",
@@ -65,12 +67,17 @@ HEADERS = _by_spelling(
         "port": "puerto",
     }
 )
+# Too vague to compete with those above: they are used only when no other column gives the time.
+VAGUE_TIME_HEADERS = _by_spelling(
+    {"year": "yy yyyy aaaa", "month": "mm", "date": "time timec timei tiempo decimal_year year_month yearmonth"}
+)
 
 UNITS = _by_spelling(
     {
         "g": "gr grs gram grams gramos 克",
         "kg": "kgs kilo kilos kilogram kilograms kilogramos 千克 公斤",
-        "t": "ton tons tonne tonnes tn tm mt metric_tons toneladas tonelada 吨",
+        "t": "ton tons tonne tonnes tn tm mt metric_ton metric_tons metric_tonnes "
+        "toneladas_metricas toneladas tonelada 吨",
         "kt": "thousand_t thousand_tonnes thousand_tons 1000_t 000_t miles_t miles_de_t miles_de_toneladas",
         "n": "no num number numbers numero individuals individuos ind ejemplares 尾",
         "mm": "milimetros",
@@ -81,9 +88,10 @@ UNITS = _by_spelling(
 # Effort stays in the user's own unit. These are recognised so that days are never added to hours.
 EFFORT_UNITS = _by_spelling(
     {
-        "days": "day dias fishing_days days_fished dias_de_pesca 天",
-        "hours": "h hr hrs horas fishing_hours horas_de_pesca 小时",
-        "trips": "viajes viajes_de_pesca",
+        "days": "day ndays dias fishing_days days_fished dias_de_pesca 天",
+        "hours": "h nhours hr hrs horas fishing_hours horas_de_pesca 小时",
+        "minutes": "min mins minutos",
+        "trips": "ntrips viajes viajes_de_pesca",
         "hauls": "lances",
         "vessels": "boats embarcaciones barcos",
     }
@@ -106,6 +114,7 @@ _MONTH_NAMES = (
     "december dec diciembre dic",
 )
 MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+ROMAN = {numeral: n for n, numeral in enumerate("i ii iii iv v vi vii viii ix x xi xii".split(), 1)}
 
 # In lower case. "None" and "null" can be names, so they are missing only where a number or a time is expected.
 MISSING_TEXT = (
@@ -123,5 +132,5 @@ MISSING_VALUE = (
     *"-999 -999.0 -999,0 -999.00 -999,00 -999.9 -999,9 -9999 -9999.0 -9999,0".split(),
 )
 
-# A pattern for the labels of rows that sum other rows.
-TOTALS = r"(?:grand |sub-?)?total(?:s|es)?(?: general| anual| annual| [0-9]{4})?:?|suma?|合计|总计"
+# The flags of FAO, and of the SDMX standard that it follows, for a value that exists but is not given.
+NO_VALUE_FLAGS = {"Q": "suppressed", "O": "missing", "L": "not collected"}

@@ -24,6 +24,7 @@ _PACKAGES = {
     "numpy": ["numpy"],
     "nutpie": ["nutpie"],
     "openpyxl": ["openpyxl"],
+    "xlrd": ["xlrd"],
     "pandas": ["pandas"],
     "scipy": ["scipy"],
     "statsmodels": ["statsmodels"],

@@ -18,7 +18,7 @@ from gigas.preparation.download import fetch
 from gigas.preparation.download.publishers import download
 from gigas.settings.download import DownloadSettings
 from gigas.settings.tables import TableSource
-from gigas.tables.standard import read_landings
+from gigas.tables.standard import read_catch_effort, read_landings
 from workspace import Workspace
 
 INDEX = b" 2000 2001\n 2000" + b"  0.70" * 12 + b"\n 2001" + b" -0.20" * 6 + b" -99.9" * 6 + b"\n -99.9\n Made up\n"
@@ -32,19 +32,27 @@ CAPTURE = """\ufeff"COUNTRY.UN_CODE","SPECIES.ALPHA_3_CODE","AREA.CODE","MEASURE
 """
 
 
-def release(capture=CAPTURE):
+SUPPRESSED = CAPTURE + '"152","GIS","87","Q_tlw",2021,0,"Q"\n'
+
+
+def release(capture=CAPTURE, case=str):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
-        archive.writestr("CL_FI_SPECIES_GROUPS.csv", "3A_Code,Scientific_Name\nGIS,Dosidicus gigas\nVET,Engraulis\n")
-        archive.writestr("CL_FI_COUNTRY_GROUPS.csv", "UN_Code,Name_En\n604,Peru\n152,Chile\n")
+        archive.writestr(
+            case("CL_FI_SPECIES_GROUPS.csv"), case("3A_Code,Scientific_Name") + "\nGIS,Dosidicus gigas\nVET,Engraulis\n"
+        )
+        archive.writestr(case("CL_FI_COUNTRY_GROUPS.csv"), case("UN_Code,Name_En") + "\n604,Peru\n152,Chile\n")
         if capture:
-            archive.writestr("Capture_Quantity.csv", capture)
+            archive.writestr(case("folder/Capture_Quantity.csv"), case(capture))
     return packed.getvalue()
 
 
 PAGES = {
     "/index": INDEX,
     "/capture.zip": release(),
+    "/upper.zip": release(case=str.upper),
+    "/lower.zip": release(case=str.lower),
+    "/suppressed.zip": release(SUPPRESSED),
     "/other.zip": release(None),
     "/renamed.zip": release(CAPTURE.replace("PERIOD", "YEAR")),
     "/login": b"<html><body>Please sign in</body></html>",
@@ -115,6 +123,36 @@ def test_capture_statistics_become_a_landings_table(server, tmp_path, species):
     assert record["download_sha256"] == hashlib.sha256(PAGES["/capture.zip"]).hexdigest()
 
 
+@pytest.mark.parametrize("page", ["/upper.zip", "/lower.zip"])
+def test_the_case_of_faos_names_does_not_matter(server, tmp_path, page):
+    run(server, tmp_path, fao=page)
+    assert read_landings(TableSource(file=tmp_path / "fao_landings.csv")).catch_t.tolist() == [120.5, 7]
+
+
+def test_a_suppressed_catch_is_saved_as_blank_and_never_read_as_zero(server, tmp_path):
+    run(server, tmp_path, fao="/suppressed.zip")
+    (tmp_path / "Capture.zip").write_bytes(PAGES["/suppressed.zip"])
+    assert "2021,87,Chile,,Q" in (tmp_path / "fao_landings.csv").read_text()
+    for file in (tmp_path / "fao_landings.csv", tmp_path / "Capture.zip"):
+        with pytest.raises(InputError, match="suppressed, which is not zero"):
+            read_landings(TableSource(file=file))
+        assert read_landings(TableSource(file=file, where={"status": {"not": "Q"}})).catch_t.tolist() == [120.5, 7]
+        assert read_catch_effort(TableSource(file=file)).catch_t.isna().sum() == 1
+
+
+@pytest.mark.parametrize(
+    ("where", "catches"),
+    [({}, [120.5, 7]), ({"species": "vet"}, [1000]), ({"fao_area": 77}, [1000]), ({"country": "Chile"}, [20])],
+)
+def test_a_zip_saved_from_a_browser_is_a_landings_table(tmp_path, where, catches):
+    (tmp_path / "Capture (1).zip").write_bytes(release())
+    assert read_landings(TableSource(file=tmp_path / "Capture (1).zip", where=where)).catch_t.tolist() == catches
+
+
+def test_the_relative_oni_is_among_the_downloads():
+    assert DownloadSettings().noaa["RONI.ascii.txt"].endswith("/data/indices/RONI.ascii.txt")
+
+
 @pytest.mark.parametrize(
     ("given", "words"),
     [
@@ -144,7 +182,7 @@ def test_a_refused_connection_is_explained(monkeypatch):
     with socket.socket() as not_listening:
         not_listening.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="check the connection"):
-            fetch.fetch(f"http://127.0.0.1:{not_listening.getsockname()[1]}/", 1)
+            fetch.fetch(f"http://127.0.0.1:{not_listening.getsockname()[1]}/", 1, "enso")
 
 
 def test_an_oversized_response_is_refused(server, tmp_path, monkeypatch):

@@ -96,3 +96,38 @@ def test_bad_indices(saved, text, series, words):
 def test_bad_regimes(saved, text, words):
     with pytest.raises(InputError, match=words):
         read_regimes(saved(text))
+
+
+@pytest.mark.parametrize(("file", "name", "first"), [("ICEN.txt", "ICEN", -1.25), ("RONI.ascii.txt", "RONI", -1.5)])
+def test_perus_index_and_the_relative_oni_are_read_whole(file, name, first):
+    lines = shared(f"kept/{file}").read_text("utf-8").splitlines()
+    values = [float(line.split()[-1]) for line in lines if "195" in line]
+    index = read_index(TableSource(file=shared(f"kept/{file}")))
+    assert (index.name, index.table.value.tolist(), values[0]) == (name, values, first)
+    assert index.table[["year", "month"]].to_numpy().tolist() == [[y, m] for y in (1950, 1951) for m in range(1, 13)]
+
+
+SEASONS = ["DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ"]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "name"),
+    [
+        ("SEAS YR ANOM", "{season} 2000 {value}", "RONI"),
+        (" SEAS  YR   TOTAL   ANOM", "{season} 2000 26.1 {value}", "ONI"),
+        (" YR MTH ANOM", "2000 {month} {value}", "Relative Niño 3.4"),
+        ("% Fecha de actualización: 2026\n% Año y mes\n%\n% yy   mm   ICEN", "2000 {month} {value}", "ICEN"),
+    ],
+)
+def test_each_published_index_has_its_own_name(saved, header, row, name):
+    rows = [row.format(season=season, month=month, value=month / 4) for month, season in enumerate(SEASONS, 1)]
+    source = saved("\n".join([header, *rows, "% the end"]))
+    assert read_index(source).name == name
+    assert read_index(source, name).table.value.tolist() == [month / 4 for month in range(1, 13)]
+
+
+def test_where_selects_one_of_several_indices_or_is_refused(saved):
+    rows = "".join(f"{name},2000,{m},{value}\n" for name, value in (("A", 1), ("B", 2)) for m in range(1, 13))
+    assert set(read_index(saved("name,year,month,anom\n" + rows, where={"name": "B"})).table.value) == {2}
+    with pytest.raises(InputError, match="read whole"):
+        read_index(saved(YEAR, where={"year": 2000}))

@@ -1,6 +1,6 @@
 """Read a run's catch and effort, from its own file or from the database's imputed sets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ from gigas.models.depletion.gridding import on_grid
 from gigas.models.depletion.screening import row_problems, setting_problems
 from gigas.settings.depletion import DepletionSettings
 from gigas.settings.tables import TableSource
+from gigas.tables.account import collecting
 from gigas.tables.calendar import STEPS, Calendar, step_of
 from gigas.tables.layout import Layout, Number, Text, Time
 from gigas.tables.reader import Records, read_records
@@ -59,8 +60,11 @@ def _read_file(settings: DepletionSettings, file: Path) -> Records:
     source, steps = settings.source(file), STEPS[STEPS.index(settings.step) :]
     if settings.records or (settings.records is None and _holds_trips(source, settings)):
         trips = read_records(source, _trip_layout(settings))
+        if trips.account:
+            trips.account.used["each row"] = "one trip of effort"
         return Records(trips.table.assign(effort=1.0).replace({"mean_weight_kg": {0.0: np.nan}}), trips.dropped)
-    table = read_catch_effort(source, steps, settings.calendar, any_of=(("catch_t", "catch_n"), _EFFORT))
+    any_of = (("catch_t", "catch_n"), _EFFORT)
+    table = read_catch_effort(source, steps, settings.calendar, any_of=any_of, needs_weights=not settings.mean_weight)
     return Records(table, pd.DataFrame(columns=DROPPED_COLUMNS))
 
 
@@ -68,13 +72,16 @@ def _trip_layout(settings: DepletionSettings, *more: Number) -> Layout:
     catches = tuple(Number(name, required=False, minimum=0) for name in ("catch_t", "catch_n"))
     weight = Number("mean_weight_kg", required=False, blanks=True, minimum=0)
     time = Time(("day",) if more else STEPS[STEPS.index(settings.step) :], weeks=settings.calendar)
-    return Layout((Text("fleet", default=ONE_FLEET), *catches, weight, *more), time, (("catch_t", "catch_n"),))
+    watched = [_EFFORT] * (not settings.records) + [("mean_weight_kg", "catch_n")] * (not settings.mean_weight)
+    columns = (Text("fleet", default=ONE_FLEET), *catches, weight, *more)
+    return Layout(columns, time, (("catch_t", "catch_n"),), watched=tuple(watched))
 
 
 def _holds_trips(source: TableSource, settings: DepletionSettings) -> bool:
     effort = (Number(name, required=False, blanks=True) for name in _EFFORT)
     try:
-        table = read_records(source, _trip_layout(settings, *effort)).table
+        with collecting():
+            table = read_records(source, replace(_trip_layout(settings, *effort), watched=())).table
     except InputError:
         return False
     return table.filter(_EFFORT).columns.empty and bool(table.duplicated(["fleet", "date"]).any())

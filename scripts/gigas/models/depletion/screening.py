@@ -10,8 +10,8 @@ from gigas.errors import Problem
 from gigas.settings.base import nearest
 from gigas.settings.depletion import DepletionSettings
 from gigas.tables.calendar import Calendar, time_columns
+from gigas.tables.cells import ROWS_LISTED
 
-ROWS_LISTED = 20
 LONGEST_GAP_YEARS = 3
 MOST_DECAY = 200  # M times years, beyond which abundance cannot be held in a number
 

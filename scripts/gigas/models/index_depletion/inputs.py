@@ -12,7 +12,7 @@ from gigas.models.contract import Inputs
 from gigas.models.index_depletion.season import Season
 from gigas.settings.index_depletion import IndexDepletionSettings
 from gigas.tables.calendar import Calendar
-from gigas.tables.layout import Layout, Number, Time
+from gigas.tables.layout import Layout, Number, Time, Wide
 from gigas.tables.reader import read_table
 from gigas.tables.standard import read_weekly_index
 from gigas.tables.store import Results
@@ -54,7 +54,8 @@ def _read_file(settings: IndexDepletionSettings, file: Path) -> pd.DataFrame:
     columns = [Number(name, required=False, blanks=True, minimum=0) for name in (*CATCHES, *rates)]
     columns += [] if settings.mean_weight else [Number("mean_weight_kg", blanks=True, minimum=0)]
     any_of = (CATCHES, rates) if rates else (CATCHES,)
-    return read_table(settings.source(file), Layout(tuple(columns), Time(("week",), weeks=settings.calendar), any_of))
+    time = Time(("week",), weeks=settings.calendar, year_is_season=True)
+    return read_table(settings.source(file), Layout(tuple(columns), time, any_of, series=rates, wide=Wide()))
 
 
 def _by_period(table: pd.DataFrame, settings: IndexDepletionSettings) -> pd.DataFrame:

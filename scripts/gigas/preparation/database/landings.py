@@ -5,7 +5,7 @@ import pandas as pd
 
 from gigas.inference.checks import Check, judge
 from gigas.settings.tables import TableSource
-from gigas.tables.layout import Layout, Number, Text, Time
+from gigas.tables.layout import Layout, Number, Text, Time, Wide
 from gigas.tables.reader import read_table
 from gigas.tables.vocabulary import fold
 
@@ -14,7 +14,8 @@ _COLUMNS = ["member", "year", "months", "database_t", "imputed_t", "reference_t"
 
 def read_reference(source: TableSource) -> pd.DataFrame:
     columns = (Text("member", required=False, blanks=True), Number("catch_t", minimum=0))
-    return read_table(source, Layout(columns, Time(("year", "month")))).fillna({"member": ""})
+    layout = Layout(columns, Time(("year", "month")), wide=Wide(label="member"))
+    return read_table(source, layout).fillna({"member": ""})
 
 
 def compare(catches: pd.DataFrame, reference: pd.DataFrame, tolerance: float) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 from gigas.errors import InputError, Problem
 from gigas.preparation.database.fleets import KEY, LABELS, QUANTITIES, assign_fleets
 from gigas.settings.database import DatabaseSettings, Submission
-from gigas.tables.layout import Layout, Number, Text, Time
+from gigas.tables.layout import Layout, Number, Text, Time, Wide
 from gigas.tables.reader import read_table
 
 _TEXTS = ["fleet", *LABELS, "effort_unit"]
@@ -22,6 +22,7 @@ _LAYOUT = Layout(
     ),
     Time(("month",)),
     any_of=(tuple(_AMOUNTS),),
+    wide=Wide(),
 )
 
 

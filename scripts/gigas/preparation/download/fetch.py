@@ -16,9 +16,9 @@ MAX_BYTES = 2**28
 CHECK_ADDRESS = "look the file up on the publisher's site and give its address in the 'download' settings"
 
 
-def fetch(address: str, timeout_seconds: float) -> bytes:
-    """The whole body of a response. Raises InputError for any failure of the network or the server."""
-    fix = "check the connection and run the command again, or save the file from a browser"
+def fetch(address: str, timeout_seconds: float, setting: str) -> bytes:
+    """The whole body of a response, for the `setting` that could name it. Raises InputError for any failure."""
+    fix = f"check the connection and try again, or save the file from a browser and name it, as it is, in '{setting}'"
     try:
         request = Request(address, headers={"User-Agent": f"gigas/{__version__}"})
         with urlopen(request, timeout=timeout_seconds) as response:

@@ -13,7 +13,7 @@ from gigas.tables.results import atomic
 
 def download_index(address: str, file: Path, settings: DownloadSettings) -> None:
     """Save one index, unless what arrives cannot be read as one."""
-    content = fetch(address, settings.timeout_seconds)
+    content = fetch(address, settings.timeout_seconds, "enso")
     with atomic(file) as scratch:
         scratch.write_bytes(content)
         # A server under maintenance, or a network's login page, answers with success too.

@@ -12,7 +12,7 @@ from gigas.errors import InputError, Problem, attempt_all
 from gigas.settings.base import nearest
 from gigas.settings.tables import TableSource, WeekSystem
 from gigas.settings.weights import WeightSettings
-from gigas.tables.layout import Layout, Number, Text, Time
+from gigas.tables.layout import Layout, Number, Text, Time, Wide
 from gigas.tables.reader import read_table
 from gigas.tables.standard import ONE_FLEET
 from gigas.tables.vocabulary import fold
@@ -68,16 +68,22 @@ def sample_layout(weeks: WeekSystem) -> Layout:
         Number("sd_weight_kg", required=False, blanks=True, minimum=0),
         _COUNT,
     )
-    return Layout(columns, Time(("month", "week", "day"), weeks=weeks, needs_year=False), (_SIZES,))
+    time = Time(("month", "week", "day"), weeks=weeks, needs_year=False)
+    return Layout(columns, time, (_SIZES,), wide=Wide("count"), watched=(("count",),))
 
 
 def _sources(settings: WeightSettings) -> dict[str, tuple[TableSource, Layout]]:
-    sources = {"samples": (settings.source(settings.file), sample_layout(settings.calendar))}
+    # Here `year` also selects among the samples' own years, so the run applies it.
+    samples = settings.source(settings.file).model_copy(update={"year": None})
+    sources = {"samples": (samples, sample_layout(settings.calendar))}
     if (relation := settings.length_weight) and relation.file:
         pairs = (*(Number(name, blanks=True, positive=True) for name in _SIZES[:2]), _COUNT)
-        sources["weighed"] = relation.source(relation.file), Layout(pairs, Time(("year",), required=False))
+        sources["weighed"] = (
+            relation.source(relation.file),
+            Layout(pairs, Time(("year",), required=False), watched=(("count",),)),
+        )
     if settings.catch:
-        layout = Layout((Text("fleet"), Number("catch_t", minimum=0)), Time(weeks=settings.calendar))
+        layout = Layout((Text("fleet"), Number("catch_t", minimum=0)), Time(weeks=settings.calendar), wide=Wide())
         sources["catch"] = settings.catch, layout
     return sources
 

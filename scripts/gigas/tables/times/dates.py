@@ -11,7 +11,8 @@ import pandas as pd
 
 from gigas.settings.tables import DateOrder, Step
 from gigas.tables.calendar import TIME_COLUMNS
-from gigas.tables.cells import Cells, Fault
+from gigas.tables.cells import DAY_ZERO, Cells, Fault
+from gigas.tables.times.decimal_years import Ambiguous, as_months
 from gigas.tables.vocabulary import MONTHS, fold
 
 FIRST_YEAR, LAST_YEAR = 1800, 2200
@@ -23,17 +24,22 @@ _FILLERS = frozenset(
     "de del of st nd rd th m 年 月 日 monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat "
     "sun lunes martes miercoles jueves viernes sabado domingo".split()
 )
-_EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
 _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 
 
-def parse_dates(cells: Cells, stated: DateOrder | None) -> tuple[pd.DataFrame, list[Fault]]:
-    """The time columns of each row, at the step that most cells have, with NaN where a cell is not such a time."""
+def parse_dates(
+    cells: Cells, stated: DateOrder | None, day_zero: dt.date
+) -> tuple[pd.DataFrame, list[Fault], list[str]]:
+    """The time columns of each row, at the step that most cells have, with NaN where a cell is not such a time.
+
+    Also returns faults and notes. `day_zero` is the day from which serial numbers count.
+    """
     codes, texts = pd.factorize(cells.distinct.str.replace(_CLOCK, "", regex=True))
     days = replace(cells, distinct=pd.Series(texts, dtype="str"), codes=codes[cells.codes])
+    written, faults, notes = _without_decimal_years(days, stated == "ymd")
     if not stated and (days.distinct.str.match(r"\d{4}") | days.blank).all():
         stated = "ymd"
-    readings = {order: [_moment(text, order) for text in texts.tolist()] for order in ([stated] if stated else _ORDERS)}
+    readings = {own: [_moment(text, own, day_zero) for text in written] for own in ([stated] if stated else _ORDERS)}
     order, doubtful = (stated, np.zeros(len(texts), bool)) if stated else _choose_order(readings)
     moments = readings[order]
     step = next(iter(Counter(moment[0] for moment in moments if moment).most_common(1)), ("day",))[0]
@@ -42,11 +48,31 @@ def parse_dates(cells: Cells, stated: DateOrder | None) -> tuple[pd.DataFrame, l
     parts = parts.reshape(-1, len(names))
     example = {"year": "2015", "quarter": "2015-Q1", "month": "2015-03", "week": "2015-W07", "day": "2015-03-31"}[step]
     cause = f"is not a {'date' if step == 'day' else step} that exists"
-    faults = [days.fault(np.isnan(parts[:, 0]) & ~days.blank, cause, f"write it like {example}")]
+    faults.append(days.fault(np.isnan(parts[:, 0]) & ~days.blank, cause, f"write it like {example}"))
     cause = "can be read with its day, month and year in more than one order"
     fix = "say which with the setting 'date_order: dmy', 'date_order: mdy' or 'date_order: ymd'"
     faults.append(replace(days.fault(doubtful, cause, fix), fatal=True))
-    return pd.DataFrame(parts[days.codes], columns=names), faults
+    return pd.DataFrame(parts[days.codes], columns=names), faults, notes
+
+
+def is_date(text: str) -> bool:
+    """Whether a text is a day, week, month or quarter in some order, and is more than a number."""
+    moments = (
+        () if re.fullmatch(r"[\d.,]*", text) and text.count(".") < 2 else (_moment(text, o, DAY_ZERO) for o in _ORDERS)
+    )
+    return any(moment and moment[0] != "year" for moment in moments)
+
+
+def _without_decimal_years(cells: Cells, year_first: bool) -> tuple[list[str], list[Fault], list[str]]:
+    texts = cells.distinct.tolist()
+    try:
+        months, fractions = as_months(texts, year_first) or (texts, False)
+    except Ambiguous:
+        cause = "has digits after the year that could count months, quarters or tenths"
+        fix = "write months like 2010-01 and quarters like 2010-Q1, or decimal years with three decimals"
+        return texts, [replace(cells.fault(~cells.blank, cause, fix), fatal=True)], []
+    example = next((f"{old} is {new}" for old, new in zip(texts, months, strict=True) if new[-2:] != "01"), "")
+    return months, [], [f"'{cells.header}' is read as decimal years: {example}."] * fractions
 
 
 def full_year(digits: str) -> int:
@@ -79,10 +105,10 @@ def _years(dates: list[tuple[int, ...]]) -> int:
     return len({date[0] for date in dates})
 
 
-def _moment(text: str, order: DateOrder) -> Moment | None:
+def _moment(text: str, order: DateOrder, day_zero: dt.date) -> Moment | None:
     folded = fold(text)
     if serial := re.fullmatch(r"([1-7]\d{4})([.,]\d+)?", folded):
-        return "day", (_EXCEL_DAY_ZERO + dt.timedelta(int(serial[1]))).timetuple()[:3]
+        return "day", (day_zero + dt.timedelta(int(serial[1]))).timetuple()[:3]
     if packed := re.fullmatch(r"(\d{4})(\d\d)?(\d\d)?(?:[.,]0+)?", folded):
         folded = " ".join(filter(None, packed.groups()))
     words = [word for word in re.findall(r"[0-9]+|[^\W0-9_]+", folded) if word not in _FILLERS]

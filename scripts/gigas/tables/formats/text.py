@@ -14,7 +14,6 @@ import pandas as pd
 
 from gigas.errors import InputError, Problem
 from gigas.tables.cells import HEAD_ROWS, MAX_ROWS, SPACES, Sheet, too_large
-from gigas.tables.notes import READING
 
 MAX_BYTES = 2**30
 MAX_COLUMNS = 2000
@@ -25,56 +24,59 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CHINESE = "gb18030"
 _ESCAPED = re.compile("[\udc80-\udcff]")
 _SAVE_AGAIN = "save it as 'CSV UTF-8' or xlsx, or name its encoding with the setting 'encoding'"
 
 
 def text_sheets(file: Path, encoding: str | None) -> list[Sheet]:
     """The file as each delimiter would split it. The one that finds the table's header is right."""
-    text = read_text(file, encoding)
+    text, used_encoding = _read_text(file, encoding)
+    if re.match(r"\s*<(!doctype|html|table|\?xml|meta|head|body|div|style)\b", text[:200], re.IGNORECASE):
+        raise InputError(Problem(file, "is a web page or XML, not a table", "open it in Excel, and save it as xlsx"))
+    # Korean and Russian code pages cannot be told from GBK by a few names.
+    notes = ("read as GBK. If its names look wrong, set 'encoding'.",) * (not encoding and used_encoding == _CHINESE)
     # Excel's own way to name a delimiter. It hides the line, but other programs count it.
     text = re.sub(r'\A"?sep=."?[,;]*(?=\n)', "", text)
     start = text[:200_000]
     used = [delimiter for delimiter in _DELIMITERS if delimiter in start] or [","]
-    return [Sheet(_head(start, each), partial(_split, file, text, each), delimiter=each) for each in used]
+    return [Sheet(_head(start, each), partial(_split, file, text, each), delimiter=each, notes=notes) for each in used]
 
 
-def read_text(file: Path, encoding: str | None) -> str:
-    """A file's text, with every line ending as a line feed."""
+def _read_text(file: Path, encoding: str | None) -> tuple[str, str]:
+    """A file's text, with every line ending as a line feed, and its encoding."""
     if file.stat().st_size > MAX_BYTES:
         raise too_large(file)
     raw = file.read_bytes()
     if max(raw.count(b"\n"), raw.count(b"\r")) > MAX_ROWS + 1:
         raise too_large(file)
     try:
-        text = raw.decode(encoding) if encoding else _decode(file, raw)
+        text, encoding = (raw.decode(encoding), encoding) if encoding else _decode(raw)
     except UnicodeError:
         raise InputError(Problem(file, f"is not {encoding or 'readable'} text", _SAVE_AGAIN)) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(Problem(file, "is not a text file or an xlsx workbook", _SAVE_AGAIN))
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        raise InputError(Problem(file, "is not a text file or a workbook", _SAVE_AGAIN))
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
 
 
-def _decode(file: Path, raw: bytes) -> str:
+def _decode(raw: bytes) -> tuple[str, str]:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
-            return raw.decode(encoding)
+            return raw.decode(encoding), encoding
     even, odd = raw[0:2000:2].count(0), raw[1:2000:2].count(0)
     if max(even, odd) > len(raw[:2000]) / 8:
-        return raw.decode("utf-16-le" if odd > even else "utf-16-be")
+        return raw.decode("utf-16-le" if odd > even else "utf-16-be"), "utf-16"
     try:
-        return raw.decode("utf-8")
+        return raw.decode("utf-8"), "utf-8"
     except UnicodeDecodeError:
         escaped = raw.decode("utf-8", "surrogateescape")
     start = escaped[:2_000_000]
     mostly_utf8 = len(re.findall(r"[^\x00-\x7f]", start)) > 4 * len(_ESCAPED.findall(start))
     if not mostly_utf8 and _looks_chinese(raw):
-        # Korean and Russian code pages cannot be told from GBK by a few names.
-        READING.info("%s: read as GBK. If its names look wrong, set 'encoding'.", file)
-        return raw.decode("gb18030")
+        return raw.decode(_CHINESE), _CHINESE
     # Rows pasted together from two systems mix UTF-8 with Windows-1252.
-    return _ESCAPED.sub(lambda byte: byte[0].encode("utf-8", "surrogateescape").decode("cp1252"), escaped)
+    return _ESCAPED.sub(lambda byte: byte[0].encode("utf-8", "surrogateescape").decode("cp1252"), escaped), "cp1252"
 
 
 def _looks_chinese(raw: bytes) -> bool:
@@ -85,23 +87,31 @@ def _looks_chinese(raw: bytes) -> bool:
     runs = re.findall(rb"[\x80-\xff]+", raw[:2_000_000])
     paired = sum(len(run) for run in runs if re.fullmatch(rb"(?:[\xa1-\xf7][\xa1-\xfe])+", run) and run.strip(b"\xa0"))
     try:
-        raw.decode("gb18030")
+        raw.decode(_CHINESE)
     except UnicodeDecodeError:
         return False
     return 2 * paired > sum(map(len, runs))
 
 
+def _single_spaced(line: str) -> str:
+    """The mark of a comment is no cell of its own, so that '% yy mm ICEN' is as wide as the rows below it."""
+    words = line.split()
+    if len(words) > 1 and not words[0].strip("#%/"):
+        words[:2] = [words[0] + words[1]]
+    return " ".join(words)
+
+
 def _head(start: str, delimiter: str) -> list[list[str]]:
     lines: Iterable[str] = io.StringIO(start[: csv.field_size_limit()])
     if delimiter == SPACES:
-        lines = (" ".join(line.split()) for line in lines)
+        lines = map(_single_spaced, lines)
     rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     return [[cell.strip() for cell in row] for row in islice(rows, HEAD_ROWS)]
 
 
 def _split(file: Path, text: str, delimiter: str) -> pd.DataFrame:
     if delimiter == SPACES:
-        text = "\n".join(" ".join(line.split()) for line in text.split("\n"))
+        text = "\n".join(map(_single_spaced, text.split("\n")))
     width = 1 + max(map(methodcaller("count", delimiter), text.split("\n")))
     if width > MAX_COLUMNS:
         raise InputError(Problem(file, f"has more than {MAX_COLUMNS:,} columns", "delete the unused ones"))

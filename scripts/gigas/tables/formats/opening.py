@@ -1,0 +1,51 @@
+"""Open a file as the format that its content shows, since the extension is often wrong."""
+
+import zipfile
+from pathlib import Path
+
+from gigas.errors import InputError, Problem
+from gigas.settings.tables import TableSource
+from gigas.tables.cells import Sheet, too_large
+from gigas.tables.formats import fao, ods, workbooks
+from gigas.tables.formats.frames import frame_sheet
+from gigas.tables.formats.text import text_sheets
+
+MAX_UNPACKED_BYTES = 2**30
+
+
+def open_sheets(source: TableSource) -> list[Sheet]:
+    if source.frame:
+        return [frame_sheet(source.frame)]
+    try:
+        with source.file.open("rb") as stream:
+            signature = stream.read(4)
+        if signature == b"PK\x03\x04":
+            return _packed_sheets(source)
+        if signature == b"\xd0\xcf\x11\xe0":
+            from gigas.tables.formats.xls import xls_sheets
+
+            return xls_sheets(source.file, source.sheet)
+        return text_sheets(source.file, source.encoding)
+    except OSError as error:
+        raise InputError(Problem(source.file, f"cannot be read ({error.strerror})", "check the path")) from None
+
+
+def _packed_sheets(source: TableSource) -> list[Sheet]:
+    names = _entries(source.file)
+    if fao.is_release(names):
+        return [fao.release_sheet(source)]
+    if "content.xml" in names:
+        return ods.ods_sheets(source.file, source.sheet)
+    if not any(name.endswith(".xml") for name in names):
+        raise InputError(Problem(source.file, "is a zip file, not a table", "unpack it, and name the table inside"))
+    from gigas.tables.formats.xlsx import xlsx_sheets
+
+    return xlsx_sheets(source.file, source.sheet)
+
+
+def _entries(file: Path) -> list[str]:
+    """An oversized file is refused from its directory, before anything is unpacked."""
+    with workbooks.reading(file), zipfile.ZipFile(file) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise too_large(file)
+        return archive.namelist()

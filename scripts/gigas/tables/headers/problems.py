@@ -1,0 +1,134 @@
+"""Columns that are absent, repeated or without a unit, each with a fix that uses the file's own headers."""
+
+import re
+from collections.abc import Iterator
+from difflib import get_close_matches
+
+from gigas.errors import Problem
+from gigas.settings.tables import TableSource
+from gigas.tables.calendar import STEPS, TIME_COLUMNS
+from gigas.tables.fixes import listed, setting
+from gigas.tables.headers.header import Header
+from gigas.tables.headers.matching import is_named, renames, wanted_names
+from gigas.tables.headers.names import stem_and_unit, stem_of
+from gigas.tables.layout import Layout, Text, Time
+from gigas.tables.lookalikes import is_about, is_squid
+from gigas.tables.numbers import is_number
+from gigas.tables.times.parsing import can_give
+from gigas.tables.vocabulary import DIMENSIONS, HEADERS, slug
+from gigas.tables.wide.headings import unit_in
+
+_YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
+_TOPICS = ("catch", "effort", "count", "mean_weight")
+
+
+def column_problems(header: Header, source: TableSource, layout: Layout) -> Iterator[Problem]:
+    if has_no_header(header):
+        names = ",".join(["year"] * bool(layout.time) + [group[0] for group in _needed(layout)])
+        fix = f"add a first row that names the columns in their order, such as '{names}'"
+        yield Problem(source.file, "has no header: its first row holds data", fix, header.row)
+        return
+    yield from _setting_problems(header, source, layout)
+    yield from header.spread.problems if header.spread else ()
+    unitless = {m.header: stem_of(n) for n, matches in header.matches.items() for m in matches if m.size is None}
+    for theirs, stem in unitless.items():
+        unit = _unit_for(next(name for name in header.matches if stem_of(name) == stem), header.titles)
+        fix = f"name the column like '{stem}_{unit}', or give its unit with {setting(source, 'units', {stem: unit})}"
+        yield Problem(source.file, "the header gives no known unit", fix, header.row, theirs)
+    for name, (first, *others) in header.matches.items():
+        if twin := next((other for other in others if (other.rank, other.size) == (first.rank, first.size)), None):
+            cause = f"columns {first.position + 1} and {twin.position + 1} ('{twin.header}') both hold {name}"
+            fix = f"choose one with the setting {setting(source, 'columns', {name: first.header})}"
+            if slug(first.header) == slug(twin.header):
+                fix = "delete one, or give it another header"
+            yield Problem(source.file, cause, fix, header.row, first.header)
+    spread = header.spread.stems if header.spread else set()
+    for group in _needed(layout):
+        if not any(name in header.matches or stem_of(name) in spread for name in group):
+            yield _absent(header, source, " or ".join(f"'{name}'" for name in group), group[0])
+
+
+def has_no_header(header: Header) -> bool:
+    return not header.matches and not header.spread and any(is_number(cell) for cell in header.cells)
+
+
+def absent_time(header: Header, source: TableSource, time: Time) -> Problem:
+    """The problem of a table whose columns do not give each row's time."""
+    step = min(time.steps, key=STEPS.index)
+    ways = "'date'" if step == "day" else "'date', or " + " with ".join(map(repr, TIME_COLUMNS[step]))
+    what = f"that gives each row's {step} ({ways})"
+    if {"year", "season", "date"} & header.times.keys() or not can_give({"year", *header.times}, time):
+        return _absent(header, source, what, TIME_COLUMNS[step][-1])
+    problem = _absent(header, source, what, "year")
+    years = [year for text in (*header.titles, source.file.name) for year in re.findall(_YEAR, text)]
+    if "HEADER" in problem.fix:
+        stated = setting(source, "year", years[0] if years else "YEAR")
+        fix = f"add a column 'year' or, if the whole table is of one year, give it with the setting {stated}"
+        return Problem(source.file, problem.cause, fix, header.row)
+    return problem
+
+
+def naming(source: TableSource, name: str, theirs: str) -> str:
+    """The setting that reads a column as `name`, in the unit that its header shows."""
+    stem, unit = stem_and_unit(name)
+    if unit is None:
+        return setting(source, "columns", {name: theirs})
+    if own := stem_and_unit(theirs)[1] or unit_in([theirs]):
+        return setting(source, "columns", {f"{stem}_{own}": theirs})
+    return f"{setting(source, 'columns', {name: theirs})}, if it is in {unit}"
+
+
+def _needed(layout: Layout) -> list[tuple[str, ...]]:
+    """Groups of columns, of each of which the file must have one."""
+    required = [(c.name,) for c in layout.columns if c.required and not (isinstance(c, Text) and c.default)]
+    return [*required, *layout.any_of]
+
+
+def _unit_for(name: str, titles: list[str]) -> str:
+    """The unit that the title names, if it suits, or else the standard one."""
+    standard, titled = str(stem_and_unit(name)[1]), unit_in(titles)
+    return titled if titled and any({titled, standard} <= sizes.keys() for sizes in DIMENSIONS) else standard
+
+
+def _setting_problems(header: Header, source: TableSource, layout: Layout) -> Iterator[Problem]:
+    file, present = source.file, {slug(cell) for cell in header.cells}
+    chosen, choose = renames(header.cells, source, layout), f"use one of its headers ({listed(header.cells)})"
+    named = {slug(match.header) for own in header.matches.values() for match in own if match.rank == 0}
+    for name, theirs in chosen.items():
+        place, (stem, unit), own_unit = f"setting columns.{name}", stem_and_unit(name), stem_and_unit(theirs)[1]
+        if not any(own == slug(theirs) or (own in named and own.endswith(slug(theirs))) for own in present):
+            yield Problem(file, "the file has no such column", choose, place=place, value=theirs)
+        elif unit and own_unit and unit != own_unit:
+            cause = f"the setting says {unit} but the header says {own_unit}"
+            yield Problem(file, cause, f"write '{stem}_{own_unit}', or correct the header", place=place, value=theirs)
+    for name in source.columns.keys() - chosen.keys():
+        # Any other name may be meant for another table that shares these settings.
+        unknown = stem_of(name) not in HEADERS and slug(name) not in present
+        for close in get_close_matches(name, wanted_names(layout), 1, 0.8) if unknown else ():
+            yield Problem(file, "is no standard name", f"did you mean '{close}'?", place="setting columns", value=name)
+    for name in source.ignore:
+        if not any(is_named(cell, [name]) for cell in header.cells):
+            yield Problem(file, "the file has no such column", choose, place="setting ignore", value=name)
+
+
+def _absent(header: Header, source: TableSource, what: str, name: str) -> Problem:
+    fix = f"add it, or say which column holds it with the setting {naming(source, name, _likeliest(header, name))}"
+    own = (cell for place, cell in enumerate(header.cells) if place not in header.made)
+    return Problem(source.file, f"there is no column {what} among: {listed(own)}", fix, header.row)
+
+
+def _likeliest(header: Header, name: str) -> str:
+    """The unused header that best suits a name: by its words, by its spelling, or by what its cells hold."""
+    rows, stem = header.sheet.head[header.last_row :], stem_of(name)
+    unused = {place: cell for place, cell in header.unused.items() if slug(cell)}
+    samples = {cell: [row[n] for row in rows if n < len(row) and row[n]] for n, cell in unused.items()}
+    numeric = [cell for cell, own in samples.items() if 2 * sum(map(is_number, own)) > len(own)]
+    by_slug = {slug(cell): cell for cell in samples}
+    guesses = [cell for cell in numeric if stem in _TOPICS and is_about(cell, stem) and not is_about(cell, "share")]
+    guesses += [cell for cell in numeric if stem == "catch" and is_squid(cell)]
+    if name in ("year", "date"):
+        guesses += [cell for cell, own in samples.items() if 2 * sum(bool(re.search(_YEAR, x)) for x in own) > len(own)]
+    guesses += [by_slug[close] for close in get_close_matches(name, by_slug, 1)]
+    if stem in ("catch", "value") and len(numeric) == 1 and not is_about(numeric[0], "effort", "share"):
+        guesses += numeric
+    return guesses[0] if guesses else "HEADER"

@@ -1,0 +1,114 @@
+"""Find a table's header among the first rows of a file's sheets."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from gigas.errors import InputError, Problem
+from gigas.settings.tables import TableSource
+from gigas.tables.cells import SPACES, Sheet
+from gigas.tables.comments import is_comment, uncommented
+from gigas.tables.fixes import setting
+from gigas.tables.headers.header import Header, titles_above
+from gigas.tables.headers.matching import Match, match_columns, positions
+from gigas.tables.headers.problems import column_problems
+from gigas.tables.headers.rows import Block, blocks, continues_below
+from gigas.tables.layout import Layout
+from gigas.tables.times.parsing import can_give
+from gigas.tables.vocabulary import EFFORT_UNITS, UNITS, slug
+from gigas.tables.wide.planning import plan_spread
+
+
+def find_header(sheets: list[Sheet], source: TableSource, layout: Layout) -> Header:
+    """The first of the rows that name the most of the layout's columns.
+
+    Headers of several rows and wide tables are looked for only if no sheet has a plain header that will do.
+    """
+    found = [h for sheet in sheets if (h := max(_plain_headers(sheet, source, layout), key=_score, default=None))]
+    if not found:
+        raise InputError(Problem(source.file, "is empty", "put a header in its first row and the data below"))
+    best, complete = max(found, key=_score), [header for header in found if _is_complete(header, source, layout)]
+    if not complete or (layout.wide and all(continues_below(own.sheet, own.last_row) for own in complete)):
+        others = [header for sheet in sheets if (header := _other_header(sheet, source, layout))]
+        if usable := [header for header in others if _is_complete(header, source, layout)]:
+            best, complete = max(usable, key=_reach), usable
+        elif not complete:
+            best = max([best, *others], key=_reach)
+    if not best.sheet.name:
+        return best
+    if len(complete) > 1:
+        names = [header.sheet.name for header in complete]
+        cause = f"several sheets could hold this table ({', '.join(names)})"
+        fix = f"choose one with the setting {setting(source, 'sheet', names[0])}"
+        raise InputError(Problem(source.file, cause, fix))
+    return next(iter(complete), best)
+
+
+def _is_complete(header: Header, source: TableSource, layout: Layout) -> bool:
+    given = {*header.times, *(header.spread.times if header.spread else ()), *(["year"] if source.year else ())}
+    timed = not layout.time or not layout.time.required or can_give(given, layout.time)
+    return timed and not any(column_problems(header, source, layout))
+
+
+def _score(header: Header) -> tuple[int, int, bool]:
+    """Columns that are recognised; failing any, the widest row is the best one to show the user."""
+    recognised = len({matches[0].position for matches in header.matches.values()})
+    width = 0 if recognised > 1 else sum(map(bool, header.cells)) * (header.sheet.delimiter != SPACES)
+    return recognised, width, not is_comment(header.sheet.head[header.first_row - 1])
+
+
+def _reach(header: Header) -> int:
+    """How many of the file's columns a header explains."""
+    return len(positions(header.matches)) + len(header.spread.columns if header.spread else ())
+
+
+def _plain_headers(sheet: Sheet, source: TableSource, layout: Layout) -> Iterator[Header]:
+    for number, written in enumerate(sheet.head, 1):
+        cells, below = uncommented(written), next(iter(sheet.head[number:]), [])
+        data = next((row for row in sheet.head[number:] if not is_comment(row)), below)
+        # The words of a title are no header, whatever they name.
+        if any(cells) and (sheet.delimiter != SPACES or len(cells) == len(data)):
+            if _is_row_of_units(below):
+                units = below + [""] * len(cells)
+                joined = [f"{cell} ({unit})" if slug(unit) else cell for cell, unit in zip(cells, units, strict=False)]
+                yield Header(sheet, number, number + 1, joined, match_columns(joined, source, layout))
+            else:
+                matches = match_columns(cells, source, layout)
+                if "count" in matches and _numbers_the_rows(matches["count"][0], sheet.head[number:]):
+                    del matches["count"]
+                yield Header(sheet, number, number, cells, matches)
+
+
+def _numbers_the_rows(column: Match, rows: list[list[str]]) -> bool:
+    """A column headed 'N°' that runs 1, 2, 3 and on is no count of animals."""
+    cells = [row[column.position] for row in rows if len(row) > column.position and row[column.position]]
+    return column.rank > 1 and len(cells) > 4 and cells == [str(n + 1) for n in range(len(cells))]
+
+
+def _is_row_of_units(cells: list[str]) -> bool:
+    """Units alone, such as 'kg' or '(t/day)', with a dash or nothing under the other headers."""
+    words = {slug(cell.partition("/")[0]) for cell in cells if cell}
+    return bool(words) and all(not word or word in UNITS or word in EFFORT_UNITS for word in words)
+
+
+def _other_header(sheet: Sheet, source: TableSource, layout: Layout) -> Header | None:
+    """The best header of several rows, or of a wide table."""
+    headers = (header for block in blocks(sheet) for header in _readings(sheet, block, source, layout))
+    return max(headers, key=lambda own: (_reach(own), _is_complete(own, source, layout)), default=None)
+
+
+def _readings(sheet: Sheet, block: Block, source: TableSource, layout: Layout) -> Iterator[Header]:
+    """A column is known by all its parts together, as 'Captura' over '(t)', or else by its lowest."""
+    cells = block.joined
+    whole = positions(match_columns(cells, source, layout))
+    said = [cell if place in whole else block.lowest(place) for place, cell in enumerate(cells)]
+    matches = {
+        name: [replace(match, header=cells[match.position]) for match in own]
+        for name, own in match_columns(said, source, layout).items()
+    }
+    header = Header(sheet, block.first_row, block.last_row, cells, matches)
+    if block.last_row > block.first_row:
+        yield header
+        if _is_complete(header, source, layout) and any(own[0].rank == 0 for own in matches.values()):
+            return
+    if layout.wide and (wide := plan_spread(block, matches, titles_above(sheet, block.first_row), source, layout)):
+        yield replace(header, matches=wide[0], spread=wide[1])

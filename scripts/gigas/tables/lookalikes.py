@@ -1,0 +1,109 @@
+"""What a header or a label seems to be about. This is too loose to read a column by, but enough to ask about it."""
+# ruff: noqa: SIM905  word lists read better as text
+
+import re
+from functools import lru_cache
+
+from gigas.tables.vocabulary import slug
+
+_OF_RECORDS = "id code codigo cod key serial folio"
+# For each topic: the words that suggest it, and the words that rule it out.
+_TOPICS = {
+    "species": (
+        "species specie especie especies sp spp recurso recursos resource taxon taxa taxonomic scientific cientifico "
+        "common comun stock stocks fishstock poblacion asfis 种类 物种 品种 鱼种",
+        "target objetivo status estado biomass biomasa size count n number numero main principal cpue catch captura",
+    ),
+    "series": (
+        "fleet fleets flota flotas fishery pesqueria gear arte aparejo survey crucero member miembro country pais flag "
+        "bandera nation area zona zone region port puerto caleta series serie name nombre sector department "
+        "departamento province provincia division subarea method metodo model modelo 船队 国家",
+        "n number numero count size",
+    ),
+    "vessel": ("vessel vessels embarcacion barco buque nave boat matricula trip viaje skipper patron 船名", ""),
+    "bait": ("bait carnada target objetivo", ""),
+    "variable": (
+        "variable indicator indicador element elemento measure medida concepto scenario escenario",
+        "",
+    ),
+    "unit": ("unit units unidad unidades measure medida 单位", "effort esfuerzo"),
+    "catch": (
+        "catch catches landing landings landed captura capturas desembarque desembarques desembarco desemb "
+        "desembarcado obscat yield 渔获 产量",
+        "rate per por cpue index indice",
+    ),
+    "effort": (
+        "effort esfuerzo esf eff obseff trips ntrips viajes mareas salidas hours horas hrs days dias hauls lances "
+        "calas sets hooks anzuelos nights noches duration duracion soak jigs machines maquinas poteras tows minutes "
+        "minutos boats vessels embarcaciones barcos 努力 天数 小时 网次",
+        f"cpue index indice rate unit moon luna lunar since light daylight lat lon latitude longitude {_OF_RECORDS}",
+    ),
+    "count": (
+        "count counts n no nb nr nro num number numbers numero numeros freq frec frecuencia frequency ejemplares "
+        "individuos individuals ind nind animals specimens cantidad qty tally measured medidos samplesize 尾数 频",
+        "sample samples muestra muestras haul lance trip viaje station estacion vessel row tag record week semana "
+        f"{_OF_RECORDS}",
+    ),
+    "mean_weight": ("weight wt wgt peso mw mbw bw meanwt avgwt 体重", "total catch captura landed se sd sample"),
+    "error": ("se sd ee stderr sigma error stdev desviacion", ""),
+    "bound": (
+        "lower upper low high lo hi lwr upr lci uci lcl ucl ci min max inferior superior quota cuota tac limit limite "
+        "estimated estimado reported official oficial variance varianza var stdevfac",
+        "seas sea",
+    ),
+    "money": ("value valor price precio usd soles pesos dolares dollars fob revenue eur euros", ""),
+    "share": ("pct percent percentage porcentaje porc participacion share variacion change proportion proporcion", ""),
+    "mean": ("mean average avg promedio prom median mediana cumulative acumulado", ""),
+    "covariate": ("sst tsm temp temperature temperatura depth profundidad lat lon latitude longitude oni enso", ""),
+    "identifier": (f"{_OF_RECORDS} unnamed", ""),
+    "remark": (
+        "note notes nota notas comment comments comentario comentarios remark remarks observacion observaciones "
+        "source fuente status estado flags symbol 备注",
+        "",
+    ),
+}
+_WORDS = {topic: tuple(frozenset(words.split()) for words in lists) for topic, lists in _TOPICS.items()}
+
+_SQUID = re.compile(r"\b(pota|jibia|dosidicus|gis|calamar (gigante|rojo)|(jumbo|humboldt)( flying)? squid)\b|茎柔鱼")
+_OTHER_SPECIES = re.compile(
+    r"\b(anchoveta|anchoa|anchovy|merluza|hake|jurel|caballa|mackerel|sardina|sardine|bonito|perico|dorado|atun|tuna|"
+    r"pulpo|octopus|calamar|squid|cuttlefish|loligo|illex|reineta|congrio|lisa|langostino|shrimp|tiburon|shark|"
+    r"swordfish|cod|herring|engraulis|merluccius|trachurus|scomber|ommastrephes|todarodes|doryteuthis)\b"
+)
+_FLEETS = frozenset(
+    "peru chile china ecuador korea corea japan japon taiwan taipei mexico panama asia artisanal artesanal industrial "
+    "jig jigger jiggers jigging potera trawl trawler arrastre seine cerco longline palangre fleet flota".split()
+)
+
+
+@lru_cache(maxsize=4096)
+def words_of(text: str) -> frozenset[str]:
+    """In lower case, split at signs, digits and capitals: 'nTrips_2' gives 'n', 'trips' and 'ntrips'."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|\d+|[°º]", " ", text)
+    return frozenset([*slug(spaced).split("_"), *slug(text).split("_"), slug(text).replace("_", "")]) - {""}
+
+
+def is_about(text: str, *topics: str) -> bool:
+    words = words_of(text)
+    for topic in topics:
+        suggesting, excluding = _WORDS[topic]
+        # Chinese has no spaces between words.
+        within = not text.isascii() and any(not word.isascii() and word in text for word in suggesting)
+        sign = {"share": "%", "money": "$"}.get(topic)
+        if (words & suggesting or within or (sign and sign in text)) and not words & excluding:
+            return True
+    return False
+
+
+def is_squid(name: str) -> bool:
+    """Whether this is a name of the jumbo flying squid."""
+    return bool(_SQUID.search(slug(name).replace("_", " ")))
+
+
+def is_species(name: str) -> bool:
+    return is_squid(name) or bool(_OTHER_SPECIES.search(slug(name).replace("_", " ")))
+
+
+def is_fleet(name: str) -> bool:
+    """Whether this names a fishing nation, a gear or a kind of fleet."""
+    return bool(words_of(name) & _FLEETS)

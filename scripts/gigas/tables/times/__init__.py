@@ -1,0 +1,1 @@
+"""Reading each row's time as people write it."""

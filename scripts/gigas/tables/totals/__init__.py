@@ -1,0 +1,1 @@
+"""Totals and subtotals, which must be checked and must not count twice."""

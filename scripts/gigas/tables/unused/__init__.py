@@ -1,0 +1,1 @@
+"""Columns that are not read, but without which the numbers would be wrong."""

@@ -1,0 +1,162 @@
+"""Decide whether a table is wide, and which of its columns describe a whole row."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from gigas.errors import Problem
+from gigas.settings.tables import TableSource
+from gigas.tables.headers.matching import GUESSED, Match, Matches, is_named, positions, stated_unit
+from gigas.tables.headers.names import TIME_NAMES, stem_of
+from gigas.tables.headers.rows import Block
+from gigas.tables.layout import Layout, Number, Text
+from gigas.tables.lookalikes import is_about, words_of
+from gigas.tables.times.seasons import first_year
+from gigas.tables.totals.marks import is_total
+from gigas.tables.vocabulary import HEADERS, MONTHS, ROMAN, fold, slug
+from gigas.tables.wide.headings import Heading, read_heading
+from gigas.tables.wide.quantities import with_quantities
+from gigas.tables.wide.slots import INDEX_WORDS, Headings, along_axis, by_fleet, by_index, paired_with_indices
+from gigas.tables.wide.spread import Spread
+
+_NOT_VALUES = ("money", "share", "mean", "bound", "covariate", "identifier", "remark", "error")
+_OTHER_QUANTITIES = ("catch", "effort", "mean_weight")
+_STEPS_IN_A_YEAR = {"quarter": 4, "month": 12, "week": 52}
+
+
+def plan_spread(
+    block: Block, matches: Matches, titles: list[str], source: TableSource, layout: Layout
+) -> tuple[Matches, Spread] | None:
+    """The columns that describe each row, and the spread of the others. None if the table is not wide."""
+    assert layout.wide
+    main = stem_of(layout.wide.cells)
+    if any(own[0].rank == 0 for name, own in matches.items() if stem_of(name) == main):
+        return None
+    keys = _keys(block, matches, layout)
+    taken, named = positions(keys), [*source.ignore, *source.where]
+    free = [n for n, cell in enumerate(block.joined) if slug(cell) and n not in taken and not is_named(cell, named)]
+    lengths = main == "count" and "length_cm" not in keys
+    headings = _headings(block, free, titles, layout, True, lengths)
+    if not (has_times := _has_times(_values_among(headings, main), keys)):
+        headings = _headings(block, free, titles, layout, False, lengths)
+    headings, titles = _without_common_labels(headings, titles)
+    keys |= _guessed_times(block, keys, free)
+    values = {place: own for place, own in _values_among(headings, main).items() if place not in positions(keys)}
+    problems: list[Problem] = []
+    if has_times or sum(any(heading.length for heading in own) for own in values.values()) > 1:
+        columns, problems = along_axis(values, block, source)
+        if layout.wide.label == "index" and "index" not in keys:
+            keys |= _guessed_index(block, keys, set(free) - columns.keys())
+    elif main == "value":
+        columns = by_index(values, "index" in keys) if keys.keys() & TIME_NAMES else {}
+    else:
+        columns = by_fleet(values, bool(stated_unit(source, main))) if main == "catch" else {}
+        # One mean weight can stand for all fleets. One effort cannot.
+        keys |= {n: own for n, own in matches.items() if n.startswith("mean_weight") and own[0].position not in columns}
+    if not columns:
+        return None
+    length_unit = next((h.unit for own in headings.values() for h in own if h.unit in ("cm", "mm")), None)
+    spread = Spread(paired_with_indices(columns) if main == "value" else columns, length_unit, problems)
+    return keys, with_quantities(spread, block, titles, source, layout)
+
+
+def _keys(block: Block, matches: Matches, layout: Layout) -> Matches:
+    """The times, names and lengths that hold for a whole row. A column `Index` of decimals holds values."""
+    names = {*TIME_NAMES, "length_cm", *(column.name for column in layout.columns if isinstance(column, Text))}
+    keys = {name: own for name, own in matches.items() if name in names or own[0].rank == 0}
+    if "index" in keys and keys["index"][0].rank:
+        sample = block.sample(place := keys["index"][0].position)
+        numbered = all(cell.isdigit() for cell in sample) and 2 * len(set(sample)) <= len(sample)
+        if block.holds_numbers(place) and not numbered:
+            del keys["index"]
+    return keys
+
+
+def _headings(block: Block, free: list[int], titles: list[str], layout: Layout, times: bool, lengths: bool) -> Headings:
+    """Of the columns that hold numbers or lie on an axis."""
+    stems = {stem_of(column.name) for column in layout.columns if isinstance(column, Number)}
+    levels = zip(*(block.parts[place] for place in free), strict=True)
+    steps = [_numbered_step(level, block.joined, titles) if times and not lengths else None for level in levels]
+
+    def read(text: str, step: str | None) -> Heading:
+        if step and (number := _ordinal(text)) is not None:
+            return Heading((step, str(number)))
+        heading = read_heading(text, stems, times, lengths)
+        # The whole header names an index: 'Peru value' is not shortened.
+        return Heading(label=text) if heading.stem == "value" and heading.label else heading
+
+    headings = {place: list(map(read, block.parts[place], steps)) for place in free}
+    return {n: own for n, own in headings.items() if any(h.time or h.length for h in own) or block.holds_numbers(n)}
+
+
+def _has_times(values: Headings, keys: Matches) -> bool:
+    """A port called 'Mar' makes no axis of months, and nor do indices named by years beside a column of years."""
+    timed = [{heading.time[0] for heading in own if heading.time} for own in values.values()]
+    count = sum(map(bool, timed))
+    return count > 1 and 2 * count >= len(values) and not set().union(*timed) <= keys.keys()
+
+
+def _ordinal(text: str) -> int | None:
+    found = re.fullmatch(r"x?(\d\d?)", text.lower())
+    return int(found[1]) if found else ROMAN.get(text.lower())
+
+
+def _numbered_step(texts: tuple[str, ...], headers: list[str], titles: list[str]) -> str | None:
+    """What a row of plain numbers counts. Unless a word says so, 1 to 4 may be fleets, and I to XII regions."""
+    numbers = {number for text in texts if (number := _ordinal(text)) is not None}
+    said = {HEADERS.get(word) for text in (*headers, *titles[:1]) for word in words_of(text)}
+    roman = any(text.lower() in ROMAN for text in texts)
+    for step, count in _STEPS_IN_A_YEAR.items() if len(numbers) > 1 else ():
+        whole = not roman and step != "quarter" and numbers >= set(range(1, count + 1))
+        heads_a_column = any(HEADERS.get(slug(text)) == step for text in headers)
+        if max(numbers) <= count + (step == "week") and (whole or step in said) and not heads_a_column:
+            return step
+    return None
+
+
+def _without_common_labels(headings: Headings, titles: list[str]) -> tuple[Headings, list[str]]:
+    """A heading that most columns share, such as 'Months', is part of the title."""
+    for depth in range(len(next(iter(headings.values()), [])) - 1):
+        counts = Counter(own[depth].label for own in headings.values() if own[depth].label)
+        if len(counts) == 1 and 2 * counts.total() > len(headings) and not is_total(label := next(iter(counts))):
+            titles = [label, *titles]
+            for own in headings.values():
+                own[depth] = replace(own[depth], label="")
+    return headings, titles
+
+
+def _values_among(headings: Headings, main: str) -> Headings:
+    return {n: own for n, own in headings.items() if not any(_names_other(h.label, main) for h in own if h.label)}
+
+
+def _names_other(label: str, main: str) -> bool:
+    """A price, a share, a mean, or a quantity that the table is not read for. 'Mean CPUE' is still an index."""
+    if main == "value" and words_of(label) & (INDEX_WORDS - {"mean"}):
+        return is_about(label, "error", "bound")
+    standard = stem_of(label) in HEADERS.values() and stem_of(label) != "biomass" and not is_total(label)
+    counted = main != "value" and slug(label).startswith(("n_", "num_", "numero_", "number_"))
+    return standard or counted or is_about(label, *_NOT_VALUES, *_OTHER_QUANTITIES)
+
+
+def _guessed_times(block: Block, keys: Matches, free: list[int]) -> Matches:
+    """Years or months in one of the first columns, under a header such as 'Año/Mes' or under none."""
+    found: Matches = {}
+    tests = {"year": lambda text: bool(first_year(text)), "month": lambda text: fold(text).rstrip(".") in MONTHS}
+    wanted = [name for name in tests if not {name, "date", name.replace("year", "season")} & keys.keys()]
+    for place, cell in list(enumerate(block.joined))[:2]:
+        sample = [text for text in block.sample(place) if not is_total(text)]
+        for name in wanted if (place in free or not slug(cell)) and not first_year(cell) else ():
+            if sum(map(tests[name], sample)) > 0.8 * len(sample):
+                found.setdefault(name, [Match(place, cell, GUESSED)])
+    return found
+
+
+def _guessed_index(block: Block, keys: Matches, others: set[int]) -> Matches:
+    """With a row for each index, the one column of text names them."""
+    places = (others | {place for place, cell in enumerate(block.joined) if not slug(cell)}) - positions(keys)
+    texts = [
+        place
+        for place in places
+        if not block.holds_numbers(place) and not is_about(block.joined[place], "remark", "species", "unit")
+    ]
+    return {"index": [Match(texts[0], block.joined[texts[0]], GUESSED)]} if len(texts) == 1 else {}

@@ -1,0 +1,125 @@
+"""What the cells of a wide table hold, and in what unit: by its headers, the settings or its title, in that order."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from gigas.errors import Problem
+from gigas.settings.tables import TableSource
+from gigas.tables.fixes import listed, setting
+from gigas.tables.headers.matching import stated_unit
+from gigas.tables.headers.names import stem_and_unit, stem_of
+from gigas.tables.headers.rows import Block
+from gigas.tables.layout import Layout, Number
+from gigas.tables.lookalikes import is_about, is_fleet, is_species, is_squid
+from gigas.tables.wide.headings import UNITS_OF_CATCH, UNKNOWN_UNIT, Heading, read_heading, titled_stem, titled_unit
+from gigas.tables.wide.slots import Columns
+from gigas.tables.wide.spread import Spread
+
+
+def with_quantities(spread: Spread, block: Block, titles: list[str], source: TableSource, layout: Layout) -> Spread:
+    """The spread with every column's stem and unit, and with the problems of those that stay in doubt."""
+    assert layout.wide
+    # A row that was chosen, such as 'Effort (days)' in a column 'Variable', is as good as a title.
+    titles = [*(own[0] for own in source.where.values() if isinstance(own, list) and len(own) == 1), *titles]
+    standard = dict(stem_and_unit(column.name) for column in reversed(layout.columns) if isinstance(column, Number))
+    spread = replace(spread, problems=list(spread.problems))
+    usual = _usual_quantity(spread, block, titles, source, stem_of(layout.wide.cells), list(standard))
+    columns = {
+        place: replace(own, stem=own.stem or str(usual.stem), effort_unit=own.effort_unit or usual.effort_unit)
+        for place, own in spread.columns.items()
+    }
+    for stem in dict.fromkeys(column.stem for column in columns.values()):
+        own = {place: column for place, column in columns.items() if column.stem == stem}
+        if unit := standard.get(stem):
+            titled = (usual.unit or titled_unit(titles, UNITS_OF_CATCH)) if stem == usual.stem else None
+            columns |= _with_units(own, stated_unit(source, stem) or titled, unit, spread, block, source)
+        else:
+            columns |= {place: replace(column, unit=None) for place, column in own.items()}
+    length_unit = spread.length_unit or stated_unit(source, "length") or titled_unit(titles, ("cm", "mm"))
+    if spread.has_lengths and length_unit not in ("cm", "mm", "m"):
+        fix = f"give it with the setting {setting(source, 'units', {'length': 'cm'})}, or mm"
+        cause = "has a column for each length class, with no unit"
+        spread.problems.append(Problem(source.file, cause, fix, block.last_row))
+    problems = list(_species(columns, block, source)) or [*spread.problems, *_repeats(columns, block, source)]
+    return Spread(columns, length_unit, problems, spread.notes)
+
+
+def _usual_quantity(
+    spread: Spread, block: Block, titles: list[str], source: TableSource, main: str, stems: list[str]
+) -> Heading:
+    """That of the columns whose headers name none."""
+    if source.values:
+        if (stated := read_heading(source.values, stems, False, False)).stem:
+            return stated
+        fix = f"use one of {', '.join(stems)}"
+        spread.problems.append(
+            Problem(source.file, "is no quantity here", fix, place="setting values", value=source.values)
+        )
+    if source.values or main == "value" or spread.has_lengths or all(own.stem for own in spread.columns.values()):
+        return Heading(stem=main)
+    titled = titled_stem(titles)
+    titled = titled if main == "catch" or titled == "mean_weight" else None
+    if titled in stems:
+        return Heading(stem=titled)
+    if titled or any(is_about(title, "money", "share") for title in titles):
+        cause = f"by its title, the columns {listed(block.joined[n] for n in spread.columns)} do not hold {main}"
+        fix = f"use another table or, if they do, say so with the setting {setting(source, 'values', main)}"
+        spread.problems.append(Problem(source.file, cause, fix, block.last_row))
+    return Heading(stem=main)
+
+
+def _with_units(
+    columns: Columns, given: str | None, standard: str, spread: Spread, block: Block, source: TableSource
+) -> Columns:
+    """Of one quantity. `given` is the unit of those whose headers name none. A total takes that of its parts."""
+    stem, stated = next(iter(columns.values())).stem, bool(source.units)
+    units = {
+        n: own.unit if own.unit and not (own.unit == UNKNOWN_UNIT and stated) else given for n, own in columns.items()
+    }
+    known = set(units.values()) - {None}
+    if known and UNKNOWN_UNIT not in known and all(unit or columns[n].is_total for n, unit in units.items()):
+        fallback = next(filter(None, units.values()))
+    elif not known and stem == "catch" and _surely_catch(spread):
+        fallback, other = "t", setting(source, "units", {stem: "kg"})
+        spread.notes.append(f"with no unit given, the catch is taken to be in tonnes. For kg, set {other}.")
+    else:
+        fallback, headers = standard, [block.joined[place] for place in columns]
+        cause = f"is a wide table, whose columns {listed(headers)} have no known unit"
+        fix = f"if all of them hold {stem}, give its unit with the setting {setting(source, 'units', {stem: standard})}"
+        if not spread.times:
+            fix += (
+                f". If only one does, name it, as in {setting(source, 'columns', {f'{stem}_{standard}': headers[0]})}"
+            )
+        spread.problems.append(Problem(source.file, cause, fix, block.last_row))
+    return {
+        n: replace(columns[n], unit=unit if unit and unit != UNKNOWN_UNIT else fallback) for n, unit in units.items()
+    }
+
+
+def _surely_catch(spread: Spread) -> bool:
+    """Columns under unknown names could hold anything, unless the file itself adds them up."""
+    columns = spread.columns.values()
+    fleets = all(is_fleet(" ".join(column.slot.labels)) for column in columns)
+    return bool(spread.times) or fleets or any(column.is_total for column in columns)
+
+
+def _species(columns: Columns, block: Block, source: TableSource) -> Iterator[Problem]:
+    """Species in a header of one row. In one of several rows, they are selected as rows are."""
+    named = {block.joined[n]: own for n, own in columns.items() if len(own.slot.labels) == 1 and not own.is_total}
+    species, squids = list(filter(is_species, named)), list(filter(is_squid, named))
+    several = len(species) > 1 or (len(species) == 1 and not any(map(is_fleet, named)))
+    if several and len(named) > 1 and len(squids) < len(named):
+        chosen = (squids or species)[0]
+        fix = f"name the one to read with the setting {setting(source, 'columns', {named[chosen].quantity: chosen})}"
+        yield Problem(source.file, f"has a column for each species ({listed(named)})", fix, block.last_row)
+
+
+def _repeats(columns: Columns, block: Block, source: TableSource) -> Iterator[Problem]:
+    first: dict[object, int] = {}
+    for place, column in columns.items():
+        earlier = first.setdefault((column.slot, column.quantity), place)
+        if earlier != place and not column.is_total:
+            cause = f"columns {earlier + 1} and {place + 1} have the same meaning"
+            fix = "delete one, or tell them apart by a row above the header, such as their years or fleets"
+            yield Problem(source.file, cause, fix, block.last_row, block.joined[place])
+            return
