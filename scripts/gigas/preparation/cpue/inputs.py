@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from gigas.errors import InputError, Problem
+from gigas.preparation.cpue.longitudes import nearest_to, unbroken
 from gigas.preparation.cpue.screening import Screen, screen_covariates, screen_trips
 from gigas.preparation.cpue.variables import is_factor
 from gigas.settings.base import nearest
 from gigas.settings.cpue import CpueSettings
 from gigas.settings.formula import PERIODS, Formula, Term
+from gigas.tables.account import Account
 from gigas.tables.calendar import STEPS, Calendar
 from gigas.tables.layout import Column, Covariate, Layout, Number, Text, Time
 from gigas.tables.reader import read_records, read_table
@@ -52,11 +54,15 @@ def read_logbooks(settings: CpueSettings) -> Logbooks:
     usable = screen_trips(screen, catch_column, settings.limits)
     modelled = screen_covariates(screen, catch_column, settings.formulas)
     dropped = screen.dropped()
+    if records.account:
+        _complete(records.account, usable, dropped[~dropped.row.isin(records.dropped.row)])
     if len(modelled) < MIN_TRIPS:
         reasons = ", ".join(f"{n} for '{why}'" for why, n in dropped.reason.value_counts().head(3).items())
         cause = f"only {len(modelled)} trips can be modelled" + (f" (rows dropped: {reasons})" if reasons else "")
         fix = f"give at least {MIN_TRIPS} with a positive catch, or take a mostly blank column out of the formulas"
         raise InputError(Problem(settings.file, cause, fix))
+    if "lon" in modelled:
+        modelled = modelled.assign(lon=unbroken(modelled.lon))
     text = [name for name in settings.covariates if not pd.api.types.is_numeric_dtype(modelled[name])]
     # One order whatever the file's, so that the folds of the cross-validation are the same too.
     modelled = modelled.astype(dict.fromkeys(text, "category")).sort_values(["period", "cpue", *settings.covariates])
@@ -64,6 +70,17 @@ def read_logbooks(settings: CpueSettings) -> Logbooks:
     if problems := problems + _held_problems(modelled, settings):
         raise InputError(*problems)
     return Logbooks(usable, modelled.reset_index(drop=True), dropped, catch_column, _read_grid(modelled, settings))
+
+
+def _complete(account: Account, usable: pd.DataFrame, screened: pd.DataFrame) -> None:
+    """Trips that count in the totals are kept, although they cannot be modelled."""
+    if "effort" not in account.table:
+        account.used["each row"] = "effort of 1"
+    account.table = usable.drop(columns="cpue")
+    for reason, rows in screened[~screened.usable].reason.value_counts().items():
+        account.leave_out(rows, reason)
+    if (unmodelled := screened[screened.usable].reason.value_counts()).any():
+        account.kept_apart = ", ".join(f"{reason} ({rows:,})" for reason, rows in unmodelled.items())
 
 
 def _layout(settings: CpueSettings) -> Layout:
@@ -78,7 +95,7 @@ def _layout(settings: CpueSettings) -> Layout:
         if name not in (*PERIODS, *own, "cpue"):
             columns.append((Number if name in numeric else Text if name in labels else Covariate)(name, blanks=True))
     finest = max(STEPS.index(step) for step in STEPS if step in (*settings.covariates, *settings.limits))
-    return Layout(tuple(columns), Time(STEPS[finest:], weeks=settings.calendar), any_of=(own[:2],))
+    return Layout(tuple(columns), Time(STEPS[finest:], weeks=settings.calendar), (own[:2],), watched=(own[2:],))
 
 
 def _with_periods(table: pd.DataFrame, settings: CpueSettings) -> pd.DataFrame:
@@ -115,6 +132,8 @@ def _size(term: Term, trips: pd.DataFrame) -> int:
 
 def held_value(value: float | str, column: pd.Series) -> float | str:
     """A value of `grid.at` as its column holds it. A level may be written as a number, or in another case."""
+    if column.name == "lon" and not isinstance(value, str):
+        return float(nearest_to(column.median(), pd.Series([value])).item())
     if pd.api.types.is_numeric_dtype(column):
         return value
     text = value if isinstance(value, str) else f"{value:.15g}"
@@ -150,6 +169,8 @@ def _read_grid(trips: pd.DataFrame, settings: CpueSettings) -> pd.DataFrame | No
     )
     layout = Layout((*columns, Number("weight", required=False, positive=True)), any_of=(names,) if names else ())
     grid = read_table(settings.grid.file, layout)
+    if "lon" in grid:
+        grid["lon"] = nearest_to(trips.lon.median(), grid.lon)
     for name in grid.select_dtypes(exclude="number"):
         grid[name] = grid[name].map({level: held_value(level, trips[name]) for level in grid[name].unique()})
     return grid
