@@ -9,7 +9,7 @@ def reading_task(assessment, *library_files):
 
 
 def inputs_section(assessment):
-    return SectionPlan(tables("inputs", "files", "landings")) if input_files(data_settings(assessment)) else None
+    return SectionPlan(tables("inputs", "files", "reading", "landings")) if input_files(data_settings(assessment)) else None
 
 
 SECTIONS["inputs"] = inputs_section
@@ -19,7 +19,7 @@ rule check_inputs:
     input:
         lambda w: input_files(data_settings(assessment(w))),
     output:
-        tables("results/{name}/inputs", "files", "periods", "landings"),
+        tables("results/{name}/inputs", "files", "reading", "periods", "landings"),
     log:
         "results/{name}/logs/check_inputs.log",
     params:

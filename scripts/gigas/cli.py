@@ -50,7 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("folder", type=Path, metavar="FOLDER")
     init.add_argument("--example", action="store_true", help="with a simulated fishery that runs at once")
 
-    check = command("check", _check, "validate settings and inputs without fitting")
+    check = command("check", _check, "validate settings and inputs without fitting, and show what was read")
     check.add_argument("files", nargs="*", metavar="FILE", help=f"assessment files (default: those in {CONFIG})")
 
     verify = command("verify", _verify, "check an archive's files against their checksums")
@@ -99,10 +99,20 @@ def _init(options: argparse.Namespace) -> int:
 
 
 def _check(options: argparse.Namespace) -> int:
-    from gigas.api import check
+    from gigas.settings.load import load_assessments
+    from gigas.settings.uses import file_labels
+    from gigas.workflow.inputs.accounts import accounts_table, accounts_text
+    from gigas.workflow.inputs.gate import check_assessments
 
-    for name in check(*(options.files or _listed_files())):
-        print(f"{name}: no problem was found in the settings or the tables.")
+    assessments = load_assessments({"assessments": options.files or _listed_files()}).values()
+    for assessment, found in zip(assessments, check_assessments(assessments), strict=True):
+        table = accounts_table(found.accounts, file_labels(assessment))
+        notes = sum(len(own.splitlines()) for own in table.notes)
+        verdict = f"{assessment.name}: no problem was found in the settings or the tables."
+        text = "\n".join([accounts_text(table), verdict + f" Notes to read above: {notes}." * bool(notes), ""])
+        # A console may lack the letters of a header.
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "replace").decode(encoding))
     return 0
 
 

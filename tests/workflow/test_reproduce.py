@@ -53,7 +53,7 @@ def test_a_difference_is_reported_unless_it_is_within_the_tolerance(archive, tmp
     told = capsys.readouterr().out
     assert "inputs/landings.csv: column 'catch_t' differs in 1 of 2 rows; row 3 was 2002.0 and is 2000.0" in told
     assert "numpy was 1.0" in told
-    assert "Not reproduced. Tables identical: 3;" in told
+    assert "Not reproduced. Tables identical: 4;" in told
 
     assert main([*command, "--tolerance", "0.002"]) == 0
-    assert "Reproduced. Tables identical: 3; within the relative tolerance of 0.002: 1" in capsys.readouterr().out
+    assert "Reproduced. Tables identical: 4; within the relative tolerance of 0.002: 1" in capsys.readouterr().out

@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 # - a CPUE run's totals, grid, effects and parameters, which show a fleet's catch and grounds and can name its vessels.
 _TABLES = {
     "": "scorecard",
-    "inputs": "files periods",
+    "inputs": "files reading periods",
     "changes": "previous data settings versions estimates trajectories advice",
     "truth": "parameters series",
     "enso": "phases monthly index",

@@ -8,11 +8,12 @@ from gigas.report.numbers import number
 from gigas.report.section import Section
 from gigas.report.style import BLUE, GREY, panels, scaled, whole_numbers
 from gigas.tables.store import Results
+from gigas.tables.summary import FIELDS
 
 
 def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.title = "Data"
-    landings = results["inputs/landings"]
+    landings, reading = results["inputs/landings"], results["inputs/reading"].fillna("").astype("str")
     if len(landings):
         _landings(section, landings)
     files = results["inputs/files"]
@@ -26,6 +27,19 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     }
     caption = "Input files. Rows are counted as a stage uses them; inputs/files.csv has the full checksums."
     section.table(pd.DataFrame(shown), caption, {"Rows read": "{:,.0f}".format})
+    if len(reading):
+        _reading(section, reading)
+
+
+def _reading(section: Section, reading: pd.DataFrame) -> None:
+    section.heading("What was read")
+    notes = ((row.file, note) for row in reading.itertuples() for note in row.notes.splitlines())
+    for file, note in dict.fromkeys(notes):
+        section.warning(f"{file}: {note}")
+    layout = reading.layout.where(reading.layout == "", " (" + reading.layout + ")")
+    shown = {"File": reading.file + layout + ", for " + reading.used_by}
+    shown |= {FIELDS[name]: reading[name] for name in ("used", "unused", "rows", "period", "totals")}
+    section.table(pd.DataFrame(shown), "How each table was read. Compare the period and the totals with the file.")
 
 
 def _landings(section: Section, landings: pd.DataFrame) -> None:

@@ -12,11 +12,11 @@ from gigas.settings.assessment import Assessment
 from gigas.settings.uses import inputs_module
 from gigas.simulation.inputs import read_truth
 from gigas.tables.store import Results
-from gigas.workflow.inputs.reading import read_tables
+from gigas.workflow.inputs.reading import Read, read_tables
 
 
-def check_assessments(assessments: Iterable[Assessment]) -> None:
-    """Raise InputError for all that is wrong in some assessments' tables, truth files and previous archives."""
+def check_assessments(assessments: Iterable[Assessment]) -> list[Read]:
+    """What each assessment reads. Raises InputError for all that is wrong in their tables, truths and archives."""
     checks: list[Callable[[], object]] = []
     for assessment in assessments:
         checks.append(partial(_check_tables, assessment))
@@ -24,15 +24,15 @@ def check_assessments(assessments: Iterable[Assessment]) -> None:
             checks.append(partial(read_truth, assessment.truth))
         if assessment.previous:
             checks.append(partial(open_archive, assessment.previous))
-    attempt_all(checks)
+    return [found for found in attempt_all(checks) if isinstance(found, Read)]
 
 
-def _check_tables(assessment: Assessment) -> None:
+def _check_tables(assessment: Assessment) -> Read:
     """Each table alone and, once all are sound, whether landings and phases cover the years that models span."""
-    tables, source = read_tables(assessment), assessment.landings
+    found, source = read_tables(assessment), assessment.landings
     if source is None:
-        return
-    (landings,) = tables["landings"].values()
+        return found
+    (landings,) = found.tables["landings"].values()
     enso = Results.in_memory(vars(label_phases(assessment.enso)) if assessment.enso else {}).under("enso")
     attempt_all(
         partial(
@@ -43,3 +43,4 @@ def _check_tables(assessment: Assessment) -> None:
         for run, own in assessment.runs.items()
         if "landings" in own.needs()
     )
+    return found

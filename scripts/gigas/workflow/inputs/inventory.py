@@ -8,13 +8,14 @@ from gigas.checksums import file_checksum
 from gigas.settings.assessment import Assessment
 from gigas.settings.base import input_files
 from gigas.settings.uses import file_labels, readers
+from gigas.workflow.inputs.accounts import accounts_table
 from gigas.workflow.inputs.periods import COLUMNS, UNDATED, period_digests
-from gigas.workflow.inputs.reading import Tables
+from gigas.workflow.inputs.reading import Read, Tables
 
 
-def inventory(assessment: Assessment, tables: Tables) -> dict[str, pd.DataFrame]:
-    """The tables `files`, `periods` and `landings`."""
-    labels = file_labels(assessment)
+def inventory(assessment: Assessment, found: Read) -> dict[str, pd.DataFrame]:
+    """The tables `files`, `reading`, `periods` and `landings`."""
+    labels, tables = file_labels(assessment), found.tables
     digests = [
         period_digests(table).assign(use=use, file=labels[file])
         for use, read in tables.items()
@@ -25,6 +26,7 @@ def inventory(assessment: Assessment, tables: Tables) -> dict[str, pd.DataFrame]
     landings = next(iter(tables.get("landings", {}).values()), pd.DataFrame(columns=["year", "catch_t"]))
     return {
         "files": _files(assessment, tables, periods),
+        "reading": accounts_table(found.accounts, labels),
         "periods": periods,
         "landings": landings.drop(columns="row", errors="ignore"),
     }
