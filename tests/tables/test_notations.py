@@ -106,8 +106,15 @@ def seasons(months):
 
 @pytest.mark.parametrize(
     "months",
-    [range(1, 13), range(12, 0, -1), [4, 8, 12, 1, 2, 7, 6, 3, 5, 11, 10, 9], [1, *range(3, 13)], [1, 2, 3, 4]],
-    ids=["sorted", "reversed", "alphabetical", "one closed month", "early months"],
+    [
+        range(1, 13),
+        range(12, 0, -1),
+        [4, 8, 12, 1, 2, 7, 6, 3, 5, 11, 10, 9],
+        [1, *range(3, 13)],
+        [1, 2, 3, 4],
+        [*range(2, 13), *range(1, 13)],
+    ],
+    ids=["sorted", "reversed", "alphabetical", "one closed month", "early months", "two ports"],
 )
 def test_a_season_whose_start_is_in_doubt_asks_for_it(read, refusal, months):
     assert "season_start" in refusal(seasons(months)).fix

@@ -128,6 +128,9 @@ def test_long_and_wide_are_the_same(read, kind, value, staying, spread):
         ("Year,Peru,Chile,Total|2019,1,2,4", {"columns": {"catch_t": "Total"}}, [4]),
         ("Yr,Total|2019,7", {"units": {"catch": "t"}}, [7]),
         ("Fecha,,Captura|Año,Mes,total (t)|2019,1,7", {}, [7]),
+        ("Total,Mar,Feb,Ene,Puerto,Año|6,3,2,1,A,2019|6,3,2,1,B,2019|12,6,4,2,Total,2019", {}, [2, 4, 6]),
+        ("Año,Ene,Feb,Mar|2019,,2,3|2020,4,5,6", {}, [2, 3, 4, 5, 6]),
+        ("Puerto,Mes,catch_t|A,5,5|A,6,6|B,1,1|B,2,2", {"year": 2019}, [1, 2, 5, 6]),
         ("year Jan Feb|2019 1 2", {}, [1, 2]),
         ("年份,1月,2月,合计|2019,1,2,3", {}, [1, 2]),
         ("Puerto,Ene,Feb|Paita,1,2|Puerto,Ene,Feb|Ilo,3,4", {"year": 2019}, [4, 6]),
@@ -187,6 +190,7 @@ def test_what_is_assumed_is_told(read):
         ("Esfuerzo|Año,Ene,Feb|2019,1,2", {}, 2, None, "do not hold catch"),
         ("Puerto,2015,2016|Paita,1,2|Puerto,2017,2018|Paita,3,4", {}, 3, None, "second table"),
         ("Puerto,Ene,Feb|Paita,1,2|Año 2020|Paita,3,4", {"year": 2019}, 3, None, "another year"),
+        ("Año,Ene,Feb|2019,1001,2002|2019,503,74|2019,1504,2076", {}, 4, None, "seems to be a total"),
         ("year,catch_t|2019,1", {"year": 2020}, None, None, "years of its own"),
     ],
 )

@@ -28,6 +28,7 @@ from gigas.tables.headers.problems import column_problems, has_no_header
 from gigas.tables.headers.search import find_header
 from gigas.tables.layout import Layout
 from gigas.tables.measures import apply_hemispheres
+from gigas.tables.notes import first_rows
 from gigas.tables.selection import Selection, select_rows
 from gigas.tables.times.adding import add_times
 from gigas.tables.totals.marked import without_totals
@@ -47,12 +48,13 @@ class Records:
 
 @dataclass(frozen=True)
 class _Parsed:
-    """`table` has a row for each of `body`. `problems` stop any run; `faults` are those of some rows."""
+    """`table` has a row for each of `body`. `problems` stop any run; `faults` and `wrong_totals` are of some rows."""
 
     header: Header
     body: pd.DataFrame
     table: pd.DataFrame
     faults: list[Fault]
+    wrong_totals: list[Problem]
     problems: list[Problem]
     account: Account
 
@@ -61,7 +63,9 @@ def read_table(source: TableSource, layout: Layout) -> pd.DataFrame:
     """A table in which every row must be usable."""
     parsed = _parse(source, layout, records=False)
     problems = [problem for fault in parsed.faults for problem in _problems(source, parsed.header, parsed.body, fault)]
-    if problems := parsed.problems + sorted(problems, key=lambda one: np.inf if one.row is None else one.row):
+    problems.sort(key=lambda one: np.inf if one.row is None else one.row)
+    # A bad cell also makes its total differ, so it comes first.
+    if problems := parsed.problems + problems + parsed.wrong_totals:
         raise InputError(*dict.fromkeys(problems))
     parsed.account.close(table := _finish(parsed.table))
     return table
@@ -79,10 +83,12 @@ def read_records(source: TableSource, layout: Layout) -> Records:
         parsed.account.leave_out(int(new.sum()), details["reason"])
         usable &= ~new
     stopping = [fault for fault in parsed.faults if fault.fatal or not usable.any()]
-    if problems := parsed.problems + [
-        p for own in stopping for p in _problems(source, parsed.header, parsed.body, own)
-    ]:
+    problems = [problem for fault in stopping for problem in _problems(source, parsed.header, parsed.body, fault)]
+    if problems := parsed.problems + problems:
         raise InputError(*problems)
+    if parsed.wrong_totals:
+        numbers = first_rows(pd.Index([problem.row for problem in parsed.wrong_totals]))
+        parsed.account.note(f"rows that are marked as totals are left out, but differ from their sums: {numbers}.")
     parsed.account.close(table := _finish(parsed.table[usable]))
     return Records(table, pd.concat(dropped).sort_values("row", ignore_index=True), parsed.account)
 
@@ -100,12 +106,10 @@ def _parse(source: TableSource, layout: Layout, records: bool) -> _Parsed:
     body, false_zeros = without_false_zeros(header, body, source, layout)
     body, wrong_totals = without_totals(header, body, source, layout, selection, account)
     problems += more + false_zeros
-    if records:
-        account.notes += [f"row {own.row} is left out: {own.cause}." for own in wrong_totals]
-    else:
-        problems += wrong_totals
     if body.empty:
-        raise InputError(*problems or [Problem(source.file, "has only totals below its header", "add the data")])
+        raise InputError(
+            *problems + wrong_totals or [Problem(source.file, "has only totals below its header", "add the data")]
+        )
 
     table = pd.DataFrame({"row": body.index.to_numpy(np.int64)})
     faults = [] if header.spread else misshapen(header, body)
@@ -117,14 +121,14 @@ def _parse(source: TableSource, layout: Layout, records: bool) -> _Parsed:
     problems += unused_problems(header, body, table, source, layout, selection, account)
     if not problems:
         problems += _repeats(source, table, layout)
-    if not (problems or faults or records):
+    if not (problems or faults or wrong_totals or records):
         problems += unmarked_totals(header, body, table, source, layout, selection)
     if layout.others:
         header, others = with_other_columns(header, source)
         faults += [own for own in add_columns(table, body, header, source, others) if own.rows.any()]
     account.sheet, account.layout = header.sheet.name, describe_layout(header, layout)
     describe_columns(header, body, times.used, selection.columns.values(), account)
-    return _Parsed(header, body, table, faults, problems, account)
+    return _Parsed(header, body, table, faults, wrong_totals, problems, account)
 
 
 def _long_rows(

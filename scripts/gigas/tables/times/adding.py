@@ -39,9 +39,10 @@ def add_times(
     if source.year and not own_years:
         name = "season" if time.year_is_season else "year"
         columns[name] = Cells(name, _STATED, pd.Series([str(source.year)], dtype="str"), np.zeros(len(body), np.int64))
-    by_column = bool(header.spread and "year" not in header.spread.times and header.spread.times)
-    headed = by_column or (source.year is not None and not own_years)
-    times = parse_times(columns, time, Context(source.date_order, header.sheet.day_zero, source.season_start, headed))
+    order = header.spread.order_in_year if header.spread else []
+    headed = bool(order) or (source.year is not None and not own_years)
+    context = Context(source.date_order, header.sheet.day_zero, source.season_start, headed, order)
+    times = parse_times(columns, time, context)
     if times is None:
         return Added(problems=[absent_time(header, source, time)] * time.required)
     for name, values in _with_dates(times.table).items():

@@ -29,12 +29,13 @@ _PARTS: dict[str, tuple[int, int, str, dict[str, int]]] = {
 
 @dataclass(frozen=True)
 class Context:
-    """What the settings and the file say about times. `headed`: one year is written for a row or table of months."""
+    """What the settings and the file say about times. `unwind_seasons` explains the last three."""
 
     order: DateOrder | None
     day_zero: dt.date
     season_start: int | None
     headed: bool
+    column_order: list[int]
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ def _from_parts(columns: Mapping[str, Cells], time: Time, context: Context) -> T
     if years is None:
         return Times(table, used, faults, [])
     table["year"], fault = _parse(years, first_year, "is not a year", "write it with four digits, like 2015")
-    doubts, notes = unwind_seasons(table, years, context.season_start, context.headed)
+    doubts, notes = unwind_seasons(table, years, context.season_start, context.headed, context.column_order)
     faults += [fault, *doubts]
     if "day" in table:
         known = table.notna().all(axis=1).to_numpy()

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from gigas.arrays import Floats
+from gigas.arrays import Bools, Floats
 from gigas.tables.calendar import MONTH_NAMES
 from gigas.tables.cells import Cells, Fault
 from gigas.tables.times.dates import FIRST_YEAR, LAST_YEAR
@@ -26,11 +26,14 @@ def first_year(text: str) -> int | None:
     return year if match and FIRST_YEAR <= (year := int(match[1] + match[2])) <= LAST_YEAR else None
 
 
-def unwind_seasons(table: pd.DataFrame, years: Cells, start: int | None, headed: bool) -> tuple[list[Fault], list[str]]:
+def unwind_seasons(
+    table: pd.DataFrame, years: Cells, start: int | None, headed: bool, column_order: list[int]
+) -> tuple[list[Fault], list[str]]:
     """Move the part of each season that follows New Year into the next year. Returns faults and notes.
 
-    Without a stated `start`, seasons start where the rows of each do, or else after the longest break. `headed` says
-    that the year is that of a whole row or table, which is in doubt if its months run through New Year.
+    Without a stated `start`, seasons start where their rows do, or else after the longest break. `headed` says that
+    one year is written for a whole row or table, which is in doubt if its months run through New Year. The
+    `column_order` of a wide table's months stands for the order of rows, which gaps would blur.
     """
     part = next((name for name in _IN_A_YEAR if name in table), None)
     spanning = years.spread([bool(_SEASON.fullmatch(text)) for text in years.distinct])
@@ -38,20 +41,21 @@ def unwind_seasons(table: pd.DataFrame, years: Cells, start: int | None, headed:
     if part is None or not (known := (seasonal | headed) & table[[part, "year"]].notna().all(axis=1).to_numpy()).any():
         return [], []
     if start is not None:
-        first = {"month": start, "quarter": (start + 1) / 3, "week": (_DAYS_BEFORE[start - 1] + 4) / 7}[part]
-        table["year"] += (table[part] < first) & (start > 1)
+        stated = {"month": start, "quarter": (start + 1) / 3, "week": (_DAYS_BEFORE[start - 1] + 4) / 7}[part]
+        table["year"] += (table[part] < stated) & (start > 1)
         return [], []
-    numbers, size = table[part].to_numpy()[known], _IN_A_YEAR[part]
-    first = _start_of_rows(numbers, table.year.to_numpy()[known], size)
-    used = np.unique(numbers)
-    if not seasonal.any():
-        return ([_doubt(years, known, part, first)] if first and first > used[0] else []), []
+    numbers = np.array(column_order, float) if column_order else table[part].to_numpy()[known]
+    seasons = np.zeros(len(numbers)) if column_order else table.year.to_numpy()[known]
+    used, size = np.unique(numbers), _IN_A_YEAR[part]
+    first = _start_of_rows(numbers, seasons, size)
     breaks = np.diff(used, prepend=used[-1] - size)
-    if not first or first == used[0]:
-        clear = breaks.max() > _CLOSED_SEASON[part]
-        first = used[breaks.argmax()] if clear else first
+    if not seasonal.any():
+        wraps = first is not None and first > used[0] and breaks[0] <= _CLOSED_SEASON[part]
+        return [_doubt(years, known, part, first)] if wraps else [], []
+    if first in (None, used[0]) and breaks.max() > _CLOSED_SEASON[part]:
+        first = used[breaks.argmax()]
     # 2019/20 cannot mean only the early months of 2019.
-    if (not first and first != 0) or (spanning.any() and first == used[0] and first <= size / 2):
+    if first is None or (spanning.any() and first == used[0] and first <= size / 2):
         return [_doubt(years, known, part, None)], []
     table["year"] += seasonal & (table[part] < first)
     named = MONTH_NAMES[int(first) - 1] if part == "month" else f"{part} {first:g}"
@@ -59,25 +63,21 @@ def unwind_seasons(table: pd.DataFrame, years: Cells, start: int | None, headed:
 
 
 def _start_of_rows(numbers: Floats, seasons: Floats, size: int) -> float | None:
-    """The number from which every season's rows run in order. They may start again, for another fleet or port."""
-    rows = pd.Series(numbers).groupby(seasons)
-    for first in rows.first().value_counts(sort=False).sort_values(ascending=False, kind="stable").index:
-        places = (numbers - first) % (size + 1)
-        steps = pd.Series(places).groupby(seasons).diff().to_numpy()
-        back = steps < 0
-        restarts = places[back] < size / 3
-        if restarts.all() and 2 * back.sum() < (steps > 0).sum() + 1 and _rise(steps, size):
-            return float(first)
-    return None
+    """The number from which the seasons' rows run in order with the fewest restarts, as for another fleet or port.
+
+    None if they are in no order. The lowest number wins a tie, since sorting a table would have put it first.
+    """
+    restarts = {}
+    for first in dict.fromkeys([numbers.min(), *pd.Series(numbers).groupby(seasons).first()]):
+        steps = pd.Series((numbers - first) % (size + 1)).groupby(seasons).diff().to_numpy()
+        back, forward = (steps < 0).sum(), steps[steps > 0]
+        # Months in falling or alphabetical order step back often, or jump.
+        if 2 * back <= len(forward) and (not len(forward) or np.median(forward) <= size / 4):
+            restarts[float(first)] = back
+    return min(restarts, key=restarts.__getitem__, default=None)
 
 
-def _rise(steps: Floats, size: int) -> bool:
-    """Whether most steps forward are short. Months in falling or alphabetical order jump."""
-    forward = steps[steps > 0]
-    return not len(forward) or bool(np.median(forward) <= size / 4)
-
-
-def _doubt(years: Cells, rows: np.ndarray, part: str, first: float | None) -> Fault:
+def _doubt(years: Cells, rows: Bools, part: str, first: float | None) -> Fault:
     month = int(first) if first and part == "month" else 7
     fix = f"give the season's first month with a setting such as 'season_start: {month}'"
     if first:

@@ -1,5 +1,6 @@
 """The columns that tell a table's rows apart, and the amount that its totals add up."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,13 +50,13 @@ def label_columns(header: Header, layout: Layout) -> dict[int, bool]:
     """The columns that may hold a row's name, each with whether it surely does."""
     texts = [c for c in layout.columns if isinstance(c, Text | Covariate) and c.name in header.matches]
     labels = {header.position(c.name): isinstance(c, Text) for c in texts if c.name != "effort_unit"}
-    first_value = min(header.spread.columns) if header.spread else len(header.cells)
+    first_value, headers = min(header.spread.columns) if header.spread else 0, Counter(header.unused.values())
     for place, cell in header.unused.items():
-        if place < first_value and not is_about(cell, "remark", "unit"):
-            labels[place] = bool(header.spread) or is_about(cell, "series", "species", "vessel")
-    return {place: sure for place, sure in labels.items() if place not in header.made} | dict.fromkeys(
-        header.levels, True
-    )
+        # FAO's wide tables have a column of flags, always headed 'S', after each year.
+        if not is_about(cell, "remark", "unit") and (place < first_value or headers[cell] == 1 or not header.spread):
+            labels[place] = place < first_value or is_about(cell, "series", "species", "vessel")
+    own = {place: sure for place, sure in labels.items() if place not in header.made}
+    return own | dict.fromkeys(header.levels, True)
 
 
 def group_numbers(keys: list[Ints], rows: int) -> Ints:

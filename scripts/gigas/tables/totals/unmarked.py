@@ -30,12 +30,16 @@ def unmarked_totals(
     header: Header, body: pd.DataFrame, table: pd.DataFrame, source: TableSource, layout: Layout, selection: Selection
 ) -> Iterator[Problem]:
     name = amount_name(header)
-    labels = [
+    labels: list[int | None] = [
         place
         for place, sure in label_columns(header, layout).items()
         if place not in selection.listed and not is_named(header.cells[place], source.ignore)
         if sure or not holds_numbers(body[place])
     ]
+    # Each row of a wide table is a series of its own, which None stands for, even if it has no name.
+    labels += [None] * bool(
+        header.spread and header.spread.times and not set(labels) - header.made and not selection.listed
+    )
     keys = [*time_columns(table), *table.filter(["length_cm"])]
     if name is None or not labels or not keys:
         return
@@ -52,7 +56,7 @@ def unmarked_totals(
     chance = np.log(np.minimum(3 * (2 * slack + step) * sizes[telling].mean() / whole.clip(step), 1))
     rows = pd.DataFrame({"is_sum": is_sum, "chance": chance, "share": _smallest_shares(groups, values, whole)})[telling]
     for place in labels if is_sum.any() else ():
-        names = body[place].array[telling]
+        names = (body.index.astype("str") if place is None else body[place]).array[telling]
         found = rows.groupby(names).agg(
             always=("is_sum", "all"), chance=("chance", "sum"), low=("share", "min"), high=("share", "max")
         )
@@ -70,9 +74,13 @@ def _smallest_shares(groups: Ints, values: Floats, whole: Floats) -> Floats:
     return smallest / np.where(whole > 0, whole, 1)
 
 
-def _problem(header: Header, body: pd.DataFrame, source: TableSource, place: int, labels: list[str]) -> Problem:
-    rows = body[body[place].isin(labels)]
+def _problem(header: Header, body: pd.DataFrame, source: TableSource, place: int | None, labels: list[str]) -> Problem:
     cause = "in every period this equals the sum of others, so it seems to be a total that would count twice"
+    if place is None:
+        return Problem(
+            source.file, cause, "add a column that names each row, with 'Total' for this one", int(labels[0])
+        )
+    rows = body[body[place].isin(labels)]
     if place in header.made:
         columns = [header.cells[origin] for origin in rows[ORIGIN].unique()]
         fix = f"leave it out with the setting {setting(source, 'ignore', columns)}"

@@ -55,6 +55,14 @@ class Spread:
     def times(self) -> list[str]:
         return list(dict.fromkeys(name for column in self.columns.values() for name, _ in column.slot.times))
 
+    @property
+    def order_in_year(self) -> list[int]:
+        """The months, quarters or weeks in the order of their columns, if those give no other time."""
+        texts = (
+            own.slot.times[0][1] for own in self.columns.values() if self.times in (["month"], ["quarter"], ["week"])
+        )
+        return [int(text) for text in dict.fromkeys(texts) if text.isdigit()]
+
     @cached_property
     def has_lengths(self) -> bool:
         return any(column.slot.length for column in self.columns.values())

@@ -1,5 +1,5 @@
 # A stage runs when its section is present. To add one, remove the "# " before its lines and fill in its tables.
-# Paths are relative to this file. Tables can be CSV, TSV or xlsx. In them, blank is missing and 0 is zero.
+# Paths are relative to this file. Tables can be CSV, TSV, xlsx, xls or ods. Blank is missing and 0 is zero.
 # `gigas check` validates this file and the tables; docs/settings.md in the gigas repository lists every setting.
 
 name: assessment  # results go to results/assessment/
