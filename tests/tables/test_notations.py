@@ -78,6 +78,7 @@ def test_a_cv_in_percent_is_a_fraction(read, text):
 def test_a_column_of_percentages_is_never_an_amount(read, refusal):
     assert read("year,catch_t (%),Captura (t)|2020,100,7").catch_t.tolist() == [7]
     assert "percentages" in refusal("month,length_cm,Frecuencia (%)|1,20,100", "samples").fix
+    assert "seem to be shares" in read("month,20 cm,22 cm|1,0.25,0.75", "samples").attrs["notes"]
     assert column(read, "moon", "45%", "5 %").moon.tolist() == [0.45, 0.05]
 
 

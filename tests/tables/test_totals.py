@@ -86,6 +86,7 @@ def test_a_part_that_is_missing_or_mistyped_is_noticed(read, seed):
         ("Peru,Total Norte,50|Peru,Total Sur,20|Peru,Total Perú,70", 70),
         ("Peru,A,10|Peru,B,20|Peru,C,45|Peru,Total Norte,55|Peru,Total Sur,20", 75),
         ("Peru,Callao,70|Peru,A,10|Peru,B,20|Peru,Total Sur,30", 100),
+        ("Peru,A,1|Peru,B,2|Peru,All Asian fleets,50|Peru,Nacional,9", 62),
         ("Peru,All,5|Peru,B,20|Peru,C,30", 55),
         ("Peru,A,10|Peru,B,20|Peru,Promedio,15|Peru,Total,", 30),
     ],
@@ -139,5 +140,7 @@ def test_fixed_shares_and_chance_are_not_taken_for_totals(read):
 def test_totals_among_trips_and_length_classes(read):
     trips = "date,vessel,catch_t|2020-01-01,A,1|2020-01-01,B,2|2020-01-01,Total,3|2020-01-02,A,4|,Total enero,7"
     assert read(trips, "logbooks").catch_t.tolist() == [1, 2, 4]
+    vessels = "date,vessel,catch_t|2020-01-01,Total I,15|2020-01-01,Todos Unidos,90|2020-01-01,Ana,5"
+    assert len(read(vessels, "logbooks")) == 3
     classes = "month,sex,length_cm,count|1,F,20,1|1,M,20,2|1,Ambos,20,3|1,F,22,4|1,F,Total,5"
     assert read(classes, "samples")["count"].tolist() == [1, 2, 4]

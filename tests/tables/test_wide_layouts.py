@@ -131,6 +131,19 @@ def test_long_and_wide_are_the_same(read, kind, value, staying, spread):
         ("Total,Mar,Feb,Ene,Puerto,Año|6,3,2,1,A,2019|6,3,2,1,B,2019|12,6,4,2,Total,2019", {}, [2, 4, 6]),
         ("Año,Ene,Feb,Mar|2019,,2,3|2020,4,5,6", {}, [2, 3, 4, 5, 6]),
         ("Puerto,Mes,catch_t|A,5,5|A,6,6|B,1,1|B,2,2", {"year": 2019}, [1, 2, 5, 6]),
+        ("Desembarque (kg),,|Puerto,Ene,Feb|Paita,1000,2000", {"year": 2019}, [1, 2]),
+        ("Captura (kg),Ene,Feb|Paita,1000,2000", {"year": 2019}, [1, 2]),
+        ("Captura (kg),Ene,Feb|2019,1000,2000", {}, [1, 2]),
+        ("year,Jan,Feb|2019,1000,2000|Note: all values in kg", {}, [1, 2]),
+        ("单位:千吨|年份,1月,2月|2019,1,2", {}, [1000, 2000]),
+        ("year,Peru (10³ t),Chile (x 10^3 t)|2019,1,2", {}, [3000]),
+        ("Catch (t)|No.,Year,Peru,Chile,Exports|1,2019,100,40,70", {}, [140]),
+        ("Catch (t)|Year,Paita,Ilo,Nacional|2019,10,5,15", {}, [15]),
+        ("Port,2019,2020,2019-2020|Paita,1,2,3", {}, [1, 2]),
+        ("Año,Sem 1,Sem 2,Total|2019,1,2,3", {}, [3]),
+        ("Año,E,F,M,A,M,J,J,A,S,O,N,D|2019" + ",1" * 12, {}, [1] * 12),
+        ("Port,201901,201902|Paita,1,2", {}, [1, 2]),
+        (",catch_t,catch_t|fleet,Peru,Chile|year,,|2019,1,2", {}, [3]),
         ("year Jan Feb|2019 1 2", {}, [1, 2]),
         ("年份,1月,2月,合计|2019,1,2,3", {}, [1, 2]),
         ("Puerto,Ene,Feb|Paita,1,2|Puerto,Ene,Feb|Ilo,3,4", {"year": 2019}, [4, 6]),
@@ -161,8 +174,21 @@ def test_each_index_takes_its_own_cv(read, header):
     assert table[["index", "value", "cv"]].to_numpy().tolist() == [["North", 1, 0.1], ["South", 2, 0.2]]
 
 
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("year,seas,index,obs,se_log|2010,7,2,1.2,0.2|2010,7,3,5,0.1", [["2", 1.2, 0.2], ["3", 5, 0.1]]),
+        ("timeC,obsC,timeI,obsI|2010,100,2010.5,1.2", [["Index", 1.2]]),
+        ("Year,CPUE1,CPUE2,CV1,CV2|2010,1,5,0.1,0.3", [["CPUE1", 1, 0.1], ["CPUE2", 5, 0.3]]),
+        ("Year,CPUE,C.V.,L95,U95,Records,Effort|2010,1,0.1,0.5,2,40,9", [["CPUE", 1, 0.1]]),
+    ],
+)
+def test_indices_as_other_tools_write_them(read, text, rows):
+    assert read(text, "indices").filter(["index", "value", "cv"]).to_numpy().tolist() == rows
+
+
 def test_jabbas_three_files(read, tmp_path):
-    (tmp_path / "se.csv").write_text("Year,BRA_LL1,JPN.LL\n1950,,0.15\n1951,0.2,NA\n1952,0.3,0.4\n")
+    (tmp_path / "se.csv").write_text("Year,BRA_LL1.se,JPN.LL\n1950,,0.15\n1951,0.2,NA\n1952,0.3,0.4\n")
     table = read("Year,BRA_LL1,JPN.LL|1950,, |1951,2.9,NA|1952,3.1,535.91", "indices", se_file=tmp_path / "se.csv")
     assert table.to_numpy().tolist() == [
         [1951, "BRA_LL1", 2.9, 0.2],
@@ -187,6 +213,8 @@ def test_what_is_assumed_is_told(read):
         ("Año,Ene,Feb,Ene,Feb|2019,1,2,3,4", {}, 1, "Ene", "same meaning"),
         ("Año,Ene,Febero,Mar|2019,1,2,3", {}, 1, "Febero", "not a month"),
         ("Landings (million lb)|Year,Jan,Feb|2019,1,2", {}, 2, None, "no known unit"),
+        ("Year,Jan,Feb|2019,1,2||Trips|Year,Jan,Feb|2019,50,60", {}, 5, None, "second table"),
+        ("Country,[2019],S,[2020],S|Peru,100,,120,E|Chile,50,,0,Q", {}, 3, "[2020]", "suppressed"),
         ("Esfuerzo|Año,Ene,Feb|2019,1,2", {}, 2, None, "do not hold catch"),
         ("Puerto,2015,2016|Paita,1,2|Puerto,2017,2018|Paita,3,4", {}, 3, None, "second table"),
         ("Puerto,Ene,Feb|Paita,1,2|Año 2020|Paita,3,4", {"year": 2019}, 3, None, "another year"),

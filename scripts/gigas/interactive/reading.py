@@ -15,6 +15,7 @@ from gigas.settings.base import nearest
 from gigas.settings.load import load_arguments
 from gigas.settings.tables import Frame, IndexSource, TableSource, WeekSystem
 from gigas.tables import reader, standard
+from gigas.tables.indices import read_indices
 from gigas.tables.layout import Layout, Number, Text, Time
 from gigas.tables.notes import READING, first_rows
 
@@ -48,7 +49,7 @@ def _enso(source: _Index) -> pd.DataFrame:
 
 KINDS: dict[str, tuple[type[TableSource], Callable[[Any], pd.DataFrame]]] = {
     "landings": (TableSource, standard.read_landings),
-    "indices": (IndexSource, standard.read_indices),
+    "indices": (IndexSource, read_indices),
     "catch_effort": (_Weekly, lambda source: standard.read_catch_effort(source, weeks=source.calendar)),
     "biomass": (TableSource, standard.read_biomass),
     "logbooks": (_Weekly, _logbooks),

@@ -30,7 +30,9 @@ def data_rows(header: Header, source: TableSource, layout: Layout, account: Acco
     grid = grid[(grid != "").any(axis=1)]
     if grid.empty or not (header.matches or header.spread):
         return grid
-    grid = grid[~_repeated_headers(header, grid, source)]
+    if (repeated := _repeated_headers(header, grid, source)).any():
+        _check_continues(header, grid, repeated, source)
+        grid = grid[~repeated]
     names = [c.name for c in layout.columns if isinstance(c, Text) and c.name in header.matches]
     numbers = [c.name for c in layout.columns if isinstance(c, Number) and c.name in header.matches]
     times = list(header.times.values())
@@ -41,7 +43,7 @@ def data_rows(header: Header, source: TableSource, layout: Layout, account: Acco
     notes = np.zeros(len(grid), bool)
     for place in range(len(grid) - 1, max(len(grid) - _LONGEST_FOOTER, 0), -1):
         cells = grid.iloc[place].tolist()
-        if mark_of(next(filter(None, cells))) not in (Mark.NONE, Mark.WHOLE) and sum(map(bool, cells)) > 1:
+        if mark_of(next(filter(None, cells))) not in (Mark.NONE, Mark.LOOSE, Mark.WHOLE) and sum(map(bool, cells)) > 1:
             continue
         if not _is_footer(cells, times, header):
             break
@@ -83,10 +85,24 @@ def _repeated_headers(header: Header, grid: pd.DataFrame, source: TableSource) -
             repeated[starts[same]] = True
             if header.spread and first not in header.spread.columns and not same.all():
                 row = int(grid.index[starts[~same][0]])
-                raise InputError(
-                    Problem(source.file, "a second table starts here, with another header", _ONE_TABLE, row)
-                )
+                cause = "a second table starts here, with another header"
+                raise InputError(Problem(source.file, cause, _ONE_TABLE, row))
     return repeated
+
+
+def _check_continues(header: Header, grid: pd.DataFrame, repeated: Bools, source: TableSource) -> None:
+    """A wide table may go on under its header on a new page. If its rows start again, it is another table."""
+    if not header.spread:
+        return
+    keys = [place for place in range(len(header.cells)) if place not in header.spread.columns]
+    rows = grid[~repeated & (grid[list(header.spread.columns)] != "").any(axis=1).to_numpy()]
+    pages = pd.Series(np.cumsum(repeated), grid.index)[rows.index]
+    again = (
+        (pages > pages.groupby([rows[place] for place in keys] or [pages * 0]).transform("first")).groupby(pages).mean()
+    )
+    if len(others := again.index[again > 0.5]):
+        cause = "a second table starts here, whose rows repeat those of the first and would be added to them"
+        raise InputError(Problem(source.file, cause, _ONE_TABLE, int(grid.index[repeated][others[0] - 1])))
 
 
 def _fill_merged(grid: pd.DataFrame, merged: list[Merged], keys: set[int]) -> None:
@@ -105,9 +121,8 @@ def _comments(first: pd.Series, holds_numbers: bool) -> Bools:
     """Where every row starts with the mark, it is part of their names."""
     marked = first.str.match(COMMENT).to_numpy(bool)
     if marked.any():
-        marked = marked & ~first.str.fullmatch(
-            NO_COMMENT if holds_numbers else f"{NO_COMMENT}|{NUMBERED_NAME}"
-        ).to_numpy(bool)
+        data = NO_COMMENT if holds_numbers else f"{NO_COMMENT}|{NUMBERED_NAME}"
+        marked = marked & ~first.str.fullmatch(data).to_numpy(bool)
     return marked if holds_numbers or not marked.all() else ~marked
 
 

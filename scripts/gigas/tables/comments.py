@@ -5,7 +5,7 @@ import re
 # '#N/A' and '#DIV/0!' are a spreadsheet's errors, and '#2' may be a name.
 COMMENT = r"(?:#|%|//)"
 NO_COMMENT = r"#(?:N/[AD]|[A-Z¡¿/0]+[!?])"
-NUMBERED_NAME = r"#\d+(?:\D.*)?"
+NUMBERED_NAME = r"#[A-Za-z]{0,2}-?\d+(?:\D.*)?"
 
 
 def is_comment(cells: list[str]) -> bool:

@@ -11,7 +11,7 @@ _OF_RECORDS = "id code codigo cod key serial folio"
 _TOPICS = {
     "species": (
         "species specie especie especies sp spp recurso recursos resource taxon taxa taxonomic scientific cientifico "
-        "common comun stock stocks fishstock poblacion asfis 种类 物种 品种 鱼种",
+        "common comun stock stocks fishstock poblacion asfis 种类 物种 品种 鱼种 魚種 어종 espece especes",
         "target objetivo status estado biomass biomasa size count n number numero main principal cpue catch captura",
     ),
     "series": (
@@ -35,27 +35,31 @@ _TOPICS = {
     "effort": (
         "effort esfuerzo esf eff obseff trips ntrips viajes mareas salidas hours horas hrs days dias hauls lances "
         "calas sets hooks anzuelos nights noches duration duracion soak jigs machines maquinas poteras tows minutes "
-        "minutos boats vessels embarcaciones barcos 努力 天数 小时 网次",
+        "minutos boats vessels embarcaciones barcos faenas jornadas operations operaciones tiempo fishingtime "
+        "timefished 努力 天数 小时 网次 次数 操業",
         f"cpue index indice rate unit moon luna lunar since light daylight lat lon latitude longitude {_OF_RECORDS}",
     ),
     "count": (
         "count counts n no nb nr nro num number numbers numero numeros freq frec frecuencia frequency ejemplares "
-        "individuos individuals ind nind animals specimens cantidad qty tally measured medidos samplesize 尾数 频",
+        "individuos individuals ind nind animals specimens cantidad qty tally measured medidos samplesize records obs "
+        "males females machos hembras 尾数 频",
         "sample samples muestra muestras haul lance trip viaje station estacion vessel row tag record week semana "
         f"{_OF_RECORDS}",
     ),
     "mean_weight": ("weight wt wgt peso mw mbw bw meanwt avgwt 体重", "total catch captura landed se sd sample"),
     "error": ("se sd ee stderr sigma error stdev desviacion", ""),
     "bound": (
-        "lower upper low high lo hi lwr upr lci uci lcl ucl ci min max inferior superior quota cuota tac limit limite "
+        "lower upper low high lo hi lwr upr li ls lci uci lcl ucl ci min max inferior superior limit limite log ln "
         "estimated estimado reported official oficial variance varianza var stdevfac",
         "seas sea",
     ),
-    "money": ("value valor price precio usd soles pesos dolares dollars fob revenue eur euros", ""),
+    "money": ("value valor price precio usd soles pesos dolares dollars fob revenue eur euros 金额 金額 产值", ""),
+    "trade": ("tac quota quotas cuota cuotas export exports exportacion exportaciones imports importacion", "con sin"),
+    "version": ("source fuente version status estado revision", ""),
     "share": ("pct percent percentage porcentaje porc participacion share variacion change proportion proporcion", ""),
     "mean": ("mean average avg promedio prom median mediana cumulative acumulado", ""),
     "covariate": ("sst tsm temp temperature temperatura depth profundidad lat lon latitude longitude oni enso", ""),
-    "identifier": (f"{_OF_RECORDS} unnamed", ""),
+    "identifier": (f"{_OF_RECORDS} unnamed item rank orden fao semestre semester timec timei", ""),
     "remark": (
         "note notes nota notas comment comments comentario comentarios remark remarks observacion observaciones "
         "source fuente status estado flags symbol 备注",
@@ -64,7 +68,10 @@ _TOPICS = {
 }
 _WORDS = {topic: tuple(frozenset(words.split()) for words in lists) for topic, lists in _TOPICS.items()}
 
-_SQUID = re.compile(r"\b(pota|jibia|dosidicus|gis|calamar (gigante|rojo)|(jumbo|humboldt)( flying)? squid)\b|茎柔鱼")
+_SQUID = re.compile(
+    r"\b(pota|jibia|dosidicus|d gigas|gis|calamar (gigante|rojo|volador)|"
+    r"(jumbo|humboldt|giant)( flying)? squid)\b|茎柔鱼|アメリカオオアカイカ"
+)
 _OTHER_SPECIES = re.compile(
     r"\b(anchoveta|anchoa|anchovy|merluza|hake|jurel|caballa|mackerel|sardina|sardine|bonito|perico|dorado|atun|tuna|"
     r"pulpo|octopus|calamar|squid|cuttlefish|loligo|illex|reineta|congrio|lisa|langostino|shrimp|tiburon|shark|"

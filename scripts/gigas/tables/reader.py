@@ -29,8 +29,10 @@ from gigas.tables.headers.search import find_header
 from gigas.tables.layout import Layout
 from gigas.tables.measures import apply_hemispheres
 from gigas.tables.notes import first_rows
+from gigas.tables.numbers import holds_numbers
 from gigas.tables.selection import Selection, select_rows
 from gigas.tables.times.adding import add_times
+from gigas.tables.totals.labels import label_columns
 from gigas.tables.totals.marked import without_totals
 from gigas.tables.totals.unmarked import unmarked_totals
 from gigas.tables.unused.checking import unused_problems
@@ -103,9 +105,8 @@ def _parse(source: TableSource, layout: Layout, records: bool) -> _Parsed:
         header, body, more = _long_rows(header, source, layout, selection, account)
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
-    body, false_zeros = without_false_zeros(header, body, source, layout)
     body, wrong_totals = without_totals(header, body, source, layout, selection, account)
-    problems += more + false_zeros
+    problems += more
     if body.empty:
         raise InputError(
             *problems + wrong_totals or [Problem(source.file, "has only totals below its header", "add the data")]
@@ -122,7 +123,10 @@ def _parse(source: TableSource, layout: Layout, records: bool) -> _Parsed:
     if not problems:
         problems += _repeats(source, table, layout)
     if not (problems or faults or wrong_totals or records):
-        problems += unmarked_totals(header, body, table, source, layout, selection)
+        labels = [
+            place for place, sure in label_columns(header, layout).items() if sure or not holds_numbers(body[place])
+        ]
+        problems += unmarked_totals(header, body, table, source, labels, selection)
     if layout.others:
         header, others = with_other_columns(header, source)
         faults += [own for own in add_columns(table, body, header, source, others) if own.rows.any()]
@@ -136,6 +140,7 @@ def _long_rows(
 ) -> tuple[Header, pd.DataFrame, list[Problem]]:
     """The rows that are selected, in long form."""
     body, problems = select_rows(header, data_rows(header, source, layout, account), source, selection, account), []
+    body = without_false_zeros(header, body, source, layout)
     if header.spread and not body.empty:
         problems = [problem for fault in misshapen(header, body) for problem in _problems(source, header, body, fault)]
         account.is_wide = True

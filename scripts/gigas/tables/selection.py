@@ -40,18 +40,20 @@ def select_rows(
             continue
         if position is None:
             fix = f"use one of its headers ({listed(cell for n, cell in enumerate(header.cells) if n in body)})"
-            raise InputError(
-                Problem(source.file, "the file has no such column", fix, place="setting where", value=name)
-            )
+            cause = "the file has no such column"
+            raise InputError(Problem(source.file, cause, fix, place="setting where", value=name))
         selection.columns[name] = position
         column, months = whole[position], position == header.times.get("month")
         if isinstance(wanted, Except):
             chosen = ~_among(column, wanted.left_out, months)
+            if "" not in wanted.left_out:
+                _check_blanks(header, whole, position, ~chosen, source)
         else:
             selection.listed.add(position)
             chosen = _among(column, wanted, months)
             _check_values(header, column, name, wanted, source, months)
-            _check_blanks(header, whole, position, chosen, source, account)
+            if blanks := _check_blanks(header, whole, position, chosen, source):
+                account.note(f"rows are left out because their '{name}' is blank: {blanks:,}.")
         account.leave_out(int((keep & ~chosen).sum()), f"not selected by '{name}'")
         keep &= chosen
     if len(body) and not keep.any():
@@ -95,23 +97,20 @@ def _check_values(
             raise InputError(Problem(source.file, cause, fix, place="setting where", value=value))
 
 
-def _check_blanks(
-    header: Header, body: pd.DataFrame, position: int, chosen: Bools, source: TableSource, account: Account
-) -> None:
-    """A yearbook writes a name once and leaves the rows below it blank. Those rows must not be lost."""
+def _check_blanks(header: Header, body: pd.DataFrame, position: int, named: Bools, source: TableSource) -> int:
+    """How many other rows of data have a blank. A yearbook writes a name once, and leaves the rows below it blank."""
     column, name = body[position], header.cells[position]
-    blank = (column == "").to_numpy() & ~chosen
+    blank = (column == "").to_numpy() & ~named
     if not blank.any():
-        return
+        return 0
     rows = body[blank]
     data = (rows != "").sum(axis=1).to_numpy() > 1
     for place in rows:
         data &= True if (marks := marks_of(rows[place])) is None else marks == 0
     blank[blank] = data
-    follows = blank[1:] & chosen[:-1]
+    follows = blank[1:] & named[:-1]
     if follows.any() and not ((column.array[1:] == column.array[:-1]) & (column.array[1:] != "")).any():
         cause = "the cell is blank, but the row may belong to the name above it"
         fix = "write the name in every row"
         raise InputError(Problem(source.file, cause, fix, int(body.index[1:][follows][0]), name))
-    if blank.any():
-        account.note(f"rows are left out because their '{name}' is blank: {blank.sum():,}.")
+    return int(blank.sum())

@@ -3,10 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from gigas.errors import InputError, Problem
-from gigas.settings.tables import IndexSource, Step, TableSource, WeekSystem
+from gigas.settings.tables import Step, TableSource, WeekSystem
 from gigas.tables.calendar import STEPS, Calendar, time_columns
-from gigas.tables.headers.matching import stated_unit
 from gigas.tables.layout import Layout, Number, Text, Time, Wide
 from gigas.tables.reader import read_table
 
@@ -56,43 +54,6 @@ def read_catch_effort(
     watched = (("mean_weight_kg", "catch_n"),) * needs_weights
     layout = Layout(columns, Time(steps, weeks=weeks), any_of, wide=Wide(), watched=watched)
     return _by_time(_without_zero_weights(read_table(source, layout)))
-
-
-def read_indices(source: TableSource) -> pd.DataFrame:
-    """`index`, time, `value` and perhaps `cv`, in the file's order. Zeros, and a long table's blanks, are kept.
-
-    The standard error of an index's logarithm is close to its CV, and stands for it.
-    """
-    scale = stated_unit(source, "se")
-    if scale not in (None, "log", "index"):
-        raise InputError(
-            Problem(source.file, "is no scale", "write log or index", place="setting units.se", value=scale)
-        )
-    columns = (Text("index", default="Index"), Number("value", blanks=True, minimum=0), _amount("cv"))
-    time, wide = Time(("year", "quarter", "month")), Wide("value", "index")
-    errors = (Number("se", blanks=True, minimum=0),) if scale else ()
-    table = read_table(
-        source, Layout((*columns, *errors), time, unique=("index", "time"), wide=wide, series=("value",))
-    )
-    if scale:
-        cv = table.pop("se") / (table.value.where(table.value > 0) if scale == "index" else 1)
-        table["cv"] = cv.fillna(table.get("cv", np.nan))
-    return _with_errors(table, source, source.se_file) if isinstance(source, IndexSource) and source.se_file else table
-
-
-def _with_errors(table: pd.DataFrame, source: TableSource, se_file: TableSource) -> pd.DataFrame:
-    """An error where there is no value is not used. A value without an error has only the model's own."""
-    errors, keys = read_indices(se_file), ["index", *time_columns(table)]
-    if errors["index"].nunique() == table["index"].nunique() == 1:
-        errors["index"] = table["index"].iloc[0]
-    if "cv" in table:
-        raise InputError(Problem(source.file, "has errors of its own beside 'se_file'", "keep one of the two"))
-    if time_columns(errors) != time_columns(table):
-        raise InputError(Problem(se_file.file, f"has other time columns than {source.file}", "give both the same"))
-    if unknown := sorted(set(errors["index"]) - set(table["index"])):
-        fix = "use the same names in both files, or leave it out with 'ignore'"
-        raise InputError(Problem(se_file.file, f"{source.file} has no such index", fix, column=unknown[0]))
-    return table.merge(errors[[*keys, "value"]].rename(columns={"value": "cv"}), "left", keys)
 
 
 def read_biomass(source: TableSource) -> pd.DataFrame:

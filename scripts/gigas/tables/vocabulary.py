@@ -20,7 +20,7 @@ def slug(text: str) -> str:
 
 
 def _by_spelling(spellings: dict[str, str]) -> dict[str, str]:
-    return {word: meaning for meaning, words in spellings.items() for word in (meaning, *words.split())}
+    return {slug(word): meaning for meaning, words in spellings.items() for word in (meaning, *words.split())}
 
 
 # Headers without their unit, as slugs.
@@ -38,9 +38,9 @@ HEADERS = _by_spelling(
         "member": "miembro country pais flag bandera",
         "gear": "arte arte_de_pesca aparejo fishing_gear",
         "area": "zona zone",
-        "catch": "catches landings landing total_catch captura capturas captura_total desembarque desembarques "
-        "desembarco 渔获量 产量",
-        "effort": "fishing_effort esfuerzo esfuerzo_de_pesca esfuerzo_pesquero 努力量 捕捞努力量",
+        "catch": "obscat obsc catches landings landing total_catch captura capturas captura_total desembarque "
+        "desembarques desembarco 渔获量 产量",
+        "effort": "obseff fishing_effort esfuerzo esfuerzo_de_pesca esfuerzo_pesquero 努力量 捕捞努力量",
         "effort_unit": "effort_units unit_of_effort unidad_de_esfuerzo unidad_esfuerzo",
         "cpue": "nominal_cpue cpue_nominal rendimiento",
         "mean_weight": "meanweight mbw obsmbw average_weight avg_weight mean_wt mean_body_weight peso_medio "
@@ -56,9 +56,9 @@ HEADERS = _by_spelling(
         "biomass": "biomasa",
         "biomass_se": "se_biomass biomass_sd biomasa_ee biomasa_se",
         "index": "indice series serie",
-        "value": "valor",
-        "cv": "se_log log_se sd_log log_sd selog logse sdlog logsd",
-        "se": "sd ee stdev std_error std_err stderr standard_error error_estandar",
+        "value": "valor obsi",
+        "cv": "c_v coef_var coefficient_of_variation se_log log_se sd_log log_sd selog logse sdlog logsd",
+        "se": "s_e e_e sd ee stdev std_error std_err stderr standard_error error_estandar",
         "regime": "regimen phase fase",
         "lat": "latitude latitud 纬度",
         "lon": "long lng longitude longitud 经度",
@@ -77,8 +77,10 @@ UNITS = _by_spelling(
         "g": "gr grs gram grams gramos 克",
         "kg": "kgs kilo kilos kilogram kilograms kilogramos 千克 公斤",
         "t": "ton tons tonne tonnes tn tm mt metric_ton metric_tons metric_tonnes "
-        "toneladas_metricas toneladas tonelada 吨",
-        "kt": "thousand_t thousand_tonnes thousand_tons 1000_t 000_t miles_t miles_de_t miles_de_toneladas",
+        "toneladas_metricas toneladas tonelada tmb 吨 トン 톤",
+        "kt": "thousand_t thousand_tonnes thousand_tons 1000_t 000_t miles_t miles_de_t miles_de_toneladas "
+        "thousands_of_tonnes 1000_tonnes 1000_tons 1000_toneladas miles_de_tm miles_de_tmb miles_de_toneladas_metricas "
+        "千吨 千トン 천톤",
         "n": "no num number numbers numero individuals individuos ind ejemplares 尾",
         "mm": "milimetros",
         "cm": "centimetros",
@@ -100,18 +102,18 @@ EFFORT_UNITS = _by_spelling(
 DIMENSIONS = ({"t": 10**6, "kg": 10**3, "g": 1, "kt": 10**9}, {"cm": 10, "mm": 1, "m": 1000}, {"n": 1})
 
 _MONTH_NAMES = (
-    "january jan enero ene",
-    "february feb febrero",
-    "march mar marzo",
+    "january jan enero ene janeiro",
+    "february feb febrero fevereiro fev",
+    "march mar marzo marco",
     "april apr abril abr",
-    "may mayo",
-    "june jun junio",
-    "july jul julio",
+    "may mayo maio mai",
+    "june jun junio junho",
+    "july jul julio julho",
     "august aug agosto ago",
-    "september sep sept septiembre setiembre set",
-    "october oct octubre",
-    "november nov noviembre",
-    "december dec diciembre dic",
+    "september sep sept septiembre setiembre set setembro",
+    "october oct octubre outubro out",
+    "november nov noviembre novembro",
+    "december dec diciembre dic dezembro dez",
 )
 MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 ROMAN = {numeral: n for n, numeral in enumerate("i ii iii iv v vi vii viii ix x xi xii".split(), 1)}

@@ -14,7 +14,7 @@ from gigas.settings.base import nearest
 from gigas.settings.links import FromCpue
 from gigas.settings.state_space import StateSpaceSettings
 from gigas.settings.tables import TableSource
-from gigas.tables.standard import read_indices
+from gigas.tables.indices import read_indices
 
 
 class Data(NamedTuple):

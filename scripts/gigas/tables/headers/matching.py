@@ -84,14 +84,15 @@ def match_columns(cells: list[str], source: TableSource, layout: Layout) -> Matc
         kept = [m for m in matches if m.rank == 0] or [m for m in matches if m.size or stem_of(name) not in known]
         found[name] = sorted(kept, key=lambda match: match.rank)
     found = {name: matches for name, matches in found.items() if matches}
-    return found | _vague_times(cells, found) if layout.time else found
+    return found | _vague_times(cells, found, "value" in wanted) if layout.time else found
 
 
 def positions(matches: Matches) -> set[int]:
     return {match.position for own in matches.values() for match in own}
 
 
-def _vague_times(cells: list[str], found: Matches) -> Matches:
+def _vague_times(cells: list[str], found: Matches, of_index: bool) -> Matches:
+    """SPiCT has `timeC` for its catches and `timeI` for its indices."""
     if any(name in found for name in ("date", "year", "season")):
         return {}
     taken = positions(found)
@@ -99,6 +100,7 @@ def _vague_times(cells: list[str], found: Matches) -> Matches:
         name: [Match(position, cell, GUESSED)]
         for position, cell in enumerate(cells)
         if (name := VAGUE_TIME_HEADERS.get(slug(cell))) and name not in found and position not in taken
+        if slug(cell) != ("timec" if of_index else "timei")
     }
     return vague if "year" in vague else {name: own for name, own in vague.items() if name == "date"}
 

@@ -14,9 +14,9 @@ from gigas.tables.headers.names import stem_and_unit, stem_of
 from gigas.tables.layout import Layout, Text, Time
 from gigas.tables.lookalikes import is_about, is_squid
 from gigas.tables.numbers import is_number
+from gigas.tables.phrases import UNITS_OF_CATCH, UNKNOWN_UNIT, titled_unit, unit_in
 from gigas.tables.times.parsing import can_give
 from gigas.tables.vocabulary import DIMENSIONS, HEADERS, slug
-from gigas.tables.wide.headings import unit_in
 
 _YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
 _TOPICS = ("catch", "effort", "count", "mean_weight")
@@ -32,8 +32,10 @@ def column_problems(header: Header, source: TableSource, layout: Layout) -> Iter
     yield from header.spread.problems if header.spread else ()
     unitless = {m.header: stem_of(n) for n, matches in header.matches.items() for m in matches if m.size is None}
     for theirs, stem in unitless.items():
-        unit = _unit_for(next(name for name in header.matches if stem_of(name) == stem), header.titles)
+        unit = _unit_for(next(name for name in header.matches if stem_of(name) == stem), [theirs, *header.titles])
         fix = f"name the column like '{stem}_{unit}', or give its unit with {setting(source, 'units', {stem: unit})}"
+        if unit in UNITS_OF_CATCH and titled_unit([theirs, *header.titles], UNITS_OF_CATCH) == UNKNOWN_UNIT:
+            fix = f"convert the numbers to {unit} if they are not, and {fix}"
         yield Problem(source.file, "the header gives no known unit", fix, header.row, theirs)
     for name, (first, *others) in header.matches.items():
         if twin := next((other for other in others if (other.rank, other.size) == (first.rank, first.size)), None):

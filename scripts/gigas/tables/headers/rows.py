@@ -16,6 +16,7 @@ MAX_HEADER_ROWS = 5
 _YEAR = re.compile(r"(18|19|20|21)\d\d")
 # The share of steps between the numbers of a header, such as months or length classes, that must be equal.
 _REGULAR = 0.6
+_SHARE_OF_YEAR = re.compile(r"\d{4} ?%")
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def blocks(sheet: Sheet) -> Iterator[Block]:
     for place, cells in enumerate(rows):
         if sum(map(bool, cells)) < 2 or place <= last:
             continue
-        if not _is_heading(uncommented(cells)):
+        if not is_heading(uncommented(cells)):
             if last >= 0 and sum(map(is_number, cells)) > 1 and not is_comment(cells):
                 return
             continue
@@ -64,7 +65,7 @@ def blocks(sheet: Sheet) -> Iterator[Block]:
             last = end
             yield Block(top + 1, end + 1, _parts(sheet, top, end), data)
             # A row above that starts in the first column may be a title, or may head groups of columns.
-            if top and sum(map(bool, rows[top - 1])) > 1 and _is_heading(rows[top - 1]) and sheet.delimiter != SPACES:
+            if top and sum(map(bool, rows[top - 1])) > 1 and is_heading(rows[top - 1]) and sheet.delimiter != SPACES:
                 yield Block(top, end + 1, _parts(sheet, top - 1, end), data)
             if any(map(is_number, data[0])) and sum(map(bool, cells)) >= sum(map(bool, data[0])):
                 return
@@ -79,12 +80,15 @@ def _extent(rows: list[list[str]], place: int) -> tuple[int, int]:
     """The first column is named in only one row of a header, and is blank in the others."""
     left = min(_first_filled(row) for row in rows[place : place + MAX_HEADER_ROWS + 1] if any(row))
     top = end = place
-    while end + 1 < len(rows) and end - top + 1 < MAX_HEADER_ROWS and _is_heading(below := rows[end + 1]):
+    while end + 1 < len(rows) and end - top + 1 < MAX_HEADER_ROWS and is_heading(below := rows[end + 1]):
         corner = below[left] if left < len(below) else ""
-        if corner and not (slug(corner) in HEADERS and all(_first_filled(row) > left for row in rows[top : end + 1])):
+        # pandas writes the names of the first columns in a row of their own.
+        alone = end > top and not any(below[len(below) // 2 + 1 :]) and all(slug(x) in HEADERS for x in below if x)
+        first = slug(corner) in HEADERS and all(_first_filled(row) > left for row in rows[top : end + 1])
+        if corner and not (first or alone):
             break
         end += 1
-    while top and end - top + 1 < MAX_HEADER_ROWS and _is_heading(above := rows[top - 1]) and not is_comment(above):
+    while top and end - top + 1 < MAX_HEADER_ROWS and is_heading(above := rows[top - 1]) and not is_comment(above):
         filled = [cell for cell in above if cell]
         spans = len(filled) > 1 or _YEAR.fullmatch(filled[0])
         if not spans or _first_filled(above) <= left:
@@ -97,9 +101,9 @@ def _first_filled(cells: list[str]) -> int:
     return next(place for place, cell in enumerate(cells) if cell)
 
 
-def _is_heading(cells: list[str]) -> bool:
+def is_heading(cells: list[str]) -> bool:
     """Words, with no numbers but years or a regular sequence."""
-    numbers = [cell for cell in cells if is_number(cell)]
+    numbers = [cell for cell in cells if is_number(cell) and not _SHARE_OF_YEAR.fullmatch(cell)]
     if not any(cell.lower() not in MISSING_VALUE for cell in cells) or is_number(cells[0]):
         return False
     if all(_YEAR.fullmatch(cell) for cell in numbers):

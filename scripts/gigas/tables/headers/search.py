@@ -11,7 +11,7 @@ from gigas.tables.fixes import setting
 from gigas.tables.headers.header import Header, titles_above
 from gigas.tables.headers.matching import Match, match_columns, positions
 from gigas.tables.headers.problems import column_problems
-from gigas.tables.headers.rows import Block, blocks, continues_below
+from gigas.tables.headers.rows import MAX_HEADER_ROWS, Block, blocks, continues_below, is_heading
 from gigas.tables.layout import Layout
 from gigas.tables.times.parsing import can_give
 from gigas.tables.vocabulary import EFFORT_UNITS, UNITS, slug
@@ -27,7 +27,8 @@ def find_header(sheets: list[Sheet], source: TableSource, layout: Layout) -> Hea
     if not found:
         raise InputError(Problem(source.file, "is empty", "put a header in its first row and the data below"))
     best, complete = max(found, key=_score), [header for header in found if _is_complete(header, source, layout)]
-    if not complete or (layout.wide and all(continues_below(own.sheet, own.last_row) for own in complete)):
+    unsure = [own for own in complete if not own.times or continues_below(own.sheet, own.last_row)]
+    if not complete or (layout.wide and len(unsure) == len(complete)):
         others = [header for sheet in sheets if (header := _other_header(sheet, source, layout))]
         if usable := [header for header in others if _is_complete(header, source, layout)]:
             best, complete = max(usable, key=_reach), usable
@@ -66,6 +67,10 @@ def _plain_headers(sheet: Sheet, source: TableSource, layout: Layout) -> Iterato
         cells, below = uncommented(written), next(iter(sheet.head[number:]), [])
         data = next((row for row in sheet.head[number:] if not is_comment(row)), below)
         # The words of a title are no header, whatever they name.
+        if sum(map(bool, cells)) == 1 and any(
+            sum(map(bool, row)) > 1 and is_heading(row) for row in _next_rows(sheet, number)
+        ):
+            continue
         if any(cells) and (sheet.delimiter != SPACES or len(cells) == len(data)):
             if _is_row_of_units(below):
                 units = below + [""] * len(cells)
@@ -76,6 +81,10 @@ def _plain_headers(sheet: Sheet, source: TableSource, layout: Layout) -> Iterato
                 if "count" in matches and _numbers_the_rows(matches["count"][0], sheet.head[number:]):
                     del matches["count"]
                 yield Header(sheet, number, number, cells, matches)
+
+
+def _next_rows(sheet: Sheet, number: int) -> list[list[str]]:
+    return [row for row in sheet.head[number:] if any(row)][:MAX_HEADER_ROWS]
 
 
 def _numbers_the_rows(column: Match, rows: list[list[str]]) -> bool:

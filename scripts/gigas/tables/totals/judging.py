@@ -35,18 +35,23 @@ class Key:
 
 @dataclass
 class Verdicts:
-    """For each row. `sums` is the nearest sum of a total's parts. A total that has no parts is `data`."""
+    """For each row. `sums` is the nearest sum of a total's parts. A total that has no parts is `data`.
+
+    `outsiders` has, for a total that is right but for some rows beside it, the first of those. It is -1 for others.
+    """
 
     data: Bools
     agrees: Bools
     differs: Bools
     sums: Floats
+    outsiders: Ints
 
 
 def judge(keys: list[Key], mark: Ints, amounts: Amounts) -> Verdicts:
     """Narrow totals come first, because one that turns out to be data is a part of the wider ones."""
     rows = len(mark)
-    verdicts = Verdicts(mark == Mark.NONE, np.zeros(rows, bool), np.zeros(rows, bool), np.full(rows, np.nan))
+    none = np.zeros(rows, bool)
+    verdicts = Verdicts(mark == Mark.NONE, none.copy(), none.copy(), np.full(rows, np.nan), np.full(rows, -1))
     marked = np.flatnonzero((mark != Mark.NONE) & (mark != Mark.DERIVED))
     openings = np.column_stack([mark[marked], *(key.open[marked] for key in keys)])
     patterns, which = np.unique(openings, axis=0, return_inverse=True)
@@ -58,8 +63,38 @@ def judge(keys: list[Key], mark: Ints, amounts: Amounts) -> Verdicts:
         totals[marked[which.ravel() == number]] = True
         closed = np.flatnonzero(patterns[number, 1:] == 0).tolist()
         by_tier = {tier: groups(tuple(n for n in closed if keys[n].tier <= tier)) for tier in reversed(Tier)}
-        _judge_alike(totals, Mark(patterns[number, 0]), by_tier, amounts, verdicts)
+        if (own := Mark(patterns[number, 0])) == Mark.LOOSE:
+            _judge_loose(totals, by_tier[Tier.TEXT], amounts, verdicts)
+        else:
+            _judge_alike(totals, own, by_tier, amounts, verdicts)
+        if own == Mark.PLAIN and all(n in closed for n, key in enumerate(keys) if key.tier == Tier.TIME):
+            _find_outsiders(totals, by_tier[Tier.NAME], amounts, verdicts)
     return verdicts
+
+
+def _judge_loose(totals: Bools, groups: Ints, amounts: Amounts, verdicts: Verdicts) -> None:
+    """They are totals if most of those with two or more parts equal their sum."""
+    sums = sums_between_totals(groups, amounts.values, verdicts.data)
+    agrees = totals & (np.abs(sums.nearest - amounts.values) <= rounding(amounts.values, sums.parts, amounts.step))
+    telling = totals & (sums.parts > 1) & (amounts.values > 0)
+    summing = totals & (sums.parts > 0) & (2 * (agrees & telling).sum() > telling.sum())
+    verdicts.sums[summing] = sums.nearest[summing]
+    verdicts.agrees |= summing & agrees
+    verdicts.differs |= summing & ~agrees & ~np.isnan(amounts.values)
+    verdicts.data |= totals & ~summing
+
+
+def _find_outsiders(totals: Bools, groups: Ints, amounts: Amounts, verdicts: Verdicts) -> None:
+    """A group's one plain total leaves out nothing. A quota or last year's catch below it must not be added."""
+    values, parts = amounts.values, verdicts.data & (amounts.values > 0)
+    sums = sums_between_totals(groups, values, verdicts.data)
+    short = sums.whole - values > rounding(values, sums.parts, amounts.step)
+    only = np.bincount(groups, totals)[groups] == 1
+    for row in np.flatnonzero(totals & verdicts.agrees & short & only)[:1]:
+        members = np.flatnonzero(parts & (groups == groups[row]))
+        above, below = members[members < row], members[members > row]
+        sums_above = abs(values[above].sum() - values[row]) <= abs(values[below].sum() - values[row])
+        verdicts.outsiders[row] = (below if sums_above and len(below) else members)[0]
 
 
 def _judge_alike(totals: Bools, mark: Mark, by_tier: dict[Tier, Ints], amounts: Amounts, verdicts: Verdicts) -> None:

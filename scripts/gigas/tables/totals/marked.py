@@ -1,5 +1,6 @@
 """Rows that are marked as totals: checked against the rows that they sum, and then left out."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from gigas.tables.fixes import setting, without_value
 from gigas.tables.headers.header import Header
 from gigas.tables.headers.matching import is_named
 from gigas.tables.layout import Layout
+from gigas.tables.lookalikes import is_about
 from gigas.tables.notes import first_rows
 from gigas.tables.numbers import holds_numbers
 from gigas.tables.selection import Selection
@@ -38,6 +40,20 @@ class _Rows:
 
     def any_of(self, masks: Iterable[Bools]) -> Bools:
         return np.logical_or.reduce([np.zeros(len(self.body), bool), *masks])
+
+    def origin(self, row: int) -> str:
+        return self.header.cells[self.body[ORIGIN].iloc[row]]
+
+    def marking(self, row: int) -> int:
+        """The column that marks a row as a total. That of a wide table's header comes first."""
+        return max(self.marks, key=lambda place: (self.marks[place][row] > 0, place in self.header.made))
+
+    def naming(self, place: int, row: int) -> tuple[str, str | None, str]:
+        """The file's column and the row's name in it, if it has one, with the setting that leaves the row out."""
+        if place in self.header.made:
+            return self.origin(row), None, setting(self.source, "ignore", [self.origin(row)])
+        column, name = self.header.cells[place], self.body[place].iloc[row]
+        return column, name, without_value(self.source, column, [name])
 
     @property
     def undated(self) -> Bools:
@@ -77,7 +93,9 @@ def without_totals(
     harmless = verdicts.differs & spans_time & (header.spread is None)
     _account_for(verdicts, mark, harmless, body.index, amounts, account)
     wrong = np.flatnonzero((verdicts.differs & ~harmless) | lost)[:ROWS_LISTED]
-    return body[verdicts.data], [_problem(rows, n, amounts, None if lost[n] else verdicts.sums[n]) for n in wrong]
+    problems = [_problem(rows, n, amounts, None if lost[n] else verdicts.sums[n]) for n in wrong]
+    outside = [_outsider(rows, n, verdicts.outsiders[n]) for n in np.flatnonzero(verdicts.outsiders >= 0).tolist()]
+    return body[verdicts.data], problems + outside
 
 
 def _marks(
@@ -86,13 +104,28 @@ def _marks(
     """By column. One name alone marks nothing, and 'Average' may be a category in a column of unknown meaning."""
     marks = {}
     for place in (*axes, *(own for own in labels if not is_named(header.cells[own], source.ignore))):
-        if (own := marks_of(body[place])) is None:
+        own = marks_of(body[place])
+        if place == header.times.get("year") and (spans := _spans_of_years(body[place])) is not None:
+            own = np.where(spans, Mark.NAMED, 0 if own is None else own)
+        if own is None:
             continue
+        if is_about(header.cells[place], "vessel"):
+            # A vessel may be called 'Total I' or 'Todos Unidos'.
+            own = np.where((own == Mark.NAMED) | (own == Mark.WHOLE), Mark.LOOSE, own)
         if place in axes:
-            marks[place] = np.where(own == Mark.WHOLE, Mark.PLAIN, own)
+            marks[place] = np.where((own == Mark.WHOLE) | (own == Mark.LOOSE), Mark.PLAIN, own)
         elif body[place].nunique() > 1:
             marks[place] = own * ((own != Mark.DERIVED) | labels[place])
     return marks
+
+
+def _spans_of_years(years: pd.Series) -> Bools | None:
+    """'2019-2020' is no season in a table that also has 2019 and 2020."""
+    texts = set(years.unique().tolist())
+    spans = [
+        text for text in texts if (ends := re.fullmatch(r"(\d{4}) ?[-–] ?(\d{4})", text)) and texts >= {*ends.groups()}
+    ]
+    return years.isin(spans).to_numpy() if spans else None
 
 
 def _keys(rows: _Rows, layout: Layout, labels: dict[int, bool]) -> list[Key]:
@@ -142,20 +175,25 @@ def _account_for(
 
 def _problem(rows: _Rows, row: int, amounts: Amounts, summed: float | None) -> Problem:
     """`summed` is None for the total of a period that has no other values."""
-    header, body, source = rows.header, rows.body, rows.source
-    place = max(rows.marks, key=lambda own: (rows.marks[own][row] > 0, own in header.made))
-    origin = header.cells[body[ORIGIN].iloc[row]] if header.spread else ""
-    column, label = (origin, None) if place in header.made else (header.cells[place], body[place].iloc[row])
+    place = rows.marking(row)
+    column, label, leave_out = rows.naming(place, row)
     if summed is None:
         cause, fix = "this total has no parts, and would be lost", "add its parts, or give every period as a total"
     else:
-        under = f" under '{origin}'" if origin and label else ""
+        under = f" under '{rows.origin(row)}'" if rows.header.spread and label else ""
         cause = (
             f"this total{under} is {amounts.shown(amounts.values[row])}, but its parts add up to "
             f"{amounts.shown(summed)}, so they may be incomplete or count twice"
         )
-        leave_out = without_value(source, column, [label]) if label else setting(source, "ignore", [column])
         fix = f"correct the numbers or, if the parts are right, leave the total out with the setting {leave_out}"
         if label and rows.marks[place][row] != Mark.PLAIN:
             fix += ". If it is no total, list it with the other names in the setting 'where'"
-    return Problem(source.file, cause, fix, int(body.index[row]), column, label)
+    return Problem(rows.source.file, cause, fix, int(rows.body.index[row]), column, label)
+
+
+def _outsider(rows: _Rows, total: int, row: int) -> Problem:
+    place = rows.marking(total)
+    column, label, leave_out = rows.naming(place, row)
+    cause = "this is not in the total beside it, but would be added to the catch"
+    fix = f"leave it out with the setting {leave_out}. If it is catch, set {rows.naming(place, total)[2]}"
+    return Problem(rows.source.file, cause, fix, int(rows.body.index[row]), column, label)

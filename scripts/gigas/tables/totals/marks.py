@@ -11,28 +11,40 @@ from gigas.arrays import Ints
 
 class Mark(IntEnum):
     NONE = 0
-    NAMED = 1
+    LOOSE = 1
+    """'Nacional', which is a total only if it equals the sum of the others."""
+    NAMED = 2
     """'Total Norte', which may be the sum of only some of the rows beside it."""
-    WHOLE = 2
+    WHOLE = 3
     """'All ports' or 'Combined', which can also be an ordinary name."""
-    PLAIN = 3
+    PLAIN = 4
     """'Total'."""
-    DERIVED = 4
+    DERIVED = 5
     """'Mean' or '%', which is no sum and no data either."""
 
 
-_TOTAL = r"(?:(?:grand|gran)[ _-]?)?(?:sub[ _.-]?)?(?:t ?o ?t ?a ?l(?:s|es)?|totaux)"
-_SUM = r"(?:tot|sum|sumas?|sumatoria|somme)"
-_CHINESE = "(?:合计|总计|小计|共计|合計|總計|小計|합계|소계)"
+_TOTAL = r"(?:(?:grand|gran)[ _-]?)?(?:t ?o ?t ?a ?l(?:s|es)?|totaux)"
+_SUBTOTAL = r"sub[ _.-]?tot(?:al|ales|als)?"
+_SUM = r"(?:tot|sum|sumas?|sumatoria|somme|summe|gesamt|insgesamt|всего|итого|σ|計|计|계)"
+_UNSPACED = "(?:合计|总计|共计|合計|總計|総計|総数|합계|총계)"
 _SIGNS = r"[ _.,:;/()*=-]"
+_ALL = rf"\(?(?:all|both|tod[oa]s|amb[oa]s|whole|{_SUM})"
+_EXTENTS = (
+    "nacional|national|nationwide|litoral|global|general|regional|pa.s|ann?ual|全国|전체|전국|m ?\\+ ?[fh]|eu ?-?[0-9]*"
+)
 # In the syntax that Python and Arrow share. A later pattern overrides an earlier one.
 _PATTERNS = (
-    (Mark.WHOLE, rf"(?:all|both|tod[oa]s|amb[oa]s|whole|{_SUM})(?:{_SIGNS}.*)?|(?:.* )?combined|overall|world|mundo"),
+    (Mark.LOOSE, rf"{_EXTENTS}|{_ALL}{_SIGNS}.*"),
+    (
+        Mark.WHOLE,
+        rf"{_ALL}(?: l[oa]s)?(?:{_SIGNS}[^ ]*)?|(?:.* )?combined|overall|world|mundo",
+    ),
     (Mark.NONE, r".*\b(?:others?|otr[oa]s|dem.s|santos|saints|round|weight|day|night)\b.*"),
-    (Mark.NAMED, rf"{_SIGNS}*{_TOTAL}.*|.*{_SIGNS}{_TOTAL}{_SIGNS}*|(?:tot\.|suma ).*|.*{_CHINESE}.*"),
+    (Mark.NAMED, rf"{_SIGNS}*(?:{_TOTAL}|{_SUBTOTAL}).*|.*{_SIGNS}(?:{_TOTAL}|{_SUBTOTAL}){_SIGNS}*|(?:tot\.|suma ).*"),
+    (Mark.NAMED, rf".*(?:{_UNSPACED}|小计|小計|소계).*"),
     (
         Mark.PLAIN,
-        rf"{_SIGNS}*(?:{_TOTAL}|{_SUM}|{_CHINESE}|σ)(?:{_SIGNS}+(?:general|ann?ual|year|a.o|t|kg|[0-9]{{4}}))*{_SIGNS}*",
+        rf"{_SIGNS}*(?:{_TOTAL}|{_SUM}|{_UNSPACED})(?:{_SIGNS}+(?:general|ann?ual|year|a.o|t|kg|[0-9]{{4}}))*{_SIGNS}*",
     ),
     (Mark.DERIVED, r"(?:mean|average|promedio|porcentaje|percent|percentage|participaci.n|variaci.n|var\.? ?%|%)\W*"),
 )
@@ -45,7 +57,7 @@ def mark_of(text: str) -> Mark:
 
 
 def is_total(text: str) -> bool:
-    return mark_of(text) not in (Mark.NONE, Mark.DERIVED)
+    return mark_of(text) not in (Mark.NONE, Mark.LOOSE, Mark.DERIVED)
 
 
 def marks_of(column: pd.Series) -> Ints | None:

@@ -68,6 +68,13 @@ def sums_neighbours(groups: Ints, values: Floats, is_part: Bools, slack: Floats)
     return found[np.argsort(order)]
 
 
+def equals_next(groups: Ints, values: Floats) -> Bools:
+    """Whether a row has the value of the next row in its group."""
+    order = np.argsort(groups, kind="stable")
+    same = (np.diff(groups[order]) == 0) & (np.diff(values[order]) == 0)
+    return np.append(same, False)[np.argsort(order)]
+
+
 def _running(groups: Ints, values: Floats) -> tuple[Ints, Floats, Ints, Ints]:
     """The rows' order by group, the sum of all before each row, and where each row's group starts and ends."""
     order = np.argsort(groups, kind="stable")

@@ -9,7 +9,7 @@ from gigas.tables.headers.header import Header
 from gigas.tables.headers.matching import is_named
 from gigas.tables.layout import Layout
 from gigas.tables.selection import Selection
-from gigas.tables.unused import mixtures, quantities
+from gigas.tables.unused import mixtures, quantities, repeats
 from gigas.tables.unused.column import Unused
 
 
@@ -28,11 +28,16 @@ def unused_problems(
     columns = [column for place, column in heeded.items() if place not in selection.listed]
     of_file = [column for place, column in heeded.items() if place in header.unused and place not in selection.listed]
     quantities.mention_errors(of_file, header, source, layout, account)
+    quantities.mention_shares_and_minutes(of_file, table, account)
     checks = (
         mixtures.of_kinds(columns, source, layout),
         mixtures.of_units(list(heeded.values()), header, source),
         mixtures.of_fleets(of_file, table, source, layout),
         mixtures.of_indices(of_file, table, source, layout),
+        repeats.of_other_rows(of_file, header, table, source),
+        repeats.of_error_rows(header, table, source),
+        repeats.of_versions(of_file, table, source),
+        repeats.of_twin_columns(of_file, header, source),
         quantities.taken_as_absent(of_file, header, table, source, layout),
     )
     by_column: dict[str | None, Problem] = {}

@@ -13,14 +13,14 @@ from gigas.tables.headers.names import stem_and_unit
 from gigas.tables.headers.problems import naming
 from gigas.tables.layout import Layout
 from gigas.tables.lookalikes import is_about, is_fleet, is_species, is_squid, words_of
+from gigas.tables.phrases import UNITS_OF_CATCH, titled_unit
 from gigas.tables.unused.column import Unused
 from gigas.tables.vocabulary import fold
-from gigas.tables.wide.headings import UNITS_OF_CATCH, titled_unit
 
 _STOCK_WORDS = frozenset(("stock", "stocks", "fishstock", "poblacion"))
 _FLEET_WORDS = frozenset(("fleet", "flota", "fishery", "pesqueria"))
 _QUANTITIES = ("catch", "effort", "money", "mean_weight")
-_FEW = 3
+_FAO_AREAS = frozenset(map(str, (21, 27, 31, 34, 37, 41, 47, 48, 51, 57, 58, 61, 67, 71, 77, 81, 87, 88)))
 
 
 def of_kinds(columns: list[Unused], source: TableSource, layout: Layout) -> Iterator[Problem]:
@@ -34,10 +34,10 @@ def of_kinds(columns: list[Unused], source: TableSource, layout: Layout) -> Iter
 def _kind(column: Unused, layout: Layout) -> tuple[str, str] | None:
     """What a column's several values are, and the likeliest to be wanted."""
     header, words = column.header, words_of(column.header)
-    by_header = is_about(header, "species", "variable") or "fao" in words
+    by_header = is_about(header, "species", "variable") or "area" in words or "fao" in words
     if (column.numeric and not by_header) or len(names := column.names) < 2 or not column.holds_names:
         return None
-    if "fao" in words and words & {"area", "zona", "zone"}:
+    if words & {"area", "zona", "zone"} and ("fao" in words or ("87" in names and _FAO_AREAS.issuperset(names))):
         return "FAO areas", next((name for name in names if "87" in name or "southeast" in fold(name)), names[0])
     squids = list(filter(is_squid, names))
     if is_about(header, "species"):
@@ -46,8 +46,7 @@ def _kind(column: Unused, layout: Layout) -> tuple[str, str] | None:
         return ("stocks" if stocks else "species", min(squids, key=len, default=names[0])) if several else None
     if is_about(header, "vessel", "bait", "remark", "series") and not words <= {"name", "nombre"}:
         return None
-    species = sum(map(is_species, names))
-    if len(squids) < len(names) and ((squids and (species > 1 or len(names) <= _FEW)) or 2 * species > len(names)):
+    if len(squids) < len(names) and (squids or 2 * sum(map(is_species, names)) > len(names)):
         return "species", min(squids, key=len, default=names[0])
     topics = {name: {topic for topic in _QUANTITIES if is_about(name, topic)} for name in names[:20]}
     catches = [name for name, own in topics.items() if own == {"catch"}]
@@ -105,7 +104,7 @@ def of_indices(columns: list[Unused], table: pd.DataFrame, source: TableSource, 
         tells_apart = rows.duplicated().any() and not parts.duplicated().any()
         by_names = not column.numeric and (tells_apart or all(map(is_fleet, column.names)))
         if parts.part.groupby(index).nunique().max() > 1 and (
-            by_names or is_about(column.header, "series", "variable")
+            by_names or is_about(column.header, "series", "variable", "unit")
         ):
             fix = column.choosing(source, column.names[0])
             if "index" in rows and index.nunique() == 1:

@@ -1,10 +1,11 @@
 """What one cell of a wide table's header says: a time, a length class, a quantity, a unit or a label."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 
+from gigas.tables.phrases import UNKNOWN_UNIT, find_phrase, names_a_multiple, with_plain_thousands
 from gigas.tables.times.dates import is_date
 from gigas.tables.times.seasons import first_year
 from gigas.tables.vocabulary import EFFORT_UNITS, HEADERS, MONTHS, ROMAN, UNITS, fold, slug
@@ -16,10 +17,6 @@ _CLASS = re.compile(
     r"(?:(?:x|l|len|length|lm|ml|talla|bin)[ _.]?)?"
     r"([<>≤≥]?=? ?\d+(?:[.,]\d+)?(?: ?(?:[-–_]|a|to) ?\d+(?:[.,]\d+)?)?\+?)[ _]?\(?(cm|mm)?\)?"
 )
-_MULTIPLE = re.compile(r"thousand|million|millon|miles|\bmil\b|(?<!\d)1?000\b|万|\b(lbs?|libras|pounds|cajas|boxes)\b")
-_LONGEST_NAME = 4
-UNITS_OF_CATCH = ("g", "kg", "t", "kt", "n")
-UNKNOWN_UNIT = "?"
 
 
 @dataclass(frozen=True)
@@ -38,19 +35,21 @@ def read_heading(text: str, stems: Collection[str], times: bool, lengths: bool) 
     """`stems` are the quantities to look for. `times` and `lengths` say whether to look for those."""
     if axis := _on_axis(text, times, lengths):
         return axis
-    words = list(re.finditer(r"[^\W_]+", text))
+    # An index keeps its name as it is written, and 'CV1' is the CV of 'CPUE1'.
+    text = text if "value" in stems else with_plain_thousands(text)
+    words = list(re.finditer(r"[^\W\d_]+|\d+" if "value" in stems else r"[^\W_]+", text))
     slugs = [slug(word[0]) for word in words]
-    stem, taken = _find(slugs, {name: own for name, own in HEADERS.items() if own in stems and name != "n"})
+    stem, taken = find_phrase(slugs, {name: own for name, own in HEADERS.items() if own in stems and name != "n"})
     unit = effort_unit = None
     if stem == "effort" or (stem is None and "effort" in stems):
-        effort_unit, more = _find(slugs, EFFORT_UNITS, taken)
+        effort_unit, more = find_phrase(slugs, EFFORT_UNITS, taken)
         stem, taken = "effort" if effort_unit else stem, taken | more
-    if stem != "effort" and not {"value"} & set(stems):
+    if stem != "effort" and "value" not in stems:
         # One letter is a unit only after a quantity or a name: 'Peru_t', but not a fleet called 'T'.
         names = {name: own for name, own in UNITS.items() if stem or (own not in ("n", "m") and _may_be_unit(text))}
-        unit, more = _find(slugs, names, taken)
+        unit, more = find_phrase(slugs, names, taken)
         taken |= more
-        if _MULTIPLE.search(fold(text)) and unit != "kt":
+        if names_a_multiple(text) and unit != "kt":
             unit = UNKNOWN_UNIT
     rest = text
     for place in sorted(taken, reverse=True):
@@ -61,56 +60,8 @@ def read_heading(text: str, stems: Collection[str], times: bool, lengths: bool) 
     return Heading(axis.time, axis.length, stem, unit or axis.unit, effort_unit, axis.label)
 
 
-def unit_in(titles: Iterable[str]) -> str | None:
-    """The one unit of mass or length that the nearest title with a unit names. None if it is in doubt."""
-    unit = titled_unit(titles, ("g", "kg", "t", "kt")) or titled_unit(titles, ("cm", "mm"))
-    return None if unit == UNKNOWN_UNIT else unit
-
-
-def titled_unit(titles: Iterable[str], allowed: Collection[str]) -> str | None:
-    """`UNKNOWN_UNIT` if a title has several, or one that cannot be converted, such as millions of pounds."""
-    names = {name: own for name, own in UNITS.items() if own in allowed and (own != "n" or len(name) > 3)}
-    for title in titles:
-        # 'Vessels over 30 t' names no unit of the table.
-        slugs = slug(re.sub(r"(?<!\d)(?!1?000\b)\d{1,3}\s*[^\W\d_]+", " ", title)).split("_")
-        first, taken = _find(slugs, names)
-        found = {first, _find(slugs, names, taken)[0], *(own for name, own in names.items() if _within(name, title))}
-        found -= {None}
-        if "t" in allowed and found != {"kt"} and _MULTIPLE.search(fold(title)):
-            return UNKNOWN_UNIT
-        if found:
-            return found.pop() if len(found) == 1 else UNKNOWN_UNIT
-    return None
-
-
-def titled_stem(titles: Iterable[str]) -> str | None:
-    """The quantity that the nearest title with one names. Catch comes first, as in 'Catch and effort'."""
-    for title in titles:
-        slugs = slug(title).split("_")
-        for stem in ("cpue", "catch", "mean_weight", "effort"):
-            names = {name: own for name, own in HEADERS.items() if own == stem}
-            if _find(slugs, names)[0] or any(_within(name, title) for name in names):
-                return stem
-    return None
-
-
-def _within(name: str, text: str) -> bool:
-    """Chinese has no spaces between words. A gram is written as part of a kilogram."""
-    return not name.isascii() and name != "克" and name in text
-
-
 def _may_be_unit(text: str) -> bool:
     return len(text) > 1 or text == "t"
-
-
-def _find(slugs: list[str], names: dict[str, str], taken: Collection[int] = ()) -> tuple[str | None, set[int]]:
-    """The meaning of the longest run of words that is a name, and the places of those words."""
-    for size in range(_LONGEST_NAME, 0, -1):
-        for start in range(len(slugs) - size + 1):
-            places = set(range(start, start + size))
-            if places.isdisjoint(taken) and (name := "_".join(slugs[start : start + size])) in names:
-                return names[name], places
-    return None, set()
 
 
 @lru_cache(maxsize=4096)
@@ -138,4 +89,6 @@ def _time(text: str) -> tuple[str, str] | None:
         return ("quarter", str(ROMAN.get(number, number))) if number not in "056789" else None
     if found := re.fullmatch(r"(?:w|s|wk|week|sem|semana)[ _.]*([0-4]?\d|5[0-3])", text):
         return "week", found[1]
+    if found := re.fullmatch(r"x?((?:19|20)\d\d)[._]?(0[1-9]|1[0-2])", text):
+        return "date", f"{found[1]}-{found[2]}"
     return ("date", text) if is_date(text) else None

@@ -16,10 +16,21 @@ from gigas.tables.totals.marks import is_total
 from gigas.tables.vocabulary import HEADERS, MONTHS, ROMAN, fold, slug
 from gigas.tables.wide.headings import Heading, read_heading
 from gigas.tables.wide.quantities import with_quantities
-from gigas.tables.wide.slots import INDEX_WORDS, Headings, along_axis, by_fleet, by_index, paired_with_indices
+from gigas.tables.wide.slots import (
+    INDEX_WORDS,
+    VALUE_WORDS,
+    Headings,
+    along_axis,
+    by_fleet,
+    by_index,
+    paired_with_indices,
+)
 from gigas.tables.wide.spread import Spread
 
-_NOT_VALUES = ("money", "share", "mean", "bound", "covariate", "identifier", "remark", "error")
+_NOT_VALUES = ("money", "trade", "share", "mean", "bound", "covariate", "identifier", "remark")
+_NUMBERING = frozenset(("x", "no", "nro", "seas"))
+_QUANTILE = re.compile(r"(l|u|q|p|lo|hi|x)_?(0?25|975|0?5|95|2_5|97_5|90)")
+_INITIALS = ("efmamjjasond", "jfmamjjasond")
 _OTHER_QUANTITIES = ("catch", "effort", "mean_weight")
 _STEPS_IN_A_YEAR = {"quarter": 4, "month": 12, "week": 52}
 
@@ -33,15 +44,16 @@ def plan_spread(
     if any(own[0].rank == 0 for name, own in matches.items() if stem_of(name) == main):
         return None
     keys = _keys(block, matches, layout)
+    has_errors = any(column.name == "cv" for column in layout.columns)
     taken, named = positions(keys), [*source.ignore, *source.where]
     free = [n for n, cell in enumerate(block.joined) if slug(cell) and n not in taken and not is_named(cell, named)]
     lengths = main == "count" and "length_cm" not in keys
     headings = _headings(block, free, titles, layout, True, lengths)
-    if not (has_times := _has_times(_values_among(headings, main), keys)):
+    if not (has_times := _has_times(_values_among(headings, main, has_errors), keys)):
         headings = _headings(block, free, titles, layout, False, lengths)
     headings, titles = _without_common_labels(headings, titles)
     keys |= _guessed_times(block, keys, free)
-    values = {place: own for place, own in _values_among(headings, main).items() if place not in positions(keys)}
+    values = {n: own for n, own in _values_among(headings, main, has_errors).items() if n not in positions(keys)}
     problems: list[Problem] = []
     if has_times or sum(any(heading.length for heading in own) for own in values.values()) > 1:
         columns, problems = along_axis(values, block, source)
@@ -66,7 +78,8 @@ def _keys(block: Block, matches: Matches, layout: Layout) -> Matches:
     keys = {name: own for name, own in matches.items() if name in names or own[0].rank == 0}
     if "index" in keys and keys["index"][0].rank:
         sample = block.sample(place := keys["index"][0].position)
-        numbered = all(cell.isdigit() for cell in sample) and 2 * len(set(sample)) <= len(sample)
+        beside_values = any(slug(cell) in VALUE_WORDS for cell in block.joined)
+        numbered = all(cell.isdigit() for cell in sample) and (beside_values or 2 * len(set(sample)) <= len(sample))
         if block.holds_numbers(place) and not numbered:
             del keys["index"]
     return keys
@@ -86,13 +99,29 @@ def _headings(block: Block, free: list[int], titles: list[str], layout: Layout, 
         return Heading(label=text) if heading.stem == "value" and heading.label else heading
 
     headings = {place: list(map(read, block.parts[place], steps)) for place in free}
+    for month, place in enumerate(_by_initials(block) if times else (), 1):
+        headings[place] = [*headings.get(place, [Heading()])[:-1], Heading(("month", str(month)))]
     return {n: own for n, own in headings.items() if any(h.time or h.length for h in own) or block.holds_numbers(n)}
+
+
+def _by_initials(block: Block) -> range:
+    """The twelve columns headed J, F, M and so on. R and pandas add '.1' to a letter that comes twice."""
+    letters = (re.sub(r"\.\d$", "", own[-1].lower()) for own in block.parts)
+    row = "".join(letter if len(letter) == 1 else " " for letter in letters)
+    start = max(row.find(initials) for initials in _INITIALS)
+    return range(start, start + 12) if start >= 0 else range(0)
 
 
 def _has_times(values: Headings, keys: Matches) -> bool:
     """A port called 'Mar' makes no axis of months, and nor do indices named by years beside a column of years."""
     timed = [{heading.time[0] for heading in own if heading.time} for own in values.values()]
     count = sum(map(bool, timed))
+    weeks = {
+        heading.time[1] for own in values.values() for heading in own if heading.time and heading.time[0] == "week"
+    }
+    if weeks == {"1", "2"}:
+        # 'Sem 1' and 'Sem 2' are the halves of a year.
+        return False
     return count > 1 and 2 * count >= len(values) and not set().union(*timed) <= keys.keys()
 
 
@@ -125,17 +154,26 @@ def _without_common_labels(headings: Headings, titles: list[str]) -> tuple[Headi
     return headings, titles
 
 
-def _values_among(headings: Headings, main: str) -> Headings:
-    return {n: own for n, own in headings.items() if not any(_names_other(h.label, main) for h in own if h.label)}
+def _values_among(headings: Headings, main: str, has_errors: bool) -> Headings:
+    """In a table that `has_errors`, a column that seems to be one and was not recognised is no value."""
+    return {
+        place: own
+        for place, own in headings.items()
+        if not any(_names_other(heading.label, main, has_errors) for heading in own if heading.label)
+    }
 
 
-def _names_other(label: str, main: str) -> bool:
+def _names_other(label: str, main: str, has_errors: bool) -> bool:
     """A price, a share, a mean, or a quantity that the table is not read for. 'Mean CPUE' is still an index."""
+    if is_about(label, "error") or "cv" in words_of(label):
+        return has_errors or main != "value"
     if main == "value" and words_of(label) & (INDEX_WORDS - {"mean"}):
-        return is_about(label, "error", "bound")
-    standard = stem_of(label) in HEADERS.values() and stem_of(label) != "biomass" and not is_total(label)
-    counted = main != "value" and slug(label).startswith(("n_", "num_", "numero_", "number_"))
-    return standard or counted or is_about(label, *_NOT_VALUES, *_OTHER_QUANTITIES)
+        return is_about(label, "bound")
+    name, stem = slug(label), stem_of(label)
+    standard = stem in HEADERS.values() and not is_total(label) and (stem, main) != ("biomass", "value")
+    counted = name == "records" or (main != "value" and name.startswith(("n_", "num_", "numero_", "number_")))
+    numbering = name in _NUMBERING or bool(_QUANTILE.fullmatch(name) and main == "value")
+    return standard or counted or numbering or is_about(label, *_NOT_VALUES, *_OTHER_QUANTITIES)
 
 
 def _guessed_times(block: Block, keys: Matches, free: list[int]) -> Matches:

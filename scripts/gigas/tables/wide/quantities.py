@@ -11,9 +11,12 @@ from gigas.tables.headers.names import stem_and_unit, stem_of
 from gigas.tables.headers.rows import Block
 from gigas.tables.layout import Layout, Number
 from gigas.tables.lookalikes import is_about, is_fleet, is_species, is_squid
-from gigas.tables.wide.headings import UNITS_OF_CATCH, UNKNOWN_UNIT, Heading, read_heading, titled_stem, titled_unit
+from gigas.tables.phrases import UNITS_OF_CATCH, UNKNOWN_UNIT, titled_stem, titled_unit
+from gigas.tables.wide.headings import Heading, read_heading
 from gigas.tables.wide.slots import Columns
 from gigas.tables.wide.spread import Spread
+
+_NEAREST = 4
 
 
 def with_quantities(spread: Spread, block: Block, titles: list[str], source: TableSource, layout: Layout) -> Spread:
@@ -24,6 +27,7 @@ def with_quantities(spread: Spread, block: Block, titles: list[str], source: Tab
     standard = dict(stem_and_unit(column.name) for column in reversed(layout.columns) if isinstance(column, Number))
     spread = replace(spread, problems=list(spread.problems))
     usual = _usual_quantity(spread, block, titles, source, stem_of(layout.wide.cells), list(standard))
+    titles += _remarks(spread, block)
     columns = {
         place: replace(own, stem=own.stem or str(usual.stem), effort_unit=own.effort_unit or usual.effort_unit)
         for place, own in spread.columns.items()
@@ -41,7 +45,29 @@ def with_quantities(spread: Spread, block: Block, titles: list[str], source: Tab
         cause = "has a column for each length class, with no unit"
         spread.problems.append(Problem(source.file, cause, fix, block.last_row))
     problems = list(_species(columns, block, source)) or [*spread.problems, *_repeats(columns, block, source)]
+    names = [" ".join(filter(None, own.slot.labels)) for own in columns.values() if own.stem == "catch"]
+    unknown = [name for name in dict.fromkeys(names) if name and not is_fleet(name)]
+    if unknown and not any(own.is_total and not own.slot.times for own in columns.values()):
+        spread.notes.append(f"these headers are taken to name parts of the catch: {listed(unknown)}.")
     return Spread(columns, length_unit, problems, spread.notes)
+
+
+def _remarks(spread: Spread, block: Block) -> list[str]:
+    """Other places that can give the unit: the corner of the header, a column of units, and the notes below."""
+    others = {place: cell for place, cell in enumerate(block.joined) if place not in spread.columns}
+    left = {place: cell for place, cell in others.items() if place < min(spread.columns)}
+    corner = [
+        cell
+        for place, cell in left.items()
+        if not block.holds_numbers(place) or (not place and is_about(cell, "catch"))
+    ]
+    units = [set(block.sample(place)) for place, cell in others.items() if is_about(cell, "unit")]
+    notes = ["".join(row) for row in block.data if sum(map(bool, row)) == 1]
+    return [
+        *(own.pop() for own in units if len(own) == 1),
+        *corner,
+        *(note for note in notes if " " in note or not note.isascii()),
+    ]
 
 
 def _usual_quantity(
@@ -55,13 +81,13 @@ def _usual_quantity(
         spread.problems.append(
             Problem(source.file, "is no quantity here", fix, place="setting values", value=source.values)
         )
-    if source.values or main == "value" or spread.has_lengths or all(own.stem for own in spread.columns.values()):
+    if source.values or main == "value" or all(own.stem for own in spread.columns.values()):
         return Heading(stem=main)
     titled = titled_stem(titles)
-    titled = titled if main == "catch" or titled == "mean_weight" else None
+    titled = titled if main == "catch" or (titled == "mean_weight" and not spread.has_lengths) else None
     if titled in stems:
         return Heading(stem=titled)
-    if titled or any(is_about(title, "money", "share") for title in titles):
+    if titled or any(is_about(title, "money", "share") for title in titles[:_NEAREST]):
         cause = f"by its title, the columns {listed(block.joined[n] for n in spread.columns)} do not hold {main}"
         fix = f"use another table or, if they do, say so with the setting {setting(source, 'values', main)}"
         spread.problems.append(Problem(source.file, cause, fix, block.last_row))
@@ -86,7 +112,9 @@ def _with_units(
         fallback, headers = standard, [block.joined[place] for place in columns]
         cause = f"is a wide table, whose columns {listed(headers)} have no known unit"
         fix = f"if all of them hold {stem}, give its unit with the setting {setting(source, 'units', {stem: standard})}"
-        if not spread.times:
+        if UNKNOWN_UNIT in known:
+            cause, fix = f"{cause} that gigas can convert", f"convert the numbers to {standard}. Then, {fix}"
+        elif not spread.times:
             fix += (
                 f". If only one does, name it, as in {setting(source, 'columns', {f'{stem}_{standard}': headers[0]})}"
             )
@@ -107,7 +135,7 @@ def _species(columns: Columns, block: Block, source: TableSource) -> Iterator[Pr
     """Species in a header of one row. In one of several rows, they are selected as rows are."""
     named = {block.joined[n]: own for n, own in columns.items() if len(own.slot.labels) == 1 and not own.is_total}
     species, squids = list(filter(is_species, named)), list(filter(is_squid, named))
-    several = len(species) > 1 or (len(species) == 1 and not any(map(is_fleet, named)))
+    several = len(species) > 1 or (species and not all(is_fleet(name) for name in named if name not in species))
     if several and len(named) > 1 and len(squids) < len(named):
         chosen = (squids or species)[0]
         fix = f"name the one to read with the setting {setting(source, 'columns', {named[chosen].quantity: chosen})}"

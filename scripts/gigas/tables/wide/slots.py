@@ -17,7 +17,9 @@ Headings = dict[int, list[Heading]]
 """For each column that may hold values, what each row of the header says."""
 Columns = dict[int, Spreading]
 
-INDEX_WORDS = frozenset(("index", "indice", "cpue", "value", "valor", "obs", "est", "estimate", "mean"))
+VALUE_WORDS = frozenset(("value", "valor", "obs", "est", "estimate"))
+INDEX_WORDS = VALUE_WORDS | {"index", "indice", "cpue", "mean"}
+_ERROR_WORDS = frozenset(("se", "cv", "sd"))
 _SPAN_OF_MONTHS = re.compile(r".*\b(sem|semestre|semester|half|h[12]|anual|annual|year|ano)\b.*|(\w+) ?[-–] ?(\w+)")
 
 
@@ -72,6 +74,10 @@ def by_fleet(values: Headings, unit_is_stated: bool) -> Columns:
 def by_index(values: Headings, has_names: bool) -> Columns:
     """A column for each index or, if another column `has_names`, the one column of their values."""
     columns = _labelled(values)
+    # Beside a column that is simply 'obs', the others are not indices.
+    plain = [n for n, own in columns.items() if own.stem == "value" or slug(" ".join(own.slot.labels)) in VALUE_WORDS]
+    if len(plain) == 1 and len(columns[plain[0]].slot.labels) == 1:
+        columns = {n: own for n, own in columns.items() if n in plain or own.stem in ("cv", "se")}
     count = sum(column.stem in ("", "value") for column in columns.values())
     if has_names:
         return {place: replace(own, slot=Slot()) for place, own in columns.items()} if count == 1 else {}
@@ -82,8 +88,7 @@ def paired_with_indices(columns: Columns) -> Columns:
     """A CV belongs to the index that it names, or else to the one on its left."""
 
     def key(slot: Slot) -> tuple[object, ...]:
-        words = (word for label in slot.labels for word in slug(label).split("_"))
-        return slot.times, *(word for word in words if word and word not in INDEX_WORDS)
+        return slot.times, index_key(" ".join(slot.labels))
 
     def named(slot: Slot) -> Slot:
         """'CPUE' under 'Peru' is the index Peru."""
@@ -98,6 +103,11 @@ def paired_with_indices(columns: Columns) -> Columns:
         elif slot := by_key.get(key(column.slot), None if any(column.slot.labels) or column.slot.times else left):
             paired[place] = replace(column, slot=slot)
     return paired
+
+
+def index_key(name: str) -> tuple[str, ...]:
+    """What an index's name shares with that of its error: 'CPUE1' with 'SE1', or 'Peru' with 'Peru.se'."""
+    return tuple(word for word in re.findall(r"[^\W\d_]+|\d+", fold(name)) if word not in INDEX_WORDS | _ERROR_WORDS)
 
 
 def _labelled(values: Headings) -> Columns:
