@@ -1,4 +1,4 @@
-"""CPU time of the table reader on a simulated logbook, against pandas reading the same file with no checks."""
+"""CPU time of the table reader on simulated tables, against pandas reading the same file with no checks."""
 
 import tempfile
 import time
@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from gigas.errors import InputError
+from gigas.settings.load import load_assessment
 from gigas.settings.tables import TableSource
 from gigas.tables.layout import Covariate, Layout, Number, Time
 from gigas.tables.reader import read_records
+from gigas.tables.standard import read_landings
 
 COVARIATES = map(Covariate, ("lat", "lon", "sst", "vessel"))
 LAYOUT = Layout((Number("catch_t", minimum=0), Number("effort", positive=True), *COVARIATES), Time(("day",)))
@@ -31,6 +33,27 @@ def logbook(trips):
             "vessel": [f"Perú {number}" for number in rng.integers(0, 500, trips)],
         }
     )
+
+
+def yearbook(ports, months):
+    """A row for each port and a column for each month, with subtotals of every ten ports and totals both ways."""
+    values = np.random.default_rng(1).lognormal(3, 1, (ports, months)).round(1)
+    table = pd.DataFrame(values, columns=pd.period_range("1900-01", periods=months, freq="M").astype("str"))
+    subtotals = table.groupby(table.index // 10 * 10 + 9.5).sum()
+    rows = pd.concat([table, subtotals]).sort_index()
+    rows.loc[ports] = table.sum()
+    names = [f"P{n:.0f}" if n % 1 == 0 else "Subtotal" for n in rows.index[:-1]]
+    return rows.assign(Total=rows.sum(axis=1)).round(1).set_axis(pd.Index([*names, "Total"], name="Puerto"))
+
+
+def melted(file):
+    return pd.read_csv(file).melt("Puerto").groupby("variable").value.sum()
+
+
+def refuse_settings(file):
+    with suppress(InputError):
+        load_assessment(file)
+        raise SystemExit(f"{file.name} was accepted")
 
 
 def cpu_seconds(call, *arguments, **options):
@@ -61,6 +84,14 @@ with tempfile.TemporaryDirectory() as scratch:
     logbook(45_000).to_excel(book, index=False)
     compare("45,000 trips, xlsx", book, pd.read_excel)
 
+    for ports, months in ((1_000, 100), (10_000, 100), (1_000, 1_000)):
+        yearbook(ports, months).to_csv(text)
+        ours, theirs = cpu_seconds(read_landings, TableSource(file=text)), cpu_seconds(melted, text)
+        label = f"Wide, {ports:,} ports by {months:,} months"
+        print(f"{label}: {ours:.2f} s; pandas {theirs:.2f} s; ratio {ours / theirs:.1f}")
+
+    text.write_text("a0: &a0 x\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(12)))
+    print(f"Refusing 13 lines of nested aliases: {cpu_seconds(refuse_settings, text):.4f} s")
     text.write_bytes(b"2015-01-01,1200.5,3,-12.5,-80.25,19.5,A\n" * 5_000_002)
     with zipfile.ZipFile(book, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", b"<row><c><v>1200.5</v></c></row>" * 5_000_002)

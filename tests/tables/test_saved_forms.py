@@ -132,6 +132,23 @@ def test_spellings_of_one_name_are_one_fleet_even_in_mixed_encodings(saved):
     assert set(read_catch_effort(saved(content)).fleet) == {"Perú"}
 
 
+@pytest.mark.parametrize("delimiter", [",", ";", "\t", "|"])
+def test_lines_are_split_as_pythons_own_reader_splits_them(saved, delimiter):
+    rng = random.Random(delimiter)
+    for trial in range(60):
+        words = ["", "1.5", " a b ", "ñ", *([f"x{delimiter}y", 'say "no"', "two\nlines"] if trial % 3 == 0 else [])]
+        rows = [["h", "k"], *(rng.choices(words, k=rng.randrange(5)) for _ in range(6)), ["end"]]
+        text = io.StringIO()
+        quoting = rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+        csv.writer(text, delimiter=delimiter, quoting=quoting, lineterminator="\n").writerows(rows)
+        sheets = text_files.text_sheets(saved(text.getvalue()).file, None)
+        grid = next(sheet for sheet in sheets if sheet.delimiter == delimiter).load()
+        assert grid.index.tolist() == list(range(1, 9))
+        assert grid.to_numpy().tolist() == [
+            [x.strip() for x in row] + [""] * (grid.shape[1] - len(row)) for row in rows
+        ]
+
+
 def test_the_encoding_can_be_named(saved):
     source = saved("fleet,year,catch_t\n한국,2015,1\n".encode("cp949"), encoding="cp949")
     assert read_catch_effort(source).fleet.item() == "한국"

@@ -142,6 +142,8 @@ def test_long_and_wide_are_the_same(read, kind, value, staying, spread):
         ("Port,2019,2020,2019-2020|Paita,1,2,3", {}, [1, 2]),
         ("Año,Sem 1,Sem 2,Total|2019,1,2,3", {}, [3]),
         ("Año,E,F,M,A,M,J,J,A,S,O,N,D|2019" + ",1" * 12, {}, [1] * 12),
+        ("Port,2011-11,2011-12,2012-01|Paita,1,2,3", {}, [1, 2, 3]),
+        ("Port,2011-12,2012-13|Paita,1,2", {}, [1, 2]),
         ("Port,201901,201902|Paita,1,2", {}, [1, 2]),
         (",catch_t,catch_t|fleet,Peru,Chile|year,,|2019,1,2", {}, [3]),
         ("year Jan Feb|2019 1 2", {}, [1, 2]),

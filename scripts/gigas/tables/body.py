@@ -107,6 +107,8 @@ def _check_continues(header: Header, grid: pd.DataFrame, repeated: Bools, source
 
 def _fill_merged(grid: pd.DataFrame, merged: list[Merged], keys: set[int]) -> None:
     """A time or a name that is merged over several rows holds for each. An amount does not."""
+    if not merged:
+        return
     downward = pd.DataFrame([own for own in merged if own.end > own.top], columns=Merged._fields)
     for position, spans in downward[downward.top.isin(grid.index) & downward.left.isin(grid.columns)].groupby("left"):
         texts = grid.loc[spans.top, position].to_numpy()

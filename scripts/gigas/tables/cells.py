@@ -25,6 +25,7 @@ ORIGIN = -1
 SPACES = " "
 # The day that a spreadsheet numbers 0. Workbooks from early Macs count from 1904.
 DAY_ZERO = dt.date(1899, 12, 30)
+_EVE = dt.datetime(1899, 12, 31)
 _THREE_DECIMALS = re.compile(r"-?\d{1,3}\.\d{3}")
 
 
@@ -118,12 +119,19 @@ def cell_text(value: object) -> str:
     """A typed cell, of a workbook or a data frame, as the text that stands for it."""
     if value is None:
         return ""
+    if isinstance(value, str):
+        return value.strip()
     if isinstance(value, float):
         text = repr(float(value)).removesuffix(".0")
         # A fourth decimal keeps a true number from being read as text with a thousands separator.
         return f"{text}0" if _THREE_DECIMALS.fullmatch(text) else text
     if isinstance(value, dt.datetime):
-        return value.date().isoformat()
+        # A duration of a day or more that is formatted as a time of day arrives as a date in January 1900.
+        return (
+            cell_text(value - _EVE)
+            if value.year == 1900 and value.month == 1 and not value.tzinfo
+            else value.date().isoformat()
+        )
     if isinstance(value, dt.timedelta):
         minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
         return f"{'-' * (value.total_seconds() < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"

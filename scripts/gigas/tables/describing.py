@@ -81,5 +81,6 @@ def _variety(name: str, column: pd.Series) -> str:
     """How many kinds of row a column of names tells apart, since they are read as one."""
     if holds_numbers(column) or is_about(name, "remark"):
         return ""
-    count = column[column != ""].nunique()
+    distinct = column.unique()
+    count = len(distinct) - ("" in distinct)
     return f" ({count:,} values)" if count > 1 else ""

@@ -18,7 +18,7 @@ _GAPS = " \u00a0\u202f\u2009'’"
 # A few slips of the hand do not put a file's decimal mark in doubt.
 _CLEAR_MAJORITY = 0.95
 _NUMBER_LIKE = re.compile(rf"'?[-+−]?[.,]?\d[\d.,{_GAPS}]*(?:[eE][-+]?\d+)? ?%?")
-_SAMPLE = 200
+_SAMPLE = 50
 
 
 def is_number(text: str) -> bool:
@@ -28,7 +28,9 @@ def is_number(text: str) -> bool:
 
 def holds_numbers(column: pd.Series) -> bool:
     """Whether most of a column's first cells that are not missing are numbers. An empty column does."""
-    sample = [text for text in column[column != ""].head(_SAMPLE).tolist() if text.lower() not in MISSING_VALUE]
+    first = column.array[:_SAMPLE].tolist()
+    first = first if all(first) else column[column != ""].array[:_SAMPLE].tolist()
+    sample = [text for text in first if text.lower() not in MISSING_VALUE]
     return 2 * sum(map(is_number, sample)) >= len(sample)
 
 

@@ -7,10 +7,12 @@ import re
 from collections.abc import Iterable
 from functools import partial
 from itertools import islice
-from operator import methodcaller
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from gigas.errors import InputError, Problem
 from gigas.tables.cells import HEAD_ROWS, MAX_ROWS, SPACES, Sheet, too_large
@@ -57,7 +59,9 @@ def _read_text(file: Path, encoding: str | None) -> tuple[str, str]:
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(Problem(file, "is not a text file or a workbook", _SAVE_AGAIN))
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, encoding
 
 
 def _decode(raw: bytes) -> tuple[str, str]:
@@ -110,11 +114,33 @@ def _head(start: str, delimiter: str) -> list[list[str]]:
 
 
 def _split(file: Path, text: str, delimiter: str) -> pd.DataFrame:
+    """Arrow splits lines much faster than pandas does, and allows rows of any length, but knows no quotes."""
     if delimiter == SPACES:
         text = "\n".join(map(_single_spaced, text.split("\n")))
-    width = 1 + max(map(methodcaller("count", delimiter), text.split("\n")))
+    lines = pc.split_pattern(pa.array([text.removesuffix("\n")], pa.large_string()), "\n").flatten()
+    width = 1 + pc.max(pc.count_substring(lines, delimiter)).as_py()
     if width > MAX_COLUMNS:
         raise InputError(Problem(file, f"has more than {MAX_COLUMNS:,} columns", "delete the unused ones"))
+    if '"' in text and (lines := _unquoted(lines, delimiter)) is None:
+        return _split_quoted(file, text, delimiter, width)
+    rows = pc.split_pattern(lines, delimiter)
+    cells = pa.concat_arrays([pc.utf8_trim_whitespace(rows.flatten()), pa.array([""], pa.large_string())])
+    starts, ends = rows.offsets.to_numpy()[:-1], rows.offsets.to_numpy()[1:]
+    columns = (cells.take(np.where(starts + n < ends, starts + n, len(cells) - 1)) for n in range(width))
+    return pd.DataFrame({n: pd.array(own, "str") for n, own in enumerate(columns)}, pd.RangeIndex(1, len(rows) + 1))
+
+
+def _unquoted(lines: pa.Array, delimiter: str) -> pa.Array | None:
+    """The lines without their quotes, as R puts around every name. None if a quote hides a delimiter or line end."""
+    mark = re.escape(delimiter) if delimiter == "|" else delimiter
+    cell = f'(?:[^"{delimiter}]*|"[^"{delimiter}]*")'
+    for tried in (lines[:HEAD_ROWS], lines):
+        if not pc.all(pc.match_substring_regex(tried, f"^{cell}(?:{mark}{cell})*$")).as_py():
+            return None
+    return pc.replace_substring(lines, '"', "")
+
+
+def _split_quoted(file: Path, text: str, delimiter: str, width: int) -> pd.DataFrame:
     try:
         grid = pd.read_csv(
             # A first line of full width sets the number of columns, and makes the index count from 1.
@@ -127,6 +153,9 @@ def _split(file: Path, text: str, delimiter: str) -> pd.DataFrame:
             skipinitialspace=True,
         )
     except pd.errors.ParserError as error:
+        # A cell with a line break makes its row wider than any of its lines.
+        if (wider := re.search(r"saw (\d+)", str(error))) and int(wider[1]) <= MAX_COLUMNS:
+            return _split_quoted(file, text, delimiter, min(max(int(wider[1]), 2 * width), MAX_COLUMNS))
         place = re.search(r"row (\d+)", str(error))
         problem = Problem(file, "a quotation mark is never closed", "close or remove it", place and int(place[1]))
         raise InputError(problem) from None

@@ -1,6 +1,5 @@
 """What xlsx, xls and ods workbooks share."""
 
-import datetime as dt
 import struct
 import warnings
 import zipfile
@@ -21,8 +20,6 @@ _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError),
     *(ArithmeticError, AssertionError, LookupError, RuntimeError, SyntaxError, TypeError, ValueError),
 )
-# A duration of a day or more that is formatted as a time of day arrives as one of the calendar's first days.
-_FIRST_DAYS = (dt.datetime(1899, 12, 31), dt.datetime(1900, 2, 28))
 
 
 @contextmanager
@@ -48,8 +45,7 @@ def chosen_sheets(file: Path, visible: Mapping[str, bool], wanted: str | None) -
 
 def row_texts(values: Iterable[object]) -> list[str]:
     """A row's cells, up to its last filled one."""
-    start, end = _FIRST_DAYS
-    cells = [cell_text(x - start if isinstance(x, dt.datetime) and start <= x <= end else x) for x in values]
+    cells = list(map(cell_text, values))
     while cells and not cells[-1]:
         cells.pop()
     return cells

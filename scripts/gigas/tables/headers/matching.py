@@ -57,23 +57,23 @@ def is_named(header: str, names: list[str]) -> bool:
 
 def match_columns(cells: list[str], source: TableSource, layout: Layout) -> Matches:
     wanted, chosen = wanted_names(layout), renames(cells, source, layout)
+    names = {name: (slug(name), stem_of(name)) for name in wanted}
     found: Matches = {}
     for position, cell in enumerate(cells):
         renamed = [name for name, theirs in chosen.items() if cell and slug(theirs) == slug(cell)]
         if not renamed and (not any(c.isalpha() for c in cell) or is_named(cell, source.ignore)):
             continue
-        share = is_about(cell.lstrip("%"), "share")
         # 'Catch' and 'Catch (%)' have one slug, and a setting that names the first does not mean the second.
-        if share and any(
-            "%" not in chosen[name] and chosen[name] in cells and chosen[name] != cell for name in renamed
-        ):
+        if "%" in cell and any("%" not in chosen[name] and chosen[name] in cells for name in renamed):
             continue
-        for name, has_unit in wanted.items():
-            if share and not renamed and stem_of(name) in _NEVER_SHARES:
+        spellings = renamed or dict.fromkeys([cell, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell)])
+        meanings = {own for said in spellings for own in (slug(said), stem_of(said), bare(said))}
+        for name in (name for name in wanted if not meanings.isdisjoint(names[name])):
+            if not renamed and stem_of(name) in _NEVER_SHARES and is_about(cell.lstrip("%"), "share"):
                 continue
-            for said in renamed or dict.fromkeys([cell, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell)]):
+            for said in spellings:
                 plain = Match(position, cell, 1)
-                match = _as_quantity(plain, said, name, source) if has_unit else _as_plain(plain, said, name)
+                match = _as_quantity(plain, said, name, source) if wanted[name] else _as_plain(plain, said, name)
                 if match:
                     found.setdefault(name, []).append(replace(match, rank=0) if renamed else match)
                     break

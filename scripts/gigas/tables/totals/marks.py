@@ -2,6 +2,7 @@
 
 import re
 from enum import IntEnum
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -48,12 +49,17 @@ _PATTERNS = (
     ),
     (Mark.DERIVED, r"(?:mean|average|promedio|porcentaje|percent|percentage|participaci.n|variaci.n|var\.? ?%|%)\W*"),
 )
-_ANY = "|".join(f"(?:{pattern})" for mark, pattern in _PATTERNS if mark)
+_ANY = re.compile("|".join(f"(?:{pattern})" for mark, pattern in _PATTERNS if mark), re.IGNORECASE | re.DOTALL)
+# Arrow is quicker for each text, but slow to start.
+_MANY = 1000
 _COMPILED = [(mark, re.compile(pattern, re.IGNORECASE | re.DOTALL)) for mark, pattern in _PATTERNS]
 
 
+@lru_cache(maxsize=4096)
 def mark_of(text: str) -> Mark:
-    return next((mark for mark, pattern in reversed(_COMPILED) if pattern.fullmatch(text)), Mark.NONE)
+    if not _ANY.fullmatch(text):
+        return Mark.NONE
+    return next(mark for mark, pattern in reversed(_COMPILED) if pattern.fullmatch(text))
 
 
 def is_total(text: str) -> bool:
@@ -62,6 +68,8 @@ def is_total(text: str) -> bool:
 
 def marks_of(column: pd.Series) -> Ints | None:
     """Each row's mark. None if there is none."""
-    distinct = pd.Series(column.unique(), dtype="str")
-    marks = {text: mark for text in distinct[distinct.str.fullmatch(_ANY, case=False)] if (mark := mark_of(text))}
+    distinct = column.unique()
+    if len(distinct) > _MANY:
+        distinct = distinct[pd.Series(distinct, dtype="str").str.fullmatch(_ANY.pattern, case=False).to_numpy(bool)]
+    marks = {text: mark for text in distinct.tolist() if (mark := mark_of(text))}
     return column.map(marks).fillna(0).to_numpy(np.int64) if marks else None

@@ -25,6 +25,7 @@ _MOSTLY = 0.75
 # Of numbers with at least this many steps of their last digit, a sum may be one step off.
 _LONG_NUMBER = 1000
 _MOST_COLUMNS = 12
+_ROWS_TRIED, _PERIODS_TRIED = 20_000, 12
 _IF_NOT = "If it is no total, list all the names to read in the setting 'where'"
 
 
@@ -61,10 +62,12 @@ def unmarked_totals(
     if not (name and places and keys):
         return
     groups = group_numbers([pd.factorize(table[key])[0] for key in keys], len(table))
-    if not (evidence := _evidence(groups, np.nan_to_num(table[name].to_numpy(float)), header, name)):
+    # A total shows in any dozen periods, so a large table's first ones will do.
+    first = groups <= max(int(np.searchsorted(np.bincount(groups).cumsum(), _ROWS_TRIED)), _PERIODS_TRIED)
+    if not (evidence := _evidence(groups[first], np.nan_to_num(table[name].to_numpy(float)[first]), header, name)):
         return
     for place in places[:_MOST_COLUMNS]:
-        if found := _summing_names(body.index.astype("str") if place is None else body[place], evidence):
+        if found := _summing_names((body.index.astype("str") if place is None else body[place])[first], evidence):
             yield _problem(header, body, source, place, found)
             return
 

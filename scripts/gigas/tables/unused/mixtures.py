@@ -20,6 +20,7 @@ from gigas.tables.vocabulary import fold
 _STOCK_WORDS = frozenset(("stock", "stocks", "fishstock", "poblacion"))
 _FLEET_WORDS = frozenset(("fleet", "flota", "fishery", "pesqueria"))
 _QUANTITIES = ("catch", "effort", "money", "mean_weight")
+_FEW = 12
 _FAO_AREAS = frozenset(map(str, (21, 27, 31, 34, 37, 41, 47, 48, 51, 57, 58, 61, 67, 71, 77, 81, 87, 88)))
 
 
@@ -39,16 +40,16 @@ def _kind(column: Unused, layout: Layout) -> tuple[str, str] | None:
         return None
     if words & {"area", "zona", "zone"} and ("fao" in words or ("87" in names and _FAO_AREAS.issuperset(names))):
         return "FAO areas", next((name for name in names if "87" in name or "southeast" in fold(name)), names[0])
-    squids = list(filter(is_squid, names))
+    squids = list(filter(is_squid, names)) if is_squid(" / ".join(names)) else []
     if is_about(header, "species"):
         stocks = words & _STOCK_WORDS
         several = stocks or len(squids) < len(names)
         return ("stocks" if stocks else "species", min(squids, key=len, default=names[0])) if several else None
     if is_about(header, "vessel", "bait", "remark", "series") and not words <= {"name", "nombre"}:
         return None
-    if len(squids) < len(names) and (squids or 2 * sum(map(is_species, names)) > len(names)):
+    if len(squids) < len(names) and (squids or 2 * sum(map(is_species, names[:_FEW])) > len(names[:_FEW])):
         return "species", min(squids, key=len, default=names[0])
-    topics = {name: {topic for topic in _QUANTITIES if is_about(name, topic)} for name in names[:20]}
+    topics = {name: {topic for topic in _QUANTITIES if is_about(name, topic)} for name in names[:_FEW]}
     catches = [name for name, own in topics.items() if own == {"catch"}]
     mixed = catches and any(own - {"catch"} for own in topics.values())
     if mixed or (is_about(header, "variable") and not layout.series):

@@ -30,6 +30,7 @@ from gigas.tables.wide.spread import Spread
 _NOT_VALUES = ("money", "trade", "share", "mean", "bound", "covariate", "identifier", "remark")
 _NUMBERING = frozenset(("x", "no", "nro", "seas"))
 _QUANTILE = re.compile(r"(l|u|q|p|lo|hi|x)_?(0?25|975|0?5|95|2_5|97_5|90)")
+_YEAR_MONTH = re.compile(r"\d{4}[-/_](0[1-9]|1[0-2])")
 _INITIALS = ("efmamjjasond", "jfmamjjasond")
 _OTHER_QUANTITIES = ("catch", "effort", "mean_weight")
 _STEPS_IN_A_YEAR = {"quarter": 4, "month": 12, "week": 52}
@@ -99,9 +100,19 @@ def _headings(block: Block, free: list[int], titles: list[str], layout: Layout, 
         return Heading(label=text) if heading.stem == "value" and heading.label else heading
 
     headings = {place: list(map(read, block.parts[place], steps)) for place in free}
+    if any(
+        h.time and h.time[0] == "date" and _YEAR_MONTH.fullmatch(h.time[1]) for own in headings.values() for h in own
+    ):
+        headings = {place: list(map(_as_month, own)) for place, own in headings.items()}
     for month, place in enumerate(_by_initials(block) if times else (), 1):
         headings[place] = [*headings.get(place, [Heading()])[:-1], Heading(("month", str(month)))]
     return {n: own for n, own in headings.items() if any(h.time or h.length for h in own) or block.holds_numbers(n)}
+
+
+def _as_month(heading: Heading) -> Heading:
+    """Beside 2011-11, 2011-12 is December and not a season."""
+    is_month = heading.time and _YEAR_MONTH.fullmatch(heading.time[1])
+    return replace(heading, time=("date", is_month[0])) if is_month else heading
 
 
 def _by_initials(block: Block) -> range:
