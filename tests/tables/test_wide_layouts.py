@@ -221,6 +221,7 @@ def test_what_is_assumed_is_told(read):
         ("Puerto,2015,2016|Paita,1,2|Puerto,2017,2018|Paita,3,4", {}, 3, None, "second table"),
         ("Puerto,Ene,Feb|Paita,1,2|Año 2020|Paita,3,4", {"year": 2019}, 3, None, "another year"),
         ("Año,Ene,Feb|2019,1001,2002|2019,503,74|2019,1504,2076", {}, 4, None, "seems to be a total"),
+        ("Año,Puerto,Ene,Feb|2019,,1001,2002|2019,,503,74|2019,,1504,2076", {}, 4, None, "seems to be a total"),
         ("year,catch_t|2019,1", {"year": 2020}, None, None, "years of its own"),
     ],
 )

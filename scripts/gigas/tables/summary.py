@@ -48,7 +48,11 @@ def summarise(account: Account) -> dict[str, str]:
 
 
 def _used(account: Account) -> list[tuple[str, str]]:
-    return [(theirs, theirs if own.replace(" ", "_") == theirs else own) for theirs, own in account.used.items()]
+    """A standard header, such as `catch_t`, needs no words."""
+    return [
+        (theirs, theirs if own.replace(" in ", " ").replace(" ", "_") == theirs else own)
+        for theirs, own in account.used.items()
+    ]
 
 
 def _rows(account: Account) -> str:

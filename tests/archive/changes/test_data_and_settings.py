@@ -74,6 +74,11 @@ def test_settings_differ_key_by_key_and_run_by_run():
     ]
 
 
+def test_an_empty_setting_that_an_old_archive_lacks_is_no_change():
+    after = {"landings": {"file": "a.csv", "where": {}, "ignore": []}}
+    assert setting_changes({"landings": {"file": "a.csv"}}, after).empty
+
+
 def test_only_changed_versions_are_listed():
     found = version_changes({"numpy": "2.1", "scipy": "1.15"}, {"numpy": "2.2", "scipy": "1.15"})
     assert found.to_numpy().tolist() == [["numpy", "2.1", "2.2"]]

@@ -8,7 +8,6 @@ from gigas.report.numbers import number
 from gigas.report.section import Section
 from gigas.report.style import BLUE, GREY, panels, scaled, whole_numbers
 from gigas.tables.store import Results
-from gigas.tables.summary import FIELDS
 
 
 def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
@@ -16,30 +15,31 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     landings, reading = results["inputs/landings"], results["inputs/reading"].fillna("").astype("str")
     if len(landings):
         _landings(section, landings)
+    if len(reading):
+        _reading(section, reading)
     files = results["inputs/files"]
     shown = {
         "File": files["file"],
         "Used by": files["used_by"].str.replace("_", " "),
-        "Rows read": files["rows"],
-        "From": files["from"],
-        "To": files["to"],
         "SHA-256": files["sha256"].str[:12] + "…",
     }
-    caption = "Input files. Rows are counted as a stage uses them; inputs/files.csv has the full checksums."
-    section.table(pd.DataFrame(shown), caption, {"Rows read": "{:,.0f}".format})
-    if len(reading):
-        _reading(section, reading)
+    section.table(pd.DataFrame(shown), "Input files. inputs/files.csv has the full checksums.")
 
 
 def _reading(section: Section, reading: pd.DataFrame) -> None:
-    section.heading("What was read")
     notes = ((row.file, note) for row in reading.itertuples() for note in row.notes.splitlines())
     for file, note in dict.fromkeys(notes):
         section.warning(f"{file}: {note}")
     layout = reading.layout.where(reading.layout == "", " (" + reading.layout + ")")
-    shown = {"File": reading.file + layout + ", for " + reading.used_by}
-    shown |= {FIELDS[name]: reading[name] for name in ("used", "unused", "rows", "period", "totals")}
-    section.table(pd.DataFrame(shown), "How each table was read. Compare the period and the totals with the file.")
+    shown = {
+        "File": reading.file + layout + ", for " + reading.used_by,
+        "Columns": reading.used + ". Not used: " + reading.unused + ".",
+        "Period and rows": (reading.period + ". ").str.removeprefix(". ") + reading.rows + ".",
+        "Totals": reading.totals,
+    }
+    section.table(
+        pd.DataFrame(shown), "What was read from each table. Compare the period and the totals with the file."
+    )
 
 
 def _landings(section: Section, landings: pd.DataFrame) -> None:

@@ -55,7 +55,7 @@ def unmarked_totals(
     places: list[int | None] = [
         place for place in labels if place not in selection.listed and not is_named(header.cells[place], source.ignore)
     ]
-    if header.spread and header.spread.times and not set(labels) - header.made:
+    if header.spread and header.spread.times and all(body[n].nunique() < 2 for n in set(labels) - header.made):
         # Each row of a wide table is a series, even if it has no name.
         places.append(None)
     name, keys = amount_name(header), [*time_columns(table), *table.filter(["length_cm"])]
