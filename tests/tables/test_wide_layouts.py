@@ -234,3 +234,18 @@ def test_an_open_length_class_matters_only_if_it_has_animals(read, refusal):
     text = "Mantle length (mm)|Month,<200,200-220,220-240|1,{},2,3"
     assert read(text.format(0), "samples").length_cm.tolist() == [21, 23]
     assert refusal(text.format(1), "samples").column == "<200"
+
+
+def test_any_jumble_of_headers_gives_a_table_or_a_problem(read):
+    headers = ["Año", "Mes", "Puerto", "Index", "CV", "Total", "Ene", "Feb", "2019", "2020", "catch_t", "20", "22", ""]
+    cells, outcomes = ["2019", "1", "2", "3", "3", "", "Total", "Pota", "Ene", "20%"], set()
+    for seed in range(300):
+        rng = random.Random(seed)
+        width = rng.randint(1, 4)
+        rows = [["Año", *rng.choices(headers, k=width)], *[["", *rng.choices(headers, k=width)]] * rng.randrange(2)]
+        rows += [["2020", *rng.choices(cells, k=width)] for _ in range(rng.randint(1, 3))]
+        try:
+            outcomes.add(len(read("|".join(map(",".join, rows)), rng.choice(["landings", "indices", "samples"]))) > 0)
+        except api.InputError:
+            outcomes.add("refused")
+    assert outcomes == {True, "refused"}

@@ -53,15 +53,12 @@ def spelling_advice(name: str, match: Match) -> str:
         return "write a number, or a duration like 12:30"
     if name == "length_cm":
         return f"write one length in {match.unit}, or a class with both of its ends, like 20-22"
-    return (
-        "write it in digits"
-        + (f" and in {match.unit}" if match.unit and match.unit != "n" else "")
-        + ", with no other text"
-    )
+    unit = f" and in {match.unit}" if match.unit and match.unit != "n" else ""
+    return f"write it in digits{unit}, with no other text"
 
 
-def duration_unit(header: str) -> str | None:
-    return next((unit for word in words_of(header) if (unit := EFFORT_UNITS.get(word)) in _IN_AN_HOUR), None)
+def _duration_unit(header: str) -> str | None:
+    return next((unit for word in sorted(words_of(header)) if (unit := EFFORT_UNITS.get(word)) in _IN_AN_HOUR), None)
 
 
 def apply_hemispheres(table: pd.DataFrame, header: Header, body: pd.DataFrame, account: Account) -> None:
@@ -81,9 +78,8 @@ def apply_hemispheres(table: pd.DataFrame, header: Header, body: pd.DataFrame, a
             turned = np.full(len(table), bool(hemisphere(match.header)) and unsigned)
         if (turned & (table[name] > 0)).any():
             table[name] = table[name].mask(turned, -table[name].abs())
-            account.note(
-                f"'{match.header}' has no signs, so degrees {'south' if name == 'lat' else 'west'} are made negative."
-            )
+            side = "south" if name == "lat" else "west"
+            account.note(f"'{match.header}' has no signs, so degrees {side} are made negative.")
 
 
 def _extended(found: Readings, read: Callable[[str], float]) -> tuple[Readings, Bools]:
@@ -107,12 +103,11 @@ def _positions(found: Readings, name: str) -> tuple[Readings, list[Fault]]:
 
 
 def _durations(found: Readings, match: Match) -> tuple[Readings, list[Fault]]:
-    unit = duration_unit(match.header)
+    unit = _duration_unit(match.header)
     plain = found.numeric & (found.point != 0)
     # Cells that all count days, as '3 days', keep that unit.
-    in_days = (
-        found.cells.distinct[~found.numeric & ~found.cells.blank].str.fullmatch(r"[\d.,]+ ?d\D*", case=False).all()
-    )
+    worded = found.cells.distinct[~found.numeric & ~found.cells.blank]
+    in_days = worded.str.fullmatch(r"[\d.,]+ ?d\D*", case=False).all()
     size = _IN_AN_HOUR[unit or ("days" if in_days else "hours")]
     found, timed = _extended(found, lambda text: notations.hours(text) * size)
     if unit or in_days or not plain.any():

@@ -67,11 +67,7 @@ def _plain_headers(sheet: Sheet, source: TableSource, layout: Layout) -> Iterato
         cells, below = uncommented(written), next(iter(sheet.head[number:]), [])
         data = next((row for row in sheet.head[number:] if not is_comment(row)), below)
         # The words of a title are no header, whatever they name.
-        if sum(map(bool, cells)) == 1 and any(
-            sum(map(bool, row)) > 1 and is_heading(row) for row in _next_rows(sheet, number)
-        ):
-            continue
-        if any(cells) and (sheet.delimiter != SPACES or len(cells) == len(data)):
+        if any(cells) and not _is_title(sheet, number) and (sheet.delimiter != SPACES or len(cells) == len(data)):
             if _is_row_of_units(below):
                 units = below + [""] * len(cells)
                 joined = [f"{cell} ({unit})" if slug(unit) else cell for cell, unit in zip(cells, units, strict=False)]
@@ -83,8 +79,12 @@ def _plain_headers(sheet: Sheet, source: TableSource, layout: Layout) -> Iterato
                 yield Header(sheet, number, number, cells, matches)
 
 
-def _next_rows(sheet: Sheet, number: int) -> list[list[str]]:
-    return [row for row in sheet.head[number:] if any(row)][:MAX_HEADER_ROWS]
+def _is_title(sheet: Sheet, number: int) -> bool:
+    """One cell, such as 'Catch (t)', shortly above a row of several words."""
+    if sum(map(bool, sheet.head[number - 1])) > 1:
+        return False
+    below = [row for row in sheet.head[number:] if any(row)][:MAX_HEADER_ROWS]
+    return any(sum(map(bool, row)) > 1 and is_heading(row) for row in below)
 
 
 def _numbers_the_rows(column: Match, rows: list[list[str]]) -> bool:

@@ -50,13 +50,13 @@ def plan_spread(
     free = [n for n, cell in enumerate(block.joined) if slug(cell) and n not in taken and not is_named(cell, named)]
     lengths = main == "count" and "length_cm" not in keys
     headings = _headings(block, free, titles, layout, True, lengths)
-    if not (has_times := _has_times(_values_among(headings, main, has_errors), keys)):
+    if not _has_times(_values_among(headings, main, has_errors), keys):
         headings = _headings(block, free, titles, layout, False, lengths)
     headings, titles = _without_common_labels(headings, titles)
     keys |= _guessed_times(block, keys, free)
     values = {n: own for n, own in _values_among(headings, main, has_errors).items() if n not in positions(keys)}
     problems: list[Problem] = []
-    if has_times or sum(any(heading.length for heading in own) for own in values.values()) > 1:
+    if sum(any(heading.time or heading.length for heading in own) for own in values.values()) > 1:
         columns, problems = along_axis(values, block, source)
         if layout.wide.label == "index" and "index" not in keys:
             keys |= _guessed_index(block, keys, set(free) - columns.keys())
@@ -66,10 +66,10 @@ def plan_spread(
         columns = by_fleet(values, bool(stated_unit(source, main))) if main == "catch" else {}
         # One mean weight can stand for all fleets. One effort cannot.
         keys |= {n: own for n, own in matches.items() if n.startswith("mean_weight") and own[0].position not in columns}
-    if not columns:
+    if not (columns := paired_with_indices(columns) if main == "value" else columns):
         return None
     length_unit = next((h.unit for own in headings.values() for h in own if h.unit in ("cm", "mm")), None)
-    spread = Spread(paired_with_indices(columns) if main == "value" else columns, length_unit, problems)
+    spread = Spread(columns, length_unit, problems)
     return keys, with_quantities(spread, block, titles, source, layout)
 
 
