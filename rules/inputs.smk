@@ -9,7 +9,11 @@ def reading_task(assessment, *library_files):
 
 
 def inputs_section(assessment):
-    return SectionPlan(tables("inputs", "files", "reading", "landings")) if input_files(data_settings(assessment)) else None
+    return (
+        SectionPlan(tables("inputs", "files", "reading", "landings"))
+        if input_files(data_settings(assessment))
+        else None
+    )
 
 
 SECTIONS["inputs"] = inputs_section
