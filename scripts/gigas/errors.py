@@ -33,7 +33,12 @@ class Problem:
         line = f"{', '.join(where)}: {self.cause.rstrip('.')}."
         if self.fix:
             line += f" Fix: {self.fix}" + ("" if self.fix.endswith((".", "?")) else ".")
-        return "".join(c if c.isprintable() else " " for c in line)
+        return printable(line)
+
+
+def printable(line: str) -> str:
+    """A user's text could hold a terminal's control codes."""
+    return "".join(c if c.isprintable() else " " for c in line)
 
 
 class InputError(Exception):

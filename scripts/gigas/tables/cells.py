@@ -15,6 +15,7 @@ from gigas.arrays import Bools, Ints
 from gigas.errors import InputError, Problem
 
 MAX_ROWS = 5_000_000
+MAX_BYTES = 2**30  # once unpacked
 # How far down a header may lie.
 HEAD_ROWS = 100
 # How many rows with one problem are named.

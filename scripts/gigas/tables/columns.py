@@ -15,7 +15,7 @@ from gigas.tables.headers.names import bare, effort_unit, stem_and_unit
 from gigas.tables.layout import Column, Covariate, Layout, Number, Text
 from gigas.tables.measures import spelling_advice, with_notations
 from gigas.tables.numbers import Convention, Readings, parse_numbers, range_faults
-from gigas.tables.vocabulary import MISSING_TEXT, MISSING_VALUE, WITHHELD, fold, slug
+from gigas.tables.vocabulary import MISSING_TEXT, MISSING_VALUE, WITHHELD, name_key, slug
 
 # Full-width digits and signs, as Chinese keyboards type them, and the typographic minus.
 _PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}
@@ -126,14 +126,10 @@ def _names(column: Column, cells: Cells) -> tuple[pd.Series, list[Fault]]:
     counts: Counter[str] = Counter()
     for text, count in zip(tidy, np.bincount(cells.codes), strict=True):
         counts[text] += count
-    spelling = {_key(text): text for text in sorted(counts, key=lambda text: (counts[text], text))}
+    spelling = {name_key(text): text for text in sorted(counts, key=lambda text: (counts[text], text))}
     if isinstance(column, Text) and column.choices:
         spelling = dict(column.choices)
-    names = pd.Series([spelling.get(_key(text)) or None for text in tidy], dtype="str")
+    names = pd.Series([spelling.get(name_key(text)) or None for text in tidy], dtype="str")
     allowed = " or ".join(dict.fromkeys(spelling.values())) if names[~cells.blank].isna().any() else ""
     fault = cells.fault(names.isna() & ~cells.blank, f"is not {allowed}", "correct it")
     return names.take(cells.codes).reset_index(drop=True), [fault]
-
-
-def _key(name: str) -> str:
-    return fold(name).rstrip(".")

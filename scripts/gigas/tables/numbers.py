@@ -29,8 +29,11 @@ def is_number(text: str) -> bool:
 def holds_numbers(column: pd.Series) -> bool:
     """Whether most of a column's first cells that are not missing are numbers. An empty column does."""
     first = column.array[:_SAMPLE].tolist()
-    first = first if all(first) else column[column != ""].array[:_SAMPLE].tolist()
-    sample = [text for text in first if text.lower() not in MISSING_VALUE]
+    return mostly_numbers(first if all(first) else column[column != ""].array[:_SAMPLE].tolist())
+
+
+def mostly_numbers(texts: list[str]) -> bool:
+    sample = [text for text in texts if text.lower() not in MISSING_VALUE]
     return 2 * sum(map(is_number, sample)) >= len(sample)
 
 

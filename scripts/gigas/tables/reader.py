@@ -45,7 +45,7 @@ class Records:
 
     table: pd.DataFrame
     dropped: pd.DataFrame
-    account: Account | None = None
+    account: Account
 
 
 @dataclass(frozen=True)

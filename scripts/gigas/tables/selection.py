@@ -16,7 +16,7 @@ from gigas.tables.headers.header import Header
 from gigas.tables.headers.matching import is_named
 from gigas.tables.headers.names import stem_of
 from gigas.tables.totals.marks import marks_of
-from gigas.tables.vocabulary import MONTHS, fold
+from gigas.tables.vocabulary import MONTHS, fold, name_key
 
 _COMPARED = 2000
 
@@ -33,7 +33,7 @@ def select_rows(
     header: Header, body: pd.DataFrame, source: TableSource, selection: Selection, account: Account
 ) -> pd.DataFrame:
     """Apply what `selection` has not yet. Columns that a wide table has only once it is long can wait until then."""
-    whole, keep = body, np.ones(len(body), bool)
+    keep = np.ones(len(body), bool)
     for name, wanted in source.where.items():
         position = _position(header, name)
         if name in selection.columns or (position is None and header.spread and not header.made):
@@ -43,16 +43,16 @@ def select_rows(
             cause = "the file has no such column"
             raise InputError(Problem(source.file, cause, fix, place="setting where", value=name))
         selection.columns[name] = position
-        column, months = whole[position], position == header.times.get("month")
+        column, months = body[position], position == header.times.get("month")
         if isinstance(wanted, Except):
             chosen = ~_among(column, wanted.left_out, months)
             if "" not in wanted.left_out:
-                _check_blanks(header, whole, position, ~chosen, source)
+                _check_blanks(header, body, position, ~chosen, source)
         else:
             selection.listed.add(position)
             chosen = _among(column, wanted, months)
-            _check_values(header, column, name, wanted, source, months)
-            if blanks := _check_blanks(header, whole, position, chosen, source):
+            _check_values(column, name, wanted, source, months)
+            if blanks := _check_blanks(header, body, position, chosen, source):
                 account.note(f"rows are left out because their '{name}' is blank: {blanks:,}.")
         account.leave_out(int((keep & ~chosen).sum()), f"not selected by '{name}'")
         keep &= chosen
@@ -73,7 +73,7 @@ def _position(header: Header, name: str) -> int | None:
 
 def _key(text: str, months: bool) -> str:
     """Case, accents and a number's extra zeros make no difference."""
-    folded = fold(text).rstrip(".")
+    folded = name_key(text)
     if months and folded in MONTHS:
         return str(MONTHS[folded])
     return repr(float(folded)).removesuffix(".0") if re.fullmatch(r"-?\d{1,15}(\.\d+)?", folded) else folded
@@ -84,9 +84,7 @@ def _among(column: pd.Series, values: list[str], months: bool) -> Bools:
     return column.isin([text for text in column.unique() if _key(text, months) in keys]).to_numpy()
 
 
-def _check_values(
-    header: Header, column: pd.Series, name: str, wanted: list[str], source: TableSource, months: bool
-) -> None:
+def _check_values(column: pd.Series, name: str, wanted: list[str], source: TableSource, months: bool) -> None:
     present = {_key(text, months): text for text in reversed(column.unique().tolist())}
     for value in wanted:
         if _key(value, months) not in present:

@@ -13,6 +13,11 @@ def fold(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
+def name_key(name: str) -> str:
+    """What the spellings of one name share: 'Perú', 'PERU' and 'Peru.'."""
+    return fold(name).rstrip(".")
+
+
 @lru_cache(maxsize=4096)
 def slug(text: str) -> str:
     """Folded words joined by underscores: 'Peso medio (g)' becomes 'peso_medio_g'."""

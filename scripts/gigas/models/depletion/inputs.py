@@ -16,7 +16,7 @@ from gigas.settings.tables import TableSource
 from gigas.tables.account import collecting
 from gigas.tables.calendar import STEPS, Calendar, step_of
 from gigas.tables.layout import Layout, Number, Text, Time
-from gigas.tables.reader import Records, read_records
+from gigas.tables.reader import read_records
 from gigas.tables.standard import ONE_FLEET, read_catch_effort
 from gigas.tables.store import Results
 
@@ -36,7 +36,7 @@ def read_inputs(settings: DepletionSettings) -> dict[str, pd.DataFrame]:
     """The run's own table, once everything that can be checked without fitting has been."""
     if settings.file is None:
         return {}
-    table = _read_file(settings, settings.file).table
+    table = _read_file(settings, settings.file)[0]
     # Weights from samples do not exist yet, and no check depends on their values.
     _fishery(table.assign(mean_weight_kg=1.0) if settings.mean_weight else table, settings, settings.file)
     return {str(settings.file): table}
@@ -49,23 +49,22 @@ def prepare(settings: DepletionSettings, inputs: Inputs) -> Data:
         fisheries = [_fishery(table, settings, database.file("imputations")) for _, table in sets]
         alike = all(_same(fisheries[0], other) for other in fisheries[1:])
         return Data(fisheries[:1] if alike else fisheries, pd.DataFrame(columns=DROPPED_COLUMNS))
-    records = _read_file(settings, settings.file)
-    table = records.table
+    table, dropped = _read_file(settings, settings.file)
     if settings.mean_weight:
         table = _with_weights(table, settings, inputs.earlier / "weights" / settings.mean_weight.weights)
-    return Data([_fishery(table, settings, settings.file)], records.dropped)
+    return Data([_fishery(table, settings, settings.file)], dropped)
 
 
-def _read_file(settings: DepletionSettings, file: Path) -> Records:
+def _read_file(settings: DepletionSettings, file: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The table, and the trip records that were unusable."""
     source, steps = settings.source(file), STEPS[STEPS.index(settings.step) :]
     if settings.records or (settings.records is None and _holds_trips(source, settings)):
         trips = read_records(source, _trip_layout(settings))
-        if trips.account:
-            trips.account.used["each row"] = "one trip of effort"
-        return Records(trips.table.assign(effort=1.0).replace({"mean_weight_kg": {0.0: np.nan}}), trips.dropped)
+        trips.account.used["each row"] = "one trip of effort"
+        return trips.table.assign(effort=1.0).replace({"mean_weight_kg": {0.0: np.nan}}), trips.dropped
     any_of = (("catch_t", "catch_n"), _EFFORT)
     table = read_catch_effort(source, steps, settings.calendar, any_of=any_of, needs_weights=not settings.mean_weight)
-    return Records(table, pd.DataFrame(columns=DROPPED_COLUMNS))
+    return table, pd.DataFrame(columns=DROPPED_COLUMNS)
 
 
 def _trip_layout(settings: DepletionSettings, *more: Number) -> Layout:

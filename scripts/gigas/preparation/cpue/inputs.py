@@ -54,8 +54,7 @@ def read_logbooks(settings: CpueSettings) -> Logbooks:
     usable = screen_trips(screen, catch_column, settings.limits)
     modelled = screen_covariates(screen, catch_column, settings.formulas)
     dropped = screen.dropped()
-    if records.account:
-        _complete(records.account, usable, dropped[~dropped.row.isin(records.dropped.row)])
+    _complete(records.account, usable, dropped[~dropped.row.isin(records.dropped.row)])
     if len(modelled) < MIN_TRIPS:
         reasons = ", ".join(f"{n} for '{why}'" for why, n in dropped.reason.value_counts().head(3).items())
         cause = f"only {len(modelled)} trips can be modelled" + (f" (rows dropped: {reasons})" if reasons else "")

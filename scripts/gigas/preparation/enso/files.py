@@ -82,8 +82,9 @@ _Reader = Callable[[TableSource, str | None, Sheet, int], Index]
 def _layouts(sheets: list[Sheet]) -> Iterator[tuple[_Reader, Sheet, int]]:
     """The readers that suit some sheet, each with the row at which its layout starts."""
     for sheet in sheets:
+        commented = commented_header(sheet.head)
         for row, cells in enumerate(sheet.head, 1):
-            if is_comment(cells) and row != commented_header(sheet.head):
+            if is_comment(cells) and row != commented:
                 continue
             names = _names(cells)
             written = [cell for cell in cells if cell]

@@ -11,10 +11,9 @@ import pandas as pd
 from gigas.errors import InputError, Problem
 from gigas.settings.download import DownloadSettings
 from gigas.settings.tables import TableSource
-from gigas.tables.cells import HEAD_ROWS, Sheet
+from gigas.tables.cells import HEAD_ROWS, MAX_BYTES, Sheet
 from gigas.tables.vocabulary import slug
 
-MAX_PART_BYTES = 2**30
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 # The parts that are used, with their columns and our names for them. FAO changes their case between releases.
 _PARTS = {
@@ -90,7 +89,7 @@ def _part(release: zipfile.ZipFile, name: str) -> pd.DataFrame:
     entry = next((entry for entry in release.infolist() if _is_part(entry.filename, name)), None)
     if entry is None:
         raise ValueError(f"it has no {name}")
-    if entry.file_size > MAX_PART_BYTES:
+    if entry.file_size > MAX_BYTES:
         raise ValueError(f"{name} unpacks to over 1 GB")
     ours = {slug(theirs): own for theirs, own in _PARTS[name].items()}
     with release.open(entry) as stream:

@@ -13,13 +13,12 @@ from xml.etree.ElementTree import Element, iterparse
 import pandas as pd
 
 from gigas.tables.cells import DAY_ZERO, HEAD_ROWS, MAX_ROWS, Formatting, Merged, Sheet, too_large
-from gigas.tables.formats.workbooks import MAX_CELLS, chosen_sheets, grid_of, reading, row_texts
+from gigas.tables.formats.workbooks import LAST_COLUMN, MAX_CELLS, chosen_sheets, grid_of, reading, row_texts
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
 )
 _ERROR_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
-_LAST_COLUMN = 16_384
 
 
 @dataclass
@@ -34,7 +33,7 @@ class _Table:
 
     def add_column(self, column: Element) -> None:
         first = self.column_count
-        self.column_count = min(first + _count(column, "columns-repeated"), _LAST_COLUMN)
+        self.column_count = min(first + _count(column, "columns-repeated"), LAST_COLUMN)
         if _is_hidden(column):
             self.formatting.hidden_columns.update(range(first, self.column_count))
 
@@ -45,7 +44,7 @@ class _Table:
         for cell in row:
             repeats, value = _count(cell, "columns-repeated"), _value(cell)
             if value != "":
-                if position + repeats > _LAST_COLUMN:
+                if position + repeats > LAST_COLUMN:
                     raise too_large(file)
                 values += [""] * (position - len(values)) + [value] * repeats
                 down, across = _count(cell, "rows-spanned") - 1, _count(cell, "columns-spanned") - 1

@@ -5,12 +5,10 @@ from pathlib import Path
 
 from gigas.errors import InputError, Problem
 from gigas.settings.tables import TableSource
-from gigas.tables.cells import Sheet, too_large
+from gigas.tables.cells import MAX_BYTES, Sheet, too_large
 from gigas.tables.formats import fao, ods, workbooks
 from gigas.tables.formats.frames import frame_sheet
 from gigas.tables.formats.text import text_sheets
-
-MAX_UNPACKED_BYTES = 2**30
 
 
 def open_sheets(source: TableSource) -> list[Sheet]:
@@ -46,6 +44,6 @@ def _packed_sheets(source: TableSource) -> list[Sheet]:
 def _entries(file: Path) -> list[str]:
     """An oversized file is refused from its directory, before anything is unpacked."""
     with workbooks.reading(file), zipfile.ZipFile(file) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
             raise too_large(file)
         return archive.namelist()

@@ -15,9 +15,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gigas.errors import InputError, Problem
-from gigas.tables.cells import HEAD_ROWS, MAX_ROWS, SPACES, Sheet, too_large
+from gigas.tables.cells import HEAD_ROWS, MAX_BYTES, MAX_ROWS, SPACES, Sheet, too_large
 
-MAX_BYTES = 2**30
 MAX_COLUMNS = 2000
 _DELIMITERS = (",", ";", "\t", "|", SPACES)
 _MARKS = (

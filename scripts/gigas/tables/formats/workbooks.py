@@ -16,6 +16,7 @@ from gigas.settings.base import nearest
 from gigas.tables.cells import MAX_ROWS, cell_text, too_large
 
 MAX_CELLS = 200_000_000
+LAST_COLUMN = 16_384
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError),
     *(ArithmeticError, AssertionError, LookupError, RuntimeError, SyntaxError, TypeError, ValueError),

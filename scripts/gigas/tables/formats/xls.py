@@ -12,8 +12,7 @@ import pandas as pd
 import xlrd
 from xlrd.compdoc import CompDocError
 
-from gigas.tables.cells import DAY_ZERO, HEAD_ROWS, Formatting, Merged, Sheet, too_large
-from gigas.tables.formats.text import MAX_BYTES
+from gigas.tables.cells import DAY_ZERO, HEAD_ROWS, MAX_BYTES, Formatting, Merged, Sheet, too_large
 from gigas.tables.formats.workbooks import chosen_sheets, grid_of, reading, row_texts
 
 # Dates formatted as such that lie before this day number are times of day or durations.

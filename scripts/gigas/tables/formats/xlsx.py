@@ -13,13 +13,12 @@ import pandas as pd
 from openpyxl.utils import column_index_from_string
 
 from gigas.tables.cells import HEAD_ROWS, MAX_ROWS, Formatting, Merged, Sheet, too_large
-from gigas.tables.formats.workbooks import chosen_sheets, grid_of, reading, row_texts
+from gigas.tables.formats.workbooks import LAST_COLUMN, chosen_sheets, grid_of, reading, row_texts
 
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
 _HIDDEN = re.compile(rb' hidden="(?:1|true)"')
 _TAG = re.compile(rb"<(?:\w+:)?(row|col) ([^>]*)")
 _LONGEST_TAG = 500
-_LAST_COLUMN = 16_384
 
 
 def xlsx_sheets(file: Path, wanted: str | None) -> list[Sheet]:
@@ -76,7 +75,7 @@ def _formatting(file: Path, sheet: Any) -> Formatting:
             if start >= 0 and (tag := _TAG.match(xml, start)):
                 numbers = {key: int(value) for key, value in re.findall(rb'\b(r|min|max)="(\d+)"', tag[2])}
                 if tag[1] == b"col":
-                    found.hidden_columns.update(range(numbers[b"min"] - 1, min(numbers[b"max"], _LAST_COLUMN)))
+                    found.hidden_columns.update(range(numbers[b"min"] - 1, min(numbers[b"max"], LAST_COLUMN)))
                 elif b"r" in numbers:
                     found.hidden_rows.add(numbers[b"r"])
         return found

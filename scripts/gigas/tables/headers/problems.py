@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from difflib import get_close_matches
 
 from gigas.errors import Problem
@@ -62,12 +63,13 @@ def absent_time(header: Header, source: TableSource, time: Time) -> Problem:
     if {"year", "season", "date"} & header.times.keys() or not can_give({"year", *header.times}, time):
         return _absent(header, source, what, TIME_COLUMNS[step][-1])
     problem = _absent(header, source, what, "year")
+    if _likeliest(header, "year"):
+        return problem
     years = [year for text in (*header.titles, source.file.name) for year in re.findall(_YEAR, text)]
-    if "HEADER" in problem.fix:
-        stated = setting(source, "year", years[0] if years else "YEAR")
-        fix = f"add a column 'year' or, if the whole table is of one year, give it with the setting {stated}"
-        return Problem(source.file, problem.cause, fix, header.row)
-    return problem
+    stated = setting(source, "year", years[0] if years else "YEAR")
+    return replace(
+        problem, fix=f"add a column 'year' or, if the whole table is of one year, give it with the setting {stated}"
+    )
 
 
 def naming(source: TableSource, name: str, theirs: str) -> str:
@@ -114,12 +116,13 @@ def _setting_problems(header: Header, source: TableSource, layout: Layout) -> It
 
 
 def _absent(header: Header, source: TableSource, what: str, name: str) -> Problem:
-    fix = f"add it, or say which column holds it with the setting {naming(source, name, _likeliest(header, name))}"
+    theirs = _likeliest(header, name) or "HEADER"
+    fix = f"add it, or say which column holds it with the setting {naming(source, name, theirs)}"
     own = (cell for place, cell in enumerate(header.cells) if place not in header.made)
     return Problem(source.file, f"there is no column {what} among: {listed(own)}", fix, header.row)
 
 
-def _likeliest(header: Header, name: str) -> str:
+def _likeliest(header: Header, name: str) -> str | None:
     """The unused header that best suits a name: by its words, by its spelling, or by what its cells hold."""
     rows, stem = header.sheet.head[header.last_row :], stem_of(name)
     unused = {place: cell for place, cell in header.unused.items() if slug(cell)}
@@ -133,4 +136,4 @@ def _likeliest(header: Header, name: str) -> str:
     guesses += [by_slug[close] for close in get_close_matches(name, by_slug, 1)]
     if stem in ("catch", "value") and len(numeric) == 1 and not is_about(numeric[0], "effort", "share"):
         guesses += numeric
-    return guesses[0] if guesses else "HEADER"
+    return next(iter(guesses), None)

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from gigas.tables.cells import SPACES, Sheet
 from gigas.tables.comments import is_comment, uncommented
-from gigas.tables.numbers import is_number
+from gigas.tables.numbers import is_number, mostly_numbers
 from gigas.tables.vocabulary import HEADERS, MISSING_VALUE, slug
 
 MAX_HEADER_ROWS = 5
@@ -45,7 +45,7 @@ class Block:
 
     def holds_numbers(self, position: int) -> bool:
         """An empty column does, as an index that starts late."""
-        return 2 * sum(map(is_number, sample := self.sample(position))) >= len(sample)
+        return mostly_numbers(self.sample(position))
 
 
 def blocks(sheet: Sheet) -> Iterator[Block]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -55,7 +56,7 @@ class _Rows:
         column, name = self.header.cells[place], self.body[place].iloc[row]
         return column, name, without_value(self.source, column, [name])
 
-    @property
+    @cached_property
     def undated(self) -> Bools:
         return ~self.any_of((self.body[place] != "").to_numpy() for place in self.axes) & bool(self.axes)
 

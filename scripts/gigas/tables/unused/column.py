@@ -9,7 +9,7 @@ from gigas.errors import Problem
 from gigas.settings.tables import TableSource
 from gigas.tables.fixes import listed, setting
 from gigas.tables.numbers import holds_numbers
-from gigas.tables.vocabulary import MISSING_TEXT, fold
+from gigas.tables.vocabulary import MISSING_TEXT, name_key
 
 _NAMES_SEARCHED = 5000
 _NAMES_SHOWN = 5
@@ -30,7 +30,7 @@ class Unused:
         spellings: dict[str, str] = {}
         for text in self.cells.unique()[:_NAMES_SEARCHED].tolist():
             if text.lower() not in MISSING_TEXT:
-                spellings.setdefault(fold(text).rstrip("."), text)
+                spellings.setdefault(name_key(text), text)
         return list(spellings.values())
 
     @property

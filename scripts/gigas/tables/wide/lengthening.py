@@ -31,15 +31,15 @@ def lengthen(
     """The spread's columns give way to made ones, which follow the file's own. Rows keep the file's order."""
     spread = header.spread
     assert spread and layout.wide
-    slots, places = _slots(spread)
+    slots, slot_of = _slots(spread)
     order = list(spread.columns)
     cells = pd.concat([*(body[place] for place in order), pd.Series("", body.index, dtype="str")], ignore_index=True)
     filled = ~cells.isin(_EMPTY).to_numpy().reshape(-1, len(body))
+    quantities = dict.fromkeys(column.quantity for column in spread.columns.values())
     # For each quantity and slot, which of `order` holds it. The last stands for none.
-    sources = {quantity: np.full(len(slots), len(order)) for quantity in places}
+    sources = {quantity: np.full(len(slots), len(order)) for quantity in quantities}
     for number, place in enumerate(order):
-        quantity = spread.columns[place].quantity
-        sources[quantity][places[quantity][place]] = number
+        sources[spread.columns[place].quantity][slot_of[place]] = number
         # A class such as '100+' has no middle, which matters only if it holds an animal.
         if _OPEN_CLASS.fullmatch(spread.columns[place].slot.length):
             filled[number] &= (body[place] != "0").to_numpy()
@@ -61,9 +61,8 @@ def lengthen(
     added = dict(enumerate(made, first))
     levels = [n for n, name in added.items() if name.startswith(_LEVEL)]
     levels = levels or [n for n, name in added.items() if name == label_name(header, layout)]
-    return replace(
-        header, cells=[*header.cells, *made], matches=matches, made=frozenset(added), levels=tuple(levels)
-    ), long
+    header = replace(header, cells=[*header.cells, *made], matches=matches, made=frozenset(added), levels=tuple(levels))
+    return header, long
 
 
 def label_name(header: Header, layout: Layout) -> str:
@@ -73,19 +72,19 @@ def label_name(header: Header, layout: Layout) -> str:
     return "heading" if own and own[0].position not in header.made else layout.wide.label
 
 
-def _slots(spread: Spread) -> tuple[list[tuple[Slot, str]], dict[str, dict[int, int]]]:
-    """Each slot with its unit of effort, and each column's slot by quantity. Totals of one name stay apart."""
+def _slots(spread: Spread) -> tuple[list[tuple[Slot, str]], dict[int, int]]:
+    """Each slot with its unit of effort, and each column's slot. Totals of one name stay apart."""
     numbers: dict[tuple[Slot, int], int] = {}
-    places: dict[str, dict[int, int]] = {}
+    slot_of: dict[int, int] = {}
     seen: Counter[object] = Counter()
     units = {}
     for place, column in spread.columns.items():
         seen[column.slot, column.quantity] += 1
         number = numbers.setdefault((column.slot, seen[column.slot, column.quantity]), len(numbers))
-        places.setdefault(column.quantity, {})[place] = number
+        slot_of[place] = number
         if column.stem == "effort" and column.effort_unit:
             units[number] = column.effort_unit
-    return [(slot, units.get(number, "")) for (slot, _), number in numbers.items()], places
+    return [(slot, units.get(number, "")) for (slot, _), number in numbers.items()], slot_of
 
 
 def _slot_columns(slots: list[tuple[Slot, str]], header: Header, layout: Layout) -> dict[str, list[str]]:

@@ -13,7 +13,7 @@ from gigas.tables.layout import Layout, Number, Text
 from gigas.tables.lookalikes import is_about, words_of
 from gigas.tables.times.seasons import first_year
 from gigas.tables.totals.marks import is_total
-from gigas.tables.vocabulary import HEADERS, MONTHS, ROMAN, fold, slug
+from gigas.tables.vocabulary import HEADERS, MONTHS, ROMAN, name_key, slug
 from gigas.tables.wide.headings import Heading, read_heading
 from gigas.tables.wide.quantities import with_quantities
 from gigas.tables.wide.slots import (
@@ -190,7 +190,7 @@ def _names_other(label: str, main: str, has_errors: bool) -> bool:
 def _guessed_times(block: Block, keys: Matches, free: list[int]) -> Matches:
     """Years or months in one of the first columns, under a header such as 'Año/Mes' or under none."""
     found: Matches = {}
-    tests = {"year": lambda text: bool(first_year(text)), "month": lambda text: fold(text).rstrip(".") in MONTHS}
+    tests = {"year": lambda text: bool(first_year(text)), "month": lambda text: name_key(text) in MONTHS}
     wanted = [name for name in tests if not {name, "date", name.replace("year", "season")} & keys.keys()]
     for place, cell in list(enumerate(block.joined))[:2]:
         sample = [text for text in block.sample(place) if not is_total(text)]

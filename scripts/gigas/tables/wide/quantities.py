@@ -25,7 +25,6 @@ def with_quantities(spread: Spread, block: Block, titles: list[str], source: Tab
     # A row that was chosen, such as 'Effort (days)' in a column 'Variable', is as good as a title.
     titles = [*(own[0] for own in source.where.values() if isinstance(own, list) and len(own) == 1), *titles]
     standard = dict(stem_and_unit(column.name) for column in reversed(layout.columns) if isinstance(column, Number))
-    spread = replace(spread, problems=list(spread.problems))
     usual = _usual_quantity(spread, block, titles, source, stem_of(layout.wide.cells), list(standard))
     titles += _remarks(spread, block)
     columns = {

@@ -4,6 +4,7 @@ import textwrap
 
 import pandas as pd
 
+from gigas.errors import printable
 from gigas.tables.account import Account
 from gigas.tables.summary import FIELDS, summarise
 
@@ -31,8 +32,7 @@ def accounts_text(table: pd.DataFrame) -> str:
                 lead = f"  {title}".ljust(indent)
                 lines += textwrap.wrap(text, _WIDTH, initial_indent=lead, subsequent_indent=" " * indent)
         lines.append("")
-    # A header could hold a terminal's control codes.
-    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+    return "\n".join(map(printable, lines))
 
 
 def _named(uses: list[str]) -> str:
