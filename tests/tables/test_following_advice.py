@@ -42,6 +42,7 @@ CASES = {
         ("year,port,catch_t|2019,A,10|2019,B,5|2019,Total,15|2019,Meta,90", "catch_t", [15]),
         ("Year,Meta,Total,Peru,Chile|2019,90,15,10,5", "catch_t", [15]),
         ("Item,2019,2020|Landings,10,12|TAC,100,100|Var. % anual,1,20", "catch_t", [10, 12]),
+        ("Port,2019,2020|Manta,10,12|Máximo,10,12|Min.,1,2", "catch_t", [10, 12]),
         ("year,country,catch_t|2019,Peru,10|2019,of which artisanal,7", "catch_t", [10]),
         ("year,source,catch_t|2019,FAO,100|2019,PRODUCE,103", "catch_t", [100]),
         ("year,AREA.CODE,catch_t|2019,77,9|2019,87,1", "catch_t", [1]),

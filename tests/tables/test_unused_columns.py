@@ -1,10 +1,14 @@
 """Columns that are harmless, `where`, and the account of what was read."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
 from gigas import api
 from gigas.errors import InputError
+from gigas.tables.account import Account
+from gigas.tables.summary import summarise
 
 SPECIES = (
     "Año,Mes,Especie,Puerto,catch_t|2020,Ene,Pota,Paita,1|2020,Feb,POTA,Ilo,2|2020,Ene,Jurel,Ilo,40|2021,Ene,Lisa,,80"
@@ -125,6 +129,11 @@ def test_the_account_shows_units_columns_rows_period_and_totals(read):
         "totals": "catch 1,236 t",
         "notes": "",
     }
+
+
+def test_the_period_of_trips_starts_on_a_new_years_day_that_lies_in_week_52():
+    trips = pd.DataFrame({"year": 2012, "week": [52, 1], "date": pd.to_datetime(["2012-01-01", "2012-01-02"])})
+    assert summarise(Account(Path("trips.csv"), table=trips))["period"].startswith("2012-01-01 to 2012-01-02")
 
 
 def test_python_gets_notes_as_warnings():

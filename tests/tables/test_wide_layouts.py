@@ -144,6 +144,8 @@ def test_long_and_wide_are_the_same(read, kind, value, staying, spread):
         ("Año,E,F,M,A,M,J,J,A,S,O,N,D|2019" + ",1" * 12, {}, [1] * 12),
         ("Port,2011-11,2011-12,2012-01|Paita,1,2,3", {}, [1, 2, 3]),
         ("Port,2011-12,2012-13|Paita,1,2", {}, [1, 2]),
+        ("Puerto,2019,2020|Manta,1,2|Máncora,3,4|Varios puertos,5,6|Paita,7,9", {}, [16, 21]),
+        ("Catch (t)|Year,Lo Rojas,Lebu,Tumbes,catch_lo|2019,100,2,5,90", {}, [107]),
         ("Port,201901,201902|Paita,1,2", {}, [1, 2]),
         (",catch_t,catch_t|fleet,Peru,Chile|year,,|2019,1,2", {}, [3]),
         ("year Jan Feb|2019 1 2", {}, [1, 2]),
@@ -183,6 +185,7 @@ def test_each_index_takes_its_own_cv(read, header):
         ("timeC,obsC,timeI,obsI|2010,100,2010.5,1.2", [["Index", 1.2]]),
         ("Year,CPUE1,CPUE2,CV1,CV2|2010,1,5,0.1,0.3", [["CPUE1", 1, 0.1], ["CPUE2", 5, 0.3]]),
         ("Year,CPUE,C.V.,L95,U95,Records,Effort|2010,1,0.1,0.5,2,40,9", [["CPUE", 1, 0.1]]),
+        ("Year,CPUE,CPUE_lo,CPUE_hi|2010,1,0.5,2", [["CPUE", 1]]),
     ],
 )
 def test_indices_as_other_tools_write_them(read, text, rows):
@@ -198,6 +201,11 @@ def test_jabbas_three_files(read, tmp_path):
         [1952, "JPN.LL", 535.91, 0.4],
     ]
     assert read("Year,Catch|1950,100", units={"catch": "t"}).catch_t.tolist() == [100]
+
+
+def test_a_column_that_its_name_keeps_out_of_the_catch_is_told(read):
+    table = read("Catch (t)|Year,Artesanal,Barcos fábrica,Cuota|2019,100,5,900")
+    assert table.catch_t.tolist() == [105] and "not added to the catch: Cuota." in table.attrs["notes"]
 
 
 def test_what_is_assumed_is_told(read):
@@ -222,6 +230,7 @@ def test_what_is_assumed_is_told(read):
         ("Puerto,Ene,Feb|Paita,1,2|Año 2020|Paita,3,4", {"year": 2019}, 3, None, "another year"),
         ("Año,Ene,Feb|2019,1001,2002|2019,503,74|2019,1504,2076", {}, 4, None, "seems to be a total"),
         ("Año,Puerto,Ene,Feb|2019,,1001,2002|2019,,503,74|2019,,1504,2076", {}, 4, None, "seems to be a total"),
+        ("Puerto,Ene,Feb|Paita,1,2|2020年|Paita,3,4", {"year": 2019}, 3, None, "another year"),
         ("year,catch_t|2019,1", {"year": 2020}, None, None, "years of its own"),
     ],
 )

@@ -1,7 +1,5 @@
 """Which rows below a header are data."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -16,10 +14,10 @@ from gigas.tables.headers.header import Header
 from gigas.tables.layout import Layout, Number, Text
 from gigas.tables.notes import first_rows
 from gigas.tables.numbers import is_number
+from gigas.tables.phrases import years_in
 from gigas.tables.totals.marks import Mark, mark_of
 
 _LONGEST_FOOTER = 50
-_YEAR = r"\b(?:19|20)\d\d\b"
 _ONE_TABLE = "put each table in a file or sheet of its own, or join them under one header with a column 'year'"
 
 
@@ -155,12 +153,12 @@ def _check_stated_year(header: Header, grid: pd.DataFrame, source: TableSource, 
     """Next year's file may be dropped in under last year's setting, and a sheet may hold a table for each year."""
     if header.spread and {"year", "date"} & set(header.spread.times):
         return
-    titled = [year for title in header.titles for year in re.findall(_YEAR, title)]
+    titled = years_in(*header.titles)
     if titled and str(source.year) not in titled:
         account.note(f"the setting 'year' is {source.year}, but the title says {titled[0]}.")
     lone = grid[(grid != "").sum(axis=1) == 1]
     for row, text in zip(lone.index, map("".join, lone.to_numpy()), strict=True):
-        years = re.findall(_YEAR, text)
+        years = years_in(text)
         if (
             years
             and str(source.year) not in years

@@ -37,7 +37,8 @@ _TOPICS = {
         "calas sets hooks anzuelos nights noches duration duracion soak jigs machines maquinas poteras tows minutes "
         "minutos boats vessels embarcaciones barcos faenas jornadas operations operaciones tiempo fishingtime "
         "timefished 努力 天数 小时 网次 次数 操業",
-        f"cpue index indice rate unit moon luna lunar since light daylight lat lon latitude longitude {_OF_RECORDS}",
+        "cpue index indice rate unit moon luna lunar since light daylight lat lon latitude longitude factory fabrica "
+        f"{_OF_RECORDS}",
     ),
     "count": (
         "count counts n no nb nr nro num number numbers numero numeros freq frec frecuencia frequency ejemplares "
@@ -49,7 +50,7 @@ _TOPICS = {
     "mean_weight": ("weight wt wgt peso mw mbw bw meanwt avgwt 体重", "total catch captura landed se sd sample"),
     "error": ("se sd ee stderr sigma error stdev desviacion", ""),
     "bound": (
-        "lower upper low high lo hi lwr upr li ls lci uci lcl ucl ci min max inferior superior limit limite log ln "
+        "lower upper low high hi lwr upr li ls lci uci lcl ucl ci min max inferior superior limit limite log ln "
         "estimated estimado reported official oficial variance varianza var stdevfac",
         "seas sea",
     ),

@@ -27,6 +27,11 @@ def find_phrase(slugs: list[str], names: dict[str, str], taken: Collection[int] 
     return None, set()
 
 
+def years_in(*texts: str) -> list[str]:
+    """Such as those of 'Año 2023', 'pota_2023.csv' and '2023年'."""
+    return [year for text in texts for year in re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", text)]
+
+
 def with_plain_thousands(text: str) -> str:
     """'10³ t' and 'x 1,000 t' become '1000 t'."""
     return _THOUSAND.sub(" 1000 ", text)

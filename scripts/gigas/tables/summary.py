@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.tables.account import Account
-from gigas.tables.calendar import Calendar, step_of, time_columns
+from gigas.tables.calendar import TIME_COLUMNS, Calendar, step_of, time_columns
 from gigas.tables.fixes import listed
 
 FIELDS = {
@@ -69,8 +69,7 @@ def _period(table: pd.DataFrame) -> str:
     step = step_of(table)
     if "year" not in table and "date" not in table:
         return f"{step}s {table[step].min():g} to {table[step].max():g}, with no year"
-    keys = [name for name in time_columns(table) if name != "month" or step == "month"]
-    ends = table[keys].drop_duplicates().sort_values(keys)
+    ends = table[TIME_COLUMNS[step]].drop_duplicates().sort_values(TIME_COLUMNS[step])
     # Weeks are named as the table has them, whatever its calendar.
     first, last = (
         f"{row.year.item()}-W{row.week.item():02}"

@@ -1,6 +1,5 @@
 """Columns that are absent, repeated or without a unit, each with a fix that uses the file's own headers."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from difflib import get_close_matches
@@ -15,11 +14,10 @@ from gigas.tables.headers.names import stem_and_unit, stem_of
 from gigas.tables.layout import Layout, Text, Time
 from gigas.tables.lookalikes import is_about, is_squid
 from gigas.tables.numbers import is_number
-from gigas.tables.phrases import UNITS_OF_CATCH, UNKNOWN_UNIT, titled_unit, unit_in
+from gigas.tables.phrases import UNITS_OF_CATCH, UNKNOWN_UNIT, titled_unit, unit_in, years_in
 from gigas.tables.times.parsing import can_give
 from gigas.tables.vocabulary import DIMENSIONS, HEADERS, slug
 
-_YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
 _TOPICS = ("catch", "effort", "count", "mean_weight")
 
 
@@ -65,7 +63,7 @@ def absent_time(header: Header, source: TableSource, time: Time) -> Problem:
     problem = _absent(header, source, what, "year")
     if _likeliest(header, "year"):
         return problem
-    years = [year for text in (*header.titles, source.file.name) for year in re.findall(_YEAR, text)]
+    years = years_in(*header.titles, source.file.name)
     stated = setting(source, "year", years[0] if years else "YEAR")
     return replace(
         problem, fix=f"add a column 'year' or, if the whole table is of one year, give it with the setting {stated}"
@@ -132,7 +130,7 @@ def _likeliest(header: Header, name: str) -> str | None:
     guesses = [cell for cell in numeric if stem in _TOPICS and is_about(cell, stem) and not is_about(cell, "share")]
     guesses += [cell for cell in numeric if stem == "catch" and is_squid(cell)]
     if name in ("year", "date"):
-        guesses += [cell for cell, own in samples.items() if 2 * sum(bool(re.search(_YEAR, x)) for x in own) > len(own)]
+        guesses += [cell for cell, own in samples.items() if 2 * sum(bool(years_in(x)) for x in own) > len(own)]
     guesses += [by_slug[close] for close in get_close_matches(name, by_slug, 1)]
     if stem in ("catch", "value") and len(numeric) == 1 and not is_about(numeric[0], "effort", "share"):
         guesses += numeric

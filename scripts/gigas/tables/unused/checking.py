@@ -28,6 +28,7 @@ def unused_problems(
     columns = [column for place, column in heeded.items() if place not in selection.listed]
     of_file = [column for place, column in heeded.items() if place in header.unused and place not in selection.listed]
     quantities.mention_errors(of_file, header, source, layout, account)
+    quantities.mention_unsummed(of_file, header, account)
     quantities.mention_shares_and_minutes(of_file, table, account)
     checks = (
         mixtures.of_kinds(columns, source, layout),

@@ -69,6 +69,13 @@ def mention_errors(
         )
 
 
+def mention_unsummed(columns: list[Unused], header: Header, account: Account) -> None:
+    """In a table with a column for each fleet, a name alone has kept these out, and it may be that of a fleet."""
+    by_fleet = header.spread and "catch" in header.spread.stems and not header.spread.times
+    if by_fleet and (names := [own.header for own in columns if own.header and own.numeric and own.names]):
+        account.note(f"these columns are not added to the catch: {listed(names)}. Rename any that is a fleet's.")
+
+
 def mention_shares_and_minutes(columns: list[Unused], table: pd.DataFrame, account: Account) -> None:
     """Doubts that are too slight to stop for."""
     if "count" in table and (table["count"] % 1 > 0).any():

@@ -17,7 +17,7 @@ from gigas.tables.unused.column import Unused
 from gigas.tables.vocabulary import fold
 
 _PART_OF_ANOTHER = re.compile(r"\W*(of which|de (l[oa]s? )?(cual|que)\w*|dont|其中|うち).*")
-_STATISTIC = re.compile(r"(media|m[ai][xn]\w*|var\w*\W.*|(previous|last) year|ano anterior)\W*")
+_STATISTIC = re.compile(r"(media|(max|min)(im[oa]|imum)?|var(iacion|iation)?\W.*|(previous|last) year|ano anterior)\W*")
 # Two versions of one catch are rarely further apart than this, and two parts of it rarely so close in most periods.
 _ALIKE = 0.75
 

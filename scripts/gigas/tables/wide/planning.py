@@ -27,7 +27,7 @@ from gigas.tables.wide.slots import (
 )
 from gigas.tables.wide.spread import Spread
 
-_NOT_VALUES = ("money", "trade", "share", "mean", "bound", "covariate", "identifier", "remark")
+_NOT_VALUES = ("money", "trade", "share", "mean", "covariate", "identifier", "remark")
 _NUMBERING = frozenset(("x", "no", "nro", "seas"))
 _QUANTILE = re.compile(r"(l|u|q|p|lo|hi|x)_?(0?25|975|0?5|95|2_5|97_5|90)")
 _YEAR_MONTH = re.compile(r"\d{4}[-/_](0[1-9]|1[0-2])")
@@ -178,9 +178,12 @@ def _names_other(label: str, main: str, has_errors: bool) -> bool:
     """A price, a share, a mean, or a quantity that the table is not read for. 'Mean CPUE' is still an index."""
     if is_about(label, "error") or "cv" in words_of(label):
         return has_errors or main != "value"
-    if main == "value" and words_of(label) & (INDEX_WORDS - {"mean"}):
-        return is_about(label, "bound")
     name, stem = slug(label), stem_of(label)
+    # 'CPUE_lo' is a lower limit, and 'Lo Rojas' a port.
+    if name.rpartition("_")[2] == "lo" or is_about(label, "bound"):
+        return True
+    if main == "value" and words_of(label) & (INDEX_WORDS - {"mean"}):
+        return False
     standard = stem in HEADERS.values() and not is_total(label) and (stem, main) != ("biomass", "value")
     counted = name == "records" or (main != "value" and name.startswith(("n_", "num_", "numero_", "number_")))
     numbering = name in _NUMBERING or bool(_QUANTILE.fullmatch(name) and main == "value")
