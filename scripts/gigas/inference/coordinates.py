@@ -2,18 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from functools import lru_cache
 
 import casadi as ca
 
 from gigas.inference.priors import is_vague, quantile
+from gigas.inference.symbols import Symbol, traced
 from gigas.settings.priors import Prior
-
-Symbol = Any  # a CasADi SX scalar, or a float
-
 
 # Stands in for 0 and for infinity, as a factor on a prior's centre.
 _FAR = 1e9
+_WIDE = 3  # a lognormal with a smaller sd never comes near that, and needs no bounds
 _VAGUE_VARIANCE = 0.04
 
 
@@ -27,6 +26,7 @@ class Extent:
     spread: float
 
 
+@lru_cache(maxsize=256)
 def extent(prior: Prior, least: float = 0.0) -> Extent:
     if prior.family == "fixed":
         return Extent(prior.a, prior.a, prior.a, 0.0)
@@ -54,9 +54,10 @@ def log_density(prior: Prior, x: Symbol) -> Symbol:
 
 
 def softplus(x: Symbol) -> Symbol:
-    return ca.if_else(x > 0, x, 0) + ca.log1p(ca.exp(ca.if_else(x > 0, -x, x)))
+    return _log_sum(x, 0)
 
 
+@traced
 def truncated_logistic(z: Symbol, lower: Symbol, upper: Symbol, centre: Symbol, scale: Symbol) -> tuple[Symbol, Symbol]:
     """Map the real line onto (lower, upper), and give the log of the derivative.
 
@@ -71,7 +72,8 @@ def truncated_logistic(z: Symbol, lower: Symbol, upper: Symbol, centre: Symbol, 
 
 
 def _log_sum(a: Symbol, b: Symbol) -> Symbol:
-    return ca.if_else(a > b, a + softplus(b - a), b + softplus(a - b))
+    larger = ca.if_else(a > b, a, b)
+    return larger + ca.log1p(ca.exp(ca.if_else(a > b, b, a) - larger))
 
 
 def repeated(values: list[Symbol], count: int) -> list[Symbol]:
@@ -96,8 +98,8 @@ class Coordinates:
         self.log_density: Symbol = 0
         self.log_jacobian: Symbol = 0
 
-    def new(self) -> Symbol:
-        self.symbols.append(ca.SX.sym(f"z{len(self.symbols)}"))
+    def new(self, count: int = 1) -> Symbol:
+        self.symbols.append(ca.SX.sym(f"z{len(self.symbols)}", count))
         return self.symbols[-1]
 
     def add(self, term: Symbol) -> None:
@@ -124,7 +126,11 @@ class Coordinates:
 
     def log_of(self, z: Symbol, prior: Prior, bounds: Extent, centre: Symbol, scale: Symbol) -> Symbol:
         """The logarithm of a positive parameter, with its prior. `centre` and `scale` are on the log scale."""
-        log_value = self.between(z, math.log(bounds.lower), math.log(bounds.upper), centre, scale)
+        if prior.family == "lognormal" and bounds.upper / bounds.lower > _FAR**2 / 2 and prior.b < _WIDE:
+            log_value = centre + scale * z
+            self.add(self.jacobian(ca.log(scale)))
+        else:
+            log_value = self.between(z, math.log(bounds.lower), math.log(bounds.upper), centre, scale)
         self.add(self.jacobian(log_value) + log_density(prior, ca.exp(log_value)))
         return log_value
 

@@ -1,4 +1,4 @@
-"""Run a CasADi function as machine code, several times faster than CasADi's interpreter and with the same bits.
+"""Run a CasADi log density as machine code, several times faster than CasADi's interpreter and with the same bits.
 
 Each of its instructions becomes a line or two of LLVM IR, which llvmlite compiles in memory. No C compiler is needed.
 Nothing is optimised: that would cost more than it saves, and could change a result's last digit.
@@ -7,14 +7,10 @@ Nothing is optimised: that would cost more than it saves, and could change a res
 import ctypes
 import logging
 import struct
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import casadi as ca
-
-from gigas.arrays import Floats
 
 _UNARY_CALLS = {
     ca.OP_EXP: "exp",
@@ -49,27 +45,50 @@ _CODE = {
     **{op: f"{{v}} = call double @{name}(double {{a}}, double {{b}})" for op, name in _BINARY_CALLS.items()},
     **{op: f"{{v}}.if = fcmp {test}\n{{v}} = uitofp i1 {{v}}.if to double" for op, test in _TESTS.items()},
 }
-_BLOCK = 3000
+_BLOCK = 1000
 """Instructions in a block. LLVM's time grows faster than a block's length."""
 
-# An engine owns its machine code, and lasts as long as the function does.
-_compiled: WeakKeyDictionary[ca.Function, tuple[Any, Callable[..., None]] | None] = WeakKeyDictionary()
+# nutpie's calling convention for a log density. It takes a result of 1, for a sum that is not finite, as a divergence.
+_LOG_DENSITY = """
+define i32 @log_density(i64 %size, ptr %point, ptr %gradient, ptr %value, ptr %unused) {
+start:
+  call void @run(ptr %point, ptr %value, ptr %gradient)
+  %first = load double, ptr %value
+  br label %adding
+adding:
+  %place = phi i64 [0, %start], [%next, %adding]
+  %before = phi double [%first, %start], [%sum, %adding]
+  %at = getelementptr double, ptr %gradient, i64 %place
+  %slope = load double, ptr %at
+  %sum = fadd double %before, %slope
+  %next = add i64 %place, 1
+  %more = icmp ult i64 %next, %size
+  br i1 %more, label %adding, label %end
+end:
+  %zero = fsub double %sum, %sum
+  %failed = fcmp uno double %zero, %zero
+  %result = zext i1 %failed to i32
+  ret i32 %result
+}
+define i32 @nothing(i64 %size, i64 %count, ptr %point, ptr %values, ptr %unused) {
+  ret i32 0
+}
+"""
 
 
-def bind(function: ca.Function, point: Floats, results: Sequence[Floats]) -> Callable[[], None] | None:
-    """A call that reads `point` and fills `results`, which the caller keeps. None where machine code cannot run."""
-    if function not in _compiled:
-        try:
-            _compiled[function] = _compile(function)
-        except (ImportError, OSError, RuntimeError) as error:
-            logging.getLogger("gigas").warning("Sampling is slower, as machine code cannot be used here (%s).", error)
-            _compiled[function] = None
-    if (found := _compiled[function]) is None:
+def compile_density(density: ca.Function) -> Any | None:
+    """An LLVM engine, which owns the code of `log_density` and `nothing`. None where machine code cannot run.
+
+    `density` takes a point, and gives the log density and its gradient.
+    """
+    try:
+        return _compile("\n".join([*_lines(density), _LOG_DENSITY]))
+    except (ImportError, OSError, RuntimeError) as error:
+        logging.getLogger("gigas").warning("Sampling is slower, as machine code cannot be used here (%s).", error)
         return None
-    return partial(found[1], *(ctypes.c_void_p(array.ctypes.data) for array in (point, *results)))
 
 
-def _compile(function: ca.Function) -> tuple[Any, Callable[..., None]]:
+def _compile(code: str) -> Any:
     from llvmlite import binding as llvm  # loading it is among the things that can fail
 
     llvm.initialize_native_target()
@@ -83,17 +102,16 @@ def _compile(function: ca.Function) -> tuple[Any, Callable[..., None]]:
                 raise OSError(f"the C library has no {name}")
             llvm.add_symbol(name, ctypes.cast(getattr(library, name), ctypes.c_void_p).value)
     machine = llvm.Target.from_default_triple().create_target_machine(opt=0, jit=True)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly("\n".join(_lines(function))), machine)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(code), machine)
     engine.finalize_object()
-    signature = ctypes.PYFUNCTYPE(None, *[ctypes.c_void_p] * (1 + function.n_out()))
-    return engine, signature(engine.get_function_address("run"))
+    return engine
 
 
 def _lines(function: ca.Function) -> Iterator[str]:
     """Raises RuntimeError at an instruction that gigas's models do not use. The interpreter then runs the function."""
     yield from (f"declare double @{name}(double)" for name in _UNARY_CALLS.values())
     yield from (f"declare double @{name}(double, double)" for name in set(_BINARY_CALLS.values()))
-    yield f"define void @run(ptr %point, {', '.join(f'ptr %out{k}' for k in range(function.n_out()))}) {{"
+    yield "define void @run(ptr %point, ptr %out0, ptr %out1) {"
     held: dict[int, str] = {}  # the value in each of CasADi's registers
     for k in range(function.n_instructions()):
         op, v = function.instruction_id(k), f"%v{k}"

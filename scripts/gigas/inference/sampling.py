@@ -1,26 +1,25 @@
 """Sample a CasADi log density with nutpie's No-U-Turn sampler, one chain after another on one thread."""
 
-import ctypes
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import casadi as ca
 import numpy as np
 import pyarrow
 from scipy.optimize import minimize
 
 from gigas.arrays import Bools, Floats
-from gigas.inference import native
+from gigas.inference.evaluation import Density
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", FutureWarning)  # ArviZ announces its next version on import
     import nutpie
-    from nutpie.compiled_pyfunc import from_pyfunc
+    from nutpie import _lib
+    from nutpie.sample import CompiledModel
 
 _STARTS = 3
 _MAX_DEPTH = 9
+_LOW_RANK: dict[str, Any] = {"low_rank_modified_mass_matrix": True, "mass_matrix_eigval_cutoff": 4}
 
 
 class SamplingError(Exception):
@@ -29,9 +28,13 @@ class SamplingError(Exception):
 
 @dataclass(frozen=True)
 class Pace:
-    """Warm-up tunes the step to an acceptance rate, unless `step` fixes it. Small steps diverge less and cost more."""
+    """Warm-up tunes the step to an acceptance rate, unless `step` fixes it. Small steps diverge less and cost more.
+
+    With `correlated` it also learns the strongest correlations, which takes about as long as the gradients do.
+    """
 
     acceptance: float
+    correlated: bool = False
     step: float | None = None
 
 
@@ -54,71 +57,38 @@ class Chains:
         return Chains(*(np.concatenate(pair, axis) for pair in pairs))
 
 
-class Evaluator:
-    """Calls a CasADi function of one vector without its wrappers, which cost more than a small function does.
-
-    The results are overwritten by the next call. Compiling pays from some ten thousand calls.
-    """
-
-    def __init__(self, function: ca.Function, *, compiled: bool = True) -> None:
-        self._function = function  # its machine code lasts only as long as it does
-        self._point = np.zeros(function.nnz_in(0))
-        self._results = [np.zeros(function.nnz_out(k)) for k in range(function.n_out())]
-        if compiled and (run := native.bind(function, self._point, self._results)):
-            self._run = run
-            return
-        self._buffer: Any  # CasADi's stubs ask for a size that its methods do not take
-        self._buffer, self._run = function.buffer()
-        self._buffer.set_arg(0, self._point.data)
-        for k, result in enumerate(self._results):
-            self._buffer.set_res(k, result.data)
-
-    def __call__(self, point: Floats) -> list[Floats]:
-        self._point[:] = point
-        self._run()
-        return self._results
-
-
-def evaluate(function: ca.Function, points: Floats) -> dict[str, Floats]:
-    """A function's outputs by name at every point, each (chains, draws, its length)."""
-    call = Evaluator(function, compiled=False)
-    outputs = [np.empty((*points.shape[:-1], function.nnz_out(k))) for k in range(function.n_out())]
-    for place in np.ndindex(points.shape[:-1]):
-        for output, value in zip(outputs, call(points[place]), strict=True):
-            output[place] = value
-    return dict(zip(function.name_out(), outputs, strict=True))
-
-
-def starting_point(density: ca.Function, rng: np.random.Generator) -> Floats:
+def starting_point(density: Density, rng: np.random.Generator) -> Floats:
     """Climb part of the way from a few random points and scatter about the best, so that chains start apart."""
-    call = Evaluator(density)
-
-    def cost(point: Floats) -> tuple[float, Floats]:
-        value, gradient = call(point)
-        return (-value[0], -gradient) if np.isfinite(value[0] + gradient.sum()) else (1e30, np.zeros_like(point))
-
-    points = rng.uniform(-2, 2, (_STARTS, density.nnz_in(0)))
-    climbs = [minimize(cost, point, jac=True, method="L-BFGS-B", options={"maxiter": 40}) for point in points]
+    points = rng.uniform(-2, 2, (_STARTS, density.size))
+    climbs = [minimize(density.cost, point, jac=True, method="L-BFGS-B", options={"maxiter": 25}) for point in points]
     best = min(climbs, key=lambda climb: climb.fun)
     scattered = best.x + rng.uniform(-1, 1, (_STARTS, len(best.x)))
-    return min(scattered, key=lambda point: cost(point)[0])
+    return min(scattered, key=lambda point: density.cost(point)[0])
 
 
-def run_chain(density: ca.Function, start: Floats, tune: int, draws: int, pace: Pace, seed: int) -> Chains:
+@dataclass(frozen=True)
+class _Model(CompiledModel):
+    """As nutpie takes PyMC's models: by the addresses of C functions, so that no Python runs between gradients."""
+
+    density: Density
+    start: Floats
+
+    @property
+    def n_dim(self) -> int:
+        return self.density.size
+
+    def _make_sampler(self, settings: Any, _: Any, cores: int, progress: Any, store: Any) -> Any:
+        log_density = _lib.LogpFunc(self.density.address, 0, self.density)
+        derived = _lib.ExpandFunc(self.n_dim, 0, self.density.idle_address, 0, self.density)
+        model = _lib.PyMcModel(log_density, derived, [], self.n_dim, {}, {}, lambda _: self.start.copy(), None)
+        return _lib.PySampler.from_pymc(settings, cores, model, progress, store)
+
+
+def run_chain(density: Density, start: Floats, tune: int, draws: int, pace: Pace, seed: int) -> Chains:
     """One chain. Raises SamplingError if the density is not finite at its start."""
-    size = len(start)
-    model = from_pyfunc(
-        size,
-        lambda: _log_density(density),
-        lambda *_: lambda point: {"point": point.copy()},
-        [np.dtype("float64")],
-        [(size,)],
-        ["point"],
-        make_initial_point_fn=lambda _: start.copy(),
-    )
     try:
         trace = nutpie.sample(
-            model,
+            _Model(None, density, start),
             tune=tune,
             draws=draws,
             chains=1,
@@ -127,29 +97,16 @@ def run_chain(density: ca.Function, start: Floats, tune: int, draws: int, pace: 
             target_accept=pace.acceptance,
             step_size_adapt_method=str(pace.step or "dual_average"),
             maxdepth=_MAX_DEPTH,
-            low_rank_modified_mass_matrix=True,
-            mass_matrix_eigval_cutoff=4,
+            store_unconstrained=True,
+            **(_LOW_RANK if pace.correlated else {}),
             progress_bar=False,
             return_raw_trace=True,
         )
     except RuntimeError as error:
         raise SamplingError(str(error).splitlines()[0]) from error
-    (values,), (statistics,) = trace.get_arrow_trace()
-    points = np.asarray(pyarrow.array(values.column("point")).flatten()).reshape(-1, size)
+    _, (statistics,) = trace.get_arrow_trace()
+    points = np.asarray(pyarrow.array(statistics.column("unconstrained_draw")).flatten()).reshape(-1, density.size)
     if len(points) < tune + draws:
         raise KeyboardInterrupt  # nutpie catches it and returns the draws so far
     log_density, diverging = (np.asarray(pyarrow.array(statistics.column(name))) for name in ("logp", "diverging"))
     return Chains(points[None, tune:], log_density[None, tune:], diverging[None, tune:])
-
-
-def _log_density(density: ca.Function) -> Callable[[Floats], tuple[float, Floats]]:
-    # This runs in nutpie's own thread, for which Python would otherwise build and free a thread state at every
-    # gradient. Holding one for the thread's life saves a third of the time on an annual model.
-    ctypes.pythonapi.PyGILState_Ensure()
-    call = Evaluator(density)
-
-    def log_density(point: Floats) -> tuple[float, Floats]:
-        value, gradient = call(point)
-        return value[0], gradient
-
-    return log_density

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats
+from gigas.inference.evaluation import Density
 from gigas.inference.sampling import Chains, Pace, run_chain, starting_point
 
 with warnings.catch_warnings():
@@ -19,8 +20,8 @@ with warnings.catch_warnings():
 
 # Most posteriors need only the first. Short series have sharp corners that warm-up seldom visits, so that no acceptance
 # rate makes the step small enough for them.
-PACES = (Pace(0.9), Pace(0.99), Pace(0.99, step=0.035))
-EXTENSIONS = (2, 6)
+PACES = (Pace(0.9), Pace(0.98), Pace(0.99, True, step=0.035))
+EXTENSIONS = (1, 2, 5)
 """Each is this many times as long as the first run. The second is for a tail that chains visit seldom and at length."""
 WITHIN_REACH = 1.05
 """The R-hat below which a second extension is worth its time."""
@@ -90,9 +91,9 @@ def mixing(quantities: Mapping[Any, Floats]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["rhat", "ess", "ess_tail"], dtype=float)
 
 
-def sample(density: ca.Function, monitor: Monitor, plan: Plan, seed: int) -> Sample:
+def sample(function: ca.Function, monitor: Monitor, plan: Plan, seed: int) -> Sample:
     """Raises SamplingError if a chain cannot start."""
-    rng = np.random.default_rng(seed)
+    density, rng = Density(function), np.random.default_rng(seed)
 
     def run(start: Floats, draws: int, level: int) -> Chains:
         return run_chain(density, start, plan.tune, draws, PACES[level], int(rng.integers(2**31)))
@@ -109,12 +110,12 @@ def sample(density: ca.Function, monitor: Monitor, plan: Plan, seed: int) -> Sam
             each[-1] = run(start, plan.draws, level)
     drawn = judged(reduce(Chains.beside, each), 0)
     for length in plan.extensions:
-        if drawn.converged or (drawn.extensions and drawn.rhat > WITHIN_REACH):
+        if drawn.converged or (drawn.extensions > 1 and drawn.rhat > WITHIN_REACH):
             break
-        if drawn.divergent > (plan.standard.divergent / 2 if level else 0):
+        if drawn.divergent > plan.standard.divergent / 2:
             level = min(level + 1, finest)
         more = reduce(Chains.beside, [run(end, length * plan.draws, level) for end in drawn.chains.points[:, -1]])
         # Draws that diverged or had not settled count as warm-up.
-        settled = drawn.divergent < plan.standard.divergent and drawn.rhat < 1.03
+        settled = drawn.divergent < plan.standard.divergent and drawn.rhat < WITHIN_REACH
         drawn = judged(drawn.chains.followed_by(more) if settled else more, drawn.extensions + 1)
     return drawn

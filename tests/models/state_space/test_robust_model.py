@@ -9,8 +9,7 @@ from pydantic import ValidationError
 from scipy import stats
 from scipy.integrate import quad, solve_ivp
 
-from gigas.inference import native
-from gigas.inference.sampling import evaluate
+from gigas.inference.evaluation import Density, evaluate
 from gigas.models.state_space.robust.model import Robust, log_turns
 from gigas.models.state_space.robust.reparameterisation import reparameterise
 from gigas.settings.state_space import StateSpaceSettings
@@ -68,7 +67,7 @@ def test_density_is_the_stated_posterior_times_the_jacobian(option):
         sampled, marked = float(model.density(point)[0]), float(model.log_jacobian(point))
         offsets.append([sampled - stated - np.linalg.slogdet(jacobian)[1], sampled - stated - marked])
     assert (np.ptp(offsets, axis=0) < 1e-3).all()
-    assert native.bind(model.density, np.zeros(size), [np.zeros(1), np.zeros(size)])
+    assert Density(model.density).is_native
 
 
 def test_the_filter_agrees_with_the_whole_covariance():

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy.integrate import trapezoid
 
 from gigas.inference.coordinates import truncated_logistic
-from gigas.inference.sampling import evaluate
+from gigas.inference.evaluation import evaluate
 from gigas.models.state_space.paper.model import Paper
 from gigas.models.state_space.paper.prediction import left_out
 from gigas.models.state_space.paper.reparameterisation import reparameterise

@@ -54,7 +54,7 @@ def converged_check(sample: Sample) -> Check:
     finding = (
         f"R-hat is at most {sample.rhat:.3f}, the effective sample size at least {sample.ess:,.0f}, and "
         f"{sample.divergent:.1%} of transitions diverged, in {chains} chains of {draws:,} draws"
-        f"{('', ' after one extension', ' after two extensions')[sample.extensions]}."
+        f"{('', ' after one extension', ' after two extensions', ' after three extensions')[sample.extensions]}."
     )
     remedy = "Raise 'sampler: {draws: ...}'. If transitions diverge, narrow the priors on r and p or fix the shape."
     return judge("converged", sample.converged, sample.rhat, finding, remedy)

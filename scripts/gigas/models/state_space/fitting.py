@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gigas.arrays import Floats
-from gigas.inference.sampling import SamplingError, evaluate
+from gigas.inference.evaluation import evaluate
+from gigas.inference.sampling import SamplingError
 from gigas.inference.sampling_plan import EXTENSIONS, Plan, Sample, sample
 from gigas.models.state_space.forms import FORMS
 from gigas.models.state_space.posterior import Posterior

@@ -15,7 +15,8 @@ import casadi as ca
 import numpy as np
 
 from gigas.arrays import Floats, Ints
-from gigas.inference.coordinates import Extent, Symbol, truncated_logistic
+from gigas.inference.coordinates import Extent, truncated_logistic
+from gigas.inference.symbols import Symbol
 from gigas.models.state_space.series import Series
 
 _SMOOTHING_YEARS = 5.0

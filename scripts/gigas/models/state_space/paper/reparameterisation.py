@@ -23,8 +23,9 @@ from scipy.linalg import helmert
 
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import msy
-from gigas.inference.coordinates import Coordinates, Reparameterised, Symbol, extent, log_density, repeated, softplus
+from gigas.inference.coordinates import Coordinates, Reparameterised, extent, log_density, repeated, softplus
 from gigas.inference.priors import quantile
+from gigas.inference.symbols import Symbol
 from gigas.models.state_space.paper.guide import Guide, Linearisation, backward_filter, common_trend, conditionals
 from gigas.models.state_space.paper.model import after_step, log_paid
 from gigas.models.state_space.priors import Priors

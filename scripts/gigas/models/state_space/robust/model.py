@@ -19,7 +19,7 @@ that, log F has a flat prior, which falls away where a step's catch would be sev
 Availability, a, is integrated out.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -49,16 +49,11 @@ class Step(NamedTuple):
     log_end: Number
 
 
-def follow(
-    log_first: Number, log_means: Iterable[Number], rates: Iterable[Sequence[Number]], carry_over: Number, xp: Any = np
-) -> list[Step]:
-    """Equations 1 to 3. `rates` are each step's F, log K, p and r, per step."""
-    steps, log_before = [], log_first
-    for log_mean, (F, log_K, p, r) in zip(log_means, rates, strict=True):
-        expected, log_end = log_fished(log_before, F, log_K, p, r, xp)
-        steps.append(Step(log_before, log_mean - expected, log_end + carry_over * (log_mean - expected)))
-        log_before = steps[-1].log_end
-    return steps
+def advance(log_before: Number, log_mean: Number, rates: Sequence[Number], carry_over: Number, xp: Any = np) -> Step:
+    """Equations 1 to 3. `rates` are the step's F, log K, p and r, per step."""
+    F, log_K, p, r = rates
+    expected, log_end = log_fished(log_before, F, log_K, p, r, xp)
+    return Step(log_before, log_mean - expected, log_end + carry_over * (log_mean - expected))
 
 
 def log_fishing(F: Number) -> Number:
@@ -66,16 +61,27 @@ def log_fishing(F: Number) -> Number:
     return -((F / HIGH_F) ** 4)
 
 
-def log_turns(series: Series, F: Sequence[Number], variance: Number, xp: Any = np) -> dict[int, Number]:
-    """Equation 9 up to a constant, for each year that ends a run of three whole years with a catch."""
-    steps = {int(year): np.flatnonzero(series.years == year).tolist() for year in np.unique(series.years)}
-    whole = {year: own for year, own in steps.items() if len(own) == series.steps_per_year}
-    log_F = {year: xp.log(sum(F[t] for t in own)) for year, own in whole.items() if series.catch_t[own].any()}
-    turns = {y: log_F[y] - 2 * log_F[y - 1] + log_F[y - 2] for y in log_F if y - 1 in log_F and y - 2 in log_F}
-    return {
-        year: -(xp.log(variance) + (DEGREES_OF_FREEDOM + 1) * xp.log1p(turn**2 / variance / DEGREES_OF_FREEDOM)) / 2
-        for year, turn in turns.items()
-    }
+def log_turn(turn: Number, variance: Number, xp: Any = np) -> Number:
+    """Equation 9 up to a constant. `turn` is a year's change in log F less that of the year before."""
+    return -(xp.log(variance) + (DEGREES_OF_FREEDOM + 1) * xp.log1p(turn**2 / (variance * DEGREES_OF_FREEDOM))) / 2
+
+
+def turning(series: Series) -> tuple[list[int], Floats, Floats]:
+    """The years that end a run of three whole years with a catch, and two matrices.
+
+    The first sums the steps' F over each whole year with a catch. The second takes the logs of these to the turns.
+    """
+    years = np.unique(series.years)
+    totals = (series.years == years[:, None]).astype(float)
+    fished = (totals.sum(axis=1) == series.steps_per_year) & (totals @ series.catch_t > 0)
+    ending = fished[2:] & fished[1:-1] & fished[:-2]
+    return years[2:][ending].tolist(), totals[fished], np.diff(np.eye(len(years)), 2, axis=0)[ending][:, fished]
+
+
+def log_turns(series: Series, F: Floats, variance: Floats | float) -> dict[int, Floats]:
+    """Equation 9 by year. The last axis of F is that of the steps, and the last of `variance` has length one."""
+    years, totals, differences = turning(series)
+    return dict(zip(years, _items(log_turn(np.log(F @ totals.T) @ differences.T, variance)), strict=True))
 
 
 def unit_rates(p: Sequence[Number], count: int) -> list[Number]:
@@ -109,7 +115,7 @@ class Robust(Posterior):
     def log_posterior(self, priors: Priors) -> Floats:
         total = self.log_prior(priors) + SCALES.logpdf(self.error_scale).sum(axis=-1)
         total += self.log_process().sum(axis=-1)
-        total += sum(log_turns(self.series, _items(self.F), self.fishing_sd[..., 0] ** 2).values())
+        total += sum(log_turns(self.series, self.F, self.fishing_sd**2).values())
         return total + sum(
             stats.norm.logpdf(error, 0, sd).sum(axis=-1) for error, sd in map(self._surprises, self._all)
         )
@@ -161,9 +167,11 @@ class Robust(Posterior):
         return self.F / n, np.log(K), p, r / n
 
     def steps(self) -> Step:
-        rates = list(zip(*map(_items, self._rates()), strict=True))
-        log_first = np.log(self.initial_depletion[..., 0]) + rates[0][1]
-        steps = follow(log_first, _items(np.log(self.biomass_t)), rates, self.carry_over[..., 0])
+        rates, steps = self._rates(), []
+        log_before = np.log(self.initial_depletion[..., 0]) + rates[1][..., 0]
+        for log_mean, *own in zip(*map(_items, (np.log(self.biomass_t), *rates)), strict=True):
+            steps.append(advance(log_before, log_mean, own, self.carry_over[..., 0]))
+            log_before = steps[-1].log_end
         return Step(*(np.stack(own, axis=-1) for own in zip(*steps, strict=True)))
 
     def for_projections(self) -> dict[str, Floats | str]:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.stats import norm
 
 from gigas.arrays import Floats, Ints
-from gigas.models.state_space.robust.model import Robust, follow, log_fishing, log_turns
+from gigas.models.state_space.robust.model import Robust, advance, log_fishing, log_turns
 from gigas.models.state_space.series import Series
 
 _PARTICLES = 10  # for each draw
@@ -35,11 +35,11 @@ def _carried_on(posterior: Robust, series: Series, rng: np.random.Generator) -> 
         log_mean = rng.normal(log_end, spread)
         F = series.catch_t[t] / np.exp(log_mean)
         rates = F, np.log(K[origin, t]), p[origin, t], r[origin, t] / n
-        (step,) = follow(log_end, [log_mean], [rates], posterior.carry_over[origin, 0])
+        step = advance(log_end, log_mean, rates, posterior.carry_over[origin, 0])
         weights = norm.logpdf(step.error, -(sd[origin] ** 2) / 2, sd[origin]) + log_fishing(F)
         path = np.column_stack([path, log_mean])
         if t + 1 == len(series.periods):
-            turns = log_turns(series, list((series.catch_t / np.exp(path)).T), posterior.fishing_sd[origin, 0] ** 2)
+            turns = log_turns(series, series.catch_t / np.exp(path), posterior.fishing_sd[origin] ** 2)
             weights += turns.get(series.years[-1], 0)
         kept = _resampled(weights - norm.logpdf(log_mean, log_end, spread), rng)
         origin, path, log_end = origin[kept], path[kept], step.log_end[kept]
