@@ -14,9 +14,10 @@ def state_space_reads(settings, _):
 
 
 def compared_runs(assessment):
-    """Each run's form and step, its part in the advice, and its label on each axis of its grid."""
+    """Each run's form, method and step, its part in the advice, and its label on each axis of its grid."""
     return {
-        run: {"form": member.form, "step": member.step, "advice": member.advice, "grid": name if own.grid else ""}
+        run: member.model_dump(include={"form", "method", "step", "advice"})
+        | {"grid": name if own.grid else ""}
         | {f"axis_{key}": label for key, label in zip(own.grid, labels)}
         for name, own in assessment.state_space.items()
         for (run, member), labels in zip(own.members(name).items(), itertools.product(*own.grid.values()))

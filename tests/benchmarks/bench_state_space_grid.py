@@ -66,7 +66,7 @@ def some(folder, count):
         series, _ = assemble(settings, Inputs(name, phases, FISHERY.landings), FISHERY.indices)
         fit = fit_run(series, settings, resolve_priors(settings, series.largest_annual_catch_t), seed)
         seconds.append(time.process_time() - began)
-        check = converged_check(fit.sample)
+        check = converged_check(fit.inference)
         print(f"{name}: {seconds[-1]:.1f} CPU s, {check.status}. {check.finding}", flush=True)
     print(f"Sampling all {len(runs)} would take about {np.mean(seconds) * len(runs):.0f} CPU s, without job start-up")
 

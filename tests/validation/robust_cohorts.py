@@ -31,7 +31,11 @@ def rows(pressure, seed, form):
     tables, truth = cohorts.simulate(seed, pressure)
     fishery = Fishery("year", tables["landings"], dict(list(tables["indices"].groupby("index"))), None, {})
     fit = fit_run(*fishery.case(form=form), seed)
-    keys = {"pressure": pressure, "converged": fit.sample.converged, "flagged": identified_check(fit).status == "fail"}
+    keys = {
+        "pressure": pressure,
+        "converged": fit.inference.converged,
+        "flagged": identified_check(fit).status == "fail",
+    }
     for name in ("MSY", "B_over_Bmsy", "F_over_Fmsy"):
         median, lower, upper = interval(fit.posterior.quantities()[name, ""])
         scores = {"ratio": median / truth[name], "held": lower < truth[name] < upper, "width": upper / lower}

@@ -35,7 +35,7 @@ def study(peak, q, replicates):
         found = fit.posterior.quantities()
         verdicts.append(identified_check(fit).status)
         rows += [
-            (seed, name, fishery.truth[name, ""], *interval(found[name, ""]), fit.sample.converged)
+            (seed, name, fishery.truth[name, ""], *interval(found[name, ""]), fit.inference.converged)
             for name in QUANTITIES
         ]
     print(f"\nF peaks at {peak} Fmsy, q {q}, {replicates} fisheries; identified:", *_counts(verdicts))

@@ -9,6 +9,8 @@ import pandas as pd
 Status = Literal["pass", "warn", "fail"]
 SEVERITY: tuple[Status, ...] = ("pass", "warn", "fail")
 FAULTS = {"converged": "did not converge", "identified": "is not identified by the data"}
+APPROXIMATE = "approximate"
+"""A check that only warns, and that a fit has if it is no more than a first look."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,8 @@ def worst(checks: pd.DataFrame, *names: str) -> Status:
 
 def fit_faults(checks: pd.DataFrame) -> list[str]:
     """Why a fit cannot be relied on, each to follow the words "The fit"."""
-    return [fault for name, fault in FAULTS.items() if worst(checks, name) == "fail"]
+    faults = [fault for name, fault in FAULTS.items() if worst(checks, name) == "fail"]
+    return faults + ["is only a quick approximation"] * (worst(checks, APPROXIMATE) != "pass")
 
 
 def fit_warning(checks: pd.DataFrame) -> str:

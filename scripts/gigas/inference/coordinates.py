@@ -110,11 +110,14 @@ class Coordinates:
         self.log_jacobian += term
         return term
 
-    def reparameterised(self, unknowns: dict[str, list[Symbol]]) -> Reparameterised:
+    def reparameterised(self, unknowns: dict[str, list[Symbol]], *, simplify: bool = True) -> Reparameterised:
+        """Simplifying takes as long as a thousand gradients, and saves about a tenth of each."""
         point, outputs = ca.vertcat(*self.symbols), [ca.densify(ca.SX(ca.vertcat(*own))) for own in unknowns.values()]
-        value = ca.cse(self.log_density)
+        value = ca.cse(self.log_density) if simplify else ca.SX(self.log_density)
         return Reparameterised(
-            ca.Function("density", [point], [value, ca.densify(ca.gradient(value, point))]),
+            ca.Function(
+                "density", [point], [value, ca.densify(ca.gradient(value, point))], ["point"], ["value", "gradient"]
+            ),
             ca.Function("parameters", [point], outputs, ["point"], list(unknowns)),
             ca.Function("log_jacobian", [point], [ca.densify(ca.SX(self.log_jacobian))], ["point"], ["value"]),
         )

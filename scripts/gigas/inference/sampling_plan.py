@@ -20,7 +20,7 @@ with warnings.catch_warnings():
 
 # Most posteriors need only the first. Short series have sharp corners that warm-up seldom visits, so that no acceptance
 # rate makes the step small enough for them.
-PACES = (Pace(0.9), Pace(0.98), Pace(0.99, True, step=0.035))
+PACES = (Pace(0.9), Pace(0.97), Pace(0.99, True), Pace(0.99, True, step=0.035))
 EXTENSIONS = (1, 2, 5)
 """Each is this many times as long as the first run. The second is for a tail that chains visit seldom and at length."""
 WITHIN_REACH = 1.05
@@ -112,7 +112,7 @@ def sample(function: ca.Function, monitor: Monitor, plan: Plan, seed: int) -> Sa
     for length in plan.extensions:
         if drawn.converged or (drawn.extensions > 1 and drawn.rhat > WITHIN_REACH):
             break
-        if drawn.divergent > plan.standard.divergent / 2:
+        if drawn.divergent > plan.standard.divergent / (1 if level else 4):
             level = min(level + 1, finest)
         more = reduce(Chains.beside, [run(end, length * plan.draws, level) for end in drawn.chains.points[:, -1]])
         # Draws that diverged or had not settled count as warm-up.

@@ -28,7 +28,7 @@ def traced(function: Callable[..., Sequence[Symbol]]) -> Callable[..., Sequence[
 @cache
 def _trace(function: Callable[..., Sequence[Symbol]], count: int) -> ca.Function:
     arguments = ca.vertsplit(ca.SX.sym("argument", count))
-    return ca.Function("traced", arguments, [*function(*arguments)])
+    return ca.Function("traced", arguments, ca.cse([*map(ca.SX, function(*arguments))]))
 
 
 def scan(step: Callable[..., Sequence[Symbol]], first: Sequence[Symbol], *columns: Symbol) -> list[Symbol]:
@@ -49,7 +49,7 @@ def _down(column: Symbol, length: int) -> Symbol:
 def _loop(step: Callable[..., Sequence[Symbol]], states: int, inputs: int, length: int) -> ca.Function:
     state, row = ca.SX.sym("state", states), ca.SX.sym("row", inputs)
     found = step(*ca.vertsplit(state), *ca.vertsplit(row))
-    once = ca.Function("step", [state, row], [ca.vertcat(*found[:states]), ca.vertcat(*found[states:])])
+    once = ca.Function("step", [state, row], ca.cse([ca.vertcat(*found[:states]), ca.vertcat(*found[states:])]))
     return once.mapaccum(length)
 
 

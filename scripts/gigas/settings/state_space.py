@@ -88,7 +88,7 @@ class StateSpacePriors(Settings):
 
 
 class SamplerSettings(Settings):
-    """How long to sample. A run that misses the convergence checks is extended, at most twice."""
+    """How long to sample. A run that misses the convergence checks is extended, at most three times."""
 
     chains: int = Field(4, ge=2, le=64)
     """Chains, each from its own starting point."""
@@ -106,6 +106,9 @@ class StateSpaceSettings(Settings):
     form: Literal["paper", "robust"] = "paper"
     """`paper` is the model of SPRFMO SC11-SQ08. `robust`, which is better for advice, has drifting availability,
     heavy-tailed errors, and dynamics within the step."""
+    method: Literal["sample", "quick"] = "sample"
+    """Robust form: `quick` approximates the posterior instead of sampling it, for loops and first looks. Its limits are
+    too narrow, and its results carry a warning."""
     use: Annotated[list[str], LISTED] = Field(default_factory=list)
     """The indices to fit. Default: all."""
     without: Annotated[list[str], LISTED] = Field(default_factory=list)
@@ -179,7 +182,8 @@ class StateSpaceSettings(Settings):
                     raise ValueError(f"a prior on {other} is also one on {first}. Fix: remove one of the two")
             # A grid over both forms may give priors on what the paper's form lacks, but none that it would need.
             refused = ALTERNATIVES.values() if "form" in self.grid else ROBUST_PRIORS
-            own = ["follows_enso"] * bool(run.follows_enso) + [key for key in refused if getattr(run.priors, key)]
+            own = ["follows_enso"] * bool(run.follows_enso) + ["the quick method"] * (run.method == "quick")
+            own += [key for key in refused if getattr(run.priors, key)]
             if run.form == "paper" and own:
                 raise ValueError(f"only the robust form has {own[0]}. Fix: add 'form: robust', or remove it")
         return self

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from gigas.dynamics.pella_tomlinson import REGIMES, fluctuates
-from gigas.inference.checks import Check, judge
+from gigas.inference.checks import APPROXIMATE, Check, judge
 from gigas.inference.coordinates import extent
 from gigas.inference.residuals import residual_checks
 from gigas.inference.sampling_plan import Sample
+from gigas.inference.variational import Approximation
 from gigas.models.state_space.assemble import Note
 from gigas.models.state_space.fitting import Failure, Fit
 from gigas.models.state_space.identification import identified_check, prior_posterior_checks
@@ -25,11 +26,11 @@ def run_checks(fit: Fit, fitted: pd.DataFrame, score: Score) -> list[Check]:
         {str(name): rows.standard_residual.to_numpy() for name, rows in fitted.groupby("index")}, remedy
     )
     return [
-        converged_check(fit.sample),
+        *([converged_check(fit.inference)] if isinstance(fit.inference, Sample) else _quick_checks(fit.inference)),
         identified_check(fit),
         *prior_posterior_checks(fit),
         *residuals,
-        _score_check(score),
+        *([_score_check(score)] if isinstance(fit.inference, Sample) else []),
         _stability_check(fit) if fit.posterior.settings.form == "paper" else availability_check(fitted),
         *_start_checks(fit),
         *_regime_checks(fit),
@@ -58,6 +59,15 @@ def converged_check(sample: Sample) -> Check:
     )
     remedy = "Raise 'sampler: {draws: ...}'. If transitions diverge, narrow the priors on r and p or fix the shape."
     return judge("converged", sample.converged, sample.rhat, finding, remedy)
+
+
+def _quick_checks(found: Approximation) -> list[Check]:
+    finding = f"The quick approximation ended within about {found.imbalance:.2f} standard deviations of its optimum."
+    caution = "The posterior was approximated by a normal distribution, not sampled. Its limits tend to be too narrow."
+    return [
+        judge("converged", found.converged, found.imbalance, finding, "Remove 'method: quick', to sample instead."),
+        Check(APPROXIMATE, "warn", np.nan, caution, "Remove 'method: quick' before you give advice."),
+    ]
 
 
 def _score_check(score: Score) -> Check:

@@ -54,8 +54,8 @@ class StateSpaceSubject(Subject[StateSpaceSettings, Data]):
             return Peel()
         time = series.calendar.decimal_year(fit.posterior.series.periods)
         paths = {name: pd.Series(np.median(getattr(fit.posterior, name), axis=(0, 1)), time) for name in FOLLOWED}
-        forecasts = list(_forecasts(fit.posterior, series, year + 1, self.rng)) if fit.sample.converged else []
-        return Peel(fit.sample.converged, paths, forecasts)
+        forecasts = list(_forecasts(fit.posterior, series, year + 1, self.rng)) if fit.inference.converged else []
+        return Peel(fit.inference.converged, paths, forecasts)
 
     def omissions(self) -> Iterator[Omission]:
         """These refits give a largest catch too, so they have as many draws as a run hands to the advice."""
@@ -70,7 +70,7 @@ class StateSpaceSubject(Subject[StateSpaceSettings, Data]):
             omission = Omission(f"{series.names[i]} {when}", value)
             if isinstance(fit := self._fit(series.without(i, t), self.seed + row, plan), Fit):
                 draws = stock_draws(self.data.run, fit.posterior)
-                omission = replace(omission, converged=fit.sample.converged, draws=draws)
+                omission = replace(omission, converged=fit.inference.converged, draws=draws)
             yield omission
 
     def simulate(self) -> tuple[Series, dict[str, float]] | None:
@@ -90,7 +90,7 @@ class StateSpaceSubject(Subject[StateSpaceSettings, Data]):
     def refit(self, simulated: Series, seed: int) -> Refit:
         if isinstance(fit := self._fit(simulated, seed), Failure):
             return Refit()
-        return Refit(fit.sample.converged, {name: interval(own) for name, own in _recovered(fit.posterior).items()})
+        return Refit(fit.inference.converged, {name: interval(own) for name, own in _recovered(fit.posterior).items()})
 
 
 def _recovered(posterior: Posterior) -> dict[str, Floats]:

@@ -5,18 +5,23 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from gigas.inference.sampling import Chains
+from gigas.inference.sampling_plan import Sample
 from gigas.models.state_space.fitting import Failure, Fit
+from gigas.models.state_space.posterior import Posterior
 
 _SAMPLE = ("chain", "draw")
 
 
 def draws_tree(fit: Fit | Failure) -> xr.DataTree:
-    """A run without draws has no groups. Nothing in it depends on when it was made."""
-    return xr.DataTree.from_dict(_groups(fit) if isinstance(fit, Fit) else {})
+    """A run that was not sampled has no groups. Nothing in it depends on when it was made."""
+    if isinstance(fit, Fit) and isinstance(fit.inference, Sample):
+        return xr.DataTree.from_dict(_groups(fit.posterior, fit.inference.chains))
+    return xr.DataTree()
 
 
-def _groups(fit: Fit) -> dict[str, xr.Dataset]:
-    posterior, chains, series = fit.posterior, fit.sample.chains, fit.posterior.series
+def _groups(posterior: Posterior, chains: Chains) -> dict[str, xr.Dataset]:
+    series = posterior.series
     order = dict(zip(_SAMPLE, map(np.arange, chains.diverging.shape), strict=True))
     steps = series.calendar.labels(series.periods)
     grouped: dict[str, dict[str, Any]] = {}

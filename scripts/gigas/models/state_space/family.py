@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.inference.checks import checks_table, fit_warning
+from gigas.inference.sampling_plan import Sample
 from gigas.models.contract import Fitted, Model
 from gigas.models.state_space import tables
 from gigas.models.state_space.checks import failure_checks, note_checks, run_checks
@@ -50,13 +51,14 @@ def run_tables(data: Data, fit: Fit | Failure) -> dict[str, pd.DataFrame]:
     else:
         own = failure_checks(fit)
     checks = checks_table(own + note_checks(data.notes))
+    sampled = isinstance(fit, Fit) and isinstance(fit.inference, Sample)
     row = {
         "model": data.run,
         "data": data.series.digest(),
         "score": score.deviance if score else np.nan,
-        "score_reliable": bool(score and not score.doubtful),
+        "score_reliable": bool(score and not score.doubtful and sampled),
         "selected": True,
-        "converged": isinstance(fit, Fit) and fit.sample.converged,
+        "converged": isinstance(fit, Fit) and fit.inference.converged,
         "varies": isinstance(fit, Fit) and bool(fit.posterior.settings.changing),
         "warning": fit_warning(checks),
     }

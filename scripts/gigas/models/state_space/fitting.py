@@ -8,19 +8,22 @@ from gigas.arrays import Floats
 from gigas.inference.evaluation import evaluate
 from gigas.inference.sampling import SamplingError
 from gigas.inference.sampling_plan import EXTENSIONS, Plan, Sample, sample
+from gigas.inference.variational import Approximation, approximate
 from gigas.models.state_space.forms import FORMS
 from gigas.models.state_space.posterior import Posterior
 from gigas.models.state_space.priors import Priors
 from gigas.models.state_space.series import MIN_STEPS, MIN_VALUES, Series
 from gigas.settings.state_space import StateSpaceSettings
 
+QUICK_DRAWS = 500
 _VERIFIED = 10  # draws of each chain
+_IMPOSSIBLE = "Check that the priors allow a stock that could have given the catch, and that K is in tonnes."
 
 
 @dataclass(frozen=True)
 class Fit:
     posterior: Posterior
-    sample: Sample
+    inference: Sample | Approximation
     priors: Priors
 
 
@@ -35,7 +38,7 @@ class Failure:
 def fit_run(
     series: Series, settings: StateSpaceSettings, priors: Priors, seed: int, plan: Plan | None = None
 ) -> Fit | Failure:
-    """Sample by the run's `sampler` settings, unless given another plan."""
+    """By the run's `method`. Sampling follows its `sampler` settings, unless given another plan."""
     if not series.names or len(series.periods) < MIN_STEPS:
         finding = f"No index has {MIN_VALUES} values in a modelled period of at least {MIN_STEPS} steps."
         return Failure(finding, "Widen 'start' and 'end', or use other indices. Check any CPUE run that gives one.")
@@ -45,20 +48,30 @@ def fit_run(
     def posterior(points: Floats) -> Posterior:
         return form.posterior(series, settings, **evaluate(model.parameters, points))
 
-    plan = plan or Plan(settings.sampler.chains, settings.sampler.tune, settings.sampler.draws, extensions=EXTENSIONS)
-    try:
-        drawn = sample(model.density, lambda points: posterior(points).quantities(), plan, seed)
-    except SamplingError as error:
-        remedy = "Check that the priors allow a stock that could have given the catch, and that K is in tonnes."
-        return Failure(f"The sampler could not start ({error}).", remedy)
-    points = drawn.chains.points[:, :_VERIFIED]
-    stated = posterior(points).log_posterior(priors) + evaluate(model.log_jacobian, points)["value"][..., 0]
-    _verify(drawn.chains.log_density[:, :_VERIFIED], stated)
-    return Fit(posterior(drawn.chains.points), drawn, priors)
+    inference: Sample | Approximation
+    if settings.method == "quick":
+        rng = np.random.default_rng(seed)
+        inference = approximate(model.density, rng)
+        points = inference.points(QUICK_DRAWS, rng)[None]
+    else:
+        sampler = settings.sampler
+        plan = plan or Plan(sampler.chains, sampler.tune, sampler.draws, extensions=EXTENSIONS)
+        try:
+            inference = sample(model.density, lambda points: posterior(points).quantities(), plan, seed)
+        except SamplingError as error:
+            return Failure(f"The sampler could not start ({error}).", _IMPOSSIBLE)
+        points = inference.chains.points
+    some = points[:, :_VERIFIED]
+    if isinstance(inference, Sample):
+        used = inference.chains.log_density[:, :_VERIFIED]
+    elif not np.isfinite(used := evaluate(model.density, some)["value"][..., 0]).all():
+        return Failure("The quick approximation holds stocks that are impossible.", _IMPOSSIBLE)
+    _verify(used, posterior(some).log_posterior(priors) + evaluate(model.log_jacobian, some)["value"][..., 0])
+    return Fit(posterior(points), inference, priors)
 
 
-def _verify(sampled: Floats, stated: Floats) -> None:
-    """The density that was sampled must be the model's, up to a constant. Medians forgive rounding at a bound."""
-    offsets = (sampled - stated)[np.isfinite(stated)]
-    if len(offsets) and np.median(np.abs(offsets - np.median(offsets))) > 1e-4 + 1e-6 * np.median(np.abs(sampled)):
-        raise RuntimeError("the sampled density is not that of the model as stated")
+def _verify(used: Floats, stated: Floats) -> None:
+    """The density that was used must be the model's, up to a constant. Medians forgive rounding at a bound."""
+    offsets = (used - stated)[np.isfinite(stated)]
+    if len(offsets) and np.median(np.abs(offsets - np.median(offsets))) > 1e-4 + 1e-6 * np.median(np.abs(used)):
+        raise RuntimeError("the density that was used is not that of the model as stated")

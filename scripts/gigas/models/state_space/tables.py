@@ -7,6 +7,7 @@ from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE, REGIMES, fmsy
 from gigas.inference.checks import labelled
 from gigas.inference.influence import expected_shifts
+from gigas.inference.sampling_plan import Sample
 from gigas.models.state_space.fitting import Fit
 from gigas.models.state_space.posterior import Posterior, evenly, interval
 from gigas.models.state_space.predictive import Score
@@ -33,8 +34,8 @@ def parameters_table(fit: Fit) -> pd.DataFrame:
         prior = f"variance: {prior}" if name.endswith("_sd") else str(prior or "")
         rows.append({"parameter": name, "group": group, "se": draws.std(), "mean": draws.mean(), "prior": prior})
         rows[-1] |= quantiles | {"period": periods.get(name, "")}
-    table = pd.DataFrame(rows).join(fit.sample.mixing)
-    return table[[*PARAMETER_COLUMNS, "ess_tail", "mean", "q25", "q75", "prior", "period"]]
+    table = pd.DataFrame(rows).join(fit.inference.mixing) if isinstance(fit.inference, Sample) else pd.DataFrame(rows)
+    return table.reindex(columns=[*PARAMETER_COLUMNS, "ess_tail", "mean", "q25", "q75", "prior", "period"])
 
 
 def _limits(biomass_t: Floats, **ratios: Floats) -> dict[str, Floats]:

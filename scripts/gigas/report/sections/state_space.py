@@ -35,7 +35,13 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     if len(comparison) > 1:
         _comparison(section, comparison)
     for run, settings in facts["runs"].items():
-        _run(section, run, results / "state_space" / run, robust=settings["form"] == "robust")
+        _run(
+            section,
+            run,
+            results / "state_space" / run,
+            robust=settings["form"] == "robust",
+            quick=settings["method"] == "quick",
+        )
     if len(comparison) > len(facts["runs"]):
         section.text("The other runs' tables and draws are in their folders under state_space/.")
 
@@ -77,7 +83,7 @@ def _comparison(section: Section, runs: pd.DataFrame) -> None:
     rows = [
         {
             "Run": row.run + ("" if row.advice else " *"),
-            "Form": row.form,
+            "Form": row.form + ", quick" * (row.method == "quick"),
             f"MSY ({unit})": _msy(row, divisor),
             "B/Bmsy": _with_limits(row, "B_over_Bmsy"),
             "F/Fmsy": _with_limits(row, "F_over_Fmsy"),
@@ -93,6 +99,7 @@ def _comparison(section: Section, runs: pd.DataFrame) -> None:
         "the robust form the year's mean. Healthy is B above Bmsy and F below Fmsy. The score is -2 elpd by "
         "leave-one-out cross-validation, as its distance from the best run on the same set of data, ± its standard "
         "error; runs on different sets cannot be ranked."
+        + " A quick run is an approximation, whose limits tend to be too narrow." * bool((runs.method == "quick").any())
         + ("" if runs.advice.all() else " * A sensitivity, kept out of the combined advice."),
     )
     if runs.B_over_Bmsy.notna().any():
@@ -103,11 +110,11 @@ def _comparison(section: Section, runs: pd.DataFrame) -> None:
         section.figure(figures.comparison(runs), "comparison", caption)
 
 
-def _run(section: Section, run: str, folder: Results, *, robust: bool) -> None:
+def _run(section: Section, run: str, folder: Results, *, robust: bool, quick: bool) -> None:
     parameters, checks, stock, annual, fitted, densities, traces = (
         folder[name] for name in ("parameters", "checks", "stock", "annual", "fitted", "prior_posterior", "traces")
     )
-    section.heading(f"Run: {run} ({'robust' if robust else 'paper'} form)")
+    section.heading(f"Run: {run} ({'robust' if robust else 'paper'} form{', quick approximation' * quick})")
     section.checks(checks)
     if parameters.empty:
         return
@@ -137,8 +144,9 @@ def _run(section: Section, run: str, folder: Results, *, robust: bool) -> None:
         caption = f"{run}: prior and posterior densities. Where the two agree, the data say nothing."
         caption += " A flat prior on q by itself moves K to the dashed curve." * bool(densities.implied.notna().any())
         section.figure(figures.prior_posterior(densities), f"{run}_priors", caption)
-    caption = f"{run}: thinned draws in the order in which they were made, a colour for each chain."
-    section.figure(figures.traces(traces), f"{run}_traces", caption)
+    if not quick:
+        caption = f"{run}: thinned draws in the order in which they were made, a colour for each chain."
+        section.figure(figures.traces(traces), f"{run}_traces", caption)
 
 
 def _quantiles(section: Section, parameters: pd.DataFrame, run: str) -> None:
@@ -155,4 +163,5 @@ def _quantiles(section: Section, parameters: pd.DataFrame, run: str) -> None:
         f"{row.parameter.replace('_sd', '').replace('_', ' ')} {row.prior}" for row in priors.itertuples()
     )
     caption = f"{run}: posterior quantiles. 'Last' is the last step, and q is per tonne. Priors: {listed}."
+    table = table.drop(columns=["ESS", "R-hat"]) if parameters.rhat.isna().all() else table
     section.table(table, caption, {"ESS": "{:,.0f}".format, "R-hat": "{:.3f}".format})

@@ -19,7 +19,6 @@ from gigas.inference.coordinates import Extent, truncated_logistic
 from gigas.inference.symbols import Symbol
 from gigas.models.state_space.series import Series
 
-_SMOOTHING_YEARS = 5.0
 _TYPICAL_ANNUAL_VARIANCE = 0.05
 
 
@@ -52,17 +51,6 @@ class Guide:
     gain: list[Symbol]
     shrink: list[Symbol]
     information: Symbol
-
-
-def common_trend(series: Series) -> tuple[Floats, Floats]:
-    """Split the log indices into an offset for each and a smooth trend of mean zero that they share."""
-    indices, steps = series.values.shape
-    index, step = np.nonzero(series.observed)
-    fit = np.hstack([np.eye(indices)[index], np.eye(steps)[step]])
-    roughness = _SMOOTHING_YEARS * np.sqrt(series.steps_per_year) * np.diff(np.eye(steps), axis=0)
-    penalty = np.hstack([np.zeros((steps, indices)), np.vstack([roughness, np.ones(steps)])])
-    solution = np.linalg.solve(fit.T @ fit + penalty.T @ penalty, fit.T @ np.log(series.values[index, step]))
-    return solution[:indices], solution[indices:]
 
 
 def backward_filter(series: Series, about: Linearisation, r_prior: Extent, rates: int) -> Guide:

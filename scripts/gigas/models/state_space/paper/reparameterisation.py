@@ -26,10 +26,11 @@ from gigas.dynamics.pella_tomlinson import msy
 from gigas.inference.coordinates import Coordinates, Reparameterised, extent, log_density, repeated, softplus
 from gigas.inference.priors import quantile
 from gigas.inference.symbols import Symbol
-from gigas.models.state_space.paper.guide import Guide, Linearisation, backward_filter, common_trend, conditionals
+from gigas.models.state_space.paper.guide import Guide, Linearisation, backward_filter, conditionals
 from gigas.models.state_space.paper.model import after_step, log_paid
 from gigas.models.state_space.priors import Priors
 from gigas.models.state_space.series import Series
+from gigas.models.state_space.trend import common_trend
 from gigas.settings.priors import Prior
 from gigas.settings.state_space import StateSpaceSettings
 

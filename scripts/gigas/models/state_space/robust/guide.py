@@ -16,6 +16,7 @@ from gigas.inference.coordinates import Coordinates, Extent
 from gigas.inference.symbols import Symbol, mean, scan, sparse
 from gigas.models.state_space.robust.availability import Errors
 from gigas.models.state_space.series import Series
+from gigas.models.state_space.trend import common_trend
 
 
 class Typical(NamedTuple):
@@ -44,11 +45,16 @@ class Typical(NamedTuple):
 
 
 class Term(NamedTuple):
-    """The path's differences of some order are near `targets`, with this precision. A blank target says nothing."""
+    """The path's differences of some order are near `targets`, with this precision."""
 
     order: int
     precision: Symbol
-    targets: Floats
+    targets: Symbol
+
+    @classmethod
+    def observed(cls, order: int, precision: Symbol, targets: Floats) -> "Term":
+        """A blank target says nothing."""
+        return cls(order, precision * ca.DM(np.isfinite(targets).astype(float)), ca.DM(np.nan_to_num(targets)))
 
 
 def path(z: Coordinates, series: Series, stock: Typical, indices: Sequence[Errors], fishing: Symbol) -> Symbol:
@@ -59,19 +65,29 @@ def path(z: Coordinates, series: Series, stock: Typical, indices: Sequence[Error
     if series.steps_per_year == 1:
         turns = np.diff(np.log(np.where(series.catch_t > 0, series.catch_t, np.nan)), 2)
         # A sharp turn in the catch is in the tail of Equation 9, and says little.
-        terms.append(Term(2, 1 / (fishing + ca.DM(np.nan_to_num(turns) ** 2 / 5)), turns))
+        terms.append(Term.observed(2, 1 / (fishing + ca.DM(np.nan_to_num(turns) ** 2 / 5)), turns))
     return _placed(z, *_normal_equations(terms, len(series.periods)))
 
 
 def _process(series: Series, stock: Typical) -> Iterator[Term]:
     """Linearised, the path is an ARMA(1, 1) process. The terms match its precision in slow swings and in quick ones."""
-    least, count = 0.02 / series.steps_per_year**2, len(series.periods)
+    least = 0.02 / series.steps_per_year**2
     kept, mean_kept = ca.exp(-stock.restoring), 1 / (1 + stock.restoring / 2)
     slow = ((stock.restoring - stock.surplus) ** 2 + least) / (stock.lasting**2 + least) / 2
     quick = (1 + (kept + stock.surplus * mean_kept) ** 2) / (1 + (kept - stock.carry_over * mean_kept) ** 2)
     slow = 1 / (1 / slow + 0.7 / quick)  # which keeps the second precision positive
-    yield Term(0, slow / stock.variance, np.zeros(count))
-    yield Term(1, (quick - 0.7 * slow) / 2 / stock.variance, np.zeros(count - 1))
+    yield Term(0, slow / stock.variance, 0)
+    yield Term(1, (quick - 0.7 * slow) / 2 / stock.variance, _changes(series, stock))
+
+
+def _changes(series: Series, stock: Typical) -> Symbol:
+    """What the catch and the indices' trend imply for a slow stock. A fast one forgets both within the year."""
+    trend = common_trend(series)[1]
+    harvest = series.catch_t / np.exp(trend)
+    heavier = harvest / harvest.mean() - 1 if harvest.any() else harvest
+    losses = stock.surplus * ca.DM(heavier) + stock.restoring * ca.DM(trend)
+    speed = 2 * series.steps_per_year * (stock.restoring + stock.surplus)
+    return -0.4 * (losses[1:] + losses[:-1]) / (1 + speed**2)
 
 
 def _index(series: Series, i: int, errors: Errors) -> Iterator[Term]:
@@ -79,16 +95,16 @@ def _index(series: Series, i: int, errors: Errors) -> Iterator[Term]:
     logs, kept = np.log(series.values[i]), errors.rho ** float(np.median(series.gaps(i) or 1))
     shock, noise = errors.drifting * (1 - kept**2), 1.3 * mean(errors.noise)
     slow, quick = (1 / (shock / ((1 - kept) ** 2 + swing * kept) + noise) for swing in (0, 1.4))
-    yield Term(0, slow, logs - np.nanmean(logs))
-    yield Term(1, (quick - slow) / 1.4, np.diff(logs))
+    yield Term.observed(0, slow, logs - np.nanmean(logs))
+    yield Term.observed(1, (quick - slow) / 1.4, np.diff(logs))
 
 
 def _normal_equations(terms: Iterable[Term], count: int) -> tuple[Symbol, Symbol]:
     """The path's precision matrix, and that times its mean."""
     weights, pulls = ([ca.SX.zeros(count - order) for order in range(3)] for _ in range(2))
     for order, precision, targets in terms:
-        weights[order] += precision * ca.DM(np.isfinite(targets).astype(float))
-        pulls[order] += precision * ca.DM(np.nan_to_num(targets))
+        weights[order] += precision
+        pulls[order] += precision * targets
     differences = [sparse(np.diff(np.eye(count), order, axis=0)) for order in range(3)]
     return (
         sum(own.T @ ca.diag(weight) @ own for own, weight in zip(differences, weights, strict=True)),

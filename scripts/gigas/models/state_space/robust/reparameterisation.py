@@ -5,7 +5,7 @@ determinant is the sum of the terms marked by `z.jacobian`. The coordinates stan
 place of r, and the level and path of B/K in place of biomass. Those and the catch place K: see `guide`. The likelihood
 is then normal in each log q, which is placed by it.
 
-Every sampled fit checks its own draws against `log_posterior`: see `fitting`.
+Every fit checks its own draws against `log_posterior`: see `fitting`.
 """
 
 import math
@@ -107,7 +107,8 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
         {"K": list(map(ca.exp, log_K)), "p": p, "r": r, "K_enso": [slope["K"]], "r_enso": [slope["r"]]}
         | {f"{name}_sd": list(map(ca.sqrt, own)) for name, own in variances.items()}
         | {"availability_rho": [rho], "error_factor": factor, "error_scale": scales, "q": q, "q_enso": q_enso}
-        | {"initial_depletion": [start], "carry_over": [carry_over], "biomass_t": [ca.exp(log_mean)]}
+        | {"initial_depletion": [start], "carry_over": [carry_over], "biomass_t": [ca.exp(log_mean)]},
+        simplify=settings.method == "sample",
     )
 
 
