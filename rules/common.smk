@@ -31,6 +31,9 @@ SECTIONS = {}
 
 # Each model family adds its ModelPlan.
 MODELS = {}
+
+# The files of code behind each task.
+SOURCES = {}
 PEEL_FOLDERS = [f"retrospective/peel_{peel}" for peel in range(1, PEELS + 1)]
 
 
@@ -89,4 +92,6 @@ def seed(wildcards, *labels):
 
 def task(script, *library_files, **values):
     """A job's one parameter: its own values, and a digest of its script and the code that this imports."""
-    return encode_task([WORKFLOW / "scripts" / f"{script}.py", *(LIBRARY / file for file in library_files)], values)
+    sources = (WORKFLOW / "scripts" / f"{script}.py", *(LIBRARY / file for file in library_files))
+    SOURCES[encoded := encode_task(sources, values)] = sources
+    return encoded

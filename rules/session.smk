@@ -3,8 +3,12 @@
 import atexit
 import os
 
+from snakemake.script import PythonScript
+
+from gigas.workflow.fingerprint import modules_of
 from gigas.workflow.start import start_run
 from gigas.workflow.terminal import BriefMessages, closing_lines
+from gigas.workflow.warm.starting import start_warm
 
 # Snakemake puts a script's folder last on its path, where an installed gigas would hide the one in this checkout.
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(WORKFLOW / "scripts"), os.environ.get("PYTHONPATH")]))
@@ -30,6 +34,12 @@ if workflow.is_main_process and not output.dryrun and not output.quiet:
 
 
 onstart:
+    if workflow.local_exec:
+        needed = [SOURCES.get(job.params.get("task")) for job in workflow.dag.needrun_jobs()]
+        needed = [sources for sources in needed if sources]
+        # A forked job runs the top of the program that started Snakemake once more, which imports `cli`.
+        modules = {"snakemake.cli"}.union(*(modules_of(*sources) for sources in set(needed)))
+        start_warm(PythonScript, WORKFLOW / "scripts", modules, len(needed))
     names = {job.wildcards.get("name") for job in workflow.dag.jobs}
     wanted = [ASSESSMENTS[name] for name in ASSESSMENTS if name in names]
     start_run([(each, reading_task(each, "workflow/inputs/gate.py")) for each in wanted])

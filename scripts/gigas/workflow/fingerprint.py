@@ -29,6 +29,7 @@ _PACKAGES = {
     "scipy": ["scipy"],
     "statsmodels": ["statsmodels"],
 }
+_ON_FIRST_USE = {"nutpie": ["llvmlite.binding", "h5netcdf"], "matplotlib": ["matplotlib.backends.backend_agg"]}
 
 
 def module_file(module: str) -> Path:
@@ -41,6 +42,13 @@ def fingerprint(*sources: Path) -> str:
     files, packages = reach(*sources)
     parts = sorted(_digest(file) for file in files) + sorted(f"{name}=={_version(name)}" for name in packages)
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:16]
+
+
+def modules_of(*sources: Path) -> set[str]:
+    """The names of the modules that running these files is likely to import."""
+    own = {own for file in sources for own in ([file] if file in _modules() else _imports(file)[0])}
+    names = {".".join(file.relative_to(LIBRARY.parent).with_suffix("").parts) for file in own}
+    return names.union(*(_ON_FIRST_USE.get(package, []) for package in reach(*sources)[1]))
 
 
 def reach(*sources: Path) -> tuple[set[Path], set[str]]:

@@ -1,0 +1,1 @@
+"""Start local jobs as copies of one process that has already imported what they need."""
