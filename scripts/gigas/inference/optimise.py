@@ -4,9 +4,10 @@ Parameters should be of order one, as logarithms are. scipy's `least_squares` ca
 squares, and a date search makes thousands of small warm-started fits, so this is a plain Levenberg-Marquardt loop.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.linalg.lapack import dposv
@@ -19,16 +20,55 @@ FLAT = 1e-6
 """A direction with less curvature than this, a standard error of 1,000 on the log scale, is not estimated."""
 
 
+class Quadratic(Protocol):
+    """An objective near one point. A descent needs only products and solves, so the matrix may never be formed."""
+
+    @property
+    def value(self) -> float: ...
+
+    @property
+    def gradient(self) -> Floats: ...
+
+    @property
+    def curvature(self) -> Floats: ...
+
+    @property
+    def finite(self) -> bool: ...
+
+    def times(self, steps: Floats) -> Floats:
+        """The curvature times a vector, or times each column of a matrix."""
+
+    def solve(self, right: Floats, held: Bools, damping: float) -> Floats | None:
+        """The inverse of `times` with `damping` on the diagonal, zero where `held`. None unless it curves upwards."""
+
+
 class Evaluation(NamedTuple):
-    """`curvature` is the Hessian or its Gauss-Newton approximation."""
+    """A `Quadratic` whose `curvature`, the Hessian or its Gauss-Newton approximation, is a dense matrix."""
 
     value: float
     gradient: Floats
     curvature: Floats
 
+    @property
+    def finite(self) -> bool:
+        return math.isfinite(self.value + self.curvature.sum())
+
+    def times(self, steps: Floats) -> Floats:
+        return self.curvature @ steps
+
+    def solve(self, right: Floats, held: Bools, damping: float) -> Floats | None:
+        (free,), solution = (~held).nonzero(), np.zeros(right.shape)
+        system = self.curvature.take(free, axis=0).take(free, axis=1)
+        system.flat[:: len(free) + 1] += damping
+        _, solution[free], failed = dposv(system, right[free], overwrite_a=True)
+        return None if failed else solution
+
 
 Objective = Callable[[Floats], Evaluation | None]
 """Returns None where the parameters are impossible."""
+
+Approximation = Callable[[Floats], Quadratic | None]
+"""An objective whose curvature need not be dense."""
 
 
 @dataclass(frozen=True)
@@ -62,11 +102,15 @@ class Optimum:
     x: Floats
     value: float
     steepest: float
-    curvature: Floats
+    quadratic: Quadratic
+
+    @property
+    def curvature(self) -> Floats:
+        return self.quadratic.curvature
 
 
 def minimise(
-    objective: Objective,
+    objective: Approximation,
     start: Floats,
     bounds: Bounds,
     tolerance: float = 1e-10,
@@ -77,11 +121,11 @@ def minimise(
     x = np.clip(start, bounds.lower, bounds.upper)
     here = _evaluate(objective, x)
     if here is None:
-        return Optimum(x, np.inf, np.inf, np.zeros((len(x), len(x))))
+        return Optimum(x, np.inf, np.inf, Evaluation(np.inf, np.zeros(len(x)), np.zeros((len(x), len(x)))))
     damping = 0.01
     for _ in range(iterations):
         step = _damped_step(here, x, bounds, damping)
-        promised = -np.inf if step is None else -step @ (here.gradient + here.curvature @ step / 2)
+        promised = -np.inf if step is None else -step @ (here.gradient + here.times(step) / 2)
         if step is None or promised < 0:
             damping *= 10
         elif here.value - 4 * promised > to_beat + 3:
@@ -100,18 +144,18 @@ def minimise(
         damping = max(damping, 1e-9)
         if damping > 1e14:
             break
-    return Optimum(x, float(here.value), bounds.steepest(x, here.gradient), here.curvature)
+    return Optimum(x, float(here.value), bounds.steepest(x, here.gradient), here)
 
 
-def _evaluate(objective: Objective, x: Floats) -> Evaluation | None:
+def _evaluate(objective: Approximation, x: Floats) -> Quadratic | None:
     with np.errstate(all="ignore"):
         found = objective(x)
-        return found if found is not None and np.isfinite(found.value + found.curvature.sum()) else None
+        return found if found is not None and found.finite else None
 
 
 def _back_to_the_floor(
-    objective: Objective, x: Floats, here: Evaluation, bounds: Bounds, damping: float
-) -> tuple[Floats, Evaluation]:
+    objective: Approximation, x: Floats, here: Quadratic, bounds: Bounds, damping: float
+) -> tuple[Floats, Quadratic]:
     """A straight step along a curved valley climbs its side. One more step comes down, and keeps the progress."""
     if (step := _damped_step(here, x, bounds, 10 * damping)) is not None:
         moved = np.clip(x + step, bounds.lower, bounds.upper)
@@ -120,21 +164,19 @@ def _back_to_the_floor(
     return x, here
 
 
-def _damped_step(here: Evaluation, x: Floats, bounds: Bounds, damping: float) -> Floats | None:
+def _damped_step(here: Quadratic, x: Floats, bounds: Bounds, damping: float) -> Floats | None:
     """A Newton step. Parameters that it would carry past a bound stop there, and the others are solved again."""
     held, step = bounds.blocking(x, here.gradient), np.zeros(len(x))
-    while (free := np.flatnonzero(~held)).size:
-        step[free] = 0
-        system = here.curvature[free][:, free]
-        system.flat[:: len(free) + 1] += damping
-        _, solution, failed = dposv(system, -(here.gradient + here.curvature @ step)[free], overwrite_a=True)
-        if failed:
+    while not held.all():
+        slope = here.gradient + here.times(step) if step.any() else here.gradient
+        if (solution := here.solve(-slope, held, damping)) is None:
             return None
-        step[free] = solution * min(1, LONGEST_STEP / max(np.abs(solution).max(), 1e-300))
-        allowed = np.clip(step, bounds.lower - x, bounds.upper - x)
+        step += solution * min(1, LONGEST_STEP / max(np.abs(solution).max(), 1e-300))
+        allowed = step.clip(bounds.lower - x, bounds.upper - x)
         if (allowed == step).all():
-            break
-        held, step = held | (allowed != step), allowed
+            return step
+        held = held | (allowed != step)
+        step = np.where(held, allowed, 0)
     return step
 
 
