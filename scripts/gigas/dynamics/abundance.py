@@ -21,6 +21,11 @@ def accumulate(inputs: Floats, m: float) -> Floats:
     return dtbtrs(band, inputs, uplo="L", diag="U")[0]
 
 
+def accumulate_back(worth: Floats, m: float) -> Floats:
+    """The transpose of `accumulate`: what one animal is worth from each step on, y[t] = y[t+1] e^-m + worth[t]."""
+    return accumulate(worth[::-1], m)[::-1]
+
+
 def abundance(arrivals: Floats, catch_n: Floats, m: float) -> Floats:
     """Abundance at the start of each step, (steps,).
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gigas.arrays import Floats
+from gigas.arrays import Floats, Ints
+from gigas.models.depletion.curvature import approximation
 from gigas.models.depletion.fishery import Fishery
 from gigas.models.depletion.fit import Fit, descend, fit_from_starts, log_catch_rate, refit
 from gigas.models.depletion.model import Model
@@ -131,7 +132,7 @@ def _move(fit: Fit, window: Window) -> Fit | None:
             continue
         old = np.array(_placed(fit, window))
         places = _first_pulse(added.model) + old
-        cost = np.tanh(added.x[places]) ** 2 / np.diag(_inverse(added.model, added.optimum.curvature))[places] / 2
+        cost = np.tanh(added.x[places]) ** 2 / _solved(added, _units(added.model, places))[places].diagonal() / 2
         for i in np.argsort(cost)[:2]:
             if cost[i] < 3 * gain + 0.5:
                 kept = pulses[: old[i]] + pulses[old[i] + 1 :]
@@ -148,13 +149,14 @@ def _promising(fit: Fit, window: Window, filling: bool = False) -> list[tuple[Pu
     if not unused:
         return []
     model, x = _extended(fit, unused)
-    here = model.objective(x)
+    here = approximation(model)(x)
     assert here is not None, "empty pulses leave abundance as it was"
     new = _first_pulse(model) + len(taken) + np.arange(len(unused))
-    others = np.delete(np.arange(model.size), new)
-    inverse = _inverse(fit.model, here.curvature[np.ix_(others, others)])
-    cross = here.curvature[np.ix_(others, new)]
-    response, alone = inverse @ cross, np.diag(here.curvature)[new]
+    old = _first_pulse(model) + np.array(_placed(fit, window), dtype=int)
+    columns = here.times(_units(model, new))
+    cross, alone = np.delete(columns, new, axis=0), columns[new].diagonal()
+    solved = _solved(fit, np.hstack([cross, _units(fit.model, old)]))
+    response, variance = solved[:, : len(new)], solved[old, len(new) :].diagonal()
     information = np.maximum(alone - (cross * response).sum(axis=0), 1e-6 * alone + 1e-300)
     size = np.maximum(-here.gradient[new], 0) / information
     gain = size**2 * information / 2
@@ -162,9 +164,8 @@ def _promising(fit: Fit, window: Window, filling: bool = False) -> list[tuple[Pu
     if filling:
         return [(unused[i], size[i]) for i in np.argsort(-gain, kind="stable")[:tries]]
 
-    old = _first_pulse(model) + np.array(_placed(fit, window))
     left = np.maximum(np.tanh(x[old])[:, None] - response[old] * size, 0)
-    cost = (left**2 / (np.diag(inverse)[old, None] + response[old] ** 2 / information)).min(axis=0) / 2
+    cost = (left**2 / (variance[:, None] + response[old] ** 2 / information)).min(axis=0) / 2
     # The linear model overstates the cost of moving a large pulse, so a clear gain is always tried.
     worth = (gain > GAIN) & ((gain > 2) | (cost < 3 * gain + 0.2))
     return [(unused[i], size[i]) for i in np.argsort(cost / 3 - gain, kind="stable") if worth[i]][:tries]
@@ -174,9 +175,17 @@ def _first_pulse(model: Model) -> int:
     return model.amounts.start + model.stock.pulses.start
 
 
-def _inverse(model: Model, curvature: Floats) -> Floats:
-    """A covariance that is good enough to rank moves, and exists even where the curvature is singular."""
-    return np.linalg.inv(curvature + np.diag(1e-6 + 1e-10 * np.diag(curvature) + 1e20 * model.bounds.fixed))
+def _units(model: Model, places: Ints) -> Floats:
+    """Some columns of the identity matrix."""
+    return (np.arange(model.size)[:, None] == places).astype(float)
+
+
+def _solved(fit: Fit, right: Floats) -> Floats:
+    """`right` times a covariance that is good enough to rank moves, and exists even where the curvature is singular."""
+    for damping in 10.0 ** np.arange(-6, 30, 2):
+        if (solution := fit.optimum.quadratic.solve(right, fit.model.bounds.fixed, damping)) is not None:
+            return solution
+    return np.zeros(right.shape)
 
 
 def _extended(fit: Fit, more: list[Pulse]) -> tuple[Model, Floats]:

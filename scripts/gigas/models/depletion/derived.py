@@ -85,12 +85,13 @@ def _arrivals(fit: Fit, pulse_fleets: Ints) -> dict[str, Estimate]:
     years = np.unique(fishery.year)
     in_year = years[:, None] == fishery.year[[pulse.step for pulse in model.structure.pulses]]
     labelled = (np.arange(len(fishery.fleets))[:, None] == pulse_fleets)[:, None, :] & in_year
+    entering = np.stack([stock.arrivals(one) for one in np.eye(stock.size)], axis=-1)
     sums = {
         "pulses": (np.eye(len(pulse_fleets)), stock.pulses),
         "recruitment": (labelled, stock.pulses),
         "yearly_recruitment": (in_year, stock.pulses),
         "moves": (np.eye(len(model.structure.moves)), stock.moves),
-        "net_inflow": (stock.entry[:, :, stock.moves], stock.moves),
+        "net_inflow": (entering[:, :, stock.moves], stock.moves),
     }
     found = {name: _estimate(fit, of @ amounts[part], of @ slopes[part]) for name, (of, part) in sums.items()}
     return found | {"N0": _estimate(fit, N0, d_N0)}
@@ -98,7 +99,8 @@ def _arrivals(fit: Fit, pulse_fleets: Ints) -> dict[str, Estimate]:
 
 def _stock(fit: Fit) -> tuple[dict[str, Estimate], Floats]:
     fishery, stock = fit.model.fishery, fit.model.stock
-    N, dN, m, per_year = fit.state.N, fit.state.dN, fit.state.m[:, None], fishery.steps_per_year
+    N, m, per_year = fit.state.N, fit.state.m[:, None], fishery.steps_per_year
+    dN = fit.state.jacobian().reshape(*N.shape, -1)
     dm = np.zeros((len(m), 1, dN.shape[-1]))
     dm[range(len(m)), 0, stock.mortality_of] = m[:, 0]
 

@@ -9,7 +9,9 @@ from gigas.arrays import Bools, Floats
 from gigas.inference.convergence import Optimised
 from gigas.inference.optimise import covariance, hessian, minimise, polish, positive_definite
 from gigas.inference.penalties import centre
+from gigas.models.depletion.curvature import approximation
 from gigas.models.depletion.fishery import Fishery
+from gigas.models.depletion.matching import matching
 from gigas.models.depletion.model import Model, State
 from gigas.models.depletion.structure import Structure
 
@@ -53,7 +55,8 @@ class Fit(Optimised[Model]):
         """Each fitted fleet's observations less its share of the parameters."""
         model, state = self.model, self.state
         inverse = covariance(self.optimum.curvature, ~model.bounds.fixed & ~self.at_bound)
-        leverage = model.weights(state) * ((state.jacobian @ inverse) * state.jacobian).sum(axis=1)
+        jacobian, (_, weights) = model.jacobian(state), model.terms(self.x, state)
+        leverage = weights * ((jacobian @ inverse) * jacobian).sum(axis=1)
         return np.maximum(model.counts * (1 - model.mean_over_fleet @ leverage), 1.0)
 
     @cached_property
@@ -65,7 +68,7 @@ class Fit(Optimised[Model]):
 def descend(model: Model, start: Floats, rough: bool = False, to_beat: float = np.inf) -> Fit:
     """A `rough` fit is good enough to compare dates. One with no prospect of a value `to_beat` is abandoned."""
     limits = _ROUGH if rough else _EXACT
-    return Fit(model, minimise(model.objective, start, model.bounds, *limits, to_beat))
+    return Fit(model, minimise(approximation(model), start, model.bounds, *limits, to_beat))
 
 
 def finish(fit: Fit) -> Fit:
@@ -78,7 +81,8 @@ def fit_from_starts(fishery: Fishery, structure: Structure, rough: bool = False,
     """The best of several starts, and of a `known` fit of the same structure."""
     model = Model(fishery, structure)
     starts = starting_values(model) + ([known.x] if known else [])
-    fits = [Fit(model, minimise(model.objective, x, model.bounds, *(_ROUGH if rough else _CLOSE))) for x in starts]
+    limits = _ROUGH if rough else _CLOSE
+    fits = [Fit(model, minimise(approximation(model), x, model.bounds, *limits)) for x in starts]
     best = replace(min(fits, key=lambda fit: fit.value), rivals=tuple(fit.value for fit in fits))
     return best if rough else finish(best)
 
@@ -128,7 +132,7 @@ def _start(model: Model, log_M: Floats, N: Floats) -> Floats:
     # At a high M, no allowed amount lasts through years without a pulse. At M's lower bound, one always does.
     for lowered in range(30):
         x[model.M] = np.clip(log_M - lowered / 2, model.bounds.lower[model.M], model.bounds.upper[model.M])
-        x[model.amounts] = model.stock.matching(model.stock.step_mortality(x[model.M]), N)
+        x[model.amounts] = matching(model, model.stock.step_mortality(x[model.M]), N)
         if model.state(x) is not None:
             break
     return x

@@ -18,6 +18,7 @@ from gigas.inference.optimise import Evaluation
 from gigas.inference.profile import REACH, Point, constrained, first_step, interval, profile
 from gigas.inference.rubin import Estimate
 from gigas.models.depletion.fit import Fit
+from gigas.models.depletion.matching import matching
 from gigas.models.depletion.model import Model
 from gigas.models.depletion.simulate import simulate, standard_errors
 
@@ -151,7 +152,7 @@ def mean_slope(fit: Fit, point: Point, errors: Floats) -> float:
             return found and Evaluation(found.value - float(pull @ x), found.gradient - pull, found.curvature)
 
         start = point.x.copy()
-        start[model.amounts] = model.stock.matching(truth.state.m, truth.state.N)
+        start[model.amounts] = matching(model, truth.state.m, truth.state.N)
         slack = first_step(log_se(fit)) / 10
         found = constrained(centred, model.log_mean_abundance, np.log(abundance), start, model.bounds, slack)
         slopes[i] = found.slope if found else np.nan

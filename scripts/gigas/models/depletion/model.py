@@ -5,6 +5,8 @@ That level is almost independent of every other parameter, and of the units.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +14,8 @@ from gigas.arrays import Bools, Floats
 from gigas.inference.optimise import Bounds, Evaluation
 from gigas.inference.penalties import log_bounds, penalty
 from gigas.models.depletion.fishery import Fishery
-from gigas.models.depletion.stock import MOST_CAUGHT, Stock
+from gigas.models.depletion.spans import Spans
+from gigas.models.depletion.stock import MOST_CAUGHT, Path, Stock
 from gigas.models.depletion.structure import Structure
 
 M_BOUNDS = (0.001, 50.0)
@@ -28,18 +31,25 @@ def expected_catch(log_k: Floats, alpha: Floats, beta: Floats, effort: Floats, N
 
 
 @dataclass(frozen=True)
-class State:
-    """The model at some parameters. `N` is (areas, steps), and `dN` adds an axis for the stock's parameters.
+class State(Path):
+    """The model at some parameters. These fields have a place for each counted observation.
 
-    The rest have a row for each counted observation; `jacobian` is that of the prediction on the residual's scale.
+    The last two are derivatives of the prediction on the residual's scale: by log abundance about the fleet's mean,
+    and by the fleet's level, log alpha and log beta, (3, observations).
     """
 
-    m: Floats
-    N: Floats
-    dN: Floats
-    predicted_n: Floats
     residual: Floats
-    jacobian: Floats
+    by_log_N: Floats
+    by_fleet: Floats
+
+
+class Terms(NamedTuple):
+    """Part of the objective, or all of it. The penalties' curvature is `diag(diagonal) + rows' rows`."""
+
+    value: float
+    gradient: Floats
+    diagonal: Floats
+    rows: list[Floats]
 
 
 class Model:
@@ -70,6 +80,8 @@ class Model:
         edges = np.cumsum([0, self.stock.mortalities, self.stock.size, *[len(self.fleets)] * 3]).tolist()
         self.M, self.amounts, self.level, self.alpha, self.beta = map(slice, edges[:-1], edges[1:])
         self.size = edges[-1]
+        # The places of each observation's level, log alpha and log beta.
+        self.fleet_places = np.array(edges[2:5])[:, None] + self.owner
         priors = structure.priors
         self._priors = [(self.M, priors.mortality), (self.alpha, priors.alpha), (self.beta, priors.beta)]
         self.bounds = Bounds(np.full(self.size, -np.inf), np.full(self.size, np.inf))
@@ -77,6 +89,10 @@ class Model:
         for (part, prior), default in zip(self._priors, (M_BOUNDS, POWER_BOUNDS, POWER_BOUNDS), strict=True):
             self.bounds.lower[part], self.bounds.upper[part] = log_bounds(prior, *default)
         self._last: tuple[bytes, State | None] = (b"", None)
+
+    @cached_property
+    def spans(self) -> Spans:
+        return Spans(self.stock)
 
     def state(self, x: Floats) -> State | None:
         """None where abundance is not above the catch. The last state is kept, since a profile asks for each twice."""
@@ -89,58 +105,79 @@ class Model:
         N = self.stock.abundance(m, self.stock.amounts(x[self.amounts]))
         if (self.stock.needed(m) >= N)[self.stock.known].any():
             return None
-        dN = self.stock.jacobian(m, x[self.amounts], N)
-        seen = N.ravel()[self.cell]
-        log_N, d_log_N = np.log(seen), dN.reshape(N.size, -1)[self.cell] / seen[:, None]
+        log_N = np.log(N.ravel()[self.cell])
         log_N -= (self.mean_over_fleet @ log_N)[self.owner]
-        d_log_N -= (self.mean_over_fleet @ d_log_N)[self.owner]
-
-        beta = np.exp(x[self.beta])[self.owner]
-        by_effort, by_stock = np.exp(x[self.alpha])[self.owner] * self._effort, beta * log_N
-        log_catch = x[self.level][self.owner] + by_effort + by_stock
-        predicted = np.exp(log_catch)
-        slope = np.where(self._logged, 1.0, predicted / self._scale)
-        jacobian, rows = np.zeros((len(seen), self.size)), np.arange(len(seen))
-        np.multiply(d_log_N, (slope * beta)[:, None], out=jacobian[:, : self.amounts.stop])
-        for part, term in ((self.level, 1.0), (self.alpha, by_effort), (self.beta, by_stock)):
-            jacobian[rows, part.start + self.owner] = slope * term
+        level, log_alpha, log_beta = x[self.fleet_places]
+        beta = np.exp(log_beta)
+        by_effort, by_stock = np.exp(log_alpha) * self._effort, beta * log_N
+        log_catch = level + by_effort + by_stock
+        slope = np.where(self._logged, 1.0, np.exp(log_catch) / self._scale)
         residual = self._observed - np.where(self._logged, log_catch, slope)
-        return State(m, N, dN, predicted, residual, jacobian)
+        by_fleet = np.array([slope, slope * by_effort, slope * by_stock])
+        return State(self.stock, m, x[self.amounts].copy(), N, residual, slope * beta, by_fleet)
+
+    def jacobian(self, state: State) -> Floats:
+        """Of the predictions on the residuals' scale, (observations, parameters)."""
+        jacobian, d_log_N = np.zeros((len(self.cell), self.size)), self._d_log_N(state)
+        d_log_N -= (self.mean_over_fleet @ d_log_N)[self.owner]
+        np.multiply(d_log_N, state.by_log_N[:, None], out=jacobian[:, : self.amounts.stop])
+        jacobian[np.arange(len(self.cell)), self.fleet_places] = state.by_fleet
+        return jacobian
+
+    def _d_log_N(self, state: State) -> Floats:
+        return state.jacobian()[self.cell] / state.N.ravel()[self.cell, None]
 
     def variances(self, state: State) -> Floats:
         """Each fleet's mean squared residual: of the log catch, or of the catch over its mean."""
         return self.mean_over_fleet @ state.residual**2 + LEAST_VARIANCE
 
-    def weights(self, state: State) -> Floats:
-        """Each observation's weight in the least-squares problem that has the likelihood's gradient."""
-        return (self.power / self.counts / self.variances(state))[self.owner]
+    def terms(self, x: Floats, state: State) -> tuple[Terms, Floats]:
+        """The penalised negative log-likelihood, without constants and with each fleet's variance at its optimum.
 
-    def objective(self, x: Floats, curvature: bool = True) -> Evaluation | None:
-        """The penalised negative log-likelihood, without constants and with each fleet's variance at its optimum."""
+        With it comes each observation's weight in the least-squares problem that has the likelihood's gradient.
+        """
+        value, gradient, diagonal, rows = self.penalties(x)
+        variances = self.variances(state)
+        weights = (self.power / self.counts / variances)[self.owner]
+        value += self.power @ np.log(variances) / 2
+        pull = weights * state.residual
+        gradient -= np.bincount(self.fleet_places.ravel(), (pull * state.by_fleet).ravel())
+        by_log_N = pull * state.by_log_N
+        by_log_N -= (self.mean_over_fleet @ by_log_N)[self.owner]
+        by_N = np.bincount(self.cell, by_log_N / state.N.ravel()[self.cell], state.N.size)
+        gradient[: self.amounts.stop] -= state.gradient(by_N)
+        if (exhausted := self.exhausted(state)).any():
+            excess, slopes = self._excess(state, exhausted)
+            value += BARRIER * (excess**3).sum()
+            gradient += 3 * BARRIER * excess**2 @ slopes
+            rows.extend(np.sqrt(6 * BARRIER * np.maximum(excess, 0))[:, None] * slopes)
+        return Terms(value, gradient, diagonal, rows), weights
+
+    def _excess(self, state: State, exhausted: Bools) -> tuple[Floats, Floats]:
+        """The shortfall in log survivors wherever the stock is exhausted, and its Jacobian."""
+        areas, N = exhausted.nonzero()[0], state.N[exhausted]
+        caught = self.stock.needed(state.m)[exhausted] / N
+        slopes = np.zeros((len(N), self.size))
+        slopes[:, : self.amounts.stop] = -state.jacobian(np.flatnonzero(exhausted)) / N[:, None]
+        slopes[range(len(N)), self.stock.mortality_of[areas]] += state.m[areas] / 2
+        return np.log((1 - MOST_CAUGHT) / (1 - caught)), slopes * (caught / (1 - caught))[:, None]
+
+    def objective(self, x: Floats) -> Evaluation | None:
+        """With the Gauss-Newton curvature as a dense matrix."""
         if (state := self.state(x)) is None:
             return None
-        value, gradient, information = self.penalties(x)
-        weights = self.weights(state)
-        value += self.power @ np.log(self.variances(state)) / 2
-        gradient -= (weights * state.residual) @ state.jacobian
-        if curvature:
-            whitened = state.jacobian * np.sqrt(weights)[:, None]
-            information += whitened.T @ whitened
-        for area, step in zip(*np.nonzero(self.exhausted(state)), strict=True):
-            caught = self.stock.needed(state.m)[area, step] / state.N[area, step]
-            excess = np.log((1 - MOST_CAUGHT) / (1 - caught))
-            slope = np.zeros(self.size)
-            slope[: self.amounts.stop] = -state.dN[area, step] / state.N[area, step]
-            slope[self.stock.mortality_of[area]] += state.m[area] / 2
-            slope *= caught / (1 - caught)
-            value += BARRIER * excess**3
-            gradient += 3 * BARRIER * excess**2 * slope
-            information += 6 * BARRIER * excess * np.outer(slope, slope)
-        return Evaluation(value, gradient, information)
+        terms, weights = self.terms(x, state)
+        whitened = self.jacobian(state)
+        whitened *= np.sqrt(weights)[:, None]
+        if terms.rows:
+            whitened = np.vstack([whitened, *terms.rows])
+        curvature = whitened.T @ whitened
+        curvature.flat[:: self.size + 1] += terms.diagonal
+        return Evaluation(terms.value, terms.gradient, curvature)
 
     def gradient(self, x: Floats) -> Floats | None:
-        found = self.objective(x, curvature=False)
-        return None if found is None else found.gradient
+        state = self.state(x)
+        return None if state is None else self.terms(x, state)[0].gradient
 
     def exhausted(self, state: State) -> Bools:
         """Where the catch takes nearly all of the abundance, (areas, steps)."""
@@ -153,26 +190,24 @@ class Model:
             held[part] &= not (prior and np.isfinite(prior.support[1]))
         return bool(held.any())
 
-    def penalties(self, x: Floats) -> Evaluation:
-        value, gradient, curvature = 0.0, np.zeros(self.size), np.zeros((self.size, self.size))
+    def penalties(self, x: Floats) -> Terms:
+        value, gradient, diagonal = 0.0, np.zeros(self.size), np.zeros(self.size)
         for part, prior in self._priors:
             for i in range(part.start, part.stop) if prior else ():
-                own, gradient[i], curvature[i, i] = penalty(prior, x[i])
+                own, gradient[i], diagonal[i] = penalty(prior, x.item(i))
                 value += own
         if prior := self.structure.priors.mean_abundance:
             log_mean, direction = self.log_mean_abundance(x)
             own, slope, bend = penalty(prior, log_mean)
-            return Evaluation(
-                value + own, gradient + slope * direction, curvature + bend * np.outer(direction, direction)
-            )
-        return Evaluation(value, gradient, curvature)
+            return Terms(value + own, gradient + slope * direction, diagonal, [np.sqrt(bend) * direction])
+        return Terms(value, gradient, diagonal, [])
 
     def log_mean_abundance(self, x: Floats) -> tuple[float, Floats]:
         """The logarithm of the region's abundance averaged over all steps, and its gradient."""
         state, gradient = self.state(x), np.zeros(self.size)
         if state is None:
             return np.nan, gradient
-        gradient[: self.amounts.stop] = state.dN.sum(axis=(0, 1)) / state.N.sum()
+        gradient[: self.amounts.stop] = state.gradient(np.full(state.N.size, 1 / state.N.sum()))
         return float(np.log(state.N.sum() / self.fishery.steps)), gradient
 
     def log_k(self, x: Floats, state: State) -> tuple[Floats, Floats]:
@@ -181,8 +216,7 @@ class Model:
         seen, beta = state.N.ravel()[self.cell], np.exp(x[self.beta])
         by_effort, by_stock = np.exp(x[self.alpha]) * self.mean_log_effort, beta * (self.mean_over_fleet @ np.log(seen))
         jacobian = np.zeros((len(own), self.size))
-        d_log_N = state.dN.reshape(state.N.size, -1)[self.cell] / seen[:, None]
-        jacobian[:, : self.amounts.stop] = -beta[:, None] * (self.mean_over_fleet @ d_log_N)
+        jacobian[:, : self.amounts.stop] = -beta[:, None] * (self.mean_over_fleet @ self._d_log_N(state))
         jacobian[own, self.stock.mortality_of[areas]] += state.m[areas] / 2
         for part, term in ((self.level, 1.0), (self.alpha, -by_effort), (self.beta, -by_stock)):
             jacobian[own, part.start + own] = term

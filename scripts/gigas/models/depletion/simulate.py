@@ -28,7 +28,7 @@ def simulate(fit: Fit, errors: Floats) -> list[tuple[Fishery, float]]:
     log_k, alpha, beta = model.log_k(x, fit.state)[0], np.exp(x[model.alpha]), np.exp(x[model.beta])
     counted = np.zeros(errors.shape[1:], dtype=bool)
     counted[model.owner, model.step] = True
-    arrivals = model.stock.entry @ model.stock.amounts(x[model.amounts])
+    arrivals = model.stock.arrivals(model.stock.amounts(x[model.amounts]))
     catches = np.repeat(fishery.catch_n[None], len(errors), axis=0)
     N, total = np.zeros((len(errors), len(fishery.areas))), np.zeros(len(errors))
     for step in range(fishery.steps):

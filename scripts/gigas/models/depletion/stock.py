@@ -5,10 +5,13 @@ asinh(amount / unit): a logarithm when large, which straightens the ridge along 
 linear when small, so that a pulse can reach zero and come back.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
-from gigas.arrays import Floats
-from gigas.dynamics.abundance import abundance, accumulate, step_abundance
+from gigas.arrays import Floats, Ints
+from gigas.dynamics.abundance import abundance, accumulate, accumulate_back, step_abundance
 from gigas.models.depletion.fishery import Fishery
 from gigas.models.depletion.structure import Structure
 
@@ -20,7 +23,10 @@ MOST_CAUGHT = 0.9
 
 
 class Stock:
-    """`entry[area, step, j]` is +1 where amount j enters and -1 where it leaves."""
+    """Each amount has an end where it enters, and a move has another where it leaves.
+
+    `end_amount`, `end_sign` and `end_cell` list them, entries first. A cell is a place in the flattened (areas, steps).
+    """
 
     def __init__(self, fishery: Fishery, structure: Structure) -> None:
         areas, pulses, moves = len(fishery.areas), structure.pulses, structure.moves
@@ -33,15 +39,13 @@ class Stock:
         self.mortalities = int(self.mortality_of.max()) + 1
 
         starts = [(area, span.start) for area, span in enumerate(fishery.spans)]
-        where, when = np.array([*starts, *pulses, *((move.target, move.step) for move in moves)]).T
-        self.entry = np.zeros((areas, fishery.steps, self.size))
-        self.entry[where, when, range(self.size)] = 1
-        for j, move in enumerate(moves, self.moves.start):
-            self.entry[move.source, move.step, j] = -1
-        self._touching = [np.flatnonzero(entry.any(axis=0)) for entry in self.entry]
-        self._entries = [np.asfortranarray(e[:, own]) for e, own in zip(self.entry, self._touching, strict=True)]
+        entries = [*starts, *pulses, *((move.target, move.step) for move in moves)]
+        where, when = np.array([*entries, *((move.source, move.step) for move in moves)]).T
+        self.end_cell = where * fishery.steps + when
+        self.end_amount = np.concatenate([np.arange(self.size), np.arange(self.moves.start, self.size)])
+        self.end_sign = np.repeat([1.0, -1.0], [self.size, len(moves)])
         self.known = np.arange(fishery.steps) >= when[self.firsts, None]
-        self.unit = fishery.removals_n.mean(axis=1)[where]
+        self.unit = fishery.removals_n.mean(axis=1)[where[: self.size]]
 
         prior = structure.priors.mortality
         least_decay = max(prior.support[0], 0) * fishery.steps / fishery.steps_per_year if prior else 0
@@ -58,45 +62,77 @@ class Stock:
         """(areas,)"""
         return np.exp(log_M)[self.mortality_of] / self.fishery.steps_per_year
 
+    def arrivals(self, amounts: Floats) -> Floats:
+        """The net numbers that enter, (areas, steps)."""
+        signed = self.end_sign * amounts[self.end_amount]
+        return np.bincount(self.end_cell, signed, self.known.size).reshape(self.known.shape)
+
     def abundance(self, m: Floats, amounts: Floats) -> Floats:
         """(areas, steps)"""
-        return np.array(list(map(abundance, self.entry @ amounts, self.fishery.removals_n, m)))
+        return np.array(list(map(abundance, self.arrivals(amounts), self.fishery.removals_n, m)))
 
-    def jacobian(self, m: Floats, x: Floats, N: Floats) -> Floats:
-        """Derivatives of abundance by log M and by the amounts' parameters, (areas, steps, mortalities + size)."""
-        jacobian = np.zeros((*N.shape, self.mortalities + self.size))
-        stretch = self.unit * np.cosh(x)
-        for area, own in enumerate(self._touching):
-            lost = np.zeros(N.shape[1])
-            lost[1:] = step_abundance(N[area, :-1], self.fishery.removals_n[area, :-1] / 2, m[area])
-            jacobian[area, :, self.mortality_of[area]] = -m[area] * accumulate(lost, m[area])
-            jacobian[area][:, self.mortalities + own] = accumulate(self._entries[area], m[area]) * stretch[own]
-        return jacobian
+    def survival(self, m: Floats, cells: Ints | None = None) -> Floats:
+        """The derivatives of abundance in some cells, or in all, by the amounts: (cells, size)."""
+        decay = np.append(np.exp(-m[:, None] * np.arange(self.fishery.steps)), 0)
+        by_end = decay[self._all_ages if cells is None else self._ages(cells)]
+        by_end[:, self.moves] -= by_end[:, self.size :]
+        return by_end[:, : self.size]
+
+    def _ages(self, cells: Ints) -> Ints:
+        """The steps from each end to each cell, as a place in (areas, steps); -1 where it does not reach the cell."""
+        steps = self.fishery.steps
+        age, step = cells[:, None] - self.end_cell, cells[:, None] % steps
+        return np.where((age >= 0) & (age <= step), cells[:, None] - step + age, -1)
+
+    @cached_property
+    def _all_ages(self) -> Ints:
+        return self._ages(np.arange(self.known.size))
+
+    def worth(self, m: Floats, by_N: Floats) -> Floats:
+        """`by_N @ survival`, by one pass back through the steps. `by_N` is (areas, steps)."""
+        return np.bincount(self.end_amount, self.end_sign * self._from_each_end(m, by_N))
+
+    def squares(self, m: Floats, weights: Floats) -> Floats:
+        """`weights @ survival**2`, likewise."""
+        return np.bincount(self.end_amount, self._from_each_end(2 * m, weights))
+
+    def _from_each_end(self, m: Floats, values: Floats) -> Floats:
+        return np.concatenate(list(map(accumulate_back, values, m)))[self.end_cell]
 
     def needed(self, m: Floats) -> Floats:
         """The abundance that each step's catch would exhaust, (areas, steps)."""
         return self.fishery.removals_n * np.exp(m / 2)[:, None]
 
-    def matching(self, m: Floats, target: Floats) -> Floats:
-        """Parameters of the amounts whose abundance comes close to `target` and stays above the catch."""
-        survival = np.array(list(map(accumulate, self.entry, m)))
-        deficit = target - self.abundance(m, np.zeros(self.size))
-        used = self.known & (target > 0)
-        design = survival[used] * self.unit / target[used][:, None]
-        normal = design.T @ design
-        normal += np.diag(1e-8 * np.diag(normal) + 1e-300)
-        shares = np.linalg.solve(normal, design.T @ (deficit[used] / target[used]))
-        x = np.clip(np.arcsinh(shares), self.lower, self.upper)
-        return np.minimum(np.arcsinh(self._topped_up(m, self.amounts(x), survival) / self.unit), self.upper)
 
-    def _topped_up(self, m: Floats, amounts: Floats, survival: Floats) -> Floats:
-        """Enlarge the latest arrival before each step at which the catch would be too large."""
-        floor = self.known * (self.needed(m) / (0.9 * MOST_CAUGHT) + 1e-3 * self.unit[self.firsts, None])
-        short = floor - self.abundance(m, amounts)
-        for area, step in zip(*np.nonzero(short > 0), strict=True):
-            if short[area, step] > 0:
-                latest = survival[area, step, : self.pulses.stop].argmax()
-                more = short[area, step] / max(survival[area, step, latest], 1e-100)
-                amounts[latest] += more
-                short[area] -= more * survival[area, :, latest]
-        return amounts
+@dataclass(frozen=True)
+class Path:
+    """Abundance `N`, (areas, steps), with its derivatives by log M and by the amounts' parameters `x`."""
+
+    stock: Stock
+    m: Floats
+    x: Floats
+    N: Floats
+
+    @cached_property
+    def stretch(self) -> Floats:
+        """Each amount's derivative by its parameter."""
+        return self.stock.unit * np.cosh(self.x)
+
+    @cached_property
+    def by_M(self) -> Floats:
+        """(cells, mortalities)"""
+        stock, by_M = self.stock, np.zeros((*self.N.shape, self.stock.mortalities))
+        for area, m in enumerate(self.m):
+            lost = step_abundance(self.N[area, :-1], stock.fishery.removals_n[area, :-1] / 2, m)
+            by_M[area, 1:, stock.mortality_of[area]] = -m * accumulate(lost, m)
+        return by_M.reshape(self.N.size, -1)
+
+    def jacobian(self, cells: Ints | None = None) -> Floats:
+        """(cells, mortalities + size)"""
+        by_M = self.by_M if cells is None else self.by_M[cells]
+        return np.concatenate([by_M, self.stock.survival(self.m, cells) * self.stretch], axis=1)
+
+    def gradient(self, by_N: Floats) -> Floats:
+        """`by_N @ jacobian`, for a function whose derivative by each cell's abundance is `by_N`."""
+        by_amounts = self.stock.worth(self.m, by_N.reshape(self.N.shape))
+        return np.concatenate([by_N @ self.by_M, by_amounts * self.stretch])

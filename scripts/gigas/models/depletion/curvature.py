@@ -1,0 +1,127 @@
+"""The Gauss-Newton curvature of a long series, at a cost in proportion to its length.
+
+In the coordinates of `spans` it is a band for the amounts, with a narrow border for the parameters that all years share:
+log M, and each fleet's level, log alpha and log beta. A fleet's mean log abundance would tie every amount to every
+other, so the level that stands in the border is the one at today's mean, level - beta * (change in that mean). The
+penalties' few dense rows come in by Woodbury's identity.
+"""
+
+from functools import cached_property, partial
+
+import numpy as np
+from scipy.linalg.lapack import dposv, dtbtrs
+
+from gigas.arrays import Bools, Floats
+from gigas.inference.optimise import Approximation
+from gigas.models.depletion.model import Model, State
+from gigas.models.depletion.spans import Banded
+
+DENSE_WORK = 3e6
+"""Below this many observations times parameters squared, the dense matrix is the quicker."""
+
+STIFF = 1e6
+"""A held amount is given this many times its own curvature, which keeps the band and errs by one part in as many."""
+
+
+def approximation(model: Model) -> Approximation:
+    """The model's objective, in the form that is quickest to descend."""
+    return model.objective if len(model.cell) * model.size**2 < DENSE_WORK else partial(bordered, model)
+
+
+def bordered(model: Model, x: Floats) -> "Bordered | None":
+    state = model.state(x)
+    return None if state is None else Bordered(model, x, state)
+
+
+class Bordered:
+    """A `Quadratic` whose curvature is [[G'WG, border], [border', corner]], plus the penalties'."""
+
+    def __init__(self, model: Model, x: Floats, state: State) -> None:
+        self.model, self.x, self.state = model, x, state
+        (self.value, self.gradient, self._diagonal, rows), weights = model.terms(x, state)
+        self._rows = np.reshape(rows, (-1, model.size))
+        self._shared = np.delete(np.arange(model.size), model.amounts)
+        self._stretch = state.stretch[:, None]
+
+        cell, M, shared = model.cell, model.M, len(self._shared)
+        seen, places = state.N.ravel()[cell], model.fleet_places - model.stock.size
+        by_N = state.by_log_N / seen
+        self._banded = Banded(model.spans, state.m, np.bincount(cell, weights * by_N**2, state.N.size))
+        # The curvature between each cell's abundance and each shared parameter, then its pull on each fleet's level.
+        by_cell = np.zeros((state.N.size, shared + len(model.fleets)))
+        by_cell[:, M] = self._banded.weights[:, None] * state.by_M
+        by_cell[cell, places] = weights * by_N * state.by_fleet
+        by_cell[cell, shared + model.owner] = (np.exp(x[model.beta]) / model.counts)[model.owner] / seen
+        by_z, by_M = self._banded.effects @ by_cell, state.by_M.T @ by_cell
+        self._border, self._level_by_z, self._level_by_M = by_z[:, :shared], by_z[:, shared:].T, by_M[:, shared:].T
+        self._levels = slice(M.stop, M.stop + len(model.fleets))
+
+        self._corner, firsts = np.zeros((shared, shared)), np.cumsum(model.counts) - model.counts
+        self._corner[M], self._corner[:, M] = by_M[:, :shared], by_M[:, :shared].T
+        products = weights * state.by_fleet * state.by_fleet[:, None]
+        self._corner[places[:, firsts], places[:, None, firsts]] = np.add.reduceat(products, firsts, axis=2)
+
+    @property
+    def finite(self) -> bool:
+        return bool(np.isfinite(self.value + self.gradient.sum() + self._corner.sum() + self._border.sum()))
+
+    @cached_property
+    def curvature(self) -> Floats:
+        dense = self.model.objective(self.x)
+        assert dense is not None, "these parameters have a state"
+        return dense.curvature
+
+    def times(self, steps: Floats) -> Floats:
+        banded, amounts, M = self._banded, self.model.amounts, self.model.M
+        columns = steps.reshape(len(steps), -1)
+        z, shared = banded.to_coordinates(self._stretch * columns[amounts]), columns[self._shared]
+        shared[self._levels] -= self._level_by_z @ z + self._level_by_M @ shared[M]
+        by_z, by_shared = banded.times(z) + self._border @ shared, self._border.T @ z + self._corner @ shared
+        by_z -= self._level_by_z.T @ by_shared[self._levels]
+        by_shared[M] -= self._level_by_M.T @ by_shared[self._levels]
+        product = self._diagonal[:, None] * columns + self._rows.T @ (self._rows @ columns)
+        product[amounts] += self._stretch * banded.by_amounts(by_z)
+        product[self._shared] += by_shared
+        return product.reshape(steps.shape)
+
+    def solve(self, right: Floats, held: Bools, damping: float) -> Floats | None:
+        """A level is damped as it stands in the border."""
+        columns, rows = right.reshape(len(right), -1), self._rows
+        if (found := self._without_rows(np.hstack([columns, rows.T]), held, damping)) is None:
+            return None
+        solution, response = found[:, : columns.shape[1]], found[:, columns.shape[1] :]
+        if len(rows):
+            _, share, failed = dposv(np.eye(len(rows)) + rows @ response, rows @ solution)
+            if failed:
+                return None
+            solution = solution - response @ share
+        return solution.reshape(right.shape)
+
+    def _without_rows(self, right: Floats, held: Bools, damping: float) -> Floats | None:
+        """Eliminate the band, solve what is left of the corner, and substitute back."""
+        model, banded, amounts, M = self.model, self._banded, self.model.amounts, self.model.M
+        ridge = damping / self.state.stretch**2
+        if held[amounts].any():
+            own = model.stock.squares(self.state.m, banded.weights.reshape(self.state.N.shape))
+            ridge += STIFF * held[amounts] * own
+        if (factor := banded.factor(ridge)) is None:
+            return None
+        right[held] = 0
+        by_z, by_shared = banded.by_coordinates(right[amounts] / self._stretch), right[self._shared]
+        by_z += self._level_by_z.T @ by_shared[self._levels]
+        by_shared[M] += self._level_by_M.T @ by_shared[self._levels]
+
+        eliminated = dtbtrs(factor, np.hstack([self._border, by_z]), uplo="L")[0]
+        border, by_z = eliminated[:, : len(by_shared)], eliminated[:, len(by_shared) :]
+        corner = self._corner - border.T @ border
+        corner.flat[:: len(corner) + 1] += (damping + self._diagonal + 1e100 * held)[self._shared]
+        _, shared, failed = dposv(corner, by_shared - border.T @ by_z)
+        if failed:
+            return None
+        z = dtbtrs(factor, by_z - border @ shared, uplo="L", trans="T")[0]
+
+        shared[self._levels] += self._level_by_z @ z + self._level_by_M @ shared[M]
+        solution = np.empty(right.shape)
+        solution[amounts], solution[self._shared] = banded.to_amounts(z) / self._stretch, shared
+        solution[held] = 0
+        return solution
