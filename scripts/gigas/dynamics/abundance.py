@@ -16,9 +16,10 @@ def accumulate(inputs: Floats, m: float) -> Floats:
 
     `inputs` is (steps,) or (steps, series).
     """
-    band = np.ones((2, len(inputs)))
-    band[1] = -np.exp(-m)
-    return dtbtrs(band, inputs, uplo="L", diag="U")[0]
+    # LAPACK does not read the band's first row, the unit diagonal.
+    band = np.empty((2, len(inputs)), order="F")
+    band.fill(-np.exp(-m))
+    return dtbtrs(band, inputs, "L", "N", "U")[0]
 
 
 def accumulate_back(worth: Floats, m: float) -> Floats:

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gigas.models.depletion import curvature
 from gigas.models.depletion.curvature import bordered
 from gigas.models.depletion.dates import search_dates, yearly_windows
 from gigas.models.depletion.fit import starting_values
@@ -87,8 +86,10 @@ def test_bordered_solutions_match_the_dense_ones(point, share_held):
     np.testing.assert_allclose(bordered(model, x).solve(right[:, 0], held, damping), found[:, 0], atol=1e-7)
 
 
-def test_matching_recovers_an_abundance_that_the_amounts_can_make(point):
+@pytest.mark.parametrize("large", [False, True])
+def test_matching_recovers_an_abundance_that_the_amounts_can_make(point, large):
     model, x, _ = point
+    model.large = large
     m = model.stock.step_mortality(x[model.M])
     target = model.stock.abundance(m, 3 * model.stock.amounts(starting_values(model)[1][model.amounts]))
     # Confounded flows may share out a net flow in any way.
@@ -104,7 +105,7 @@ def test_the_search_ends_at_the_same_fit_with_either_curvature(tmp_path, monkeyp
     (fishery,) = read_data(settings, tmp_path).imputations
     structure, windows, fits = base_structure(fishery, settings, "given", MIXED[:3]), yearly_windows(fishery, 1), []
     for work in (0, np.inf):
-        monkeypatch.setattr(curvature, "DENSE_WORK", work)
+        monkeypatch.setattr("gigas.models.depletion.model.DENSE_WORK", work)
         fits.append(settle(search_dates(fishery, structure, windows), [], drop_empty=True))
     assert set(fits[0].model.structure.pulses) == set(fits[1].model.structure.pulses)
     assert fits[0].value == pytest.approx(fits[1].value, abs=1e-6)

@@ -1,8 +1,8 @@
 """The Gauss-Newton curvature of a long series, at a cost in proportion to its length.
 
-In the coordinates of `spans` it is a band for the amounts, with a narrow border for the parameters that all years share:
-log M, and each fleet's level, log alpha and log beta. A fleet's mean log abundance would tie every amount to every
-other, so the level that stands in the border is the one at today's mean, level - beta * (change in that mean). The
+In the coordinates of `spans` it is a band for the amounts, with a narrow border for the parameters that all years
+share: log M, and each fleet's level, log alpha and log beta. A fleet's mean log abundance would tie every amount to
+every other, so the border's level is the one at the present mean: level - beta * (the change in that mean). The
 penalties' few dense rows come in by Woodbury's identity.
 """
 
@@ -14,10 +14,7 @@ from scipy.linalg.lapack import dposv, dtbtrs
 from gigas.arrays import Bools, Floats
 from gigas.inference.optimise import Approximation
 from gigas.models.depletion.model import Model, State
-from gigas.models.depletion.spans import Banded
-
-DENSE_WORK = 3e6
-"""Below this many observations times parameters squared, the dense matrix is the quicker."""
+from gigas.models.depletion.spans import Banded, totals
 
 STIFF = 1e6
 """A held amount is given this many times its own curvature, which keeps the band and errs by one part in as many."""
@@ -25,7 +22,7 @@ STIFF = 1e6
 
 def approximation(model: Model) -> Approximation:
     """The model's objective, in the form that is quickest to descend."""
-    return model.objective if len(model.cell) * model.size**2 < DENSE_WORK else partial(bordered, model)
+    return partial(bordered, model) if model.large else model.objective
 
 
 def bordered(model: Model, x: Floats) -> "Bordered | None":
@@ -46,7 +43,7 @@ class Bordered:
         cell, M, shared = model.cell, model.M, len(self._shared)
         seen, places = state.N.ravel()[cell], model.fleet_places - model.stock.size
         by_N = state.by_log_N / seen
-        self._banded = Banded(model.spans, state.m, np.bincount(cell, weights * by_N**2, state.N.size))
+        self._banded = Banded(model.stock.spans, state.m, totals(cell, weights * by_N**2, state.N.size))
         # The curvature between each cell's abundance and each shared parameter, then its pull on each fleet's level.
         by_cell = np.zeros((state.N.size, shared + len(model.fleets)))
         by_cell[:, M] = self._banded.weights[:, None] * state.by_M

@@ -4,6 +4,7 @@ A move adds the pulse that a score test favours, refits, drops the pulse that th
 Letting old and new dates share the arrival for a moment crosses ridges that moving a pulse in one jump cannot.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from gigas.arrays import Floats, Ints
 from gigas.models.depletion.curvature import approximation
 from gigas.models.depletion.fishery import Fishery
-from gigas.models.depletion.fit import Fit, descend, fit_from_starts, log_catch_rate, refit
+from gigas.models.depletion.fit import Fit, descend, fit_from_starts, log_catch_rate, redate, refit
 from gigas.models.depletion.model import Model
 from gigas.models.depletion.structure import Pulse, Structure
 
@@ -78,23 +79,31 @@ def try_every_move(fit: Fit, windows: list[Window]) -> Fit:
     """Where the moves are few, refit each: a score test can overlook one that needs other estimates to change too."""
     if sum(window.quota * (len(window.candidates) - window.quota) for window in windows) > FEW_MOVES:
         return fit
-    for _ in range(SWEEPS):
-        before = fit
-        for window in windows:
-            for old in [fit.model.structure.pulses[i] for i in _placed(fit, window)]:
-                taken = fit.model.structure.pulses
-                moved = filter(None, (_better(fit, [old], [new]) for new in window.candidates if new not in taken))
-                fit = min(moved, key=lambda one: one.value, default=fit)
-        if fit is before:
+    return _sweep(fit, windows, _best_moves)
+
+
+def _sweep(fit: Fit, windows: list[Window], improve: Callable[[Fit, Window], Fit]) -> Fit:
+    """Go round the windows until each has been tried on the same fit."""
+    idle = 0
+    for window in windows * SWEEPS:
+        improved = improve(fit, window)
+        fit, idle = improved, idle + 1 if improved is fit else 0
+        if idle == len(windows):
             break
+    return fit
+
+
+def _best_moves(fit: Fit, window: Window) -> Fit:
+    for old in [fit.model.structure.pulses[i] for i in _placed(fit, window)]:
+        taken = fit.model.structure.pulses
+        moved = filter(None, (_better(fit, [old], [new]) for new in window.candidates if new not in taken))
+        fit = min(moved, key=lambda one: one.value, default=fit)
     return fit
 
 
 def _better(fit: Fit, old: list[Pulse], new: list[Pulse]) -> Fit | None:
     """The fit with some pulses replaced, if that improves it."""
-    structure = fit.model.structure
-    pulses = (*(pulse for pulse in structure.pulses if pulse not in old), *new)
-    moved = refit(fit, replace(structure, pulses=pulses), rough=True, to_beat=fit.value)
+    moved = redate(fit, (*(pulse for pulse in fit.model.structure.pulses if pulse not in old), *new), fit.value)
     return moved if moved.value < fit.value - GAIN else None
 
 
@@ -108,13 +117,12 @@ def improve_dates(fit: Fit, windows: list[Window]) -> Fit:
     for window in windows:
         while len(_placed(fit, window)) < window.quota:
             fit = min((_with(fit, *new) for new in _promising(fit, window, True)), key=lambda added: added.value)
-    for _ in range(SWEEPS):
-        before = fit.value
-        for window in windows:
-            while better := _move(fit, window):
-                fit = better
-        if fit.value == before:
-            break
+    return _sweep(fit, windows, _favoured_moves)
+
+
+def _favoured_moves(fit: Fit, window: Window) -> Fit:
+    while better := _move(fit, window):
+        fit = better
     return fit
 
 
@@ -135,8 +143,7 @@ def _move(fit: Fit, window: Window) -> Fit | None:
         cost = np.tanh(added.x[places]) ** 2 / _solved(added, _units(added.model, places))[places].diagonal() / 2
         for i in np.argsort(cost)[:2]:
             if cost[i] < 3 * gain + 0.5:
-                kept = pulses[: old[i]] + pulses[old[i] + 1 :]
-                moved = refit(added, replace(added.model.structure, pulses=kept), rough=True, to_beat=fit.value)
+                moved = redate(added, pulses[: old[i]] + pulses[old[i] + 1 :], fit.value)
                 if moved.value < fit.value - GAIN:
                     return moved
     return None
@@ -191,7 +198,7 @@ def _solved(fit: Fit, right: Floats) -> Floats:
 def _extended(fit: Fit, more: list[Pulse]) -> tuple[Model, Floats]:
     """The same fit, with some empty pulses after the others."""
     structure = fit.model.structure
-    model = Model(fit.model.fishery, replace(structure, pulses=(*structure.pulses, *more)))
+    model = fit.model.with_pulses((*structure.pulses, *more))
     return model, np.insert(fit.x, _first_pulse(model) + len(structure.pulses), np.zeros(len(more)))
 
 

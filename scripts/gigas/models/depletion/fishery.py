@@ -49,6 +49,11 @@ class Fishery:
         return self.members @ self.catch_n
 
     @cached_property
+    def mean_removals_n(self) -> Floats:
+        """(areas,)"""
+        return self.removals_n.mean(axis=1)
+
+    @cached_property
     def spans(self) -> list[range]:
         """Each area's steps from its first catch to its last. Nothing is known of an area before it is fished."""
         caught = [np.flatnonzero(removals) for removals in self.removals_n]

@@ -13,7 +13,7 @@ from gigas.models.depletion.curvature import approximation
 from gigas.models.depletion.fishery import Fishery
 from gigas.models.depletion.matching import matching
 from gigas.models.depletion.model import Model, State
-from gigas.models.depletion.structure import Structure
+from gigas.models.depletion.structure import Pulse, Structure
 
 # Yearly rates of natural and fishing mortality to start from, in pairs.
 STARTS = ((1.5, 0.5), (0.3, 0.3), (4.0, 2.0), (0.5, 2.0), (3.0, 0.1))
@@ -87,31 +87,33 @@ def fit_from_starts(fishery: Fishery, structure: Structure, rough: bool = False,
     return best if rough else finish(best)
 
 
-def refit(
-    fit: Fit, structure: Structure, fishery: Fishery | None = None, rough: bool = False, to_beat: float = np.inf
-) -> Fit:
+def refit(fit: Fit, structure: Structure, fishery: Fishery | None = None, rough: bool = False) -> Fit:
     """Fit another structure, perhaps to other data, starting from the abundance and fleet parameters of a fit."""
     old = fit.model
     model = Model(fishery or old.fishery, structure)
-    start = _start(model, fit.x[old.M], fit.state.N[:, : model.fishery.steps])
+    by_fleet = _plain_fleets(model)
     _, new_places, old_places = np.intersect1d(model.fleets, old.fleets, return_indices=True)
-    for new_part, old_part in ((model.level, old.level), (model.alpha, old.alpha), (model.beta, old.beta)):
-        start[new_part][new_places] = fit.x[old_part][old_places]
-    found = descend(model, start, rough, to_beat)
+    by_fleet[:, new_places] = fit.x[old.level.start :].reshape(3, -1)[:, old_places]
+    found = descend(model, _start(model, fit.x[old.M], fit.state.N[:, : model.fishery.steps], by_fleet), rough)
     return found if rough else finish(found)
+
+
+def redate(fit: Fit, pulses: tuple[Pulse, ...], to_beat: float) -> Fit:
+    """A rough refit with other pulses."""
+    old, model = fit.model, fit.model.with_pulses(pulses)
+    return descend(model, _start(model, fit.x[old.M], fit.state.N, fit.x[old.level.start :]), True, to_beat)
 
 
 def starting_values(model: Model) -> list[Floats]:
     """Abundance that follows catch per effort, at several levels of natural and fishing mortality."""
     fishery, prior = model.fishery, model.structure.priors.mortality
     pattern = np.exp(log_catch_rate(fishery) / 2)
-    level = fishery.removals_n.mean(axis=1, keepdims=True) * fishery.steps_per_year
+    level = fishery.mean_removals_n[:, None] * fishery.steps_per_year
     # Without recruitment to sustain it, a stock cannot have had a high mortality for many years.
     years_per_arrival = fishery.steps / fishery.steps_per_year * len(fishery.areas) / model.stock.pulses.stop
     slowed = max(years_per_arrival, 1)
-    return [
-        _start(model, np.log([centre(prior) if prior else M / slowed]), pattern * level / F * slowed) for M, F in STARTS
-    ]
+    pairs = ((centre(prior) if prior else M / slowed, pattern * level / F * slowed) for M, F in STARTS)
+    return [_start(model, np.log([M]), N, _plain_fleets(model)) for M, N in pairs]
 
 
 def log_catch_rate(fishery: Fishery) -> Floats:
@@ -126,12 +128,17 @@ def log_catch_rate(fishery: Fishery) -> Floats:
     )
 
 
-def _start(model: Model, log_M: Floats, N: Floats) -> Floats:
+def _plain_fleets(model: Model) -> Floats:
+    """Each fleet's level at its mean catch, and its log alpha and log beta at zero, (3, fitted fleets)."""
+    return np.outer([1, 0, 0], np.log(model.mean_catch_n))
+
+
+def _start(model: Model, log_M: Floats, N: Floats, by_fleet: Floats) -> Floats:
     x = np.zeros(model.size)
-    x[model.level] = np.log(model.mean_catch_n)
+    x[model.level.start :] = by_fleet.ravel()
     # At a high M, no allowed amount lasts through years without a pulse. At M's lower bound, one always does.
     for lowered in range(30):
-        x[model.M] = np.clip(log_M - lowered / 2, model.bounds.lower[model.M], model.bounds.upper[model.M])
+        x[model.M] = (log_M - lowered / 2).clip(model.bounds.lower[model.M], model.bounds.upper[model.M])
         x[model.amounts] = matching(model, model.stock.step_mortality(x[model.M]), N)
         if model.state(x) is not None:
             break

@@ -4,9 +4,10 @@ The optimiser sees, for each fleet, its log catch at its mean log effort and mea
 That level is almost independent of every other parameter, and of the units.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from copy import copy
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,14 +15,15 @@ from gigas.arrays import Bools, Floats
 from gigas.inference.optimise import Bounds, Evaluation
 from gigas.inference.penalties import log_bounds, penalty
 from gigas.models.depletion.fishery import Fishery
-from gigas.models.depletion.spans import Spans
+from gigas.models.depletion.spans import totals
 from gigas.models.depletion.stock import MOST_CAUGHT, Path, Stock
-from gigas.models.depletion.structure import Structure
+from gigas.models.depletion.structure import Pulse, Structure
 
 M_BOUNDS = (0.001, 50.0)
 POWER_BOUNDS = (0.01, 20.0)
 LEAST_VARIANCE = 1e-10  # keeps the likelihood of an exact fit finite
 BARRIER = 30.0  # times the cube of the shortfall in log survivors: 10 where a catch takes 95% of the stock
+DENSE_WORK = 3e6  # observations times parameters squared, beyond which banded algebra is quicker than dense
 
 
 def expected_catch(log_k: Floats, alpha: Floats, beta: Floats, effort: Floats, N: Floats, m: Floats) -> Floats:
@@ -56,7 +58,7 @@ class Model:
     """Parameters are, in order: log M and the stock's amounts; then each fitted fleet's level, log alpha, log beta."""
 
     def __init__(self, fishery: Fishery, structure: Structure) -> None:
-        self.fishery, self.structure, self.stock = fishery, structure, Stock(fishery, structure)
+        self.fishery = fishery
         counted = np.array([fishery.counted(*pair) for pair in enumerate(structure.likelihoods)])
         self.fleets = np.flatnonzero(counted.any(axis=1))
         self.counts = counted.sum(axis=1)[self.fleets]
@@ -76,10 +78,20 @@ class Model:
         log_effort = np.log(fishery.effort[fleet, self.step])
         self.mean_log_effort = self.mean_over_fleet @ log_effort
         self._effort = log_effort - self.mean_log_effort[self.owner]
+        self._lay_out(structure)
 
-        edges = np.cumsum([0, self.stock.mortalities, self.stock.size, *[len(self.fleets)] * 3]).tolist()
+    def with_pulses(self, pulses: tuple[Pulse, ...]) -> Self:
+        """The same observations under other dates."""
+        model = copy(self)
+        model._lay_out(replace(self.structure, pulses=pulses))
+        return model
+
+    def _lay_out(self, structure: Structure) -> None:
+        self.structure, self.stock = structure, Stock(self.fishery, structure)
+        edges = list(accumulate([0, self.stock.mortalities, self.stock.size, *[len(self.fleets)] * 3]))
         self.M, self.amounts, self.level, self.alpha, self.beta = map(slice, edges[:-1], edges[1:])
         self.size = edges[-1]
+        self.large = len(self.cell) * self.size**2 > DENSE_WORK
         # The places of each observation's level, log alpha and log beta.
         self.fleet_places = np.array(edges[2:5])[:, None] + self.owner
         priors = structure.priors
@@ -89,10 +101,6 @@ class Model:
         for (part, prior), default in zip(self._priors, (M_BOUNDS, POWER_BOUNDS, POWER_BOUNDS), strict=True):
             self.bounds.lower[part], self.bounds.upper[part] = log_bounds(prior, *default)
         self._last: tuple[bytes, State | None] = (b"", None)
-
-    @cached_property
-    def spans(self) -> Spans:
-        return Spans(self.stock)
 
     def state(self, x: Floats) -> State | None:
         """None where abundance is not above the catch. The last state is kept, since a profile asks for each twice."""
@@ -119,13 +127,15 @@ class Model:
     def jacobian(self, state: State) -> Floats:
         """Of the predictions on the residuals' scale, (observations, parameters)."""
         jacobian, d_log_N = np.zeros((len(self.cell), self.size)), self._d_log_N(state)
-        d_log_N -= (self.mean_over_fleet @ d_log_N)[self.owner]
+        d_log_N -= (self.mean_over_fleet @ d_log_N).repeat(self.counts, axis=0)
         np.multiply(d_log_N, state.by_log_N[:, None], out=jacobian[:, : self.amounts.stop])
         jacobian[np.arange(len(self.cell)), self.fleet_places] = state.by_fleet
         return jacobian
 
     def _d_log_N(self, state: State) -> Floats:
-        return state.jacobian()[self.cell] / state.N.ravel()[self.cell, None]
+        d_log_N = state.jacobian().take(self.cell, axis=0)
+        d_log_N /= state.N.ravel()[self.cell, None]
+        return d_log_N
 
     def variances(self, state: State) -> Floats:
         """Each fleet's mean squared residual: of the log catch, or of the catch over its mean."""
@@ -141,10 +151,10 @@ class Model:
         weights = (self.power / self.counts / variances)[self.owner]
         value += self.power @ np.log(variances) / 2
         pull = weights * state.residual
-        gradient -= np.bincount(self.fleet_places.ravel(), (pull * state.by_fleet).ravel())
+        gradient -= totals(self.fleet_places.ravel(), (pull * state.by_fleet).ravel())
         by_log_N = pull * state.by_log_N
         by_log_N -= (self.mean_over_fleet @ by_log_N)[self.owner]
-        by_N = np.bincount(self.cell, by_log_N / state.N.ravel()[self.cell], state.N.size)
+        by_N = totals(self.cell, by_log_N / state.N.ravel()[self.cell], state.N.size)
         gradient[: self.amounts.stop] -= state.gradient(by_N)
         if (exhausted := self.exhausted(state)).any():
             excess, slopes = self._excess(state, exhausted)

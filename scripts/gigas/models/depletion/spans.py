@@ -17,7 +17,6 @@ from scipy.linalg.lapack import dpbtrf, dtbtrs
 from scipy.sparse import csr_array
 
 from gigas.arrays import Floats, Ints
-from gigas.models.depletion.stock import Stock
 
 
 class Spans:
@@ -26,15 +25,17 @@ class Spans:
     `order` lists the amounts in order of time, as the coordinates are, and `place` is each amount's place in it.
     """
 
-    def __init__(self, stock: Stock) -> None:
-        steps, self.size, self.cells = stock.fishery.steps, stock.size, stock.known.size
-        self.order = np.argsort(stock.end_cell[: stock.size] % steps, kind="stable")
+    def __init__(self, cell: Ints, amount: Ints, sign: Floats, arrivals: int, shape: tuple[int, ...]) -> None:
+        """The ends are as `Stock` lists them. The first `arrivals` amounts open a span. `shape` is (areas, steps)."""
+        areas, steps = shape
+        self.size, self.cells = int(amount.max()) + 1, areas * steps
+        self.order = np.argsort(cell[: self.size] % steps, kind="stable")
         self.place = np.argsort(self.order)
-        by_cell = np.lexsort((stock.end_amount, stock.end_cell))
-        cell, amount, self.sign = stock.end_cell[by_cell], stock.end_amount[by_cell], stock.end_sign[by_cell]
+        by_cell = np.lexsort((amount, cell))
+        cell, amount, self.sign = cell[by_cell], amount[by_cell], sign[by_cell]
         self.area, place = cell // steps, self.place[amount]
 
-        opens = amount < stock.pulses.stop
+        opens = amount < arrivals
         following = np.append(np.flatnonzero(opens), len(cell))[np.cumsum(opens)]
         self.closed = np.append(self.area, -1)[following] == self.area
         closing = np.where(self.closed, following, np.arange(len(cell)))
@@ -60,7 +61,7 @@ class Spans:
 
     def band(self, entries: Ints, values: Floats) -> Floats:
         """The sum of some entries of a lower triangle, in LAPACK's band storage."""
-        return np.bincount(entries, values, self.size * self.width).reshape(self.size, self.width).T
+        return totals(entries, values, self.size * self.width).reshape(self.size, self.width).T
 
 
 class Banded:
@@ -71,7 +72,7 @@ class Banded:
         self._alive = spans.sign[spans.end] * np.exp(-rate[spans.end] * spans.age)
         self._carried = spans.closed * spans.sign * np.exp(-rate * spans.length)
         self._overlap = spans.sign[spans.early] * spans.sign[spans.late] * np.exp(-rate[spans.early] * spans.gap)
-        self._squares = np.bincount(spans.end, self._alive**2 * weights[spans.cell], len(rate))
+        self._squares = totals(spans.end, self._alive**2 * weights[spans.cell], len(rate))
         self._T = spans.band(spans.closing_entry, -self._carried)
 
     @cached_property
@@ -116,6 +117,11 @@ class Banded:
         band[0] += ridge[spans.order]
         factor, failed = dpbtrf(band, lower=1, overwrite_ab=1)
         return None if failed else factor
+
+
+def totals(places: Ints, values: Floats, size: int = 0) -> Floats:
+    """The sum of the values at each place."""
+    return np.bincount(places, values, size).astype(float, copy=False)
 
 
 def _counting(counts: Ints) -> tuple[Ints, Ints]:

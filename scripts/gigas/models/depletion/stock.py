@@ -7,12 +7,14 @@ linear when small, so that a pulse can reach zero and come back.
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from gigas.arrays import Floats, Ints
 from gigas.dynamics.abundance import abundance, accumulate, accumulate_back, step_abundance
 from gigas.models.depletion.fishery import Fishery
+from gigas.models.depletion.spans import Spans, totals
 from gigas.models.depletion.structure import Structure
 
 LARGEST = 1e7
@@ -36,16 +38,16 @@ class Stock:
         self.moves = slice(self.pulses.stop, self.pulses.stop + len(moves))
         self.size = self.moves.stop
         self.mortality_of = np.arange(areas) if structure.mortality_per_area else np.zeros(areas, dtype=int)
-        self.mortalities = int(self.mortality_of.max()) + 1
+        self.mortalities = int(self.mortality_of[-1]) + 1
 
         starts = [(area, span.start) for area, span in enumerate(fishery.spans)]
         entries = [*starts, *pulses, *((move.target, move.step) for move in moves)]
-        where, when = np.array([*entries, *((move.source, move.step) for move in moves)]).T
+        where, when = np.fromiter(chain(*entries, *((move.source, move.step) for move in moves)), int).reshape(-1, 2).T
         self.end_cell = where * fishery.steps + when
         self.end_amount = np.concatenate([np.arange(self.size), np.arange(self.moves.start, self.size)])
-        self.end_sign = np.repeat([1.0, -1.0], [self.size, len(moves)])
+        self.end_sign = np.array([1.0] * self.size + [-1.0] * len(moves))
         self.known = np.arange(fishery.steps) >= when[self.firsts, None]
-        self.unit = fishery.removals_n.mean(axis=1)[where[: self.size]]
+        self.unit = fishery.mean_removals_n[where[: self.size]]
 
         prior = structure.priors.mortality
         least_decay = max(prior.support[0], 0) * fishery.steps / fishery.steps_per_year if prior else 0
@@ -54,6 +56,10 @@ class Stock:
         self.lower = np.zeros(self.size)
         self.lower[self.firsts] = 1e-6
         self.lower[self.moves] = [-np.arcsinh(LARGEST) * move.net for move in moves]
+
+    @cached_property
+    def spans(self) -> Spans:
+        return Spans(self.end_cell, self.end_amount, self.end_sign, self.pulses.stop, self.known.shape)
 
     def amounts(self, x: Floats) -> Floats:
         return self.unit * np.sinh(x)
@@ -65,7 +71,7 @@ class Stock:
     def arrivals(self, amounts: Floats) -> Floats:
         """The net numbers that enter, (areas, steps)."""
         signed = self.end_sign * amounts[self.end_amount]
-        return np.bincount(self.end_cell, signed, self.known.size).reshape(self.known.shape)
+        return totals(self.end_cell, signed, self.known.size).reshape(self.known.shape)
 
     def abundance(self, m: Floats, amounts: Floats) -> Floats:
         """(areas, steps)"""
@@ -73,8 +79,8 @@ class Stock:
 
     def survival(self, m: Floats, cells: Ints | None = None) -> Floats:
         """The derivatives of abundance in some cells, or in all, by the amounts: (cells, size)."""
-        decay = np.append(np.exp(-m[:, None] * np.arange(self.fishery.steps)), 0)
-        by_end = decay[self._all_ages if cells is None else self._ages(cells)]
+        decay = np.concatenate([*np.exp(-m[:, None] * np.arange(self.fishery.steps)), [0]])
+        by_end = decay.take(self._all_ages if cells is None else self._ages(cells))
         by_end[:, self.moves] -= by_end[:, self.size :]
         return by_end[:, : self.size]
 
@@ -90,11 +96,11 @@ class Stock:
 
     def worth(self, m: Floats, by_N: Floats) -> Floats:
         """`by_N @ survival`, by one pass back through the steps. `by_N` is (areas, steps)."""
-        return np.bincount(self.end_amount, self.end_sign * self._from_each_end(m, by_N))
+        return totals(self.end_amount, self.end_sign * self._from_each_end(m, by_N))
 
     def squares(self, m: Floats, weights: Floats) -> Floats:
         """`weights @ survival**2`, likewise."""
-        return np.bincount(self.end_amount, self._from_each_end(2 * m, weights))
+        return totals(self.end_amount, self._from_each_end(2 * m, weights))
 
     def _from_each_end(self, m: Floats, values: Floats) -> Floats:
         return np.concatenate(list(map(accumulate_back, values, m)))[self.end_cell]
