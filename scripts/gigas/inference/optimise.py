@@ -39,7 +39,7 @@ class Quadratic(Protocol):
         """The curvature times a vector, or times each column of a matrix."""
 
     def solve(self, right: Floats, held: Bools, damping: float) -> Floats | None:
-        """The inverse of `times` with `damping` on the diagonal, zero where `held`. None unless it curves upwards."""
+        """The inverse of `times` with `damping` on the diagonal, zero where `held`. None if it cannot be factored."""
 
 
 class Evaluation(NamedTuple):

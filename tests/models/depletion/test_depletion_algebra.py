@@ -70,17 +70,12 @@ def test_bordered_products_match_the_dense_curvature(point):
     np.testing.assert_allclose(bordered(model, x).times(np.eye(len(x))) / scale, dense / scale, atol=1e-9)
 
 
-@pytest.mark.parametrize("share_held", [0, 0.3])
-def test_bordered_solutions_match_the_dense_ones(point, share_held):
+@pytest.mark.parametrize(("share_held", "damping"), [(0, 0.01), (0.3, 0.01), (0.3, 1e4)])
+def test_bordered_solutions_match_the_dense_ones(point, share_held, damping):
     model, x, rng = point
-    held, right, damping = rng.random(len(x)) < share_held, rng.normal(size=(len(x), 2)), 0.01
+    held, right = rng.random(len(x)) < share_held, rng.normal(size=(len(x), 2))
     held[model.level] = False
-    # The level that is damped is the one at a fixed mean log abundance.
-    state, damped = model.state(x), np.eye(len(x))
-    d_log_N = state.jacobian()[model.cell] / state.N.ravel()[model.cell, None]
-    damped[model.level, : model.amounts.stop] = -np.exp(x[model.beta, None]) * (model.mean_over_fleet @ d_log_N)
-    system, expected = model.objective(x).curvature + damping * damped.T @ damped, np.zeros(right.shape)
-    expected[~held] = np.linalg.solve(system[np.ix_(~held, ~held)], right[~held])
+    expected = model.objective(x).solve(right, held, damping)
     found = bordered(model, x).solve(right, held, damping)
     np.testing.assert_allclose(found, expected, atol=1e-4 * np.abs(expected).max())
     np.testing.assert_allclose(bordered(model, x).solve(right[:, 0], held, damping), found[:, 0], atol=1e-7)

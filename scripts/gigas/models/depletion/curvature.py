@@ -2,14 +2,14 @@
 
 In the coordinates of `spans` it is a band for the amounts, with a narrow border for the parameters that all years
 share: log M, and each fleet's level, log alpha and log beta. A fleet's mean log abundance would tie every amount to
-every other, so the border's level is the one at the present mean: level - beta * (the change in that mean). The
-penalties' few dense rows come in by Woodbury's identity.
+every other, so the border's level is the one at the present mean: level - beta * (the change in that mean). Each of
+the penalties' few dense rows r joins the border with one more unknown, r . step, and a -1 in the corner.
 """
 
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.linalg.lapack import dposv, dtbtrs
+from scipy.linalg.lapack import dsysv, dtbtrs
 
 from gigas.arrays import Bools, Floats
 from gigas.inference.optimise import Approximation
@@ -52,6 +52,8 @@ class Bordered:
         by_z, by_M = self._banded.effects @ by_cell, state.by_M.T @ by_cell
         self._border, self._level_by_z, self._level_by_M = by_z[:, :shared], by_z[:, shared:].T, by_M[:, shared:].T
         self._levels = slice(M.stop, M.stop + len(model.fleets))
+        self._level_by_shared = np.eye(shared)[self._levels]
+        self._level_by_shared[:, M] = self._level_by_M
 
         self._corner, firsts = np.zeros((shared, shared)), np.cumsum(model.counts) - model.counts
         self._corner[M], self._corner[:, M] = by_M[:, :shared], by_M[:, :shared].T
@@ -82,43 +84,46 @@ class Bordered:
         return product.reshape(steps.shape)
 
     def solve(self, right: Floats, held: Bools, damping: float) -> Floats | None:
-        """A level is damped as it stands in the border."""
-        columns, rows = right.reshape(len(right), -1), self._rows
-        if (found := self._without_rows(np.hstack([columns, rows.T]), held, damping)) is None:
-            return None
-        solution, response = found[:, : columns.shape[1]], found[:, columns.shape[1] :]
-        if len(rows):
-            _, share, failed = dposv(np.eye(len(rows)) + rows @ response, rows @ solution)
-            if failed:
-                return None
-            solution = solution - response @ share
-        return solution.reshape(right.shape)
-
-    def _without_rows(self, right: Floats, held: Bools, damping: float) -> Floats | None:
         """Eliminate the band, solve what is left of the corner, and substitute back."""
-        model, banded, amounts, M = self.model, self._banded, self.model.amounts, self.model.M
-        ridge = damping / self.state.stretch**2
-        if held[amounts].any():
-            own = model.stock.squares(self.state.m, banded.weights.reshape(self.state.N.shape))
-            ridge += STIFF * held[amounts] * own
-        if (factor := banded.factor(ridge)) is None:
+        if (factor := self._banded.factor(self._ridge(held, damping))) is None:
             return None
-        right[held] = 0
-        by_z, by_shared = banded.by_coordinates(right[amounts] / self._stretch), right[self._shared]
-        by_z += self._level_by_z.T @ by_shared[self._levels]
-        by_shared[M] += self._level_by_M.T @ by_shared[self._levels]
+        given = right.reshape(len(right), -1)
+        by_z, by_shared = self._by_coordinates(np.concatenate([given, self._rows.T], axis=1) * ~held[:, None])
+        sides, shared = given.shape[1], len(by_shared)
+        # The damping of a level is one more dense row, since it reaches every amount through the fleet's mean.
+        rows_z = np.concatenate([by_z[:, sides:], np.sqrt(damping) * self._level_by_z.T], axis=1)
+        rows_shared = np.concatenate([by_shared[:, sides:], np.sqrt(damping) * self._level_by_shared.T], axis=1)
+        diagonal = (damping + self._diagonal + 1e50 * held)[self._shared]
+        diagonal[self._levels] -= damping
+        corner = np.diag(np.concatenate([diagonal, np.full(rows_z.shape[1], -1.0)]))
+        corner[:shared, :shared] += self._corner
+        corner[:shared, shared:], corner[shared:, :shared] = rows_shared, rows_shared.T
 
-        eliminated = dtbtrs(factor, np.hstack([self._border, by_z]), uplo="L")[0]
-        border, by_z = eliminated[:, : len(by_shared)], eliminated[:, len(by_shared) :]
-        corner = self._corner - border.T @ border
-        corner.flat[:: len(corner) + 1] += (damping + self._diagonal + 1e100 * held)[self._shared]
-        _, shared, failed = dposv(corner, by_shared - border.T @ by_z)
+        eliminated = dtbtrs(factor, np.concatenate([by_z[:, :sides], self._border, rows_z], axis=1), "L")[0]
+        by_z, border = eliminated[:, :sides], eliminated[:, sides:]
+        by_corner = -border.T @ by_z
+        by_corner[:shared] += by_shared[:, :sides]
+        *_, found, failed = dsysv(corner - border.T @ border, by_corner)
         if failed:
             return None
-        z = dtbtrs(factor, by_z - border @ shared, uplo="L", trans="T")[0]
+        z = dtbtrs(factor, by_z - border @ found, "L", "T")[0]
+        return (self._parameters(z, found[:shared]) * ~held[:, None]).reshape(right.shape)
 
-        shared[self._levels] += self._level_by_z @ z + self._level_by_M @ shared[M]
-        solution = np.empty(right.shape)
-        solution[amounts], solution[self._shared] = banded.to_amounts(z) / self._stretch, shared
-        solution[held] = 0
-        return solution
+    def _ridge(self, held: Bools, damping: float) -> Floats:
+        state, held = self.state, held[self.model.amounts]
+        own = state.stock.squares(state.m, self._banded.weights.reshape(state.N.shape)) if held.any() else 0
+        return damping / state.stretch**2 + STIFF * held * own
+
+    def _parameters(self, z: Floats, shared: Floats) -> Floats:
+        """From a step in the coordinates to the same step in the model's parameters."""
+        step = np.empty((self.model.size, z.shape[1]))
+        step[self.model.amounts], step[self._shared] = self._banded.to_amounts(z) / self._stretch, shared
+        step[self.model.level] = self._level_by_z @ z + self._level_by_shared @ shared
+        return step
+
+    def _by_coordinates(self, by_x: Floats) -> tuple[Floats, Floats]:
+        """The transpose of `_parameters`."""
+        by_z, by_shared = self._banded.by_coordinates(by_x[self.model.amounts] / self._stretch), by_x[self._shared]
+        by_level = by_x[self.model.level]
+        by_shared[self.model.M] += self._level_by_M.T @ by_level
+        return by_z + self._level_by_z.T @ by_level, by_shared
