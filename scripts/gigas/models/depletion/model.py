@@ -16,7 +16,7 @@ from gigas.inference.optimise import Bounds, Evaluation
 from gigas.inference.penalties import log_bounds, penalty
 from gigas.models.depletion.fishery import Fishery
 from gigas.models.depletion.spans import totals
-from gigas.models.depletion.stock import MOST_CAUGHT, Path, Stock
+from gigas.models.depletion.stock import MOST_CAUGHT, Stock, Trajectory
 from gigas.models.depletion.structure import Pulse, Structure
 
 M_BOUNDS = (0.001, 50.0)
@@ -33,7 +33,7 @@ def expected_catch(log_k: Floats, alpha: Floats, beta: Floats, effort: Floats, N
 
 
 @dataclass(frozen=True)
-class State(Path):
+class State(Trajectory):
     """The model at some parameters. These fields have a place for each counted observation.
 
     The last two are derivatives of the prediction on the residual's scale: by log abundance about the fleet's mean,

@@ -111,7 +111,7 @@ class Stock:
 
 
 @dataclass(frozen=True)
-class Path:
+class Trajectory:
     """Abundance `N`, (areas, steps), with its derivatives by log M and by the amounts' parameters `x`."""
 
     stock: Stock
