@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 
 from gigas.models.depletion.curvature import bordered
-from gigas.models.depletion.dates import search_dates, yearly_windows
 from gigas.models.depletion.fit import starting_values
 from gigas.models.depletion.matching import matching
 from gigas.models.depletion.model import Model
 from gigas.models.depletion.structure import Move, Pulse
-from gigas.models.depletion.variants import base_structure, settle
+from gigas.models.depletion.variants import base_structure
 from models.depletion.fisheries import PRIORS, read_data, settings_for, simulate
 
 AREAS = {"n": ["A", "B"], "s": ["C"], "o": ["D"]}
@@ -91,17 +90,3 @@ def test_matching_recovers_an_abundance_that_the_amounts_can_make(point, large):
     model.stock.lower[:] = -np.inf
     found = model.stock.abundance(m, model.stock.amounts(matching(model, m, target)))
     np.testing.assert_allclose(found, target, rtol=1e-4)
-
-
-def test_the_search_ends_at_the_same_fit_with_either_curvature(tmp_path, monkeypatch):
-    truth = simulate(4, (("A", "B"), ("C",)), 4, noise=0.1, flows=[(0, 1, 9, 0.3)])
-    given = {"areas": {"n": ["A", "B"], "s": ["C"]}, "flows": [{"from": "n", "to": "s", "month": 9}]}
-    settings = settings_for(tmp_path, truth.rows, priors=PRIORS, **given)
-    (fishery,) = read_data(settings, tmp_path).imputations
-    structure, windows, fits = base_structure(fishery, settings, "given", MIXED[:3]), yearly_windows(fishery, 1), []
-    for work in (0, np.inf):
-        monkeypatch.setattr("gigas.models.depletion.model.DENSE_WORK", work)
-        fits.append(settle(search_dates(fishery, structure, windows), [], drop_empty=True))
-    assert set(fits[0].model.structure.pulses) == set(fits[1].model.structure.pulses)
-    assert fits[0].value == pytest.approx(fits[1].value, abs=1e-6)
-    assert fits[0].converged

@@ -20,6 +20,8 @@ SWEEPS = 12
 FEW_MOVES = 300
 GAIN = 0.01
 """A move must lower the objective by this much."""
+HOPELESS = 2.0
+"""The fleets' residual variance at a start, over that of a finished search, at which the start is not worth mending."""
 
 
 @dataclass(frozen=True)
@@ -57,12 +59,26 @@ def search_dates(fishery: Fishery, structure: Structure, windows: list[Window], 
     rise = np.diff(log_catch_rate(fishery), axis=1, prepend=np.nan)
     guesses = dict.fromkeys(_highest(windows, score) for score in (spike, rise))
     fits = [fit_from_starts(fishery, replace(structure, pulses=pulses), rough=True) for pulses in guesses]
+    lowest = min(fits, key=lambda fit: fit.value)
+    leader = improve_dates(lowest, windows)
+    fits = [leader if fit is lowest else fit if _hopeless(fit, leader) else improve_dates(fit, windows) for fit in fits]
     if near:
-        fits.append(refit(near, replace(structure, pulses=near.model.structure.pulses), rough=True))
-    best, *others = sorted((improve_dates(fit, windows) for fit in fits), key=lambda fit: fit.value)
+        start = refit(near, replace(structure, pulses=near.model.structure.pulses), rough=True)
+        fits.append(improve_dates(start, windows))
+    best, *others = sorted(fits, key=lambda fit: fit.value)
     for other in others:
         best = _crossed(best, other, windows)
     return best
+
+
+def _hopeless(start: Fit, leader: Fit) -> bool:
+    """Whether a start should only lend its dates. On a long series, mending so poor a one takes most of the time.
+
+    A leader that exhausts the stock is one of many optima, so then no start is given up.
+    """
+    model = leader.model
+    behind = start.value - leader.value > model.power.sum() * np.log(HOPELESS) / 2
+    return bool(model.large and behind and not model.exhausted(leader.state).any())
 
 
 def _crossed(best: Fit, other: Fit, windows: list[Window]) -> Fit:
