@@ -1,8 +1,9 @@
 """CPU time of depletion fits: against scipy's BFGS on the same likelihood, and as the problem grows.
 
-.venv/bin/python tests/benchmarks/bench_depletion.py
+.venv/bin/python tests/benchmarks/bench_depletion.py [YEARS ...] [--seed SEED]
 """
 
+import argparse
 import resource
 import sys
 import tempfile
@@ -82,8 +83,9 @@ def with_search(folder):
     )
 
 
-def full_size(folder, years):
-    truth = simulate(1, tuple(AREAS.values()), years, noise=0.1, flows=[(0, 1, 9, 0.3), (0, 2, 11, 0.2)])
+def full_size(folder, years, seed):
+    """Returns the time of the search."""
+    truth = simulate(seed, tuple(AREAS.values()), years, noise=0.1, flows=[(0, 1, 9, 0.3), (0, 2, 11, 0.2)])
     fishery, structure, _ = prepared(folder, truth.rows, areas=AREAS, pulses={"dates": truth.dates}, priors=PRIORS)
     given, fit = timed(lambda: (fit := fit_from_starts(fishery, structure), fit.covariance)[0])
     fishery, _, settings = prepared(folder, truth.rows, areas=AREAS, flows=FLOWS, priors=PRIORS)
@@ -92,13 +94,19 @@ def full_size(folder, years):
     print(
         f"6 fleets, {years} years: {fit.model.size} parameters at given dates {given:.2f} s; "
         f"{variant.fit.model.size} with flows and the date search {searched:.1f} s "
-        f"(converged: {variant.fit.converged}); peak {peak:.0f} MB"
+        f"(converged: {variant.fit.converged}, objective {variant.fit.value:.3f}); peak {peak:.0f} MB"
     )
+    return searched
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser()
+    parser.add_argument("years", nargs="*", type=int, default=[10, 20, 40])
+    parser.add_argument("--seed", type=int, default=1, help="of the six fleets' data")
+    arguments = parser.parse_args()
     with threadpool_limits(1), tempfile.TemporaryDirectory() as scratch:
         against_bfgs(Path(scratch))
         with_search(Path(scratch))
-        for length in map(int, sys.argv[1:] or (10, 20, 40)):
-            full_size(Path(scratch), length)
+        searches = {years: full_size(Path(scratch), years, arguments.seed) for years in arguments.years}
+    if {20, 40} <= set(searches):
+        print(f"From 20 to 40 years the search takes {searches[40] / searches[20]:.1f} times as long (target: 5)")
