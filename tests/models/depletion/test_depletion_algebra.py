@@ -59,6 +59,7 @@ def test_the_backward_passes_match_the_dense_derivatives(point):
     state = model.state(x)
     values, survival = rng.normal(size=state.N.shape), model.stock.survival(state.m)
     np.testing.assert_allclose(state.gradient(values.ravel()), values.ravel() @ state.jacobian())
+    np.testing.assert_allclose(model.gradient(x), model.objective(x).gradient, atol=1e-8)
     np.testing.assert_allclose(model.stock.squares(state.m, values), values.ravel() @ survival**2)
 
 

@@ -6,7 +6,7 @@ That level is almost independent of every other parameter, and of the units.
 
 from copy import copy
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, pairwise, starmap
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -64,6 +64,7 @@ class Model:
         self.counts = counted.sum(axis=1)[self.fleets]
         # Each observation's place in `fleets`, its step, and its cell in the flattened (areas, steps).
         self.owner, self.step = np.nonzero(counted[self.fleets])
+        self._fleet_rows = list(starmap(slice, pairwise([0, *self.counts.cumsum()])))
         fleet = self.fleets[self.owner]
         self.cell = fishery.area_of[fleet] * fishery.steps + self.step
         self.mean_over_fleet = (self.owner == np.arange(len(self.fleets))[:, None]) / self.counts[:, None]
@@ -94,6 +95,7 @@ class Model:
         self.large = len(self.cell) * self.size**2 > DENSE_WORK
         # The places of each observation's level, log alpha and log beta.
         self.fleet_places = np.array(edges[2:5])[:, None] + self.owner
+        self._fleet_entries = self.fleet_places + self.size * np.arange(len(self.cell))
         priors = structure.priors
         self._priors = [(self.M, priors.mortality), (self.alpha, priors.alpha), (self.beta, priors.beta)]
         self.bounds = Bounds(np.full(self.size, -np.inf), np.full(self.size, np.inf))
@@ -115,10 +117,9 @@ class Model:
             return None
         log_N = np.log(N.ravel()[self.cell])
         log_N -= (self.mean_over_fleet @ log_N)[self.owner]
-        level, log_alpha, log_beta = x[self.fleet_places]
-        beta = np.exp(log_beta)
-        by_effort, by_stock = np.exp(log_alpha) * self._effort, beta * log_N
-        log_catch = level + by_effort + by_stock
+        beta = np.exp(x[self.beta])[self.owner]
+        by_effort, by_stock = np.exp(x[self.alpha])[self.owner] * self._effort, beta * log_N
+        log_catch = x[self.level][self.owner] + by_effort + by_stock
         slope = np.where(self._logged, 1.0, np.exp(log_catch) / self._scale)
         residual = self._observed - np.where(self._logged, log_catch, slope)
         by_fleet = np.array([slope, slope * by_effort, slope * by_stock])
@@ -127,9 +128,10 @@ class Model:
     def jacobian(self, state: State) -> Floats:
         """Of the predictions on the residuals' scale, (observations, parameters)."""
         jacobian, d_log_N = np.zeros((len(self.cell), self.size)), self._d_log_N(state)
-        d_log_N -= (self.mean_over_fleet @ d_log_N).repeat(self.counts, axis=0)
+        for rows, mean in zip(self._fleet_rows, self.mean_over_fleet @ d_log_N, strict=True):
+            d_log_N[rows] -= mean
         np.multiply(d_log_N, state.by_log_N[:, None], out=jacobian[:, : self.amounts.stop])
-        jacobian[np.arange(len(self.cell)), self.fleet_places] = state.by_fleet
+        jacobian.ravel()[self._fleet_entries] = state.by_fleet
         return jacobian
 
     def _d_log_N(self, state: State) -> Floats:
@@ -141,7 +143,7 @@ class Model:
         """Each fleet's mean squared residual: of the log catch, or of the catch over its mean."""
         return self.mean_over_fleet @ state.residual**2 + LEAST_VARIANCE
 
-    def terms(self, x: Floats, state: State) -> tuple[Terms, Floats]:
+    def terms(self, x: Floats, state: State, jacobian: Floats | None = None) -> tuple[Terms, Floats]:
         """The penalised negative log-likelihood, without constants and with each fleet's variance at its optimum.
 
         With it comes each observation's weight in the least-squares problem that has the likelihood's gradient.
@@ -151,17 +153,22 @@ class Model:
         weights = (self.power / self.counts / variances)[self.owner]
         value += self.power @ np.log(variances) / 2
         pull = weights * state.residual
-        gradient -= totals(self.fleet_places.ravel(), (pull * state.by_fleet).ravel())
-        by_log_N = pull * state.by_log_N
-        by_log_N -= (self.mean_over_fleet @ by_log_N)[self.owner]
-        by_N = totals(self.cell, by_log_N / state.N.ravel()[self.cell], state.N.size)
-        gradient[: self.amounts.stop] -= state.gradient(by_N)
+        gradient -= self._backward(state, pull) if jacobian is None else pull @ jacobian
         if (exhausted := self.exhausted(state)).any():
             excess, slopes = self._excess(state, exhausted)
             value += BARRIER * (excess**3).sum()
             gradient += 3 * BARRIER * excess**2 @ slopes
             rows.extend(np.sqrt(6 * BARRIER * np.maximum(excess, 0))[:, None] * slopes)
         return Terms(value, gradient, diagonal, rows), weights
+
+    def _backward(self, state: State, pull: Floats) -> Floats:
+        """`pull @ jacobian`, without the Jacobian."""
+        product = totals(self.fleet_places.ravel(), (pull * state.by_fleet).ravel())
+        by_log_N = pull * state.by_log_N
+        by_log_N -= (self.mean_over_fleet @ by_log_N)[self.owner]
+        by_N = totals(self.cell, by_log_N / state.N.ravel()[self.cell], state.N.size)
+        product[: self.amounts.stop] = state.gradient(by_N)
+        return product
 
     def _excess(self, state: State, exhausted: Bools) -> tuple[Floats, Floats]:
         """The shortfall in log survivors wherever the stock is exhausted, and its Jacobian."""
@@ -176,9 +183,9 @@ class Model:
         """With the Gauss-Newton curvature as a dense matrix."""
         if (state := self.state(x)) is None:
             return None
-        terms, weights = self.terms(x, state)
-        whitened = self.jacobian(state)
-        whitened *= np.sqrt(weights)[:, None]
+        jacobian = self.jacobian(state)
+        terms, weights = self.terms(x, state, jacobian)
+        whitened = np.multiply(jacobian, np.sqrt(weights)[:, None], out=jacobian)
         if terms.rows:
             whitened = np.vstack([whitened, *terms.rows])
         curvature = whitened.T @ whitened

@@ -79,9 +79,11 @@ class Stock:
 
     def survival(self, m: Floats, cells: Ints | None = None) -> Floats:
         """The derivatives of abundance in some cells, or in all, by the amounts: (cells, size)."""
-        decay = np.concatenate([*np.exp(-m[:, None] * np.arange(self.fishery.steps)), [0]])
+        decay = np.zeros(self.known.size + 1)
+        decay[:-1] = np.exp(-m[:, None] * np.arange(self.fishery.steps)).ravel()
         by_end = decay.take(self._all_ages if cells is None else self._ages(cells))
-        by_end[:, self.moves] -= by_end[:, self.size :]
+        if self.size < len(self.end_cell):
+            by_end[:, self.moves] -= by_end[:, self.size :]
         return by_end[:, : self.size]
 
     def _ages(self, cells: Ints) -> Ints:
