@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 
 from gigas.inference.checks import fit_warning
 from gigas.report.numbers import cell
-from gigas.report.style import DPI, VERMILION, house_style
+from gigas.report.png import save_png
+from gigas.report.style import VERMILION, house_style
 from gigas.tables.results import atomic, write_text
 from gigas.tables.store import Results
 
@@ -83,8 +84,8 @@ class Blocks:
         if self._folder is None:
             self.figures[name] = figure
             return
-        with atomic(self._folder / file) as scratch, house_style():
-            figure.savefig(scratch, dpi=DPI, metadata={"Software": None})
+        with atomic(self._folder / file) as scratch:
+            save_png(figure, scratch)
 
     def _caption(self, caption: str) -> str:
         return f"{caption} Simulated data." if self._simulated else caption

@@ -70,6 +70,8 @@ def panels(
     rows = -(-count // columns)
     figure = _Figure(figsize=(WIDTH_INCHES, rows * height), layout="constrained")
     axes = list(figure.subplots(rows, columns, sharex=sharex, sharey=sharey, squeeze=False).flat)
+    for spine in (spine for own in axes for spine in own.spines.values()):
+        spine.set_in_layout(False)  # they lie on the panel's edge, and measuring each one places every tick again
     for unused in axes[count:]:
         unused.remove()
     for last_in_column in axes[max(count - columns, 0) : count]:

@@ -1,8 +1,11 @@
 """The settings reference, written from the docstrings of the settings by `make docs`."""
 
+import ast
+import inspect
 import json
 import sys
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -54,16 +57,29 @@ def _is_group(kind: Any) -> bool:
 
 
 def _section(group: type[Settings], titles: dict[type[Settings], str]) -> str:
-    shared = TableOptions.model_fields if issubclass(group, TableOptions) and group is not TableOptions else {}
+    meanings = _meanings(group)
+    shared = _meanings(TableOptions) if issubclass(group, TableOptions) and group is not TableOptions else {}
     summary = _line(group.__doc__) + (f" Also takes the {_TABLE_OPTIONS}." if shared else "")
     rows = [
         f"| `{field.alias or name}` | {_kind(field.annotation, titles)}{_limits(field.metadata)} | {_default(field)} "
-        f"| {_line(field.description)} |"
+        f"| {_line(meanings.get(name))} |"
         for name, field in group.model_fields.items()
-        if name not in shared or field.description != shared[name].description
+        if name not in shared or meanings[name] != shared[name]
     ]
     header = ["| Key | Value | Default | Meaning |", "|---|---|---|---|"]
     return "\n".join([f"## {titles[group]}", "", summary, "", *header, *rows, ""])
+
+
+def _meanings(group: type[Settings]) -> dict[str, str]:
+    """The docstring under each field. Pydantic can find these too, but then every run would pay for it."""
+    found = {}
+    for own in filter(_is_group, reversed(group.__mro__)):
+        (definition,) = ast.parse(inspect.getsource(own)).body
+        for pair in pairwise(ast.iter_child_nodes(definition)):
+            match pair:
+                case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(value=ast.Constant(value=str(text))):
+                    found[name] = text
+    return found
 
 
 def _kind(kind: Any, titles: dict[type[Settings], str]) -> str:

@@ -29,7 +29,7 @@ _PACKAGES = {
     "scipy": ["scipy"],
     "statsmodels": ["statsmodels"],
 }
-_ON_FIRST_USE = {"nutpie": ["llvmlite.binding", "h5netcdf"], "matplotlib": ["matplotlib.backends.backend_agg"]}
+_ON_FIRST_USE = {"nutpie": ["llvmlite.binding", "h5netcdf"]}
 
 
 def module_file(module: str) -> Path:
