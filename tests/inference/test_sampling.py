@@ -13,7 +13,7 @@ def density(log_density, size=2):
     return ca.Function("density", [z], [log_density(z), ca.densify(ca.gradient(log_density(z), z))])
 
 
-GAUSSIAN = density(lambda z: -((z[0] - 3) ** 2 + (z[1] - 2 * z[0]) ** 2 / 0.01) / 2)
+GAUSSIAN = density(lambda z: -((z[0] - 3) ** 2 + (z[1] - 2 * z[0]) ** 2) / 2)
 
 
 def each(points):
@@ -25,27 +25,34 @@ def test_a_correlated_gaussian_is_recovered_and_repeats_with_its_seed():
     points = drawn.chains.points.reshape(-1, 2)
     assert drawn.converged
     assert points.mean(axis=0) == pytest.approx([3, 6], abs=0.25)
-    assert np.cov(points.T) == pytest.approx(np.array([[1, 2], [2, 4.01]]), rel=0.15)
+    assert np.cov(points.T) == pytest.approx(np.array([[1, 2], [2, 5]]), rel=0.15)
     assert np.array_equal(drawn.chains.points, again.chains.points)
 
 
-def test_a_run_that_falls_short_is_extended_once_and_then_fails():
-    drawn = sample(GAUSSIAN, each, Plan(2, 100, 50), seed=1)
+def test_chains_that_crawl_along_a_ridge_learn_its_direction():
+    ridge = density(lambda z: -(z[0] ** 2 + (z[1] - 2 * z[0]) ** 2 / 1e-5) / 2)
+    drawn = sample(ridge, each, Plan(4, 200, 500), seed=1)
+    assert drawn.extensions and drawn.converged
+    assert drawn.chains.points.std(axis=(0, 1)) == pytest.approx([1, 2], rel=0.15)
+
+
+def test_a_run_that_falls_short_is_extended_and_then_fails():
+    drawn = sample(GAUSSIAN, each, Plan(2, 100, 50, extensions=(1,)), seed=1)
     assert drawn.extensions == 1 and not drawn.converged
-    assert drawn.chains.points.shape[1] in (100, 150)
+    assert drawn.chains.points.shape[1] in (50, 100)
 
 
 def test_an_extension_can_rescue_a_run():
-    drawn = sample(GAUSSIAN, each, Plan(2, 100, 200, Standard(rhat=1.03, ess=400)), seed=1)
+    drawn = sample(GAUSSIAN, each, Plan(2, 100, 200, Standard(rhat=1.03, ess=200), (6,)), seed=1)
     assert drawn.extensions == 1 and drawn.converged
 
 
 def test_only_a_run_within_reach_is_extended_again():
-    plan = Plan(2, 100, 200, Standard(rhat=1.03, ess=1500), EXTENSIONS)
+    plan = Plan(2, 100, 200, Standard(rhat=1.03, ess=500), EXTENSIONS)
     drawn = sample(GAUSSIAN, each, plan, seed=1)
-    assert drawn.extensions == 2 and drawn.converged
+    assert drawn.extensions == 3 and drawn.converged
     apart = sample(GAUSSIAN, lambda points: {"x": points[..., 0] + [[0], [5]]}, plan, seed=1)
-    assert apart.extensions == 1 and not apart.converged
+    assert apart.extensions == 2 and not apart.converged
 
 
 def test_convergence_is_judged_on_draws_in_chain_order():

@@ -1,6 +1,7 @@
 """The state-space model on simulated stocks of cohorts, which follow none of its assumptions. Needs ../shared.
 
     .venv/bin/python tests/validation/robust_cohorts.py [--pressures 0.5 1.6] [--stocks 50] [--form robust] [--seed N]
+        [--method quick]
 
 A pressure is the final effort as a multiple of that at MSY. Every setting is a default, and every fit counts, converged
 or not. The default priors were chosen on seeds below 100.
@@ -8,7 +9,6 @@ or not. The default priors were chosen on seeds below 100.
 
 import argparse
 import sys
-from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -18,19 +18,13 @@ from gigas.models.state_space.fitting import fit_run
 from gigas.models.state_space.identification import identified_check
 from gigas.models.state_space.posterior import interval
 
-TESTS = Path(__file__).resolve().parents[1]
-sys.path[:0] = [str(TESTS), str(TESTS.parents[1] / "shared/acceptance")]
-import cohorts  # noqa: E402
-
-from models.state_space.fisheries import Fishery  # noqa: E402
-
-cohorts.reference_points = cache(cohorts.reference_points)
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from models.state_space.hard_stocks import case, cohort_stock
 
 
-def rows(pressure, seed, form):
-    tables, truth = cohorts.simulate(seed, pressure)
-    fishery = Fishery("year", tables["landings"], dict(list(tables["indices"].groupby("index"))), None, {})
-    fit = fit_run(*fishery.case(form=form), seed)
+def rows(pressure, seed, **given):
+    tables, truth = cohort_stock(seed, pressure)
+    fit = fit_run(*case(tables, **given), seed)
     keys = {
         "pressure": pressure,
         "converged": fit.inference.converged,
@@ -47,11 +41,12 @@ if __name__ == "__main__":
     parser.add_argument("--pressures", type=float, nargs="+", default=[0.5, 1.6])
     parser.add_argument("--stocks", type=int, default=50)
     parser.add_argument("--form", default="robust")
+    parser.add_argument("--method", default="sample")
     parser.add_argument("--seed", type=int, default=10_000)
     options = parser.parse_args()
     cases = [(own, options.seed + round(1000 * own) + k) for own in options.pressures for k in range(options.stocks)]
     with threadpool_limits(1):
-        table = pd.DataFrame([row for case in cases for row in rows(*case, options.form)])
+        table = pd.DataFrame([row for own in cases for row in rows(*own, form=options.form, method=options.method)])
     summary = dict.fromkeys(("held", "wrong_side", "converged", "flagged"), "mean")
     for keys in (["pressure", "quantity"], ["quantity"]):
         print(table.groupby(keys).agg({"ratio": "median", "width": "median"} | summary).round(2), end="\n\n")

@@ -7,6 +7,7 @@ forecasts that both forms made. The sampler's extensions were chosen on seeds 10
 """
 
 import argparse
+import sys
 import time
 from pathlib import Path
 
@@ -17,14 +18,13 @@ from gigas import api
 from gigas.inference.checks import worst
 from gigas.inference.diagnostics import mase
 
-FOLDER = Path(__file__).resolve().parents[3] / "shared/data/real_stocks"
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from models.state_space.hard_stocks import FOLDER, real_stocks
 
 
-def examine(stock, form, seed):
-    frames = {kind: pd.read_csv(FOLDER / f"{kind}.csv") for kind in ("landings", "indices")}
-    frames = {kind: rows[rows.stock == stock.stock].drop(columns="stock") for kind, rows in frames.items()}
-    priors, began = {"r": stock.prior_r} if pd.notna(stock.prior_r) else {}, time.process_time()
-    run = api.fit("state_space", **frames, form=form, shape=stock.shape, priors=priors, seed=seed)
+def examine(stock, tables, given, form, seed):
+    began = time.process_time()
+    run = api.fit("state_space", **tables, **given, form=form, seed=seed)
     row = {"stock": stock.stock, "form": form, "seconds": time.process_time() - began}
     row |= {name: worst(run.checks, name) for name in ("converged", "identified", "availability")}
     found = run.parameters.set_index("parameter")
@@ -38,12 +38,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--forms", nargs="+", default=["robust", "paper"])
     parser.add_argument("--seed", type=int, default=1)
-    options, stocks = parser.parse_args(), pd.read_csv(FOLDER / "stocks.csv")
+    options, stocks = parser.parse_args(), real_stocks().values()
     forms = options.forms
     with threadpool_limits(1):
-        rows, forecasts = zip(
-            *(examine(own, form, options.seed) for form in forms for own in stocks.itertuples()), strict=True
-        )
+        rows, forecasts = zip(*(examine(*own, form, options.seed) for form in forms for own in stocks), strict=True)
     table, forecasts = pd.DataFrame(rows), pd.concat(forecasts, ignore_index=True)
     print(table.round(2).to_string(index=False))
     shared = forecasts[forecasts.groupby(["stock", "series", "time"]).form.transform("size") == len(forms)]

@@ -112,7 +112,8 @@ def test_a_run_added(case):
     assert rerun(case, "depletion/with_prior/parameters.csv") == {"depletion/with_prior"}
 
 
-def test_results_do_not_depend_on_cores(first_run, tmp_path):
+def test_results_depend_neither_on_cores_nor_on_how_jobs_start(first_run, tmp_path, monkeypatch):
+    monkeypatch.setenv("GIGAS_COLD_START", "1")
     on_one_core = first_run[1]
     case = small_assessment(tmp_path, PROJECT)
     case.run(*TARGETS, cores=4)

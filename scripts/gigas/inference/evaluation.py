@@ -37,13 +37,13 @@ class Density:
     """A log density and its gradient, as machine code where that can run, and otherwise by CasADi's interpreter.
 
     Either way `address` is that of a C function with nutpie's calling convention, and `idle_address` that of one which
-    derives nothing from a draw. Compiling pays from some five thousand calls.
+    derives nothing from a draw.
     """
 
-    def __init__(self, function: ca.Function, *, compiled: bool = True) -> None:
+    def __init__(self, function: ca.Function) -> None:
         self.size = function.nnz_in(0)
         arrays = self._point, self._gradient, self._value = np.zeros(self.size), np.zeros(self.size), np.zeros(1)
-        self._engine = native.compile_density(function) if compiled else None
+        self._engine = native.compile_density(function)
         if self._engine:
             self.address, self.idle_address = map(self._engine.get_function_address, ("log_density", "nothing"))
             call, arguments = _LOG_DENSITY(self.address), (self.size, *(own.ctypes.data for own in arrays), None)

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
 
@@ -22,9 +22,10 @@ with warnings.catch_warnings():
 # rate makes the step small enough for them.
 PACES = (Pace(0.9), Pace(0.97), Pace(0.99, True), Pace(0.99, True, step=0.035))
 EXTENSIONS = (1, 2, 5)
-"""Each is this many times as long as the first run. The second is for a tail that chains visit seldom and at length."""
+"""Each is this many times as long as the first run. The last is for a tail that chains visit seldom and at length."""
 WITHIN_REACH = 1.05
-"""The R-hat below which a second extension is worth its time."""
+"""The R-hat below which draws are worth keeping, and the last extension is worth its time."""
+_CRAWLING = 0.05  # effective samples for each draw
 
 Monitor = Callable[[Floats], Mapping[Any, Floats]]
 """From points to the quantities that are judged, each (chains, draws)."""
@@ -45,7 +46,7 @@ class Plan:
     tune: int
     draws: int
     standard: Standard = Standard()
-    extensions: tuple[int, ...] = EXTENSIONS[:1]
+    extensions: tuple[int, ...] = EXTENSIONS[:-1]
 
 
 @dataclass(frozen=True)
@@ -95,8 +96,8 @@ def sample(function: ca.Function, monitor: Monitor, plan: Plan, seed: int) -> Sa
     """Raises SamplingError if a chain cannot start."""
     density, rng = Density(function), np.random.default_rng(seed)
 
-    def run(start: Floats, draws: int, level: int) -> Chains:
-        return run_chain(density, start, plan.tune, draws, PACES[level], int(rng.integers(2**31)))
+    def run(start: Floats, draws: int, pace: Pace) -> Chains:
+        return run_chain(density, start, plan.tune, draws, pace, int(rng.integers(2**31)))
 
     def judged(chains: Chains, extensions: int) -> Sample:
         return Sample(chains, mixing(monitor(chains.points)), plan.standard, extensions)
@@ -104,17 +105,20 @@ def sample(function: ca.Function, monitor: Monitor, plan: Plan, seed: int) -> Sa
     starts = [starting_point(density, rng) for _ in range(plan.chains)]
     level, finest, each = 0, len(PACES) - 1, []
     for start in starts:
-        each.append(run(start, plan.draws, level))
+        each.append(run(start, plan.draws, PACES[level]))
         while level < finest and np.mean([chain.diverging for chain in each]) >= plan.standard.divergent:
             level += 1
-            each[-1] = run(start, plan.draws, level)
+            each[-1] = run(start, plan.draws, PACES[level])
     drawn = judged(reduce(Chains.beside, each), 0)
     for length in plan.extensions:
         if drawn.converged or (drawn.extensions > 1 and drawn.rhat > WITHIN_REACH):
             break
         if drawn.divergent > plan.standard.divergent / (1 if level else 4):
             level = min(level + 1, finest)
-        more = reduce(Chains.beside, [run(end, length * plan.draws, level) for end in drawn.chains.points[:, -1]])
+        # Chains that crawl may be held back by a correlation.
+        crawling = drawn.ess < _CRAWLING * drawn.chains.diverging.size
+        pace = replace(PACES[level], correlated=True) if crawling else PACES[level]
+        more = reduce(Chains.beside, [run(end, length * plan.draws, pace) for end in drawn.chains.points[:, -1]])
         # Draws that diverged or had not settled count as warm-up.
         settled = drawn.divergent < plan.standard.divergent and drawn.rhat < WITHIN_REACH
         drawn = judged(drawn.chains.followed_by(more) if settled else more, drawn.extensions + 1)

@@ -58,7 +58,7 @@ def approximate(density: ca.Function, rng: np.random.Generator) -> Approximation
             visited.append((mean, root, np.append(push, stretch.diagonal() / 2)))
         centre, spread, pushes = (np.mean(own, axis=0) for own in zip(*visited, strict=True))
         found = Approximation(centre, spread, float(np.abs(pushes).max()))
-        if done and found.converged:
+        if done and found.imbalance <= min(SETTLED, 0.15 + 0.1 * done):  # the noise of a few points allows no less
             break
     return found
 

@@ -32,7 +32,7 @@ def with_palette(rgba: np.ndarray) -> Image.Image:
     lengths = np.diff(starts, append=len(pixels))
     packed, of_run = np.unique(pixels[starts], return_inverse=True)
     colours = packed.view(np.uint8).reshape(-1, 4)[:, :3]
-    chosen, nearest = _choose(colours, np.bincount(of_run, lengths))
+    chosen, nearest = _choose(colours, np.bincount(of_run, lengths).astype(float))
     image = Image.fromarray(np.repeat(nearest[of_run].astype(np.uint8), lengths).reshape(rgba.shape[:2]))
     image.putpalette(colours[chosen].tobytes())
     return image

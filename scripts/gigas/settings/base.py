@@ -60,6 +60,10 @@ class Settings(BaseModel):
         """Other parts of the assessment that these settings read, as `section` or `section.run`."""
         return []
 
+    def reading(self) -> str:
+        """Equal for runs of one stage that read and check their tables alike, so that this is done once."""
+        return repr(self)
+
     def clashes(self, runs: Mapping[str, Any]) -> Iterator[Clash]:
         """Why the runs that these settings read cannot feed them. `runs` holds their settings, by folder."""
         return iter(())

@@ -191,6 +191,9 @@ class StateSpaceSettings(Settings):
     def needs(self) -> list[str]:
         return ["landings", "enso"] if self.uses_enso else ["landings"]
 
+    def reading(self) -> str:
+        return repr((self.indices, self.use, self.without, [*self.weights], [*self.index_months]))
+
     @property
     def uses_enso(self) -> bool:
         return bool(self.changing) or self.enso_catchability

@@ -70,6 +70,8 @@ def running(script_globals: dict[str, Any]) -> Iterator[Job]:
     except InputError as error:
         logging.getLogger("gigas").error("\n%s\n", error)
         sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
     except OSError as error:
         print(disk_advice(error, log.parent), file=sys.stderr)
         sys.exit(3)

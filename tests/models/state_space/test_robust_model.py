@@ -23,6 +23,8 @@ OPTIONS = {
     "shared_size": ("year", {"varying": ["p"], "observation_error": "per_index", "weights": {"A": 3}}),
     "enso": ("quarter", {"follows_enso": ["K", "r"], "enso_catchability": True, "prior_set": "sensitivity"}),
     "schaefer": ("month", {"shape": "schaefer", "prior_set": "base", "priors": {"q": "uniform(0, 1)"}}),
+    "two_sizes": ("year", {"varying": ["K"], "prior_set": "base", "priors": {"availability_variance": "fixed(0.01)"}}),
+    "wide": ("year", {"priors": {"MSY": "lognormal(1e6, 4)", "observation_variance": "inverse_gamma(0.01, 0.01)"}}),
     "known": ("year", {"priors": KNOWN | {"availability_rho": "fixed(0)", "initial_depletion": "fixed(1)"}}),
 }
 
@@ -61,13 +63,17 @@ def test_density_is_the_stated_posterior_times_the_jacobian(option):
         free = [values for name, values in own.estimated().items() if name not in fixed]
         return np.concatenate([*free, own.error_scale, np.log(own.biomass_t)])
 
-    for point in np.random.default_rng(1).uniform(-1, 1, (2, size)):
+    for point in np.random.default_rng(1).uniform(-1, 1, (4, size)):
         stated = at(point, series, settings, model).log_posterior(priors)
         jacobian = [(vector(point + h) - vector(point - h)) / 2e-5 for h in 1e-5 * np.eye(size)]
         sampled, marked = float(model.density(point)[0]), float(model.log_jacobian(point))
         offsets.append([sampled - stated - np.linalg.slogdet(jacobian)[1], sampled - stated - marked])
-    assert (np.ptp(offsets, axis=0) < 1e-3).all()
-    assert Density(model.density).is_native
+    assert (np.ptp(offsets, axis=0) < 1e-4).all()
+    native = Density(model.density)
+    assert native.is_native
+    np.testing.assert_array_equal(
+        np.append(*native(point)), np.vstack([own.full() for own in model.density(point)]).ravel()
+    )
 
 
 def test_the_filter_agrees_with_the_whole_covariance():

@@ -62,7 +62,9 @@ def converged_check(sample: Sample) -> Check:
 
 
 def _quick_checks(found: Approximation) -> list[Check]:
-    finding = f"The quick approximation ended within about {found.imbalance:.2f} standard deviations of its optimum."
+    finding = (
+        f"The quick method's last steps pushed no mean or spread by over {found.imbalance:.2g} standard deviations."
+    )
     caution = "The posterior was approximated by a normal distribution, not sampled. Its limits tend to be too narrow."
     return [
         judge("converged", found.converged, found.imbalance, finding, "Remove 'method: quick', to sample instead."),

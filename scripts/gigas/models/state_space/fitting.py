@@ -16,6 +16,7 @@ from gigas.models.state_space.series import MIN_STEPS, MIN_VALUES, Series
 from gigas.settings.state_space import StateSpaceSettings
 
 QUICK_DRAWS = 500
+_LOST = 5  # an approximation with a larger imbalance is not worth showing
 _VERIFIED = 10  # draws of each chain
 _IMPOSSIBLE = "Check that the priors allow a stock that could have given the catch, and that K is in tonnes."
 
@@ -50,9 +51,11 @@ def fit_run(
 
     inference: Sample | Approximation
     if settings.method == "quick":
-        rng = np.random.default_rng(seed)
-        inference = approximate(model.density, rng)
+        inference = approximate(model.density, rng := np.random.default_rng(seed))
         points = inference.points(QUICK_DRAWS, rng)[None]
+        used = evaluate(model.density, points[:, :_VERIFIED])["value"][..., 0]
+        if inference.imbalance > _LOST or not np.isfinite(used).all():
+            return Failure("The quick method found no stock that fits.", f"{_IMPOSSIBLE} Or remove 'method: quick'.")
     else:
         sampler = settings.sampler
         plan = plan or Plan(sampler.chains, sampler.tune, sampler.draws, extensions=EXTENSIONS)
@@ -60,12 +63,8 @@ def fit_run(
             inference = sample(model.density, lambda points: posterior(points).quantities(), plan, seed)
         except SamplingError as error:
             return Failure(f"The sampler could not start ({error}).", _IMPOSSIBLE)
-        points = inference.chains.points
+        points, used = inference.chains.points, inference.chains.log_density[:, :_VERIFIED]
     some = points[:, :_VERIFIED]
-    if isinstance(inference, Sample):
-        used = inference.chains.log_density[:, :_VERIFIED]
-    elif not np.isfinite(used := evaluate(model.density, some)["value"][..., 0]).all():
-        return Failure("The quick approximation holds stocks that are impossible.", _IMPOSSIBLE)
     _verify(used, posterior(some).log_posterior(priors) + evaluate(model.log_jacobian, some)["value"][..., 0])
     return Fit(posterior(points), inference, priors)
 

@@ -16,8 +16,10 @@ from gigas.workflow.inputs.reading import Read, Tables
 def inventory(assessment: Assessment, found: Read) -> dict[str, pd.DataFrame]:
     """The tables `files`, `reading`, `periods` and `landings`."""
     labels, tables = file_labels(assessment), found.tables
+    distinct = {id(table): table for read in tables.values() for table in read.values()}  # a grid's runs share theirs
+    by_table = {key: period_digests(table) for key, table in distinct.items()}
     digests = [
-        period_digests(table).assign(use=use, file=labels[file])
+        by_table[id(table)].assign(use=use, file=labels[file])
         for use, read in tables.items()
         for file, table in read.items()
     ]

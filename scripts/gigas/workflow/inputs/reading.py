@@ -29,12 +29,14 @@ class Read:
 def read_tables(assessment: Assessment) -> Read:
     """Raises InputError with the problems of all of them."""
     uses = readers(assessment)
-    found = dict(zip(uses, attempt_all(partial(_read, *use) for use in uses.items()), strict=True))
-    return Read({use: own[0] for use, own in found.items()}, {use: own[1] for use, own in found.items()})
+    keys = {use: (use.partition(".")[0], settings.reading()) for use, settings in uses.items()}
+    distinct = {key: partial(_read, key[0], uses[use]) for use, key in keys.items()}
+    found = dict(zip(distinct, attempt_all(distinct.values()), strict=True))
+    return Read({use: found[key][0] for use, key in keys.items()}, {use: found[key][1] for use, key in keys.items()})
 
 
-def _read(use: str, settings: Settings) -> tuple[dict[str, pd.DataFrame], list[Account]]:
+def _read(stage: str, settings: Settings) -> tuple[dict[str, pd.DataFrame], list[Account]]:
     with collecting() as accounts:
-        if use == "landings" and isinstance(settings, TableSource):
+        if stage == "landings" and isinstance(settings, TableSource):
             return {str(settings.file): read_landings(settings)}, accounts
-        return import_module(inputs_module(use.partition(".")[0])).read_inputs(settings), accounts
+        return import_module(inputs_module(stage)).read_inputs(settings), accounts

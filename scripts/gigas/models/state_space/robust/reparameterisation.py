@@ -74,10 +74,9 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
     level = _level(z)
     stock = guide.Typical(m, mean(growth), ca.exp(m * level), variance, carry_over)
     path = guide.path(z, series, stock, errors, fishing)
-    apart = [(contrast := 0.1 * z.new()), -contrast] if count["K"] == 2 else [0]
-    crowding = ca.exp(m * (path - by_step(repeated(apart, 2)) - slope["K"] * anomaly))
+    crowding = ca.exp(m * (path - slope["K"] * anomaly))
     relative = path + (level - ca.log(ca.dot(growth, crowding) / ca.sum1(growth)) / m)
-    log_K = repeated(_log_capacities(z, series, priors, stock, relative, unit_yields(p, r, count["K"]), apart), 2)
+    log_K = repeated(_log_capacities(z, series, priors, stock, relative, unit_yields(p, r, count["K"])), 2)
 
     log_mean = relative + (log_K[0] + log_K[1]) / 2
     rates = [ca.DM(series.catch_t) * ca.exp(-log_mean), by_step(log_K) + slope["K"] * anomaly, by_step(p), growth]
@@ -159,13 +158,7 @@ def _level(z: Coordinates) -> Symbol:
 
 
 def _log_capacities(
-    z: Coordinates,
-    series: Series,
-    priors: Priors,
-    stock: guide.Typical,
-    relative: Symbol,
-    yields: list[Symbol],
-    apart: list[Symbol],
+    z: Coordinates, series: Series, priors: Priors, stock: guide.Typical, relative: Symbol, yields: list[Symbol]
 ) -> list[Symbol]:
     """Log K, for each value that it takes. Either K has a prior, or MSY, which is `yields` times as large."""
     prior, units = (priors.K, [1] * len(yields)) if priors.K else (priors.MSY, yields)
@@ -175,7 +168,9 @@ def _log_capacities(
     bounds, unit = _bounds(prior), math.prod(units) ** (1 / len(units))
     shared = replace(bounds, spread=bounds.spread / math.sqrt(len(units)))
     (centre, sd), own = guide.size(series, stock, relative, shared, unit), z.new()
-    if len(units) > 1:
+    apart: list[Symbol] = [0]
+    if len(units) > 1:  # the catch places their mean, and says less of their ratio
+        apart = [(contrast := 0.1 * z.new()), -contrast]
         z.add(z.jacobian(-ca.log(sd)))
     return [
         z.log_of(own + offset / sd, prior, bounds, centre + ca.log(each / unit), sd)

@@ -1,0 +1,43 @@
+"""The normal approximation, on densities whose nearest normal is known."""
+
+import casadi as ca
+import numpy as np
+import pytest
+
+from gigas.inference.variational import approximate
+
+
+def found(log_density, size, seed=1):
+    z = ca.SX.sym("z", size)
+    function = ca.Function("density", [z], [log_density(z), ca.densify(ca.gradient(log_density(z), z))])
+    return approximate(function, np.random.default_rng(seed))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_correlated_normal_is_recovered(seed):
+    rng = np.random.default_rng(seed)
+    mean, root = rng.normal(0, 1, 20), np.diag(rng.uniform(0.1, 2, 20)) @ (np.eye(20) + rng.normal(0, 0.08, (20, 20)))
+    normal = found(lambda z: -ca.sumsqr(ca.DM(np.linalg.inv(root)) @ (z - mean)) / 2, 20, seed)
+    sd = np.linalg.norm(root, axis=1)
+    assert normal.converged
+    errors = np.abs(normal.mean - mean) / sd
+    assert np.median(errors) < 0.2 and errors.max() < 0.6
+    assert np.median(np.abs(np.linalg.norm(normal.root, axis=1) / sd - 1)) < 0.2
+
+
+def test_a_skewed_density_gets_its_nearest_normal_and_not_its_mode():
+    # For exp(a z - e^z), E[e^z] = a and the variance is 1 / a. So the mean lies 1 / 2a below the mode, log a.
+    normal = found(lambda z: ca.sum1(2 * z - ca.exp(z)), 30)
+    assert normal.mean.mean() == pytest.approx(np.log(2) - 0.25, abs=0.06)
+    assert np.linalg.norm(normal.root, axis=1).mean() == pytest.approx(0.5**0.5, rel=0.1)
+
+
+def test_many_coordinates_with_one_stiff_direction_settle():
+    normal = found(lambda z: -(ca.sumsqr(z) + ca.sum1(z) ** 2 / 4) / 2, 400)
+    assert normal.converged
+    assert np.median(np.linalg.norm(normal.root, axis=1)) == pytest.approx(1, rel=0.15)
+
+
+@pytest.mark.parametrize("log_density", [ca.sum1, lambda z: ca.sum1(ca.sqrt(-1 - z**2))], ids=["improper", "nowhere"])
+def test_a_density_that_has_no_nearest_normal_does_not_converge(log_density):
+    assert not found(log_density, 3).converged
