@@ -3,8 +3,8 @@
     .venv/bin/python tests/benchmarks/bench_robust.py [--seeds 1 2] [--cohorts 20]
 
 The stocks are the twenty real ones, and simulated stocks of cohorts. `fit_s` is the fit alone, as in a loop or a peel,
-and `whole_s` is `gigas.api.fit`, which also reads, checks and tabulates. The coordinates and the quick method were tuned
-on the real stocks with other seeds, and on stocks of cohorts of seeds 1 to 6.
+and `whole_s` is `gigas.api.fit`, which also reads, checks and tabulates. The coordinates and the quick method were
+tuned on the real stocks with other seeds, and on stocks of cohorts of seeds 1 to 6.
 """
 
 import argparse
