@@ -16,6 +16,7 @@ setup: .venv/installed
 	.venv/bin/python -m pip install --quiet uv==0.13.15
 	.venv/bin/python -m uv pip install --quiet --compile-bytecode --requirements envs/requirements.lock
 	.venv/bin/python -m uv pip install --quiet --no-deps --editable .
+	.venv/bin/python -m compileall -q scripts/gigas
 	touch $@
 
 docs: setup

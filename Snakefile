@@ -1,9 +1,13 @@
+import gc
 import sys
 from pathlib import Path
 
 from snakemake.utils import min_version
 
 min_version("9.27")
+
+# What Snakemake has imported lasts for the whole run. Searching it for garbage takes as long as reading the rules.
+gc.freeze()
 
 WORKFLOW = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).absolute()
 sys.path.insert(0, str(WORKFLOW / "scripts"))

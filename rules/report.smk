@@ -1,3 +1,5 @@
+from functools import cache
+
 # The report's parts, in their order on the page.
 SECTION_ORDER = (
     "advice",
@@ -32,9 +34,14 @@ def diagnostics_section(assessment):
 SECTIONS["diagnostics"] = diagnostics_section
 
 
+@cache
+def planned_sections(name):
+    plans = {section: SECTIONS[section](ASSESSMENTS[name]) for section in SECTION_ORDER}
+    return {section: plan for section, plan in plans.items() if plan}
+
+
 def section_plans(wildcards):
-    plans = {name: SECTIONS[name](assessment(wildcards)) for name in SECTION_ORDER}
-    return {name: plan for name, plan in plans.items() if plan}
+    return planned_sections(wildcards.name)
 
 
 def section_plan(wildcards):
@@ -56,6 +63,7 @@ rule draw_section:
         directory("results/{name}/figures/{section}"),
     log:
         "results/{name}/logs/draw_section/{section}.log",
+    priority: -1  # no fit waits for a drawing, so these fill the cores at the end
     params:
         task=lambda w: task(
             "draw_section",

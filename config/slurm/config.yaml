@@ -18,18 +18,18 @@ set-resources:
   standardise_cpue: {mem_mb: 3000, runtime: 60}
   build_database: {mem_mb: 1500, runtime: 20}
   mask_database: {mem_mb: 1500, runtime: 20}
-  fit_depletion: {mem_mb: 2000, runtime: 60}
-  peel_depletion: {mem_mb: 2000, runtime: 120}
-  diagnose_depletion: {mem_mb: 2000, runtime: 240} # includes the self-test
+  fit_depletion: {mem_mb: 1500, runtime: 20}
+  peel_depletion: {mem_mb: 1500, runtime: 40}
+  diagnose_depletion: {mem_mb: 1500, runtime: 120} # includes the self-test
   fit_index_depletion: {runtime: 5}
   self_test_index_depletion: {runtime: 20}
   fit_hypotheses: {runtime: 15}
   peel_hypothesis: {runtime: 15}
   self_test_hypothesis: {runtime: 30}
-  sample_state_space: {mem_mb: 1500, runtime: 30}
-  peel_state_space: {mem_mb: 1500, runtime: 90}
-  leave_out_state_space: {mem_mb: 1500, runtime: 90}
-  self_test_state_space: {mem_mb: 1500, runtime: 240}
+  sample_state_space: {mem_mb: 1500, runtime: 10}
+  peel_state_space: {mem_mb: 1500, runtime: 30}
+  leave_out_state_space: {mem_mb: 1500, runtime: 30}
+  self_test_state_space: {mem_mb: 1500, runtime: 90}
   # These grow with the number of runs, and are longest for monthly runs of the robust form.
   project_stock: {runtime: 10}
   tabulate_risk: {runtime: 30}
@@ -42,6 +42,7 @@ groups:
   estimate_weights: prepare
   fit_index_depletion: seasons
   diagnose_index_depletion: seasons
+  sample_state_space: fits
   correlate_enso: report
   compare_landings: report
   compare_state_space: report
@@ -56,3 +57,4 @@ groups:
 group-components:
   prepare: 10
   seasons: 10
+  fits: 8

@@ -26,6 +26,7 @@ RELEASE = "40c068a"
 
 def seconds(command, folder, project):
     began, environment = time.perf_counter(), os.environ | {"PYTHONPATH": str(project / "scripts")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
     return time.perf_counter() - began
 

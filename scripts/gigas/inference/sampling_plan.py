@@ -20,7 +20,7 @@ with warnings.catch_warnings():
 
 # Most posteriors need only the first. Short series have sharp corners that warm-up seldom visits, so that no acceptance
 # rate makes the step small enough for them.
-PACES = (Pace(0.9), Pace(0.97), Pace(0.99, True), Pace(0.99, True, step=0.035))
+PACES = (Pace(0.9), Pace(0.95, True), Pace(0.99, True), Pace(0.99, True, step=0.035))
 EXTENSIONS = (1, 2, 5)
 """Each is this many times as long as the first run. The last is for a tail that chains visit seldom and at length."""
 WITHIN_REACH = 1.05

@@ -46,9 +46,8 @@ def fingerprint(*sources: Path) -> str:
 
 def modules_of(*sources: Path) -> set[str]:
     """The names of the modules that running these files is likely to import."""
-    own = {own for file in sources for own in ([file] if file in _modules() else _imports(file)[0])}
-    names = {".".join(file.relative_to(LIBRARY.parent).with_suffix("").parts) for file in own}
-    return names.union(*(_ON_FIRST_USE.get(package, []) for package in reach(*sources)[1]))
+    own = {own for file in sources for own in ([file] if _name(file) in _modules() else _imports(file)[0])}
+    return {*map(_name, own)}.union(*(_ON_FIRST_USE.get(package, []) for package in reach(*sources)[1]))
 
 
 def reach(*sources: Path) -> tuple[set[Path], set[str]]:
@@ -71,15 +70,18 @@ def _imports(file: Path) -> tuple[list[Path], list[str]]:
     names = []
     for origin, members, plain in _IMPORT.findall(file.read_text("utf-8")) if file.suffix == ".py" else []:
         names += [origin or plain, *(f"{origin}.{member}" for member in re.findall(r"\w+", members))]
-    paths = [module_file(name) for name in names if name.startswith("gigas.")]
-    # The names are compared as text because `from m import Stage` would find m/stage.py on macOS.
-    modules = [path for path in paths if path in _modules()]
+    modules = [_modules()[name] for name in names if name in _modules()]
     return modules, [package for name in names for package in _PACKAGES.get(name.partition(".")[0], [])]
 
 
 @cache
-def _modules() -> frozenset[Path]:
-    return frozenset(LIBRARY.rglob("*.py"))
+def _modules() -> dict[str, Path]:
+    """By name. Asking the file system instead would find m/stage.py for `from m import Stage` on macOS."""
+    return {_name(file): file for file in LIBRARY.rglob("*.py")}
+
+
+def _name(module: Path) -> str:
+    return ".".join(module.parts[len(LIBRARY.parts) - 1 :]).removesuffix(".py")
 
 
 @cache

@@ -28,13 +28,16 @@ UNPAID_SD = 0.1
 
 def after_step(B: Number, catch: Number, K: Number, p: Number, r: Number, larger: Callable = np.maximum) -> Number:
     """Equation 2 before its error. `r` is per step."""
-    return larger(next_biomass(B, catch, K, p, r), FLOOR * K)
+    return settle(B, catch, K, p, r, larger)[0]
 
 
-def log_paid(B: Number, catch: Number, K: Number, p: Number, r: Number, larger: Callable = np.maximum) -> Number:
-    """The penalty, which is 0 wherever the stock can give the step's catch."""
-    unpaid = larger(FLOOR * K - next_biomass(B, catch, K, p, r), 0) / (catch + FLOOR * K)
-    return -(catch > 0).astype(float) * (unpaid / UNPAID_SD) ** 2 / 2
+def settle(
+    B: Number, catch: Number, K: Number, p: Number, r: Number, larger: Callable = np.maximum
+) -> tuple[Number, Number]:
+    """That, and the log of the penalty, which is 0 wherever the stock can give the step's catch."""
+    left, floor = next_biomass(B, catch, K, p, r), FLOOR * K
+    unpaid = larger(floor - left, 0) / (catch + floor)
+    return larger(left, floor), -(catch > 0).astype(float) / (2 * UNPAID_SD**2) * unpaid**2
 
 
 @dataclass(frozen=True)
@@ -47,9 +50,9 @@ class Paper(Posterior):
     def log_process(self) -> Floats:
         """Equations 1 to 3 and the penalty, for each step's log biomass."""
         n, (K, p, r) = self.series.steps_per_year, self.by_step()
-        step = self.biomass_t, self.series.catch_t, K, p, r / n
-        expected_t = np.concatenate([self.initial_depletion * K[..., :1], after_step(*step)[..., :-1]], axis=-1)
-        return norm.logpdf(np.log(self.biomass_t), np.log(expected_t), self.process_sd / np.sqrt(n)) + log_paid(*step)
+        after_t, log_paid = settle(self.biomass_t, self.series.catch_t, K, p, r / n)
+        expected_t = np.concatenate([self.initial_depletion * K[..., :1], after_t[..., :-1]], axis=-1)
+        return norm.logpdf(np.log(self.biomass_t), np.log(expected_t), self.process_sd / np.sqrt(n)) + log_paid
 
     def log_index(self, i: int) -> Floats:
         """Equation 4 before its error."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gigas.arrays import Floats
-from gigas.models.state_space.paper.model import Paper, after_step, log_paid
+from gigas.models.state_space.paper.model import Paper, after_step, settle
 from gigas.models.state_space.series import Series
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(16)
@@ -39,9 +39,9 @@ def left_out(posterior: Paper) -> Floats:
 
     def log_next_density(t: int, mean: Floats, precision: Floats) -> Floats:
         nodes = step(mean[:, None] + _NODES / np.sqrt(precision)[:, None], slice(t, t + 1))
-        exponent = log_paid(*nodes)
+        after_t, exponent = settle(*nodes)
         if t + 1 < len(series.periods):
-            exponent -= (log_biomass[:, [t + 1]] - np.log(after_step(*nodes))) ** 2 / (2 * variance)
+            exponent -= (log_biomass[:, [t + 1]] - np.log(after_t)) ** 2 / (2 * variance)
         top = exponent.max(axis=1)
         return top + np.log(np.exp(exponent - top[:, None]) @ _WEIGHTS)
 

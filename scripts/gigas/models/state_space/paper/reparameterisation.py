@@ -27,7 +27,7 @@ from gigas.inference.coordinates import Coordinates, Reparameterised, extent, lo
 from gigas.inference.priors import quantile
 from gigas.inference.symbols import Symbol
 from gigas.models.state_space.paper.guide import Guide, Linearisation, backward_filter, conditionals
-from gigas.models.state_space.paper.model import after_step, log_paid
+from gigas.models.state_space.paper.model import settle
 from gigas.models.state_space.priors import Priors
 from gigas.models.state_space.series import Series
 from gigas.models.state_space.trend import common_trend
@@ -190,10 +190,10 @@ def _biomass(z: Coordinates, series: Series, about: Linearisation, guide: Guide,
         )
         path.append(ca.exp(deviation + (about.level + shape)))
         K, r = ca.exp(about.log_K[t]), first[1 + int(about.which_r[t])] / series.steps_per_year
-        step = path[-1], series.catch_t[t], K, about.p[t], r
-        z.add(log_paid(*step, ca.fmax))
+        after_t, log_paid = settle(path[-1], series.catch_t[t], K, about.p[t], r, ca.fmax)
+        z.add(log_paid)
         if t + 1 < len(about.shape):
-            expected = ca.log(after_step(*step, ca.fmax)) - (about.level + about.shape[t + 1])
+            expected = ca.log(after_t) - (about.level + about.shape[t + 1])
             # The guide follows the true step only so far, or a crash or a chaotic swing would throw later states off.
             state[0] = deviation
             linear = guide.move[t] @ state
