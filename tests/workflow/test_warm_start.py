@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import psutil
 import pytest
@@ -26,7 +27,8 @@ def held_job(space):
     scratch.parent.mkdir(parents=True)
     os.mkfifo(scratch)
     output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    run = subprocess.Popen(space.command(), cwd=space.folder, start_new_session=True, **output)
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # tests that run in the background ignore it
+    run = subprocess.Popen(space.command(), cwd=space.folder, start_new_session=True, preexec_fn=heed, **output)
     while not (space.results / "inputs/files.csv").exists():
         assert run.poll() is None, run.stdout.read()
         time.sleep(0.05)
