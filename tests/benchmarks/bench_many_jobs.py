@@ -54,7 +54,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--fits", type=int, nargs="+", default=[100, 500, 1000])
     parser.add_argument("--cores", type=int, default=2)
-    parser.add_argument("--forked-only", action="store_true")
     options = parser.parse_args()
-    cases = [(fits, False) for fits in options.fits] + [(options.fits[0], True)] * (not options.forked_only)
+    cases = [(fits, False) for fits in options.fits] + [(options.fits[0], True)]
     print(pd.DataFrame([measure(fits, options.cores, cold) for fits, cold in cases]).round(1).to_string(index=False))

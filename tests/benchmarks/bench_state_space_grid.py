@@ -6,7 +6,6 @@ It runs the whole workflow up to `comparison.csv`. `--sample` instead fits that 
 """
 
 import argparse
-import resource
 import sys
 import tempfile
 import time
@@ -14,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+from bench_rules import read_usage
 from threadpoolctl import threadpool_limits
 
 from gigas.models.contract import Inputs
@@ -51,9 +51,9 @@ FISHERY = simulate(step="month", r=(1.4, 1.0), indices=3, noise=0.3, process_sd=
 def whole(folder, cores):
     workspace, began = Workspace(folder, **SETTINGS), time.monotonic()
     workspace.run("state_space/comparison.csv", cores=cores)
-    used, runs = resource.getrusage(resource.RUSAGE_CHILDREN), workspace.table("state_space/comparison.csv")
+    used, runs = read_usage(workspace.results.rglob("*.log")), workspace.table("state_space/comparison.csv")
     print(f"{(runs.converged == 'pass').sum()} of {len(runs)} runs converged", *runs.run[runs.converged != "pass"])
-    print(f"{(time.monotonic() - began) / 60:.1f} min on {cores} cores; {used.ru_utime + used.ru_stime:.0f} CPU s")
+    print(f"{(time.monotonic() - began) / 60:.1f} min on {cores} cores; {used.cpu_s.sum():.0f} CPU s in jobs")
 
 
 def some(folder, count):

@@ -6,7 +6,6 @@ Each scale runs in a new temporary folder: cold, with nothing to do, and after a
 """
 
 import argparse
-import resource
 import shutil
 import sys
 import tempfile
@@ -50,26 +49,21 @@ def resident_mb(process):
     return total / 1e6
 
 
-def children_cpu_s():
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
 def run(folder, cores):
     """One run's totals, and a row for each of its jobs."""
     log, since = folder / "snakemake.log", time.time()
     command = [sys.executable, "-m", "snakemake", "-s", PROJECT / "Snakefile", "--cores", str(cores)]
-    started, cpu_before, peak_mb = time.perf_counter(), children_cpu_s(), 0
+    started, peak_mb = time.perf_counter(), 0
     with log.open("w") as output:
         process = psutil.Popen(command, cwd=folder, stdout=output, stderr=output)
         while process.poll() is None:
             peak_mb = max(peak_mb, resident_mb(process))
             time.sleep(0.2)
-    wall_s, cpu_s = time.perf_counter() - started, children_cpu_s() - cpu_before
+    wall_s = time.perf_counter() - started
     if process.returncode:
         sys.exit(log.read_text()[-4000:])
     jobs = read_usage(file for file in folder.glob("results/**/*.log") if file.stat().st_mtime >= since)
-    totals = {"jobs": len(jobs), "wall_s": wall_s, "cpu_s": cpu_s, "snakemake_cpu_s": cpu_s - jobs.cpu_s.sum()}
+    totals = {"jobs": len(jobs), "wall_s": wall_s, "cpu_s": jobs.cpu_s.sum()}
     return totals | {"largest_job_mb": jobs.mb.max(), "all_processes_mb": peak_mb}, jobs
 
 
