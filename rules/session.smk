@@ -36,10 +36,11 @@ if workflow.is_main_process and not output.dryrun and not output.quiet:
 onstart:
     if workflow.local_exec:
         needed = [SOURCES.get(job.params.get("task")) for job in workflow.dag.needrun_jobs()]
-        needed = [sources for sources in needed if sources]
+        # Large logbooks take nearly 1 GB by themselves, and a fork would add every other job's libraries.
+        needed = [sources for sources in needed if sources and sources[0].stem != "standardise_cpue"]
         # A forked job runs the top of the program that started Snakemake once more, which imports `cli`.
         modules = {"snakemake.cli"}.union(*(modules_of(*sources) for sources in set(needed)))
-        start_warm(PythonScript, WORKFLOW / "scripts", modules, len(needed))
+        start_warm(PythonScript, [script for script, *_ in needed], modules)
     names = {job.wildcards.get("name") for job in workflow.dag.jobs}
     wanted = [ASSESSMENTS[name] for name in ASSESSMENTS if name in names]
     start_run([(each, reading_task(each, "workflow/inputs/gate.py")) for each in wanted])

@@ -9,7 +9,7 @@ import multiprocessing
 import os
 import runpy
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from subprocess import CalledProcessError
 from threading import Lock
@@ -24,13 +24,13 @@ _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "GOTO", "OPE
 _polling = Lock()
 
 
-def start_warm(runner: type, scripts: Path, modules: Iterable[str], jobs: int) -> None:
-    """From now on, fork the scripts in this folder. `runner` is Snakemake's class for Python scripts.
+def start_warm(runner: type, scripts: Sequence[Path], modules: Iterable[str]) -> None:
+    """From now on, fork these `scripts`, one for each job. `runner` is Snakemake's class for Python scripts.
 
     Snakemake has no hook for this. If the method that is replaced here changes, jobs start as they otherwise would.
     """
     plain = getattr(runner, "_execute_cmd", None)
-    if sys.platform != "linux" or os.environ.get(OFF_VARIABLE) or jobs < _FEWEST_JOBS or plain is None:
+    if sys.platform != "linux" or os.environ.get(OFF_VARIABLE) or len(scripts) < _FEWEST_JOBS or plain is None:
         return
     try:
         _start_server(modules)
@@ -38,9 +38,11 @@ def start_warm(runner: type, scripts: Path, modules: Iterable[str], jobs: int) -
         logging.getLogger("gigas").warning("Jobs start more slowly, as they cannot be forked here (%s).", error)
         return
 
+    forked = {script.resolve() for script in scripts}
+
     def execute(script: Any, command: str, **details: Any) -> Any:
         source = script.path.get_path_or_uri(secret_free=True)
-        if "fname" in details and Path(source).resolve().parent == scripts.resolve():
+        if "fname" in details and Path(source).resolve() in forked:
             return _fork(str(details["fname"]))
         return plain(script, command, **details)
 
