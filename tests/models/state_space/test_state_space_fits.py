@@ -29,7 +29,8 @@ def assert_recovered(fishery, fit, tolerances):
 @pytest.fixture(scope="module")
 def monthly():
     fishery = simulate(step="month", years=10, noise=0.1, process_sd=0.2, slope=0.2)
-    return fishery, fishery.fit(enso_catchability=True, priors={"q": "log_uniform"})
+    plan = Plan(4, 300, 2000)  # K has a long tail, so its median needs many draws
+    return fishery, fishery.fit(plan, enso_catchability=True, priors={"q": "log_uniform"})
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +41,7 @@ def published():
 def test_the_monthly_model_recovers_its_truth_in_annual_units(monthly):
     tolerances = {
         "MSY": 0.15,
-        "K": 0.7,  # its posterior has a long tail, with a median 1.3 times the truth
+        "K": 0.4,
         "B_over_Bmsy": 0.2,
         "F_over_Fmsy": 0.3,
         "process_sd": 0.5,
