@@ -26,15 +26,15 @@ from gigas.models.state_space.priors import Priors
 UNPAID_SD = 0.1
 
 
-def after_step(B: Number, catch: Number, K: Number, p: Number, r: Number, larger: Callable = np.maximum) -> Number:
+def after_step(B: Number, catch: Number, K: Number, p: Number, r: Number) -> Number:
     """Equation 2 before its error. `r` is per step."""
-    return settle(B, catch, K, p, r, larger)[0]
+    return settle(B, catch, K, p, r)[0]
 
 
 def settle(
     B: Number, catch: Number, K: Number, p: Number, r: Number, larger: Callable = np.maximum
 ) -> tuple[Number, Number]:
-    """That, and the log of the penalty, which is 0 wherever the stock can give the step's catch."""
+    """`after_step`, and the log of the penalty, which is 0 wherever the stock can give the step's catch."""
     left, floor = next_biomass(B, catch, K, p, r), FLOOR * K
     unpaid = larger(floor - left, 0) / (catch + floor)
     return larger(left, floor), -(catch > 0).astype(float) / (2 * UNPAID_SD**2) * unpaid**2
