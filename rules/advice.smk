@@ -2,7 +2,7 @@ from gigas.settings.advice import Weighting
 
 PROJECTION_TABLES = ("summary", "steps")
 STATUS_TABLES = ("status", "status_by_weights", "kobe", "failed_checks")
-DECISION_TABLES = ("decision", "largest_catch", "catch_by_weights")
+DECISION_TABLES = ("decision", "decision_by_effort", "largest_catch", "catch_by_weights")
 
 
 def advising_runs(assessment):
@@ -114,7 +114,7 @@ rule tabulate_risk:
     log:
         "results/{name}/logs/tabulate_risk.log",
     params:
-        task=lambda w: advice_task(w, "tabulate_risk", **catch_limits(w)),
+        task=lambda w: advice_task(w, "tabulate_risk", **catch_limits(w), settings=assessment(w).projections),
     script:
         "../scripts/tabulate_risk.py"
 

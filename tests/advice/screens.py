@@ -14,9 +14,11 @@ def drawn(results, ensemble, projected=True, catches_t=(0, 100), years=2, **limi
     limits = RiskSettings(**limits).limits if projected else {}
     trials = Trials(ensemble, catches_t, years, limits) if projected else None
     risk = status_tables(ensemble) | {"influence": influence_table(ensemble, Results.in_files(results), trials)}
-    tables, ahead = Results.in_memory(risk | (decision_tables(trials) if projected else {})).under("risk"), None
+    settings = ProjectionSettings(catches_t=catches_t, years=years)
+    risk |= decision_tables(trials, settings) if projected else {}
+    tables, ahead = Results.in_memory(risk).under("risk"), None
     if projected:
-        projections = projection_tables(ensemble, ProjectionSettings(catches_t=catches_t, years=years))
+        projections = projection_tables(ensemble, settings)
         ahead = draw_section("projections", tables | Results.in_memory(projections).under("projections"), {}, False)
     section = draw_section("advice", tables, {"limits": limits, "interim_t": ensemble.known.interim_t}, False)
     return section.summary.blocks, section.blocks, ahead and ahead.blocks

@@ -7,7 +7,7 @@ from gigas.advice.decision import Trials, decision_tables
 from gigas.advice.known import Known
 from gigas.advice.models import gather_models
 from gigas.inference.checks import Check, checks_table
-from gigas.settings.advice import RiskSettings
+from gigas.settings.advice import ProjectionSettings, RiskSettings
 from gigas.tables.results import write_tables
 from gigas.tables.store import Results
 
@@ -56,5 +56,6 @@ def load(results, models, sensitivities=(), known=None, tables=None, **risk):
     return gather_models(Results.in_files(results), runs, sensitivities, RiskSettings(**risk), known or Known(), 1)
 
 
-def decide(ensemble, catches_t=(0,), years=2, **limits):
-    return decision_tables(Trials(ensemble, catches_t, years, RiskSettings(**limits).limits))
+def decide(ensemble, catches_t=(0,), years=2, multipliers=(), **limits):
+    trials = Trials(ensemble, catches_t, years, RiskSettings(**limits).limits)
+    return decision_tables(trials, ProjectionSettings(years=years, f_multipliers=multipliers))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,14 @@ import pandas as pd
 from gigas.advice import largest
 from gigas.advice.checks import combined_warning
 from gigas.advice.curves import Curve, Switches, find_switches
+from gigas.advice.effort import BY_EFFORT_COLUMNS, EFFORT_COLUMNS, Efforts, effort_needed
 from gigas.advice.models import Ensemble, with_weight
 from gigas.advice.pooling import COMBINED, alone, pool, probability, quantile
 from gigas.advice.projection import ABOVE_LATENT, EVENTS, Outlook, future
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
-from gigas.models.stocks import ANY_REGIME, Stock
+from gigas.models.stocks import Stock
+from gigas.settings.advice import ProjectionSettings
 
 JUDGED = (*EVENTS, ABOVE_LATENT)
 RISK_COLUMNS = [*(f"p_{event}" for event in JUDGED), "p_capped"]
@@ -22,7 +25,7 @@ START_COLUMNS = ["start_B_over_Bmsy", "start_p_below_blim", "start_p_below_bmsy"
 LATENT_COLUMNS = ["latent_productivity_t", "latent_productivity_lower_t", "latent_productivity_upper_t"]
 DECISION_COLUMNS = [
     *("model", "regime", "catch_t", "first_year", "last_year"),
-    *(*RISK_COLUMNS, "B_over_Bmsy", *START_COLUMNS, "warning"),
+    *(*RISK_COLUMNS, "B_over_Bmsy", *START_COLUMNS, "warning", *EFFORT_COLUMNS),
 ]
 LARGEST_COLUMNS = ["regime", *largest.COLUMNS, "first_year", *LATENT_COLUMNS, "warning"]
 
@@ -31,7 +34,8 @@ LARGEST_COLUMNS = ["regime", *largest.COLUMNS, "first_year", *LATENT_COLUMNS, "w
 class Trial:
     """One model in one future. Arrays have the draws along their last axis.
 
-    Each candidate's `outcomes` have a row for each of `RISK_COLUMNS`, and then the final B/Bmsy.
+    Each candidate's `outcomes` have a row for each of `RISK_COLUMNS`, and then the final B/Bmsy. The last two are
+    the first year's F, and whether its catch was capped.
     """
 
     outcomes: dict[float, Floats]
@@ -59,17 +63,20 @@ class Trials:
     def regimes(self, weights: pd.Series) -> tuple[str, ...]:
         return self.ensemble.regimes([*self.ensemble.weighted, *with_weight(weights)])
 
-    def risks(self, weights: pd.Series, regime: str) -> list[dict[str, object]]:
-        """A row for each candidate catch."""
+    def risks(self, weights: pd.Series, regime: str, last_F: Mapping[str, Floats]) -> list[dict[str, object]]:
+        """A row for each candidate catch. Its effort is a multiple of each model's `last_F`."""
         trials, keys = self._under(weights, regime)
         start, chances = pool({model: own.start_over_bmsy for model, own in trials.items()}, weights)
         at_start = quantile(start, chances, 0.5).item(), *(probability(start < x, chances) for x in (BLIM_SHARE, 1))
         keys |= dict(zip(START_COLUMNS, at_start, strict=True))
         rows = []
         for catch_t in self.catches_t:
-            (*events, ratio), _ = pool({model: own.outcomes[catch_t] for model, own in trials.items()}, weights)
+            (*events, ratio, F, capped), _ = pool(
+                {model: own.outcomes[catch_t] for model, own in trials.items()}, weights
+            )
             risks = {name: probability(own, chances) for name, own in zip(RISK_COLUMNS, events, strict=True)}
             rows.append(keys | risks | {"catch_t": catch_t, "B_over_Bmsy": quantile(ratio, chances, 0.5).item()})
+            rows[-1] |= effort_needed(F, capped, pool(last_F, weights)[0], chances)
         return rows
 
     def largest(self, weights: pd.Series, regime: str) -> dict[str, object]:
@@ -87,7 +94,7 @@ class Trials:
         models, trials = with_weight(weights), {}
         year = self.ensemble.year(models)
         for model in models:
-            key = model, regime if regime in self.ensemble.regimes([model]) else ANY_REGIME, year
+            key = model, self.ensemble.regime_of(model, regime), year
             if key not in self._done:
                 self._done[key] = self._try(*key)
             trials[model] = self._done[key]
@@ -100,14 +107,15 @@ class Trials:
         outcomes, limited = {}, {}
         for catch_t in self.catches_t:
             events, path = outlook.judge(JUDGED, catch_t)
-            outcomes[catch_t] = np.array([*events, path.capped.any(axis=0), path.biomass_t[-1] / ahead.bmsy_t])
+            ends = path.capped.any(axis=0), path.biomass_t[-1] / ahead.bmsy_t
+            outcomes[catch_t] = np.array([*events, *ends, path.F[0], path.capped[0]])
             limited[catch_t] = events[[JUDGED.index(event) for event in self.limits]]
         switches = find_switches(outlook, list(self.limits), limited)
         return Trial(outcomes, switches, ahead.project().biomass_t[0] / ahead.bmsy_t, outlook.latent_t)
 
 
-def decision_tables(trials: Trials) -> dict[str, pd.DataFrame]:
-    """`decision`, `largest_catch` and `catch_by_weights`.
+def decision_tables(trials: Trials, settings: ProjectionSettings) -> dict[str, pd.DataFrame]:
+    """`decision`, `decision_by_effort`, `largest_catch` and `catch_by_weights`.
 
     A probability is that of the event in at least one of the projected years.
     """
@@ -116,18 +124,21 @@ def decision_tables(trials: Trials) -> dict[str, pd.DataFrame]:
     views = {model: (alone(model), warnings[model]) for model in ensemble.stocks}
     if ensemble.weighted:
         views[COMBINED] = ensemble.weights, combined_warning(models, ensemble.weights)
-    decision, catches, by_weights = [], [], []
+    efforts, decision, by_effort, catches, by_weights = Efforts(ensemble, settings), [], [], [], []
     for name, (weights, warning) in views.items():
         for regime in trials.regimes(weights):
             keys: dict[str, object] = {"model": name, "warning": warning}
-            decision += [keys | row for row in trials.risks(weights, regime)]
-            catches.append(keys | trials.largest(weights, regime))
+            decision += [keys | row for row in trials.risks(weights, regime, efforts.last_F(weights))]
+            by_effort += [keys | row for row in efforts.risks(weights, regime)]
+            found: dict[str, Any] = trials.largest(weights, regime)
+            catches.append(keys | found | efforts.needed(weights, regime, found["rounded_t"]))
     for name, weights in ensemble.weightings.items():
         keys = {"weights": name, "warning": combined_warning(models, weights)}
         by_weights += [keys | trials.largest(weights, regime) for regime in trials.regimes(weights)]
     tables = {
         "decision": pd.DataFrame(decision, columns=DECISION_COLUMNS),
-        "largest_catch": pd.DataFrame(catches, columns=["model", *LARGEST_COLUMNS]),
+        "decision_by_effort": pd.DataFrame(by_effort, columns=BY_EFFORT_COLUMNS),
+        "largest_catch": pd.DataFrame(catches, columns=["model", *LARGEST_COLUMNS, *EFFORT_COLUMNS]),
         "catch_by_weights": pd.DataFrame(by_weights, columns=["weights", *LARGEST_COLUMNS]),
     }
     return {name: _warm_last(table) for name, table in tables.items()}

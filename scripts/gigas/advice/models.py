@@ -56,6 +56,10 @@ class Ensemble:
         """The futures in which some models are projected together."""
         return REGIMES if self._varying.intersection(models) else (ANY_REGIME,)
 
+    def regime_of(self, model: str, regime: str) -> str:
+        """The future that stands for a regime in one model."""
+        return regime if regime in self.regimes([model]) else ANY_REGIME
+
     @cached_property
     def _varying(self) -> set[str]:
         return set(self.models.model[self.models.varies.astype(bool)])

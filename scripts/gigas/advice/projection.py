@@ -8,7 +8,8 @@ import numpy as np
 from gigas.advice.models import Ensemble
 from gigas.arrays import Bools, Floats, Ints
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
-from gigas.models.stocks import Future, Projection
+from gigas.models.stocks import Future, Projection, Stock
+from gigas.settings.advice import ProjectionSettings
 
 EVENTS = ("below_blim", "below_bmsy", "above_fmsy")
 ABOVE_LATENT = "above_latent"
@@ -19,6 +20,11 @@ def future(ensemble: Ensemble, model: str, regime: str, year: int, years: int) -
     """One model in one regime, in the years that follow that of a status and any interim years."""
     stock, rng = ensemble.in_year(model, year)
     return stock.at_end_of(ensemble.first_year(year) - 1, rng, ensemble.known.steps).future(regime, years, rng)
+
+
+def baseline_F(stock: Stock, settings: ProjectionSettings) -> Floats:
+    """The last F, which scenarios multiply."""
+    return stock.F if settings.f_baseline == "year" else stock.last_step_F
 
 
 def happens(event: str, path: Projection, ahead: Future) -> Bools:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.advice.models import Ensemble
-from gigas.advice.projection import future, happens
+from gigas.advice.projection import baseline_F, future, happens
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.models.stocks import Future, Projection, Stock, by_year
@@ -54,7 +54,7 @@ def projection_tables(ensemble: Ensemble, settings: ProjectionSettings) -> dict[
     for row in models[models.selected & models.model.isin(list(ensemble.stocks))].itertuples():
         model, year = row.model, ensemble.year([row.model])
         (now, _), first_year = ensemble.in_year(model, year), ensemble.first_year(year)
-        F = now.F if settings.f_baseline == "year" else now.last_step_F
+        F = baseline_F(now, settings)
         carried_on = known.sources(ensemble.stocks[model], first_year - 1)
         for regime in ensemble.regimes([model]):
             ahead = future(ensemble, model, regime, year, settings.years)

@@ -32,7 +32,8 @@ def project_alone(results: Results, inputs: Inputs, seed: int, given: dict[str, 
     ensemble = gather_models(results, [inputs.run], (), settings, known, seed)
     projected = projection_tables(ensemble, settings)
     trials = Trials(ensemble, projected_catches(projected["summary"]), settings.years, settings.limits)
-    risk = status_tables(ensemble) | decision_tables(trials) | {"influence": influence_table(ensemble, results, trials)}
+    risk = status_tables(ensemble) | decision_tables(trials, settings)
+    risk["influence"] = influence_table(ensemble, results, trials)
     found = Results.in_memory(projected).under("projections") | Results.in_memory(risk).under("risk")
     facts = {"limits": settings.limits, "interim_t": settings.interim_catch_t}
     return found, {"projections": {"f_baseline": settings.f_baseline}, "advice": facts}

@@ -26,6 +26,7 @@ class Advice:
     status_by_weights: pd.DataFrame
     failed_checks: pd.DataFrame
     decision: pd.DataFrame
+    by_effort: pd.DataFrame
     largest: pd.DataFrame
     catch_by_weights: pd.DataFrame
     influence: pd.DataFrame
@@ -41,10 +42,11 @@ class Advice:
             warnings = table.filter(["warning", "fit_warning", "failed_checks"])
             return table.assign(**warnings.astype(object).fillna(""))
 
-        catches = (read(name, facts["limits"]) for name in ("decision", "largest_catch", "catch_by_weights"))
-        decision, largest, by_weights = catches
+        names = "decision", "decision_by_effort", "largest_catch", "catch_by_weights"
+        decision, by_effort, largest, by_weights = (read(name, facts["limits"]) for name in names)
         status = read("status"), read("status_by_weights"), read("failed_checks")
-        return cls(*status, decision, largest, by_weights, read("influence"), facts["limits"], facts["interim_t"])
+        catches = decision, by_effort, largest, by_weights
+        return cls(*status, *catches, read("influence"), facts["limits"], facts["interim_t"])
 
     @property
     def models(self) -> pd.DataFrame:

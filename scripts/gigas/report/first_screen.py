@@ -8,7 +8,7 @@ from gigas.advice.weights import Basis
 from gigas.dynamics.pella_tomlinson import RATIOS
 from gigas.report import verdict
 from gigas.report.advice_tables import RISK_HEADERS, Advice, projected_years
-from gigas.report.numbers import chance, percent
+from gigas.report.numbers import chance, multiple, percent
 from gigas.report.section import Blocks
 from gigas.report.verdict import by_regime, ratio, tonnes
 
@@ -150,10 +150,12 @@ def _risk_table(blocks: Blocks, combined: pd.DataFrame) -> None:
     shown = catches[np.linspace(0, len(catches) - 1, min(len(catches), CATCHES)).round().astype(int)]
     table = pd.DataFrame({"Catch (t)": [f"{catch:,.0f}" for catch in shown]})
     for regime, rows in combined[combined.catch_t.isin(shown)].groupby("regime"):
-        for risk, header in RISK_HEADERS.items():
-            table[header if regime == "any" else f"{regime.capitalize()}: {header}"] = rows[risk].map(chance).tolist()
+        columns = {"Effort": rows.effort_multiplier.map(multiple)}
+        columns |= {header: rows[risk].map(chance) for risk, header in RISK_HEADERS.items()}
+        for header, cells in columns.items():
+            table[header if regime == "any" else f"{regime.capitalize()}: {header}"] = cells.tolist()
     caption = (
         f"Chance of each event in any year of {projected_years(combined)}, by annual catch. Biomass (B) is at the "
-        "year's end, and its limit, Blim, is 0.3 Bmsy."
-    )
+        "year's end, and its limit, Blim, is 0.3 Bmsy. Effort is the multiple of the last year's that the catch needs"
+    ) + ("; with ∞, none is enough." if np.isinf(combined.effort_multiplier).any() else ".")
     blocks.table(table, caption + " The warning above applies." * bool(combined.warning.iloc[0]))

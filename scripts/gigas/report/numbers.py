@@ -1,6 +1,7 @@
 """Numbers as the report prints them."""
 
 import math
+from collections.abc import Callable
 from numbers import Integral, Real
 
 
@@ -29,6 +30,18 @@ def percent(share: float) -> str:
 def chance(probability: float) -> str:
     """Draws cannot show that an event is impossible or certain, so this never reads 0% or 100%."""
     return "<1%" if probability <= 0.005 else percent(min(probability, 0.999))
+
+
+def multiple(value: float) -> str:
+    """Of an effort."""
+    return f"{value:.2f}" if value < 10 else number(value, 2)
+
+
+def with_range(show: Callable[[float], str], middle: float, lower: float, upper: float) -> str:
+    """A number with its limits, unless they are the number itself."""
+    if math.isnan(middle) or lower == upper:
+        return show(middle) if middle else "0"
+    return f"{show(middle)} ({show(lower)}–\N{WORD JOINER}{show(upper)})"
 
 
 def cell(value: object) -> str:

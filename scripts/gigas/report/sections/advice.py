@@ -9,6 +9,7 @@ from gigas.advice.pooling import COMBINED
 from gigas.advice.weights import Basis
 from gigas.report import verdict
 from gigas.report.advice_tables import RISK_HEADERS, Advice, catch_columns, in_each_regime, projected_years
+from gigas.report.effort_table import catch_and_effort
 from gigas.report.figures.advice import kobe_plot, risk_curves
 from gigas.report.first_screen import first_screen
 from gigas.report.numbers import chance, number, percent
@@ -32,6 +33,7 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     _checks(section, advice.models, advice.failed_checks)
     if len(advice.decision):
         _decision(section, advice.decision, advice.status, advice.limits)
+        catch_and_effort(section, advice)
         _largest_catch(section, advice.largest, advice.limits)
         if advice.judges_latent_productivity:
             _latent_productivity(section, advice)
