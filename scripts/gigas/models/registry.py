@@ -15,6 +15,7 @@ class Family:
     `fit_job` and `diagnostic_jobs` name its rules, by which users' cluster profiles give them resources.
     `stocks` names the module that turns its tables into draws for the advice, if it takes part in that.
     `history` names the module that reads its whole draws, if operating models can be drawn from it.
+    `world` names the module that carries those draws on in closed loop.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Family:
     seed_per_job: bool = False
     named_runs: bool = True
     history: str | None = None
+    world: str | None = None
 
     @property
     def module(self) -> str:
@@ -85,6 +87,7 @@ FAMILIES = {
             _SURPLUS,
             seed_per_job=True,
             history="gigas.models.state_space.history",
+            world="gigas.models.state_space.world",
         ),
         Family(
             "cohort",
@@ -95,6 +98,7 @@ FAMILIES = {
             | dict.fromkeys(("profile", "self_test"), "diagnose_cohort"),
             "gigas.models.cohort.projecting",
             history="gigas.models.cohort.stored",
+            world="gigas.models.cohort.world",
             seed_per_job=True,
         ),
     )

@@ -73,7 +73,7 @@ class SurplusStock:
         regime, end_t, rates = self.regime, self.end_t, []
         for known, shock in zip(steps, self._shocks(len(steps), rng), strict=True):
             regime = known.regime or regime
-            step = _carry(self.dynamics[regime], end_t, shock, self.F, known)
+            step = carry(self.dynamics[regime], end_t, shock, self.F, known)
             end_t = step.end_t
             rates.append(step.wanted_t / step.biomass_t * self.steps_per_year)
         F, last = np.mean(rates, axis=0) if len(steps) == self.steps_per_year else self.F, self.dynamics[regime]
@@ -101,7 +101,7 @@ class SurplusStock:
         return self.dynamics[self.regime].shocks(sd, rng.standard_normal((steps, len(sd))))
 
 
-def _carry(dynamics: Dynamics, left_t: Floats, shock: Floats, F: Floats, known: KnownStep) -> Step:
+def carry(dynamics: Dynamics, left_t: Floats, shock: Floats, F: Floats, known: KnownStep) -> Step:
     """The known catch, and the last F for the part of the step that has none."""
     start_t = dynamics.start_t(left_t, shock)
     at_last_F = dynamics.at_rate(start_t, F, shock)

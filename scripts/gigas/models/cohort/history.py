@@ -13,11 +13,14 @@ from gigas.models.cohort.unknowns import BROOD_MONTHS
 
 @dataclass(frozen=True)
 class Years:
-    """`biomass_t` is (draws, years, months), and the others are (draws, years)."""
+    """`biomass_t` is (draws, years, months), and the next three are (draws, years). `selected_t` has a last axis too:
+    the mean biomass that each fleet selects, and then the fishable biomass, whose animals have `mean_weight_kg`."""
 
     biomass_t: Floats
     spawners_t: Floats
     catch_t: Floats
+    mean_weight_kg: Floats
+    selected_t: Floats
     start: Population
     end: Population
 
@@ -108,7 +111,10 @@ class History:
             )
             selected_t = mean @ by_fleet * self._size[:, year, None, None]
             catch_t = (selected_t[..., :-1] * F[:, year]).sum(axis=(1, 2)) / MONTHS
-            years.append((selected_t[..., -1], stock.spawners_t, catch_t))
+            mean_t, animals = selected_t.mean(axis=1), (mean.mean(axis=1) * fishable[:, 0]).sum(axis=-1)
+            years.append((selected_t[..., -1], stock.spawners_t, catch_t, 1e3 * mean_t[:, -1] / animals, mean_t))
         first = 1 - F.shape[1]
-        biomass_t, spawners_t, catch_t = (np.stack(own, axis=1) for own in zip(*years[first:], strict=True))
-        return Years(biomass_t, spawners_t, catch_t, starts[first], stock)
+        biomass_t, spawners_t, catch_t, weight_kg, selected_t = (
+            np.stack(own, axis=1) for own in zip(*years[first:], strict=True)
+        )
+        return Years(biomass_t, spawners_t, catch_t, weight_kg, selected_t, starts[first], stock)

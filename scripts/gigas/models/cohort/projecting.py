@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from gigas.arrays import Floats, Ints
 from gigas.dynamics.cohorts import HIGHEST_F, MONTHS, Biology, Population, equilibrium, live_a_year, settled
@@ -20,11 +21,16 @@ TOLERANCE, MAX_STEPS = 1e-7, 12
 
 
 class Fished(NamedTuple):
-    """A year, with its mean fishable biomass."""
+    """A year, with its mean `numbers` by month and age.
+
+    `F` is that of the months that were still open, and `biomass_t` is their part of the mean fishable biomass.
+    """
 
     F: Floats
     biomass_t: Floats
     end: Population
+    monthly_F: Floats
+    numbers: Floats
 
     @property
     def catch_t(self) -> Floats:
@@ -33,22 +39,26 @@ class Fished(NamedTuple):
 
 @dataclass(frozen=True)
 class Year:
-    """A year that is yet to be fished, with its factors on recruitment and size."""
+    """A year that is yet to be fished, with its factors on recruitment and size. `so_far` fixes its first months' F."""
 
     biology: Biology
     start: Population
     luck: Floats
     size: Floats
+    so_far: Floats | None = None
 
     def at_rate(self, F: Floats) -> Fished:
-        monthly = np.broadcast_to(F[:, None, None], (len(F), MONTHS, 1))
-        mean, end = live_a_year(self.biology, self.start, monthly, self.luck, self.size)
-        return Fished(F, self.size * _fishable_t(self.biology, mean.mean(axis=1)), end)
+        monthly, done = np.repeat(F[:, None], MONTHS, axis=1), 0
+        if self.so_far is not None:
+            monthly[:, : (done := self.so_far.shape[1])] = self.so_far
+        mean, end = live_a_year(self.biology, self.start, monthly[..., None], self.luck, self.size)
+        biomass_t = self.size * _fishable_t(self.biology, mean[:, done:].sum(axis=1) / MONTHS)
+        return Fished(F, biomass_t, end, monthly, mean)
 
-    def taking(self, catch_t: Floats) -> Fished:
+    def taking(self, catch_t: Floats, ceiling: Floats | float = np.inf) -> Fished:
         """One over the mean biomass is nearly linear in F, so secants on it converge in a few steps. Where the catch
         is out of reach, F stops at its ceiling."""
-        ceiling, before = HIGHEST_F * self.biology.M, self.at_rate(0 * catch_t)
+        ceiling, before = np.minimum(ceiling, HIGHEST_F * self.biology.M), self.at_rate(0 * catch_t)
         F = np.minimum(catch_t / before.biomass_t, ceiling)
         for _ in range(MAX_STEPS):
             now = self.at_rate(F)
@@ -67,7 +77,7 @@ def _fishable_t(biology: Biology, numbers: Floats) -> Floats:
     return (numbers * biology.selected[:, 0] * biology.weight_kg).sum(axis=-1) / 1e3
 
 
-def _at_new_year_t(biology: Biology, population: Population) -> Floats:
+def at_new_year_t(biology: Biology, population: Population) -> Floats:
     """Without January's recruits, which are yet to come."""
     return _fishable_t(biology, population.numbers * (np.arange(population.numbers.shape[-1]) > 0))
 
@@ -98,7 +108,7 @@ class CohortFuture:
             year = Year(self.biology, populations[-1], luck, size)
             years.append(year.taking(wanted_t) if wanted_t.any() else year.at_rate(rate))
             populations.append(years[-1].end)
-        biomass_t = self.unseason * self.size * [_at_new_year_t(self.biology, own) for own in populations]
+        biomass_t = self.unseason * self.size * [at_new_year_t(self.biology, own) for own in populations]
         taken_t = np.array([own.catch_t for own in years])
         return Projection(1, biomass_t, taken_t, np.array([own.F for own in years]), taken_t < 0.999 * wanted_t)
 
@@ -139,15 +149,20 @@ class CohortStock:
             fished = ahead.at_rate(stock.F)
             if step.unknown < 1:
                 fished = ahead.taking(step.catch_t + step.unknown * fished.catch_t)
-            stock = replace(stock, year=own, regime=regime, size=size, **fished._asdict())
+            stock = replace(stock, year=own, regime=regime, size=size, end=fished.end)
+            stock = replace(stock, F=fished.F, biomass_t=fished.biomass_t)
         return stock
 
     def future(self, regime: str, years: int, rng: np.random.Generator) -> CohortFuture:
         luck, size = self._factors(regime, years, rng).swapaxes(0, 1)
+        sizes = np.vstack([self.size, size])
+        return CohortFuture(self.biology, self.end, luck, sizes, self.bmsy_t, self.fmsy, self.unseason())
+
+    def unseason(self) -> Floats:
+        """See `CohortFuture`."""
         biology, F = self.biology, self.fmsy[:, None]
         mean_t = _fishable_t(biology, biology.per_recruit(biology.pooled(F))[1])
-        unseason = mean_t / _at_new_year_t(biology, settled(biology, F, np.ones(len(F))))
-        return CohortFuture(biology, self.end, luck, np.vstack([self.size, size]), self.bmsy_t, self.fmsy, unseason)
+        return mean_t / at_new_year_t(biology, settled(biology, F, np.ones(len(F))))
 
     def latent_productivity_t(self, regime: str) -> Floats:
         """At the regime's mean recruitment and size."""
@@ -164,14 +179,16 @@ class CohortStock:
 
 def stocks(tables: Results) -> dict[str, Stock]:
     draws = tables["stock_draws"].replace([np.inf, -np.inf], np.nan).dropna()
-    if draws.empty:
-        return {}
+    return {str(draws.model.iloc[0]): stock_of(draws)} if len(draws) else {}
+
+
+def stock_of(draws: pd.DataFrame) -> CohortStock:
     first = draws.iloc[0]
 
     def factors(ending: str) -> Floats:
         return np.array([values(draws, f"{name}_{ending}") for name in FACTORS])
 
-    stock = CohortStock(
+    return CohortStock(
         biology_of(draws, values(draws, "selected")),
         {regime: factors(regime) for regime in REGIMES},
         factors("sd"),
@@ -182,4 +199,3 @@ def stocks(tables: Results) -> dict[str, Stock]:
         population_of(draws),
         *(values(draws, name) for name in ("last_size", "biomass_t", "F")),
     )
-    return {str(first.model): stock}

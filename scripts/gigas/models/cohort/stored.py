@@ -1,6 +1,7 @@
 """Draws as tables with a row each. A quantity with several values has the columns `NAME_1`, `NAME_2` and so on.
 
-`stock_draws` holds the stock at its end, with the fleets as one. `history_draws` holds its start and each fleet's F.
+`stock_draws` holds the stock at its end, with the fleets as one. `history_draws` holds its start, each fleet's F,
+and the yearly values that its series of observations are carried on from.
 """
 
 import re
@@ -14,7 +15,7 @@ from gigas.dynamics.cohorts import MONTHS, Biology, Exploited, Population, matur
 from gigas.models.cohort.history import History
 from gigas.models.cohort.posterior import Posterior
 from gigas.models.cohort.traits import waves
-from gigas.models.cohort.unknowns import SEASONAL_WAVES
+from gigas.models.cohort.unknowns import NOWHERE, SEASONAL_WAVES
 from gigas.tables.store import Results
 
 HISTORY_DRAWS = 250
@@ -51,7 +52,10 @@ def history_draws(posterior: Posterior) -> pd.DataFrame:
 
     def from_start(own: History) -> dict[str, Floats]:
         reach = np.exp(own.x[:, own.model.unknowns.seasonal] @ waves(SEASONAL_WAVES)).swapaxes(1, 2)
-        return {"selected": own.biology.selected, "F": own.F, "reach": reach} | own.fished.start._asdict()
+        places = own.model.unknowns.availability[1:]
+        yearly = {"yearly_F": own.by_year["F"], "available": np.where(places == NOWHERE, np.nan, own.x[:, places])}
+        yearly |= {"selected_t": own.fished.selected_t, "mean_weight_kg": own.fished.mean_weight_kg}
+        return {"selected": own.biology.selected, "F": own.F, "reach": reach} | own.fished.start._asdict() | yearly
 
     return _table(shared, {name: own[:HISTORY_DRAWS] for name, own in posterior.named(from_start).items()})
 

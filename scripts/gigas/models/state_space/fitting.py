@@ -37,7 +37,12 @@ class Failure:
 
 
 def fit_run(
-    series: Series, settings: StateSpaceSettings, priors: Priors, seed: int, plan: Plan | None = None
+    series: Series,
+    settings: StateSpaceSettings,
+    priors: Priors,
+    seed: int,
+    plan: Plan | None = None,
+    quick_draws: int = QUICK_DRAWS,
 ) -> Fit | Failure:
     """By the run's `method`. Sampling follows its `sampler` settings, unless given another plan."""
     if not series.names or len(series.periods) < MIN_STEPS:
@@ -52,7 +57,7 @@ def fit_run(
     inference: Sample | Approximation
     if settings.method == "quick":
         inference = approximate(model.density, rng := np.random.default_rng(seed))
-        points = inference.points(QUICK_DRAWS, rng)[None]
+        points = inference.points(quick_draws, rng)[None]
         used = evaluate(model.density, points[:, :_VERIFIED])["value"][..., 0]
         if inference.imbalance > _LOST or not np.isfinite(used).all():
             return Failure("The quick method found no stock that fits.", f"{_IMPOSSIBLE} Or remove 'method: quick'.")

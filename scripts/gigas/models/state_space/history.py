@@ -13,7 +13,7 @@ from gigas.models.state_space.forms import FORMS
 from gigas.models.state_space.inputs import modelled_landings
 from gigas.models.state_space.posterior import Posterior
 from gigas.models.state_space.series import Series
-from gigas.models.surplus_steps import Continuous, Discrete, Dynamics
+from gigas.models.surplus_steps import Dynamics
 from gigas.settings.operating import RobustnessCase
 from gigas.settings.state_space import StateSpaceSettings
 from gigas.tables.calendar import YEARS, Calendar
@@ -21,11 +21,13 @@ from gigas.tables.calendar import YEARS, Calendar
 
 def stored_draw(table: pd.DataFrame, series: Series, settings: StateSpaceSettings, number: int) -> Posterior:
     """One row of `history_draws`. Numbers beyond the last start again."""
-    form, row = FORMS[settings.form].posterior, table.iloc[[number % len(table)]]
+    return stored_draws(table.iloc[[number % len(table)]], series, settings)
+
+
+def stored_draws(rows: pd.DataFrame, series: Series, settings: StateSpaceSettings) -> Posterior:
+    form = FORMS[settings.form].posterior
     names = [field.name for field in fields(form) if field.name not in ("series", "settings")]
-    arrays = {name: row.filter(regex=rf"^{name}\.\d+$").to_numpy(float) for name in names}
-    # The scales of the real values' errors have no part in new ones.
-    arrays |= {"error_scale": np.ones((1, series.observed.sum()))} if "error_scale" in arrays else {}
+    arrays = {name: rows.filter(regex=rf"^{name}\.\d+$").to_numpy(float) for name in names}
     return form(series, settings, **arrays)
 
 
@@ -59,12 +61,8 @@ def relived(draw: Posterior, climate: Series, case: RobustnessCase) -> Posterior
 
 
 def _steps(draw: Posterior, on_K: Floats) -> list[Dynamics]:
-    (K, p, r), n = draw.by_step(), draw.series.steps_per_year
-    carry_over = getattr(draw, "carry_over", None)
-    return [
-        Discrete(*own, n) if carry_over is None else Continuous(own[0], own[1], own[2], n, carry_over[0])
-        for own in zip((K * on_K).T, p.T, r.T, strict=True)
-    ]
+    K, p, r = draw.by_step()
+    return [draw.dynamics(*own) for own in zip((K * on_K).T, p.T, r.T, strict=True)]
 
 
 def _indices(stock: Posterior, case: RobustnessCase, rng: np.random.Generator) -> pd.DataFrame:

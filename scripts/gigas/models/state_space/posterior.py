@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -11,10 +11,22 @@ from gigas.dynamics.pella_tomlinson import REGIMES, bmsy, fmsy, msy
 from gigas.inference.priors import distribution
 from gigas.models.state_space.priors import Priors
 from gigas.models.state_space.series import Series
+from gigas.models.surplus_steps import Dynamics
 from gigas.settings.state_space import StateSpaceSettings
 
 Grouped = dict[str, tuple[Floats, tuple[str, ...]]]
 """Quantities by name, each with the groups along its last axis."""
+
+
+class LastingError(NamedTuple):
+    """How an index's error goes on, by draw. Its lasting part has `means` at the values, a `variance` at the last, a
+    stationary `sd`, and the correlation `rho` over a year. `noise` is the variance of the rest, before any cv."""
+
+    means: Floats
+    variance: Floats
+    sd: Floats
+    rho: Floats
+    noise: Floats
 
 
 @dataclass(frozen=True)
@@ -60,6 +72,22 @@ class Posterior(ABC):
     @abstractmethod
     def simulate(self, i: int, rng: np.random.Generator) -> Floats:
         """New log values of one index where it was observed, with every error drawn afresh."""
+
+    @abstractmethod
+    def lasting_error(self, i: int) -> LastingError:
+        """This and the next three are for thinned draws."""
+
+    @abstractmethod
+    def noise_deviates(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+        """Observation errors over their scale."""
+
+    @abstractmethod
+    def dynamics(self, K: Floats, p: Floats, r: Floats) -> Dynamics:
+        """Of a step with these parameters."""
+
+    @abstractmethod
+    def left_t(self) -> Floats:
+        """The biomass that the last step leaves."""
 
     def log_prior(self, priors: Priors) -> Floats:
         total = np.zeros(self.K.shape[:-1])

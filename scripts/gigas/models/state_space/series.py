@@ -73,6 +73,12 @@ class Series:
         same = period[:, None] == period
         return same / same.sum(axis=1, keepdims=True)
 
+    def by_year(self, values: Floats) -> Floats:
+        """(..., years, steps) from (..., steps), blank where the first or the last year is unfinished."""
+        n, numbers = self.steps_per_year, self.calendar.number(self.periods)
+        blanks = [(0, 0)] * (values.ndim - 1) + [(numbers[0] - 1, n - numbers[-1])]
+        return np.pad(values, blanks, constant_values=np.nan).reshape(*values.shape[:-1], -1, n)
+
     def time_columns(self) -> pd.DataFrame:
         """The calendar's columns, and `time` as a decimal year."""
         return self.calendar.columns(self.periods).assign(time=self.calendar.decimal_year(self.periods))

@@ -122,6 +122,5 @@ def history_draws(posterior: Posterior) -> pd.DataFrame:
     """What operating models are drawn from. The rows are shuffled, so that the first few come from every chain."""
     kept = np.random.default_rng(0).permutation(evenly(posterior.process_sd.size, HISTORY_DRAWS))
     arrays = {name: own for name, own in vars(posterior.picked(kept)).items() if isinstance(own, np.ndarray)}
-    arrays.pop("error_scale", None)
     columns = [f"{name}.{place + 1}" for name, own in arrays.items() for place in range(own.shape[1])]
     return pd.DataFrame(np.hstack(list(arrays.values())), columns=columns)

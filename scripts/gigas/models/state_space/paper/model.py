@@ -20,8 +20,10 @@ from scipy.stats import norm
 
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import FLOOR, Number, next_biomass
-from gigas.models.state_space.posterior import Posterior
+from gigas.models.state_space.posterior import LastingError, Posterior
 from gigas.models.state_space.priors import Priors
+from gigas.models.surplus_steps import Discrete
+from gigas.models.worlds import MOST_KEPT
 
 UNPAID_SD = 0.1
 
@@ -77,6 +79,24 @@ class Paper(Posterior):
 
     def simulate(self, i: int, rng: np.random.Generator) -> Floats:
         return rng.normal(*self._observed(i))
+
+    def lasting_error(self, i: int) -> LastingError:
+        """The model takes its errors as independent. Its residuals seldom are, so their own correlation is used."""
+        errors = self.series.log_values(i) - self._observed(i)[0]
+        squares = np.maximum((errors**2).sum(axis=1), 1e-12)
+        kept = np.clip((errors[:, 1:] * errors[:, :-1]).sum(axis=1) / squares, 0, MOST_KEPT)
+        sd = self.observation_sd[:, i] / np.sqrt(self.settings.weights.get(self.series.names[i], 1))
+        return LastingError(errors, 0 * sd, sd, kept ** (1 / np.median(self.series.gaps(i))), 0 * sd)
+
+    def noise_deviates(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+        return rng.standard_normal(shape)
+
+    def dynamics(self, K: Floats, p: Floats, r: Floats) -> Discrete:
+        return Discrete(K, p, r, self.series.steps_per_year)
+
+    def left_t(self) -> Floats:
+        K, p, r = (own[:, -1] for own in self.by_step())
+        return after_step(self.biomass_t[:, -1], self.series.catch_t[-1], K, p, r / self.series.steps_per_year)
 
     def _observed(self, i: int) -> tuple[Floats, Floats]:
         seen = self.series.observed[i]

@@ -30,10 +30,11 @@ from gigas.arrays import Floats, Ints
 from gigas.dynamics.continuous import log_biomass_at, log_fished
 from gigas.dynamics.pella_tomlinson import Number, fmsy, msy
 from gigas.inference.priors import distribution
-from gigas.models.state_space.posterior import Grouped, Posterior
+from gigas.models.state_space.posterior import Grouped, LastingError, Posterior
 from gigas.models.state_space.priors import Priors
 from gigas.models.state_space.robust.availability import Drift
 from gigas.models.state_space.series import Series
+from gigas.models.surplus_steps import Continuous
 
 HIGH_F = 5.0
 DEGREES_OF_FREEDOM = 4
@@ -175,8 +176,13 @@ class Robust(Posterior):
         return Step(*(np.stack(own, axis=-1) for own in zip(*steps, strict=True)))
 
     def for_projections(self) -> dict[str, Floats | str]:
-        end_t = np.exp(self.steps().log_end[..., -1])
-        return {"dynamics": "continuous", "end_biomass_t": end_t, "carry_over": self.carry_over[..., 0]}
+        return {"dynamics": "continuous", "end_biomass_t": self.left_t(), "carry_over": self.carry_over[..., 0]}
+
+    def dynamics(self, K: Floats, p: Floats, r: Floats) -> Continuous:
+        return Continuous(K, p, r, self.series.steps_per_year, self.carry_over[:, 0])
+
+    def left_t(self) -> Floats:
+        return np.exp(self.steps().log_end[..., -1])
 
     def log_process(self) -> Floats:
         """Equation 4 and the prior on F, for each step's log mean biomass."""
@@ -196,9 +202,12 @@ class Robust(Posterior):
 
     def noise(self, i: int) -> Floats:
         """Equation 7 before u, for each observed value."""
-        own = (self.observation_sd * self.error_factor)[..., [i]] ** 2
-        weight = self.settings.weights.get(self.series.names[i], 1)
-        return own / weight + np.log1p(self.series.cv[i, self.series.observed[i]] ** 2)
+        return self._own_noise(i)[..., None] + np.log1p(self.series.cv[i, self.series.observed[i]] ** 2)
+
+    def _own_noise(self, i: int) -> Floats:
+        return (self.observation_sd * self.error_factor)[..., i] ** 2 / self.settings.weights.get(
+            self.series.names[i], 1
+        )
 
     def drift(self, i: int) -> Drift:
         """Equations 6 and 7."""
@@ -246,6 +255,13 @@ class Robust(Posterior):
             available.append(rng.normal(kept * available[-1], np.sqrt(drift.variance * (1 - kept**2))))
         errors = np.stack(available, axis=-1) + np.sqrt(noise) * rng.standard_t(DEGREES_OF_FREEDOM, noise.shape)
         return self.log_index(i)[..., self.series.observed[i]] + errors
+
+    def lasting_error(self, i: int) -> LastingError:
+        (mean, variance), sd = self.availability(i), np.sqrt(self.drift(i).variance)
+        return LastingError(mean, variance[:, -1], sd, self.availability_rho[:, 0], self._own_noise(i))
+
+    def noise_deviates(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+        return rng.standard_t(DEGREES_OF_FREEDOM, shape)
 
     @property
     def _all(self) -> range:

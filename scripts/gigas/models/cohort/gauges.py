@@ -1,0 +1,93 @@
+"""How a run's CPUE, indices and mean weight go on in closed loop, from its `history_draws`."""
+
+import numpy as np
+import pandas as pd
+
+from gigas.arrays import Floats, Ints
+from gigas.dynamics.cohorts import MONTHS, recent_shares
+from gigas.models.cohort.fishery import Fishery
+from gigas.models.cohort.likelihood import MODEL_SD
+from gigas.models.cohort.stored import values
+from gigas.models.cohort.unknowns import NOWHERE, Unknowns
+from gigas.models.worlds import CPUE, INDEX, MOST_KEPT, USUAL_YEARS, WEIGHT, Ahead, Gauge, Key, Past, lasting
+
+MEAN_WEIGHT = WEIGHT, "Mean weight"
+
+
+class FittedErrors:
+    """The fitted catchability and errors of each series, carried on. An error's size and its persistence are those of
+    all the stored draws together, so that no replicate changes another."""
+
+    def __init__(
+        self, draws: pd.DataFrame, fishery: Fishery, past: Past, creep: float, picked: Ints, ahead: Ahead
+    ) -> None:
+        self.draws, self.fishery, self.past, self.picked, self.ahead = draws, fishery, past, picked, ahead
+        unknowns, count = Unknowns.of(fishery, 0), len(past.years)
+        self.series = {(INDEX, name): int(own) for name, own in zip(unknowns.indices, unknowns.reach, strict=True)}
+        self.series |= {(CPUE, name): k for k, name in enumerate(fishery.fleets) if (CPUE, name) in past.series}
+        self.columns = {key: own if own < len(fishery.fleets) else NOWHERE for key, own in self.series.items()}
+        self.gain = np.log1p(creep) * np.arange(count + ahead.years)
+        self.F = values(draws, "F").reshape(len(draws), count, MONTHS, -1)
+        self.was_available = self.by_year("available")
+        self.available = np.stack([*map(self._carried_on, range(self.was_available.shape[-1]))], axis=-1)
+
+    def by_year(self, name: str) -> Floats:
+        """(draws, years, columns)"""
+        return values(self.draws, name).reshape(len(self.draws), len(self.past.years), -1)
+
+    def rate(self) -> Floats:
+        """The F that the recent effort gives, with any creep that the run was given."""
+        recent, gain = self.ahead.recent, np.exp(self.gain)
+        recent_F = self.by_year("yearly_F")[self.picked][:, recent].mean(axis=1)
+        return recent_F * gain[len(self.past.years) :] / gain[recent].mean()
+
+    def fleets_availability(self) -> Floats:
+        """Over that of the recent years, with the fleets weighted by their shares of F."""
+        fleets = len(self.fishery.fleets)
+        was = np.exp(np.nan_to_num(self.was_available[self.picked, :, :fleets]))[:, self.ahead.recent].mean(axis=1)
+        return (np.exp(self.available[..., :fleets]) * (recent_shares(self.F)[self.picked] / was)[:, None]).sum(axis=-1)
+
+    def gauge(self, key: Key) -> Gauge:
+        """`logs` are the past's log values less what they measure, and `expected` is their known part ahead."""
+        count, picked, ahead = len(self.past.years), self.picked, self.ahead
+        measured = self.by_year("mean_weight_kg" if key == MEAN_WEIGHT else "selected_t")[
+            ..., [self.columns.get(key, 0)]
+        ]
+        logs, expected = np.log(self.past.series[key] / measured), np.zeros((len(picked), ahead.years, 1))
+        if key[0] == CPUE:
+            logs, season = self._by_month(key)
+            expected = expected + season
+        if key != MEAN_WEIGHT:
+            logs = logs - self.was_available[..., [self.series[key]]] - self.gain[:count, None]
+            expected = expected + self.available[..., [self.series[key]]] + self.gain[count:, None]
+        errors = logs.reshape(len(logs), -1)
+        level = np.nanmean(errors, axis=1, keepdims=True)
+        noise = self._noise(key, errors - level, expected[0].size).reshape(expected.shape)
+        return Gauge(level[picked, None] + expected + noise, measured[picked][:, ahead.recent].mean(axis=(1, 2)))
+
+    def _by_month(self, key: Key) -> tuple[Floats, Floats]:
+        """A fleet's CPUE over its biomass is a month's F over its effort. Gives that without the season, and the season
+        in the months that it usually reports, both as logs."""
+        fleet, seen = self.series[key], np.isfinite(self.past.series[key])
+        season = np.log(values(self.draws, "reach").reshape(len(self.draws), 1, MONTHS, -1)[..., fleet])
+        effort = self.fishery.effort[:, fleet].reshape(-1, MONTHS) * self.fishery.raised[:, None]
+        logs = np.log(self.F[..., fleet] / MONTHS / np.where(seen, effort, np.nan)) - season
+        usual = seen[np.flatnonzero(seen.any(axis=1))[-USUAL_YEARS:]].any(axis=0)
+        return logs, np.where(usual, season[self.picked], np.nan)
+
+    def _noise(self, key: Key, errors: Floats, steps: int) -> Floats:
+        variance, pairs = np.nanmean(errors**2), errors[:, 1:] * errors[:, :-1]
+        kept = np.clip(np.nansum(pairs) / max(np.isfinite(pairs).sum() * variance, 1e-12), 0, MOST_KEPT)
+        sd, deviates = max(np.sqrt(variance), MODEL_SD), self.ahead.normal("/".join(key), 1 + steps)
+        last = errors[self.picked, -1]
+        return lasting(np.where(np.isfinite(last), last, sd * deviates[:, 0]), sd, kept, deviates[:, 1:])
+
+    def _carried_on(self, series: int) -> Floats:
+        """One series of log availability, (replicates, years), from its last fitted year."""
+        was, first = self.was_available[self.picked, :, series], self.draws.iloc[0]
+        seen = np.flatnonzero(np.isfinite(was[0]))
+        if not len(seen):
+            return np.zeros((len(was), self.ahead.years))
+        silent = was.shape[1] - 1 - seen[-1]
+        deviates = self.ahead.normal(f"availability {series}", silent + self.ahead.years)
+        return lasting(was[:, seen[-1]], first.availability_sd, first.availability_rho, deviates)[:, silent:]
