@@ -10,8 +10,8 @@ from gigas.workflow.fingerprint import module_file, reach
 
 ORDER = (
     *("__init__", "arrays", "checksums", "errors", "location", "progress", "seeds"),
-    *("settings", "tables", "dynamics", "inference", "preparation", "models", "advice", "simulation", "report"),
-    *("interactive", "archive", "workflow", "api", "cli", "__main__"),
+    *("settings", "tables", "dynamics", "inference", "preparation", "models", "advice", "simulation", "management"),
+    *("report", "interactive", "archive", "workflow", "api", "cli", "__main__"),
 )
 MODULES = {".".join(file.relative_to(LIBRARY).with_suffix("").parts): file for file in LIBRARY.rglob("*.py")}
 

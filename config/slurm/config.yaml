@@ -41,6 +41,10 @@ set-resources:
   # The simulation test. A job of refits grows with its `batch`.
   refit_replicates: {mem_mb: 1500, runtime: 60}
   score_simulation_test: {runtime: 5}
+  # Harvest rules. Only a hockey stick, which fits a model in every year, needs this long.
+  tune_procedure: {mem_mb: 1500, runtime: 240}
+  run_procedure: {runtime: 10}
+  score_procedures: {runtime: 10}
 
 # Jobs of a few seconds share one submission.
 groups:
@@ -50,6 +54,10 @@ groups:
   diagnose_index_depletion: seasons
   sample_state_space: fits
   simulate_replicates: replicates
+  run_procedure: loops
+  observe_past: report
+  score_procedures: report
+  review_observations: report
   correlate_enso: report
   compare_landings: report
   compare_state_space: report
@@ -66,3 +74,4 @@ group-components:
   seasons: 10
   fits: 8
   replicates: 20
+  loops: 4

@@ -6,13 +6,16 @@ from fnmatch import fnmatchcase
 # - every `fitted` table, the hindcasts, the influence tables and `draws.nc`, which hold the data beside the fit;
 # - a depletion run's `areas`, since an area is often one fleet;
 # - a cohort run's `months` and `history_draws`, from which each fleet's monthly catch follows;
+# - the management procedures' `observed` data, and their `paths`, which are large and have the indices' own scale;
 # - a CPUE run's totals, grid, effects and parameters, which show a fleet's catch and grounds and can name its vessels.
 _TABLES = {
     "": "scorecard",
     "inputs": "files reading periods",
-    "changes": "previous data settings versions estimates trajectories advice",
+    "changes": "previous data settings versions estimates trajectories advice review",
     "truth": "parameters series",
     "simulation_test": "scores replicates",
+    "management": "performance by_year examples predictions advice tuning",
+    "management/tuning": "*",
     "enso": "phases monthly index",
     "cpue/*": "index checks candidates folds vif steps rows enso_correlation",
     "weights/*": "mean_weight length_weight checks",
@@ -27,7 +30,8 @@ _TABLES = {
     "state_space/*": "parameters checks stock annual prior_posterior traces models stock_draws",
     "cohort/*": "parameters checks stock fishing ages season rests_on models stock_draws",
     "projections": "summary steps",
-    "risk": "status status_by_weights kobe failed_checks decision largest_catch catch_by_weights influence",
+    "risk": "status status_by_weights kobe failed_checks decision decision_by_effort largest_catch catch_by_weights "
+    "influence",
 }
 _TABLES |= {
     f"diagnostics/{run}/{kind}": "checks" if kind in ("hindcast", "influence") else "table checks"

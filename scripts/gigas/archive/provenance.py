@@ -35,9 +35,10 @@ MAIN_PACKAGES = (
 def resolved_settings(assessment: Assessment) -> dict[str, Any]:
     """Every setting with its default filled in and each file under its label. They run beside those files.
 
-    `previous`, `archive` and `download` are left out, since they bear on no estimate.
+    `previous`, `management.in_force`, `archive` and `download` are left out, since they bear on no estimate.
     """
-    settings = assessment.model_dump(mode="json", exclude={"previous", "archive", "download"})
+    left_out: dict[str, Any] = dict.fromkeys(("previous", "archive", "download"), True) | {"management": {"in_force"}}
+    settings = assessment.model_dump(mode="json", exclude=left_out)
     return _relabel(settings, file_labels(assessment))
 
 

@@ -9,14 +9,17 @@ import zlib
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from io import StringIO
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from pydantic import ValidationError
 
 from gigas.archive.manifest import FORMAT_VERSION, MANIFEST, SETTINGS, Manifest, stays_inside
 from gigas.errors import InputError, Problem
 from gigas.settings.documents import parse_document
+from gigas.tables.results import read_result
 
 MAX_BYTES = 8 * 10**9
 MAX_ENTRIES = 100_000
@@ -33,6 +36,13 @@ class Archive:
     path: Path
     manifest: Manifest
     settings: dict[str, Any]
+
+    def table(self, result: str) -> pd.DataFrame | None:
+        """A packed result by its path, if there is one."""
+        if (entry := f"results/{result}") not in self.manifest.entries:
+            return None
+        with zipfile.ZipFile(self.path) as packed:
+            return read_result(StringIO(packed.read(entry).decode()))
 
     def unpack(self, part: str, folder: Path) -> None:
         """Write what is packed of `inputs` or `results` into a folder."""

@@ -1,7 +1,7 @@
 """What `fit` returns, and what its diagnostics and projections return."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,11 +12,13 @@ from gigas.errors import InputError, Problem
 from gigas.inference.checks import fit_warning
 from gigas.inference.refitting import DIAGNOSTICS, Subject
 from gigas.interactive.calling import one_thread
+from gigas.interactive.evaluating import evaluate_alone
 from gigas.interactive.projecting import project_alone
 from gigas.interactive.stages import Stage
 from gigas.interactive.summary import Summary, main_table
 from gigas.models.contract import Fitted, Inputs
 from gigas.settings.base import Settings
+from gigas.simulation.operating.fitted import Source
 from gigas.tables.store import Results
 
 if TYPE_CHECKING:
@@ -134,6 +136,23 @@ class Fit(Result):
         if COMBINED not in set(status.model):
             warning = f"{warning} The run has no weight, so there is no combined status and no advice.".strip()
         return Result(f"{self._title}, projections", tables, warning, self.simulated, drawn, sections)
+
+    def evaluate(self, **settings: Any) -> Result:
+        """Test harvest rules in closed loop, with this run as the reference operating model.
+
+        It takes the keys of `management`, with `robustness` cases by name and `interim_catch_t`. A procedure's `rule`
+        may be a function of the observations.
+        """
+        run = self._run
+        if not (world := run.stage.family.world):
+            fix = "fit a 'state_space' or 'cohort' run"
+            raise InputError(Problem(f"fit('{self.family}')", "this model cannot be an operating model", fix))
+        source = Source(world, run.settings, run.data, replace(run.inputs, earlier=run.inputs.earlier | self._drawn))
+        with one_thread():
+            found, facts = evaluate_alone(source, run.seed, self.warning, settings)
+        tables = found / "management" | Results.in_memory({"checks": self.checks})
+        title = f"{self._title}, harvest rules"
+        return Result(title, tables, self.warning, self.simulated, found | self._drawn, {"management": facts})
 
     def _diagnosis(self, kind: str, tables: Results) -> Result:
         folder, title = self._run.inputs.run, f"{self._title}, {kind.replace('_', '-')}"

@@ -9,6 +9,7 @@ import pandas as pd
 from gigas.advice.pooling import COMBINED
 from gigas.advice.projection import EVENTS
 from gigas.inference.checks import SEVERITY
+from gigas.management.metrics import MAIN
 from gigas.report.numbers import cell, chance
 from gigas.report.verdict import catch_advice, headline
 from gigas.tables.calendar import YEARS
@@ -30,6 +31,8 @@ def main_table(tables: Results, limits: Mapping[str, float]) -> tuple[str, pd.Da
         lead = f"{headline(status.iloc[0])} {catch_advice(largest, limits, years)}"
         risks = rows.filter([f"p_{event}" for event in EVENTS]).map(chance)
         return f"{lead} Chance of each event in any of those years", rows[["regime", "catch_t"]].join(risks)
+    if "performance" in tables:
+        return "Performance in simulated futures", tables["performance"][["operating_model", "procedure", *MAIN]]
     if name := next((name for name in ("index", "mean_weight") if name in tables), None):
         return f"The table '{name}'", tables[name]
     if "parameters" not in tables:

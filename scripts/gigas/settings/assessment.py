@@ -15,6 +15,7 @@ from gigas.settings.depletion import DepletionSettings
 from gigas.settings.download import DownloadSettings
 from gigas.settings.enso import EnsoSettings
 from gigas.settings.index_depletion import IndexDepletionSettings
+from gigas.settings.management import ManagementSettings, management_problems
 from gigas.settings.operating import OperatingModelSettings
 from gigas.settings.production import ProductionSettings
 from gigas.settings.simulation import SimulationTestSettings, simulation_problems
@@ -76,6 +77,8 @@ class Assessment(Settings):
     """Simulated stocks whose truth is known, by name."""
     simulation_test: SimulationTestSettings | None = None
     """Refits the assessment's runs to those stocks, and scores them."""
+    management: ManagementSettings | None = None
+    """Tests harvest rules in closed loop on those that are drawn from a run."""
     archive: ArchiveSettings = Field(default_factory=ArchiveSettings)
     """What `snakemake archive` packs."""
     download: DownloadSettings | None = None
@@ -134,7 +137,12 @@ class Assessment(Settings):
                 "projections need a model that estimates MSY. Fix: add 'production', 'state_space' or 'cohort'"
             )
         models = {run: own for run, own in self.runs.items() if run.partition("/")[0] not in PREPARATION}
-        if problems := list(simulation_problems(self.simulation_test, self.operating_models, models)):
+        problems = list(simulation_problems(self.simulation_test, self.operating_models, models))
+        if self.management:
+            problems += management_problems(self.management, self.operating_models, models)
+            if self.management.in_force and not self.previous:
+                problems.append("management.in_force names a procedure of last year's archive. Fix: add 'previous'")
+        if problems:
             raise ValueError("\n".join(problems))
         if self.truth and not self.simulated:
             raise ValueError("only a simulated fishery has a known truth. Fix: add 'simulated: true'")

@@ -102,13 +102,7 @@ def simulation_problems(
     test: SimulationTestSettings | None, models: Mapping[str, OperatingModelSettings], runs: Mapping[str, Any]
 ) -> Iterator[str]:
     """What does not fit together. `runs` are those of the model families, and hold every operating model's source."""
-    for name, model in models.items():
-        source = runs[model.source] if model.source else None
-        if source and model.more_warm_years and not model.cases.get("warm_size") and not _follows_enso(source):
-            yield (
-                f"operating_models.{name} has more warm years, and the stock of {model.source} is the same in them. "
-                "Fix: draw it from a run whose stock follows ENSO"
-            )
+    yield from case_problems(models, runs, "operating_models")
     for place, run in enumerate(test.runs if test else []):
         if run not in runs:
             fix = f"did you mean '{nearest(run, list(runs))}'?" if runs else "add a model to the assessment"
@@ -118,6 +112,16 @@ def simulation_problems(
         elif all(reasons := [obstacle(run, runs, model) for model in models.values()]):
             fix = "remove it, or add an operating model that suits it"
             yield f"simulation_test cannot test {run} on any operating model: {reasons[0]}. Fix: {fix}"
+
+
+def case_problems(models: Mapping[str, OperatingModelSettings], runs: Mapping[str, Any], place: str) -> Iterator[str]:
+    for name, model in models.items():
+        source = runs[model.source] if model.source else None
+        if source and model.more_warm_years and not model.cases.get("warm_size") and not _follows_enso(source):
+            yield (
+                f"{place}.{name} has more warm years, and the stock of {model.source} is the same in them. "
+                "Fix: draw it from a run whose stock follows ENSO"
+            )
 
 
 def _follows_enso(settings: Any) -> bool:

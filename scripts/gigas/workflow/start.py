@@ -40,5 +40,7 @@ def start_run(assessments: list[tuple[Assessment, str]]) -> None:
 
 def _state(assessment: Assessment, task: str) -> bytes:
     previous = file_checksum(assessment.previous) if assessment.previous else ""
-    simulated = assessment.model_dump_json(include={"seed", "operating_models", "simulation_test"})
+    simulated = assessment.model_dump_json(
+        include={"seed", "operating_models", "simulation_test", "management", "projections"}
+    )
     return hashlib.sha256((task + previous + simulated).encode()).digest()

@@ -3,6 +3,9 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from importlib import import_module
+from pathlib import Path
+
+import pandas as pd
 
 from gigas.archive.reading import open_archive
 from gigas.errors import attempt_all
@@ -13,6 +16,7 @@ from gigas.settings.uses import inputs_module
 from gigas.simulation.inputs import read_truth
 from gigas.simulation.testing.screening import screen
 from gigas.tables.store import Results
+from gigas.workflow.inputs.procedures import screen_procedures
 from gigas.workflow.inputs.reading import Read, read_tables
 
 
@@ -30,19 +34,23 @@ def check_assessments(assessments: Iterable[Assessment]) -> list[Read]:
 
 def _check_tables(assessment: Assessment) -> Read:
     """Each table alone and, once all are sound, whether landings and phases cover the years that models span."""
-    found, source = read_tables(assessment), assessment.landings
+    found = read_tables(assessment)
     enso = Results.in_memory(vars(label_phases(assessment.enso)) if assessment.enso else {}).under("enso")
     screen(assessment, enso)
-    if source is None:
-        return found
-    (landings,) = found.tables["landings"].values()
+    if assessment.landings:
+        (landings,) = found.tables["landings"].values()
+        _check_landings(assessment, enso, landings, assessment.landings.file)
+    screen_procedures(assessment, enso, found.tables)
+    return found
+
+
+def _check_landings(assessment: Assessment, enso: Results, landings: pd.DataFrame, file: Path) -> None:
     attempt_all(
         partial(
             import_module(inputs_module(run.partition("/")[0])).modelled_landings,
             own,
-            Inputs(run, enso, landings, source.file),
+            Inputs(run, enso, landings, file),
         )
         for run, own in assessment.runs.items()
         if own.takes_landings
     )
-    return found

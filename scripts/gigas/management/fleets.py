@@ -1,0 +1,99 @@
+"""How the fleets turn one year's advice into fishing, and what they report of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gigas.arrays import Bools, Floats
+from gigas.management.futures import Futures
+from gigas.models.worlds import WEIGHT, Fished, Key, Year
+
+_ROUNDS = 3  # in which a hyperstable catchability and the biomass that it depends on are brought to agree
+_LEAST = 1e-3  # of the recent biomass: catchability rises no further below it
+
+
+class Outcome(NamedTuple):
+    """A year, and where a quota could not be taken."""
+
+    fished: Fished
+    capped: Bools
+
+
+@dataclass(frozen=True)
+class Fleets:
+    """In the year with this `place` among those ahead. Advice, and what is reported, leave out any unreported part."""
+
+    futures: Futures
+    place: int
+    year: Year
+
+    def on_known_catch(self, catch_t: float, unknown: float) -> Fished:
+        """As in projections, the share of the year whose catch is `unknown` is fished at the last F."""
+        at_last_F = self._evenly(self.futures.world.last_F)
+        wanted_t = catch_t + unknown * at_last_F.catch_t.sum(axis=1)
+        return (
+            at_last_F
+            if unknown == 1
+            else self.year.taking(wanted_t, np.full(len(wanted_t), np.inf), at_last_F.F[:, :0])
+        )
+
+    def on_effort(self, effort: Floats) -> Outcome:
+        used = effort * self._excess(self.futures.scenario.loop.implementation.effort_sd)
+        return Outcome(self._settled(lambda rate: self._evenly(used * rate)), np.zeros(len(used), bool))
+
+    def on_quota(self, quota_t: Floats, before: Fished | None = None, steps: int = 0) -> Outcome:
+        """The first `steps` stay as they were fished `before`, and count against the quota."""
+        implementation = self.futures.scenario.loop.implementation
+        wanted_t = quota_t * self._excess(implementation.catch_sd)
+        so_far, taken_t = (before.F[:, :steps], before.catch_t[:, :steps]) if before else np.zeros((2, len(quota_t), 0))
+        left_t = np.maximum(wanted_t - taken_t.sum(axis=1), 0)
+        fished = self._settled(lambda rate: self.year.taking(left_t, implementation.effort_ceiling * rate, so_far))
+        return Outcome(fished, fished.catch_t.sum(axis=1) < 0.999 * wanted_t)
+
+    def catch_t(self, fished: Fished) -> Floats:
+        return fished.catch_t.sum(axis=1) * self._reported
+
+    def effort(self, fished: Fished) -> Floats:
+        """As a multiple of the recent effort."""
+        return fished.F.mean(axis=1) / self._rate(fished.biomass_t) * self._reported
+
+    def values(self, key: Key, fished: Fished) -> Floats:
+        """Of one series, (replicates, steps). They go on when the fishery is closed, as a survey's would."""
+        gauge, measured = self.futures.world.gauges[key], fished.measured[key]
+        bias = 1.0 if key[0] == WEIGHT else self._catchability(measured / gauge.recent[:, None])
+        return measured * bias * np.exp(gauge.errors[:, self.place])
+
+    def _evenly(self, F: Floats) -> Fished:
+        return self.year.at_rates(np.repeat(F[:, None], self.futures.world.steps_per_year, axis=1))
+
+    def _settled(self, fish: Callable[[Floats], Fished]) -> Fished:
+        """`fish` takes the F that the recent effort gives."""
+        fished = fish(self._rate(self.futures.world.recent_t))
+        for _ in range(_ROUNDS * (self.futures.scenario.case.hyperstability != 1)):
+            fished = fish(self._rate(fished.biomass_t))
+        return fished
+
+    def _rate(self, biomass_t: Floats) -> Floats:
+        world, implementation = self.futures.world, self.futures.scenario.loop.implementation
+        available = world.available[:, self.place] if implementation.availability else 1
+        return world.rate[:, self.place] * available * self._catchability(biomass_t / world.recent_t)
+
+    def _catchability(self, over_recent: Floats) -> Floats:
+        """The factor that creep and hyperstability give."""
+        case = self.futures.scenario.case
+        power = (case.hyperstability - 1) * bool(self._managed)
+        return (1 + case.creep) ** self._managed * np.maximum(over_recent, _LEAST) ** power
+
+    def _excess(self, sd: float) -> Floats:
+        """What is fished, over what is allowed."""
+        return np.exp(sd * self.futures.slips[:, self.place] - sd**2 / 2) / self._reported
+
+    @property
+    def _managed(self) -> int:
+        return int(self.futures.scenario.managed[self.place])
+
+    @property
+    def _reported(self) -> float:
+        return 1 - self.futures.scenario.case.unreported * bool(self._managed)

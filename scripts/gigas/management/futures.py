@@ -1,0 +1,123 @@
+"""An operating model's replicates, with all their random numbers drawn, so that every procedure meets the same."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from importlib import import_module
+
+import numpy as np
+import pandas as pd
+
+from gigas.advice.known import Known
+from gigas.arrays import Bools, Floats, Ints
+from gigas.management.record import Record
+from gigas.models.replicates import Chance
+from gigas.models.worlds import Ahead, World, drawn, lasting
+from gigas.settings.management import LoopSettings
+from gigas.settings.operating import RobustnessCase
+from gigas.simulation.operating.fitted import Source
+from gigas.tables.store import Results
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """One operating model. The `module` of its `source` is the family's `world`.
+
+    Years between the run's last and the first that is managed have their known catch. A robustness case starts with
+    the first managed year, because the run has already said what happened before.
+    """
+
+    source: Source
+    case: RobustnessCase
+    loop: LoopSettings
+    seed: int
+    interim_t: Mapping[int, float] = field(default_factory=dict)
+
+    @cached_property
+    def record(self) -> Record:
+        return Record(import_module(self.source.module).past(self.source.data), self.loop.recent_years)
+
+    @cached_property
+    def known(self) -> Known:
+        inputs = self.source.inputs
+        landings = inputs.landings if len(inputs.landings) else Known().landings
+        return Known(landings, inputs.earlier / "enso", self.interim_t)
+
+    @cached_property
+    def first_year(self) -> int:
+        return int(max([self.record.past.years[-1], *self.known.landings.year, *self.interim_t])) + 1
+
+    @cached_property
+    def years(self) -> Ints:
+        """All those after the run's last."""
+        return np.arange(self.record.past.years[-1] + 1, self.first_year + self.loop.years)
+
+    @property
+    def managed(self) -> Ints:
+        """For each of those, the number of managed years up to it."""
+        return np.maximum(self.years - self.first_year + 1, 0)
+
+    @property
+    def current_catch_t(self) -> float:
+        return self.loop.current_catch_t or self.record.recent_catch_t
+
+    def futures(self, numbers: range) -> "Futures | None":
+        """None if the run has no draws."""
+        case, chances = self.case, [Chance(self.seed, number) for number in numbers]
+        turns, more = (drawn(chances, part, lambda rng: rng.random(len(self.years))) for part in ("climate", "warmer"))
+        managed = self.managed > 0
+        warm = warm_years(self._phases, self.years, turns) | (managed & (more < case.more_warm_years))
+        ahead = Ahead(
+            chances,
+            warm,
+            np.where(managed & (self.managed <= case.weak_years), case.weak_recruitment, 1.0),
+            np.where(managed & warm, case.warm_size, 1.0),
+            self._phases.reindex(self.record.past.years, fill_value=False).to_numpy(bool),
+            self.record.recent,
+            self.known.steps,
+        )
+        world = import_module(self.source.module).world(self.source.data, self.source.settings, self._tables, ahead)
+        deviates = ahead.normal("implementation", 1 + len(self.years))
+        slips = lasting(deviates[:, 0], 1.0, self.loop.implementation.persistence, deviates[:, 1:])
+        return Futures(self, numbers, world, slips) if world else None
+
+    @cached_property
+    def _phases(self) -> pd.Series:
+        """Whether each year is warm, by year."""
+        enso = self.known.enso
+        return enso["phases"].set_index("year").regime == "warm" if "phases" in enso else pd.Series(dtype=bool)
+
+    @cached_property
+    def _tables(self) -> Results:
+        stored = self.source.inputs.earlier / self.source.inputs.run
+        return Results({name: cache(load) for name, load in stored.loaders.items()})
+
+
+@dataclass(frozen=True)
+class Futures:
+    """`slips` are the implementation errors in sds, (replicates, years)."""
+
+    scenario: Scenario
+    numbers: range
+    world: World
+    slips: Floats
+
+
+def warm_years(phases: pd.Series, years: Ints, chance: Floats) -> Bools:
+    """A year has its known phase. Any other is warm as often as past years were after a year like the one before it.
+
+    `phases` says by year whether it was warm, and `chance` is uniform, (replicates, years).
+    """
+    warm = np.zeros(chance.shape, bool)
+    if phases.empty:
+        return warm
+    pairs = pd.DataFrame({"before": phases.rename(lambda year: year + 1), "now": phases}).dropna().astype(bool)
+    after = np.array(
+        [(pairs.now[pairs.before == own].sum() + 0.5) / ((pairs.before == own).sum() + 1) for own in (False, True)]
+    )
+    earlier = phases[phases.index < years[0]].sort_index()
+    before = np.full(len(chance), bool(len(earlier) and earlier.iloc[-1]))
+    for place, year in enumerate(years):
+        warm[:, place] = phases[year] if year in phases.index else chance[:, place] < after[before.astype(int)]
+        before = warm[:, place]
+    return warm

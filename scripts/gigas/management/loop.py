@@ -1,0 +1,109 @@
+"""The closed loop: a procedure advises from the data, the fleets fish, the stock moves on, and new data arrive."""
+
+import numpy as np
+import pandas as pd
+
+from gigas.arrays import Floats
+from gigas.management.fleets import Fleets, Outcome
+from gigas.management.futures import Futures, Scenario
+from gigas.management.rules import Manager
+from gigas.management.season import fish_season
+from gigas.management.seen import Seen
+from gigas.models.worlds import WEIGHT, Fished, Key
+from gigas.settings.procedures import Procedure
+
+CLOSED_SHARE = 0.01
+"""A year is closed if its catch is under this share of MSY."""
+COLUMNS = [
+    *("replicate", "draw", "year", "managed", "advice", "catch_t", "effort", "B_over_Bmsy", "F_over_Fmsy"),
+    *("closed", "capped", "failed", "closed_months"),
+]
+
+
+def column_of(key: Key) -> str:
+    """That of a series' simulated values, which follow the COLUMNS."""
+    return ": ".join(key)
+
+
+def paths(scenario: Scenario, procedure: Procedure, numbers: range) -> pd.DataFrame:
+    """A row for each replicate and year, and none if the run has no draws."""
+    futures = scenario.futures(numbers)
+    return run_loop(futures, procedure) if futures else pd.DataFrame(columns=COLUMNS)
+
+
+def run_loop(futures: Futures, procedure: Procedure) -> pd.DataFrame:
+    """Where the rule fails, the last advice stays. The procedure must have passed `check_procedures`."""
+    scenario, world, count = futures.scenario, futures.world, len(futures.numbers)
+    current = scenario.loop.current_effort if procedure.on_effort else scenario.current_catch_t
+    manager, reports = Manager.of(procedure, scenario.record, current, scenario.seed), _Reports(scenario, count)
+    state, advice, last, years = world.start, np.full(count, current), np.full(count, current), []
+    for place, year in enumerate(scenario.years.tolist()):
+        fleets = Fleets(futures, place, world.year(place, state))
+        row: dict[str, object] = {"year": year, "managed": year >= scenario.first_year}
+        if year < scenario.first_year:
+            (known,) = scenario.known.steps(year, 1)
+            outcome = Outcome(fleets.on_known_catch(known.catch_t, known.unknown), np.zeros(count, bool))
+            catch_t = np.full(count, known.catch_t + known.unknown * scenario.record.recent_catch_t)
+            row |= {"advice": np.nan, "failed": False, "closed_months": 0.0}
+        else:
+            wanted = manager.advise(reports.seen(year, procedure.lag, last))
+            row |= {"failed": np.isnan(wanted), "advice": (advice := _allowed(scenario, procedure, wanted, advice))}
+            outcome, advice, row["closed_months"] = _fish(manager, fleets, advice, last)
+            last, catch_t = np.where(advice > 0, advice, last), fleets.catch_t(outcome.fished)
+        years.append(row | _results(fleets, outcome) | reports.add(fleets, outcome.fished, catch_t))
+        state = outcome.fished.end
+    table = {"replicate": np.repeat(futures.numbers, len(years)), "draw": np.repeat(world.draws + 1, len(years))}
+    table |= {
+        name: np.column_stack([np.broadcast_to(np.asarray(own[name]), count) for own in years]).ravel()
+        for name in years[0]
+    }
+    return pd.DataFrame(table)[[*COLUMNS, *map(column_of, scenario.record.observed)]]
+
+
+def _allowed(scenario: Scenario, procedure: Procedure, wanted: Floats, before: Floats) -> Floats:
+    advice = np.where(np.isnan(wanted), before, wanted)
+    if procedure.on_effort and procedure.kind != "constant_effort":
+        return np.minimum(advice, scenario.loop.implementation.effort_ceiling)
+    return advice
+
+
+def _fish(manager: Manager, fleets: Fleets, advice: Floats, last: Floats) -> tuple[Outcome, Floats, Floats | float]:
+    """The year, the advice at its end, and the months for which it was closed early."""
+    if manager.procedure.kind == "in_season":
+        return fish_season(manager, fleets, advice, last)
+    return (fleets.on_effort if manager.procedure.on_effort else fleets.on_quota)(advice), advice, 0.0
+
+
+def _results(fleets: Fleets, outcome: Outcome) -> dict[str, object]:
+    fished, catch_t = outcome.fished, fleets.catch_t(outcome.fished)
+    status = {"B_over_Bmsy": fished.B_over_Bmsy, "F_over_Fmsy": fished.F_over_Fmsy}
+    closed = catch_t < CLOSED_SHARE * fleets.futures.world.msy_t
+    return {"catch_t": catch_t, "effort": fleets.effort(fished), **status, "closed": closed, "capped": outcome.capped}
+
+
+class _Reports:
+    """The real data, and then each replicate's own."""
+
+    def __init__(self, scenario: Scenario, count: int) -> None:
+        self.scenario, self.record = scenario, scenario.record
+        self.catch_t = np.tile(self.record.past.catch_t, (count, 1))
+        self.series = {key: np.tile(self.record.yearly(key), (count, 1)) for key in self.record.observed}
+
+    def add(self, fleets: Fleets, fished: Fished, catch_t: Floats) -> dict[str, object]:
+        """One more year. Gives its values by their columns."""
+        new = {key: self.record.yearly(key, fleets.values(key, fished)) for key in self.series}
+        self.catch_t = np.column_stack([self.catch_t, catch_t])
+        self.series = {key: np.column_stack([own, new[key]]) for key, own in self.series.items()}
+        return {column_of(key): values for key, values in new.items()}
+
+    def seen(self, year: int, lag: int, last: Floats) -> Seen:
+        """The first advice is next year's real one, so it has only the real data."""
+        real, first = self.record.past.years, year == self.scenario.first_year
+        years = np.arange(real[0], min(year - lag, real[-1] if first else year) + 1)
+        catch_t, series = (
+            self.catch_t[:, : len(years)],
+            {key: own[:, : len(years)].copy() for key, own in self.series.items()},
+        )
+        weight_kg = next((own for key, own in series.items() if key[0] == WEIGHT), np.full(catch_t.shape, np.nan))
+        indices = {name: series[key] for name, key in self.record.indices.items()}
+        return Seen(year, first, years, catch_t.copy(), indices, weight_kg, last.copy())

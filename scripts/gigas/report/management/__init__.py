@@ -1,0 +1,1 @@
+"""The parts of the report's section on harvest rules."""

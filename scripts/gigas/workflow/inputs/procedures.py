@@ -1,0 +1,73 @@
+"""Before any job, whether each operating model's real data hold what the management procedures need."""
+
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+
+from gigas.archive.reading import open_archive
+from gigas.errors import InputError, Problem, attempt_all
+from gigas.management.futures import Scenario
+from gigas.management.review import PREDICTIONS
+from gigas.management.screening import PLACE, check_procedures, unknown_names
+from gigas.models.contract import Inputs
+from gigas.models.registry import family_of
+from gigas.preparation.database.submissions import read_submissions
+from gigas.settings.assessment import Assessment
+from gigas.settings.base import nearest
+from gigas.settings.links import FromCpue
+from gigas.settings.management import ManagementSettings, obstacle
+from gigas.settings.operating import OperatingModelSettings
+from gigas.settings.uses import inputs_module
+from gigas.simulation.operating.fitted import Source
+from gigas.tables.account import collecting
+from gigas.tables.store import Results
+from gigas.workflow.inputs.reading import Tables
+
+
+def screen_procedures(assessment: Assessment, enso: Results, tables: Tables) -> None:
+    """Raises InputError. Of a run that reads a CPUE run or the database, only the names are known yet."""
+    if not (settings := assessment.management):
+        return
+    models = {own.source: own for own in settings.models(assessment.operating_models).values()}.values()
+    with collecting():
+        checks = [partial(_screen, assessment, settings, own, enso, tables) for own in models]
+        attempt_all([*checks, partial(_check_in_force, assessment, settings)])
+
+
+def _screen(
+    assessment: Assessment, settings: ManagementSettings, model: OperatingModelSettings, enso: Results, tables: Tables
+) -> None:
+    run = str(model.source)
+    own, family = assessment.runs[run], family_of(run)
+    procedures = {name: procedure for name, procedure in settings.procedures.items() if not obstacle(procedure, own)}
+    names = [source.cpue for source in own.indices if isinstance(source, FromCpue)]
+    if assessment.database and "database" in own.needs():
+        names += [*read_submissions(assessment.database).fleet, *assessment.database.fleets]
+    if not names:
+        inputs = Inputs.of(run, enso, assessment.landings if own.takes_landings else None)
+        source = Source(str(family.world), own, import_module(inputs_module(family.name)).prepare(own, inputs), inputs)
+        interim_t = assessment.projections.interim_catch_t if assessment.projections else {}
+        check_procedures(Scenario(source, model, settings.loop, 0, interim_t), procedures, assessment.name, PLACE)
+        return
+    for table in tables[run.replace("/", ".")].values():
+        names += [*table.get("index", []), *table.get("fleet", [])]
+    problems = [
+        replace(problem, file=assessment.name, place=f"{PLACE}.{name}")
+        for name, procedure in procedures.items()
+        for problem in unknown_names(procedure, run, dict.fromkeys(names))
+    ]
+    if problems:
+        raise InputError(*problems)
+
+
+def _check_in_force(assessment: Assessment, settings: ManagementSettings) -> None:
+    if not (settings.in_force and assessment.previous):
+        return
+    predictions = open_archive(assessment.previous).table(PREDICTIONS)
+    names = [] if predictions is None else list(predictions.procedure.unique())
+    if settings.in_force not in names:
+        fix = f"did you mean '{nearest(settings.in_force, names)}'?" if names else "remove it"
+        cause = f"{assessment.previous.name} has no predictions for this procedure"
+        raise InputError(
+            Problem(assessment.name, cause, fix, value=settings.in_force, place="setting management.in_force")
+        )
