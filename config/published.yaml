@@ -39,4 +39,23 @@ state_space:
 
 projections:
   years: 2
-  f_multipliers: [0.75, 1, 1.25, 1.5]
+  f_multipliers: [0.5, 0.75, 0.85, 1, 1.25, 1.5]
+
+# Futures of the base run, and of stocks that differ from it in ways that these data cannot rule out.
+operating_models:
+  reference: {from: state_space/base}
+  creep: {from: state_space/base, creep: 0.02}
+  hyperstable: {from: state_space/base, hyperstability: 0.7}
+  weak_years: {from: state_space/base, weak_recruitment: 0.6}
+
+# Examples of harvest rules. No member has proposed them.
+management:
+  years: 20
+  replicates: 500
+  procedures:
+    today: {rule: constant_effort}
+    cut_15: {rule: constant_effort, multiplier: 0.85} # the size of SPRFMO's cut in vessels and tonnage for 2026
+    quota: {rule: constant_catch, catch_t: 600000} # about the catch of 2024
+    index_quota: {rule: index_ratio, tune: {p_green: 0.6}}
+    # Tuned above the usual 0.6, to leave a margin for creep.
+    index_effort: {rule: index_target, sets: effort, gain: 0.5, tune: {p_green: 0.8}}
