@@ -16,6 +16,7 @@ def test_the_examples_run(tmp_path, monkeypatch, capsys):
     assert names["outlook"].tables["decision"].last_year.max() == 2023
     assert names["production"].simulated and len(names["production"].tables["hypotheses"]) == 4
     assert names["season"].warning == "" and names["run"].draws["posterior"].K.shape[0] == 4
+    assert names["rules"].tables["performance"].catch_change.gt(0).tolist() == [True] * 4
     assert "landings 0 the value is negative" in capsys.readouterr().out
 
 

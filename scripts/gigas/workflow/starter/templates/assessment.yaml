@@ -74,6 +74,13 @@ projections:
 #   replicates: 20
 #   on_request: true  # it waits for `snakemake simulation_test`
 
+## Harvest rules, tried in closed loop on the operating models above that have a `from`.
+# management:
+#   procedures:
+#     cut: {rule: constant_effort, multiplier: 0.85}  # of the recent effort
+#     trend: {rule: index_ratio, max_rise: 0.2, max_fall: 0.2}
+#     tuned: {rule: index_target, sets: effort, gain: 0.5, tune: {p_green: 0.6}}
+
 ## What `snakemake archive` packs beside the report, figures and aggregated tables.
 # archive:
 #   inputs: false  # the raw files
