@@ -146,8 +146,9 @@ def test_report_has_the_scorecard_and_the_decision_table(page, folder, name):
 def test_report_says_what_it_is(page, name):
     notices = " ".join(each(page, "#summary .notice", "e.innerText")).lower()
     assert ("not official advice" if name == "published" else "simulated data") in notices
-    labelled = each(page, "caption, figcaption", "e.innerText.includes('Simulated data')")
-    assert set(labelled) == {name != "published"}
+    labelled = "e.innerText.includes('Simulated data')"
+    assert set(each(page, "section:not(#management) :is(caption, figcaption)", labelled)) == {name != "published"}
+    assert each(page, "#management figcaption", labelled) == [True] * 3 * (name == "published")
 
 
 def test_report_prints_to_pdf(page):

@@ -39,6 +39,10 @@ class Blocks:
     def text(self, text: str) -> None:
         self.blocks.append({"kind": "text", "text": text})
 
+    def closing(self, text: str) -> None:
+        """A paragraph of the summary that follows the failed checks, so that it never pushes them off the screen."""
+        self.blocks.append({"kind": "text", "text": text, "closing": True})
+
     def lead(self, text: str) -> None:
         """A conclusion, in larger type."""
         self.blocks.append({"kind": "lead", "text": text})

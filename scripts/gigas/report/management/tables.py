@@ -7,7 +7,7 @@ import pandas as pd
 
 from gigas.management.tuning import Outcome
 from gigas.report.management.verdict import Verdict
-from gigas.report.management.words import model_in_words, named, rule_in_words, tonnes, tuning_in_words
+from gigas.report.management.words import change, model_in_words, named, rule_in_words, tonnes, tuning_in_words
 from gigas.report.numbers import chance, number, percent, with_range
 from gigas.report.section import Section
 from gigas.tables.calendar import YEARS
@@ -55,10 +55,7 @@ def show_advice(section: Section, tables: Results, verdict: Verdict, recent_t: f
 
 
 def _change_in_effort(row: Any, current: float) -> str:
-    changes = (effort / current - 1 for effort in (row.effort, row.effort_lower, row.effort_upper))
-    middle, lower, upper = (
-        "0%" if abs(change) < 0.005 else f"{change:+.0%}".replace("-", "\N{MINUS SIGN}") for change in changes
-    )
+    middle, lower, upper = (change(own / current - 1) for own in (row.effort, row.effort_lower, row.effort_upper))
     return middle if lower == upper else f"{middle} ({lower}\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}{upper})"
 
 

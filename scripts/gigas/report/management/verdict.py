@@ -18,26 +18,27 @@ class Verdict:
         self.tried = self.rows.dropna(subset="p_green")
         self.reference = self.tried[self.tried.operating_model == self.models[0]].set_index("procedure")
         everywhere = self.rows.groupby("procedure", sort=False).meets.all()
-        self.passing = list(everywhere.index[everywhere])
+        self.passing, self.years = list(everywhere.index[everywhere]), facts["years"]
+        self.best = self.reference.mean_catch_t[self.passing].idxmax() if self.passing else None
 
     def headline(self) -> str:
         counted = {1: "the one operating model", 2: "both operating models"}
         where = counted.get(len(self.models), f"all {len(self.models)} operating models")
         if not self.passing:
             return f"No procedure meets the limits in {where}."
-        best = self.reference.mean_catch_t[self.passing].idxmax()
         if len(self.passing) == 1:
-            return f"{named(best)} meets the limits in {where}. It gives {self._cost(best)}"
-        most = f"Of these, {named(best)} gives the most: {self._cost(best)}"
+            return f"{named(self.best)} meets the limits in {where}. It gives {self._cost(self.best)}"
+        most = f"Of these, {named(self.best)} gives the most: {self._cost(self.best)}"
         return f"{named(*self.passing)} meet the limits in {where}. {most}"
 
     def _cost(self, name: object) -> str:
         """In the reference."""
         catches = self.reference.mean_catch_t
         own_t, most = float(catches.loc[[name]].item()), catches.idxmax()
+        mean = f"a mean catch of {tonnes(own_t)} over {self.years} years"
         if catches[most] <= own_t:
-            return f"{tonnes(own_t)} a year{', and no other procedure gives more' * (len(catches) > 1)}."
-        return f"{tonnes(own_t)} a year, which is {percent(1 - own_t / catches[most])} less than {named(most)} gives."
+            return f"{mean}{', and no other procedure gives more' * (len(catches) > 1)}."
+        return f"{mean}, which is {percent(1 - own_t / catches[most])} less than {named(most)} gives."
 
     def details(self) -> Iterator[str]:
         yield from self._near_misses()

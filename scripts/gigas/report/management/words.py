@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import pandas as pd
+
 from gigas.management.tuning import Outcome
 from gigas.report.numbers import chance, number
 from gigas.tables.calendar import MONTH_NAMES
 
-_TARGETS = {"p_green": "a {:g}% chance of a healthy stock", "risk_blim": "a risk of {:g}%"}
+_TARGETS = {"p_green": "{:g}% for the chance of a healthy stock", "risk_blim": "{:g}% for the risk"}
 _CASES = {
     "creep": "the fleets' efficiency changes by {creep:+.1%} a year",
     "hyperstability": "CPUE and indices follow biomass to the power {hyperstability:g}",
@@ -30,6 +32,18 @@ def named(*names: object) -> str:
 
 def tonnes(catch_t: float) -> str:
     return f"{number(catch_t) if catch_t else 0}\N{NO-BREAK SPACE}t"
+
+
+def change(share: float) -> str:
+    return "0%" if abs(share) < 0.005 else f"{share:+.0%}".replace("-", "\N{MINUS SIGN}")
+
+
+def advice_in_words(row: pd.Series) -> str:
+    """From a row of `advice.csv`. The mean catch of many years must not be taken for next year's."""
+    catch, effort = tonnes(row.catch_t), change(row.change_in_effort)
+    if row.sets == "effort":
+        return f"Its advice for {row.year} is a change in effort of {effort}, for a catch of about {catch}."
+    return f"Its advice for {row.year} is a quota of {catch}, for a change in effort of about {effort}."
 
 
 def model_in_words(model: Mapping[str, Any]) -> str:

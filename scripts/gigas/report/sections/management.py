@@ -9,6 +9,7 @@ from gigas.report.figures.management import kobe_shares, trade_offs, trajectorie
 from gigas.report.management.review import show_review
 from gigas.report.management.tables import show_advice, show_performance
 from gigas.report.management.verdict import Verdict
+from gigas.report.management.words import advice_in_words
 from gigas.report.section import Section
 from gigas.tables.calendar import YEARS
 from gigas.tables.store import Results
@@ -33,8 +34,11 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
         section.lead("No procedure could be tried, because the run behind the reference operating model gave no draws.")
         return
     _limits(section, verdict, tables["by_year"].year, catches.year[catches.recent])
-    section.lead(verdict.headline())
-    section.summary.text(f"Harvest rules were tried in simulated futures. {verdict.headline()}")
+    headline = verdict.headline()
+    if verdict.best is not None:
+        headline += f" {advice_in_words(tables['advice'].set_index('procedure').loc[verdict.best])}"
+    section.lead(headline)
+    section.summary.closing(f"Harvest rules were tried in simulated futures. {headline}")
     if details := " ".join(verdict.details()):
         section.text(details)
     if "changes/review" in results:
