@@ -154,3 +154,10 @@ def test_any_loop_keeps_its_limits_and_stays_finite(seed):
         ).all()
     if not rule.on_effort and case["hyperstability"] == 1:
         assert scores["effort"].max() <= 3 * (1 + 1e-9)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_stock_that_is_fished_out_keeps_its_indices():
+    own = scenario(source_of("robust"), {"hyperstability": 0.3}, years=50)
+    rows = run(own, "index_target", 6, sets="effort", multiplier=100, gain=0)
+    assert 0 < rows.filter(like="index: ").to_numpy().min() < 1e-20

@@ -149,3 +149,10 @@ def test_a_cohort_run_needs_no_landings():
     loop = {"replicates": 4, "years": 3, "implementation": {"effort_sd": 0, "availability": False}}
     examples = run.evaluate(procedures=procedures, **loop).tables["examples"].query("procedure == 'today'")
     assert examples.groupby("replicate").F_over_Fmsy.pct_change().dropna().to_numpy() == pytest.approx(0.05)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("catch_t", [0, 500_000])
+def test_the_figures_lay_out_with_one_operating_model(catch_t):
+    found = fitted("robust").evaluate(procedures={"a": {"rule": "constant_catch", "catch_t": catch_t}}, replicates=4)
+    assert list(found.figures) == ["trade_offs", "kobe_shares", "trajectories"]

@@ -80,6 +80,12 @@ def test_a_year_that_lacks_some_months_stands_for_all():
     assert yearly / yearly[0] == pytest.approx([1, 3, 5])
 
 
+def test_a_short_season_is_monthly_and_a_quarterly_index_is_not():
+    months = {"short": [2, 3, 4], "quarterly": [1, 4, 7, 10], "annual": [5]}
+    series = {(INDEX, name): np.where(np.isin(range(12), own), np.ones((3, 1)), np.nan) for name, own in months.items()}
+    assert list(Record(Past(np.arange(3), np.ones(3, bool), np.ones(3), series), 3).monthly) == ["short"]
+
+
 def verdict(**procedures):
     """Each has its catch, and its risk in the reference and with creep."""
     rows = [

@@ -12,6 +12,7 @@ from gigas.models.worlds import WEIGHT, Fished, Key, Year
 
 _ROUNDS = 3  # in which a hyperstable catchability and the biomass that it depends on are brought to agree
 _LEAST = 1e-3  # of the recent biomass: catchability rises no further below it
+_GONE = 1e-30  # of what a series recently measured: it falls no further, so that it keeps a logarithm
 
 
 class Outcome(NamedTuple):
@@ -63,7 +64,7 @@ class Fleets:
         """Of one series, (replicates, steps). They go on when the fishery is closed, as a survey's would."""
         gauge, measured = self.futures.world.gauges[key], fished.measured[key]
         bias = 1.0 if key[0] == WEIGHT else self._catchability(measured / gauge.recent[:, None])
-        return measured * bias * np.exp(gauge.errors[:, self.place])
+        return np.maximum(measured, _GONE * gauge.recent[:, None]) * bias * np.exp(gauge.errors[:, self.place])
 
     def _evenly(self, F: Floats) -> Fished:
         return self.year.at_rates(np.repeat(F[:, None], self.futures.world.steps_per_year, axis=1))

@@ -35,9 +35,10 @@ class Record:
 
     @cached_property
     def monthly(self) -> dict[str, Key]:
-        """Those that are by month, or of which there is one by month under the same name."""
+        """Those that are by month, however short their season: they have values in two months in a row."""
         every = [*self._named(INDEX).items(), *self._named(CPUE).items()]
-        return {name: key for name, key in every if np.isfinite(self._seasons[key]).sum() > MONTHS // 3}
+        in_a_row = {key: np.isfinite(np.diff(own)).any() and len(own) == MONTHS for key, own in self._seasons.items()}
+        return {name: key for name, key in every if in_a_row[key]}
 
     @cached_property
     def observed(self) -> list[Key]:

@@ -45,7 +45,8 @@ def trade_offs(performance: pd.DataFrame, reference: str, limits: dict[str, floa
     divisor, unit = scaled(performance.mean_catch_t.max(), "t")
     marks, looks = [], cycle(product("osD^", PALETTE))
     for (_, rows), (marker, colour) in zip(performance.groupby("procedure", sort=False), looks, strict=False):
-        look: dict[str, Any] = {"marker": marker, "color": colour, "linestyle": ""}
+        # An unclipped line without points would collapse the layout.
+        look: dict[str, Any] = {"marker": marker, "color": colour, "linestyle": "", "in_layout": False}
         main, others = rows[rows.operating_model == reference], rows[rows.operating_model != reference]
         for axes, metric in zip(grid, _TRADED, strict=True):
             for (_, start), (_, end) in product(main.iterrows(), others.iterrows()):
@@ -59,7 +60,7 @@ def trade_offs(performance: pd.DataFrame, reference: str, limits: dict[str, floa
         if metric in limits:
             axes.axhspan(limits[metric], metric == "risk_blim", color=GREY, alpha=0.13, linewidth=0)
             top = 1 if metric == "p_green" else min(top, 1)
-        axes.set(title=title, xlim=(0, None), ylim=(0, top))
+        axes.set(title=title, xlim=(0, 1.08 * performance.mean_catch_t.max() / divisor or 1), ylim=(0, top))
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0 if top > 0.06 else 1))
     grid[1].set_xlabel(f"Mean yearly catch ({unit})")
     figure.legend(marks, list(performance.procedure.unique()), loc="outside lower center", ncols=5)
