@@ -56,3 +56,11 @@ def test_an_archive_leaves_out_the_members_rows(case):
     with zipfile.ZipFile(archive) as packed:
         names = set(packed.namelist())
     assert "results/cohort/base/stock.csv" in names and "results/cohort/base/fitted.csv" not in names
+
+
+def test_a_cohort_run_gives_advice_without_landings(tmp_path):
+    rows = pd.read_csv(DATA / "monthly.csv", comment="#").query("year > 2018")
+    case = Workspace(tmp_path, diagnostics="none", cohort={"own": {"file": "monthly.csv"}}, projections={"years": 1})
+    rows.to_csv(case.folder / "monthly.csv", index=False)
+    case.run("risk/decision.csv")
+    assert set(case.table("risk/decision.csv").first_year) == {2025}

@@ -13,7 +13,8 @@ from gigas.workflow.job import Job
 def ensemble_of(job: Job) -> Ensemble:
     values, earlier = job.values, job.earlier
     interim_t = {int(year): catch_t for year, catch_t in values["interim_t"].items()}
-    known = Known(read_landings(job.settings(TableSource, "landings")), earlier / "enso", interim_t)
+    landings = job.optional(TableSource, "landings")  # a cohort run needs none
+    known = Known(read_landings(landings) if landings else Known().landings, earlier / "enso", interim_t)
     weighting = job.settings(Weighting, "weighting")
     return gather_models(earlier, values["runs"], values["sensitivities"], weighting, known, values["seed"])
 
