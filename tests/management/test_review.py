@@ -100,17 +100,17 @@ def verdict(**procedures):
 
 
 def test_the_verdict_names_what_holds_everywhere_and_its_cost():
-    assert verdict(a=(600, 0, 0), b=(750, 0.01, 0.045), c=(1000, 0.01, 0.9), d=(900, 0, np.nan)) == (
-        "‘a’ and ‘b’ meet the limits in both operating models. Of these, ‘b’ gives the most: a mean catch of 750 t "
-        "over 20 years, which is 25% less than ‘c’ gives. ‘c’ meets them in the reference, but not in creep. ‘d’ "
+    assert verdict(a=(600, 0, 0), b=(750, 0.01, 0.045), c=(1000, 0.01, 0.9), d=(900, 0.045, np.nan)) == (
+        "‘a’ and ‘b’ meet the limits in both operating models. Of these, ‘b’ gives the most: a mean yearly catch of "
+        "750 t over 20 years, which is 25% less than ‘c’ gives. ‘c’ meets them in the reference, but not in creep. ‘d’ "
         "meets them in the reference, but was not tried on creep. For ‘b’, other random numbers could change the "
         "answer: use more replicates."
     )
     assert verdict(a=(600, 0.1, 0.2), b=(500, 0.6, 0.7)) == (
         "No procedure meets the limits in both operating models. None meets them even in the reference. ‘a’ has the "
-        "least risk. At worst, its risk is 20% and its chance of a healthy stock 70%. It gives a mean catch of 600 t "
-        "over 20 years, and no other procedure gives more. With ‘a’, the risk is over its limit only in the first half "
-        "of the years."
+        "least risk. At worst, its risk is 20% and its chance of a healthy stock 70%. It gives a mean yearly catch of "
+        "600 t over 20 years, and no other procedure gives more. With ‘a’, the risk is over its limit only in the "
+        "first half of the years."
     )
 
 

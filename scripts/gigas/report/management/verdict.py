@@ -35,7 +35,7 @@ class Verdict:
         """In the reference."""
         catches = self.reference.mean_catch_t
         own_t, most = float(catches.loc[[name]].item()), catches.idxmax()
-        mean = f"a mean catch of {tonnes(own_t)} over {self.years} years"
+        mean = f"a mean yearly catch of {tonnes(own_t)} over {self.years} years"
         if catches[most] <= own_t:
             return f"{mean}{', and no other procedure gives more' * (len(catches) > 1)}."
         return f"{mean}, which is {percent(1 - own_t / catches[most])} less than {named(most)} gives."
@@ -68,7 +68,7 @@ class Verdict:
 
     def _undecided(self) -> pd.Index:
         """Procedures that pass or fail as a whole by less than two standard errors."""
-        rows, outcomes = self.tried, []
+        rows, outcomes = self.rows, []
         for shift in (-2, 2):
             risk, green = rows.risk_blim + shift * rows.risk_blim_se, rows.p_green - shift * rows.p_green_se
             outcomes.append(

@@ -29,7 +29,9 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
         "the stock and the fleets behave. The results compare the procedures, and are not forecasts."
     )
     section.warning(facts.get("notice") or "")
-    _doubts(section, results, performance, facts)
+    doubts = _doubts(results, performance, facts)
+    for run, warning in doubts.items():
+        section.warning(f"The futures are drawn from {run}, and are no better than that run. {warning}")
     if verdict.reference.empty:
         section.lead("No procedure could be tried, because the run behind the reference operating model gave no draws.")
         return
@@ -38,7 +40,8 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     if verdict.best is not None:
         headline += f" {advice_in_words(tables['advice'].set_index('procedure').loc[verdict.best])}"
     section.lead(headline)
-    section.summary.closing(f"Harvest rules were tried in simulated futures. {headline}")
+    caution = "".join(f" Treat this with caution, because it rests on {run}. {own}" for run, own in doubts.items())
+    section.summary.closing(f"Harvest rules were tried in simulated futures. {headline}{caution}")
     if details := " ".join(verdict.details()):
         section.text(details)
     if "changes/review" in results:
@@ -58,15 +61,13 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     _assumptions(section, facts["implementation"])
 
 
-def _doubts(section: Section, results: Results, performance: pd.DataFrame, facts: dict[str, Any]) -> None:
-    """The status table adds the diagnostics that a run failed."""
+def _doubts(results: Results, performance: pd.DataFrame, facts: dict[str, Any]) -> dict[str, str]:
+    """By run. The status table adds the diagnostics that a run failed."""
     warnings = performance.groupby("operating_model").warning.first()
     by_run = {own["from"]: warnings[name] for name, own in facts["models"].items()}
     if "risk/status" in results:
         by_run |= results["risk/status"].set_index("model").warning.reindex(list(by_run)).dropna().to_dict()
-    for run, warning in by_run.items():
-        if pd.notna(warning):
-            section.warning(f"The futures are drawn from {run}, and are no better than that run. {warning}")
+    return {run: warning for run, warning in by_run.items() if pd.notna(warning) and warning}
 
 
 def _limits(section: Section, verdict: Verdict, years: pd.Series, recent: pd.Series) -> None:
