@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Run the example through a real single-node SLURM with the profile in config/slurm.
+# Run the example and three harvest rules through a real single-node SLURM with the profile in config/slurm.
 #
 #   sudo tests/cluster/run_on_slurm.sh [none|standard|full]     # the level of diagnostics; default: none
 #
@@ -78,6 +78,16 @@ sinfo --version
 "$python" -m gigas init --example "$scratch/work" >/dev/null
 cd "$scratch/work"
 sed -i "s/^diagnostics: standard/diagnostics: ${1:-none}/" assessment.yaml
+cat >>assessment.yaml <<RULES
+operating_models: {reference: {from: state_space/annual}}
+management:
+  years: 5
+  replicates: 1000
+  procedures:
+    today: {rule: constant_effort}
+    tuned: {rule: index_ratio, tune: {p_green: 0.6}}
+    refit: {rule: hockey_stick, replicates: 20}
+RULES
 # This cluster has no accounting database, so `sacct` cannot tell how a job ended.
 "$python" -m snakemake archive --profile config/slurm --slurm-status-command squeue \
     --slurm-init-seconds-before-status-checks 5
