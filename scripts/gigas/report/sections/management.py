@@ -44,6 +44,11 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.summary.closing(f"Harvest rules were tried in simulated futures. {headline}{caution}")
     if details := " ".join(verdict.details()):
         section.text(details)
+    if facts["models"][reference]["from"].startswith("state_space/"):
+        section.text(
+            "The reference is a production model. In tests on simulated squid, such a model overstated the chance of "
+            "a healthy stock where fishing had been heavy, so leave a margin."
+        )
     if "changes/review" in results:
         show_review(section, results["changes/review"])
     show_advice(section, tables, verdict, catches.value[catches.recent].mean(), facts)
