@@ -149,6 +149,7 @@ def test_a_cohort_run_needs_no_landings():
     loop = {"replicates": 4, "years": 3, "implementation": {"effort_sd": 0, "availability": False}}
     examples = run.evaluate(procedures=procedures, **loop).tables["examples"].query("procedure == 'today'")
     assert examples.groupby("replicate").F_over_Fmsy.pct_change().dropna().to_numpy() == pytest.approx(0.05)
+    assert set(run.project(years=1).tables["decision"].first_year) == {2025}
 
 
 @pytest.mark.filterwarnings("error")

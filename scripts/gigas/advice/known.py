@@ -14,6 +14,7 @@ from gigas.models.stocks import KnownStep, Stock
 from gigas.preparation.enso.steps import at_step
 from gigas.settings.tables import Step
 from gigas.tables.calendar import STEPS_PER_YEAR, YEARS, step_of
+from gigas.tables.standard import no_landings
 from gigas.tables.store import Results
 
 MONTHS = 12
@@ -25,7 +26,7 @@ _STEPS: dict[int, Step] = {1: "year", 4: "quarter", 12: "month"}
 class Known:
     """`enso` holds that stage's tables, if there are any, and `interim_t` the whole catches that the user states."""
 
-    landings: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["year", "catch_t"]))
+    landings: pd.DataFrame = field(default_factory=no_landings)
     enso: Results = field(default_factory=Results)
     interim_t: Mapping[int, float] = field(default_factory=dict)
 

@@ -40,8 +40,7 @@ class Scenario:
     @cached_property
     def known(self) -> Known:
         inputs = self.source.inputs
-        landings = inputs.landings if len(inputs.landings) else Known().landings
-        return Known(landings, inputs.earlier / "enso", self.interim_t)
+        return Known(inputs.landings, inputs.earlier / "enso", self.interim_t)
 
     @cached_property
     def first_year(self) -> int:

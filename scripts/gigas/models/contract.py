@@ -17,7 +17,7 @@ import pandas as pd
 from gigas.inference.refitting import Subject
 from gigas.settings.base import Settings
 from gigas.settings.tables import TableSource
-from gigas.tables.standard import read_landings
+from gigas.tables.standard import no_landings, read_landings
 from gigas.tables.store import Results
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class Inputs:
 
     run: str = ""
     earlier: Results = field(default_factory=Results)
-    landings: pd.DataFrame = field(default_factory=pd.DataFrame)
+    landings: pd.DataFrame = field(default_factory=no_landings)
     landings_file: Path = Path("landings")
 
     @classmethod

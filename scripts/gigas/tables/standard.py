@@ -19,6 +19,11 @@ _LABELS = ("member", "gear", "area", "effort_unit")
 AMOUNTS = ("catch_t", "catch_n", "effort", "cpue_t", "cpue_n", "mean_weight_kg", "mean_weight_se_kg")
 
 
+def no_landings() -> pd.DataFrame:
+    """Those of an assessment that has none."""
+    return pd.DataFrame(columns=["year", "catch_t"])
+
+
 def read_landings(source: TableSource) -> pd.DataFrame:
     """`year`, `quarter` or `month` if the file has them, and `catch_t`, with the rows of one period summed.
 

@@ -6,7 +6,7 @@ from gigas.advice.models import Ensemble, gather_models
 from gigas.advice.scenarios import projected_catches
 from gigas.settings.advice import Weighting
 from gigas.settings.tables import TableSource
-from gigas.tables.standard import read_landings
+from gigas.tables.standard import no_landings, read_landings
 from gigas.workflow.job import Job
 
 
@@ -14,7 +14,7 @@ def ensemble_of(job: Job) -> Ensemble:
     values, earlier = job.values, job.earlier
     interim_t = {int(year): catch_t for year, catch_t in values["interim_t"].items()}
     landings = job.optional(TableSource, "landings")  # a cohort run needs none
-    known = Known(read_landings(landings) if landings else Known().landings, earlier / "enso", interim_t)
+    known = Known(read_landings(landings) if landings else no_landings(), earlier / "enso", interim_t)
     weighting = job.settings(Weighting, "weighting")
     return gather_models(earlier, values["runs"], values["sensitivities"], weighting, known, values["seed"])
 
