@@ -91,14 +91,12 @@ class Trials:
 
     def _under(self, weights: pd.Series, regime: str) -> tuple[dict[str, Trial], dict[str, object]]:
         """The trials of the models that have weight, and the columns that say which future they are of."""
-        models, trials = with_weight(weights), {}
-        year = self.ensemble.year(models)
-        for model in models:
-            key = model, self.ensemble.regime_of(model, regime), year
+        trials = {}
+        for key in self.ensemble.futures(weights, regime):
             if key not in self._done:
                 self._done[key] = self._try(*key)
-            trials[model] = self._done[key]
-        first = self.ensemble.first_year(year)
+            trials[key[0]] = self._done[key]
+        first = self.ensemble.first_year(self.ensemble.year(list(trials)))
         return trials, {"regime": regime, "first_year": first, "last_year": first + self.years - 1}
 
     def _try(self, model: str, regime: str, year: int) -> Trial:

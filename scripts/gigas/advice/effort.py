@@ -45,7 +45,7 @@ class Efforts:
     def needed(self, weights: pd.Series, regime: str, catch_t: float) -> dict[str, float]:
         """For a catch in the first projected year."""
         found = {}
-        for model, own, year in self._futures(weights, regime):
+        for model, own, year in self.ensemble.futures(weights, regime):
             path = future(self.ensemble, model, own, year, 1).project(catch_t=catch_t)
             found[model] = np.array([path.F[0], path.capped[0], self._last_F(model, year)])
         (F, capped, last_F), chances = pool(found, weights)
@@ -55,7 +55,7 @@ class Efforts:
         """A row for each multiple, with the catch of the first year."""
         if not self._multipliers:
             return []
-        futures = self._futures(weights, regime)
+        futures = self.ensemble.futures(weights, regime)
         self._done.update({key: self._try(*key) for key in futures if key not in self._done})
         outcomes, chances = pool({key[0]: self._done[key] for key in futures}, weights)
         first, rows = self.ensemble.first_year(futures[0][2]), []
@@ -71,10 +71,6 @@ class Efforts:
     @property
     def _multipliers(self) -> list[float]:
         return sorted(set(self.settings.f_multipliers))
-
-    def _futures(self, weights: pd.Series, regime: str) -> list[tuple[str, str, int]]:
-        year = self.ensemble.year(models := with_weight(weights))
-        return [(model, self.ensemble.regime_of(model, regime), year) for model in models]
 
     def _last_F(self, model: str, year: int) -> Floats:
         return baseline_F(self.ensemble.in_year(model, year)[0], self.settings)

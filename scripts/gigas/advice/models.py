@@ -56,9 +56,10 @@ class Ensemble:
         """The futures in which some models are projected together."""
         return REGIMES if self._varying.intersection(models) else (ANY_REGIME,)
 
-    def regime_of(self, model: str, regime: str) -> str:
-        """The future that stands for a regime in one model."""
-        return regime if regime in self.regimes([model]) else ANY_REGIME
+    def futures(self, weights: pd.Series, regime: str) -> list[tuple[str, str, int]]:
+        """Each model that has weight, the future that stands for a regime in it, and the year of their status."""
+        year = self.year(models := with_weight(weights))
+        return [(model, regime if regime in self.regimes([model]) else ANY_REGIME, year) for model in models]
 
     @cached_property
     def _varying(self) -> set[str]:

@@ -178,8 +178,13 @@ class CohortStock:
 
 
 def stocks(tables: Results) -> dict[str, Stock]:
-    draws = tables["stock_draws"].replace([np.inf, -np.inf], np.nan).dropna()
+    draws = finite(tables["stock_draws"])
     return {str(draws.model.iloc[0]): stock_of(draws)} if len(draws) else {}
+
+
+def finite(draws: pd.DataFrame) -> pd.DataFrame:
+    """The draws that can be carried on."""
+    return draws.replace([np.inf, -np.inf], np.nan).dropna()
 
 
 def stock_of(draws: pd.DataFrame) -> CohortStock:

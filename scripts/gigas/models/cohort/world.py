@@ -12,7 +12,7 @@ from gigas.dynamics.cohorts import HIGHEST_F, MONTHS, Population
 from gigas.models.cohort import projecting
 from gigas.models.cohort.gauges import MEAN_WEIGHT, FittedErrors
 from gigas.models.cohort.inputs import Data
-from gigas.models.cohort.projecting import CohortStock, stock_of
+from gigas.models.cohort.projecting import CohortStock, finite, stock_of
 from gigas.models.cohort.stored import values
 from gigas.models.cohort.unknowns import NOWHERE
 from gigas.models.worlds import CPUE, INDEX, Ahead, Fished, Key, Past, World
@@ -81,7 +81,7 @@ class _Year:
 
 def world(data: Data, settings: CohortSettings, tables: Results, ahead: Ahead) -> World | None:
     histories = tables["history_draws"]
-    ends = tables["stock_draws"][: len(histories)].replace([np.inf, -np.inf], np.nan).dropna()
+    ends = finite(tables["stock_draws"][: len(histories)])
     if ends.empty:
         return None
     picked = ahead.draws(len(ends))
