@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from gigas.errors import Problem
@@ -16,12 +15,6 @@ def imputed_sets(earlier: Results) -> tuple[list[pd.DataFrame], Path]:
     table = earlier["database/imputations"]
     sets = table.assign(row=table.get("row", table.index + 2)).groupby("imputation")
     return [own for _, own in sets], earlier.file("database/imputations")
-
-
-def mean_weight_kg(rows: pd.DataFrame) -> pd.Series:
-    """Each row's own, or else that of its catch in tonnes and in numbers."""
-    implied = 1000 * rows.catch_t / rows.catch_n
-    return rows.mean_weight_kg.fillna(implied.where((implied > 0) & (implied < np.inf)))
 
 
 def catch_problems(table: pd.DataFrame, file: Path, records: bool = False) -> list[Problem]:

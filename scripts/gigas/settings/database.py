@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from gigas.settings.base import Clash, Settings
 from gigas.settings.links import FromCpue, FromWeights
-from gigas.settings.tables import TableSource
+from gigas.settings.tables import TableSource, WeightRange
 
 
 class Submission(TableSource):
@@ -112,6 +112,8 @@ class DatabaseSettings(Settings):
     """Annual catch to compare with, such as FAO's, optionally by `member`. Default: the assessment's `landings`."""
     tolerance: float = Field(0.05, gt=0, lt=1)
     """A year's catch is flagged when it differs from the reference by more than this share."""
+    weight_range_kg: WeightRange | None = None
+    """The lowest and highest possible mean weight. Default: one far from the others stops the run, as a wrong unit."""
 
     @property
     def upstream_results(self) -> list[str]:

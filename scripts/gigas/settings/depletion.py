@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from gigas.settings.base import LISTED, Clash, DiagnosticLevel, InputPath, Name, Settings, nearest
 from gigas.settings.links import FromWeights
 from gigas.settings.priors import Prior
-from gigas.settings.tables import TableOptions, WeekSystem
+from gigas.settings.tables import TableOptions, WeekSystem, WeightRange
 
 Likelihood = Literal["normal", "lognormal", "adjusted_normal", "adjusted_lognormal"]
 Likelihoods = Likelihood | Annotated[list[Likelihood], Field(min_length=1)]
@@ -150,6 +150,8 @@ class DepletionSettings(TableOptions):
     """Adds spawner-recruit curves."""
     diagnostics: DiagnosticLevel | None = None
     """Overrides the assessment's level for this run."""
+    weight_range_kg: WeightRange | None = None
+    """The lowest and highest possible mean weight. Default: one far from the others stops the run, as a wrong unit."""
 
     @property
     def pulse_plan(self) -> Pulses:

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Settings
 from gigas.settings.links import FromCpue, FromWeights
 from gigas.settings.priors import Prior
-from gigas.settings.tables import TableOptions, WeekSystem
+from gigas.settings.tables import TableOptions, WeekSystem, WeightRange
 
 Week = Annotated[int, Field(ge=1, le=53)]
 PAPER_CASES = (Prior("lognormal", 1.5, 0.1), Prior("fixed", 1.0), Prior("fixed", 1.5))  # SPRFMO SC6-SQ05
@@ -61,6 +61,8 @@ class IndexDepletionSettings(TableOptions):
     """The escapement to leave, as a percentage of the biomass without fishing."""
     diagnostics: DiagnosticLevel | None = None
     """Overrides the assessment's `diagnostics` for this run."""
+    weight_range_kg: WeightRange | None = None
+    """The lowest and highest possible mean weight. Default: one far from the others stops the run, as a wrong unit."""
 
     def needs(self) -> list[str]:
         return [need for link in (self.index, self.mean_weight) if link for need in link.needs()]

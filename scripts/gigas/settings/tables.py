@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ModelWrapValidatorHandler, field_validator, model_validator
 
 from gigas.settings.base import LISTED, InputPath, Settings
 
@@ -23,6 +23,15 @@ def _as_written(given: Any) -> Any:
 
 
 CellValues = Annotated[list[Annotated[str, BeforeValidator(_as_written)]], Field(min_length=1)]
+
+
+def _rising(ends: tuple[float, float]) -> tuple[float, float]:
+    if not 0 <= ends[0] < ends[1]:
+        raise ValueError("this is no range of weights. Fix: give the lowest and then the highest, such as [0.05, 30]")
+    return ends
+
+
+WeightRange = Annotated[tuple[float, float], AfterValidator(_rising)]
 
 
 class Except(Settings):

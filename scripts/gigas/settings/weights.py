@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from gigas.settings.base import InputPath
-from gigas.settings.tables import PathOrOptions, TableOptions, TableSource, WeekSystem
+from gigas.settings.tables import PathOrOptions, TableOptions, TableSource, WeekSystem, WeightRange
 
 
 class LengthWeightSettings(PathOrOptions):
@@ -50,3 +50,5 @@ class WeightSettings(TableOptions):
     """Catch by `fleet` and time, which weights the fleets' means. Needed when the samples come from several fleets."""
     fill: Literal["interpolate", "none"] = "interpolate"
     """Periods without samples are interpolated and flagged, or left out."""
+    weight_range_kg: WeightRange | None = None
+    """The lowest and highest possible mean weight. Default: one far from the others stops the run, as a wrong unit."""

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from gigas.errors import InputError, Problem
-from gigas.models.catch_rows import by_row, catch_problems, mean_weight_kg
+from gigas.models.catch_rows import by_row, catch_problems
 from gigas.settings.base import nearest
 from gigas.settings.cohort import CohortSettings
 from gigas.tables.calendar import Calendar
+from gigas.tables.mean_weights import mean_weight_kg, weight_unit_problems
 from gigas.tables.standard import AMOUNTS
 
 MIN_MONTHS = 12
@@ -26,7 +27,7 @@ def by_month(table: pd.DataFrame, settings: CohortSettings, file: Path) -> pd.Da
         raise InputError(Problem(file, "no row lies in the years asked for", "check 'start' and 'end'"))
     rows = _in_tonnes(table.reindex(columns=["row", "fleet", "period", *AMOUNTS]))
     cause, fix = "the catch is in numbers, and has no mean weight", "fill it in, or give the catch in tonnes"
-    problems = catch_problems(table, file)
+    problems = catch_problems(table, file) + weight_unit_problems(table, file, calendar, settings.weight_range_kg)
     problems += by_row(rows[rows.catch_t.isna() & rows.catch_n.notna()], file, cause, fix, "mean_weight_kg")
     if problems:
         raise InputError(*problems)

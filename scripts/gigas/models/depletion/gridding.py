@@ -7,11 +7,11 @@ import pandas as pd
 
 from gigas.arrays import Floats
 from gigas.errors import InputError, Problem
-from gigas.models.catch_rows import mean_weight_kg
 from gigas.models.depletion.fishery import MIN_STEPS, Fishery
 from gigas.models.depletion.screening import weight_problems
 from gigas.settings.depletion import DepletionSettings
 from gigas.tables.calendar import Calendar
+from gigas.tables.mean_weights import mean_weight_kg
 from gigas.tables.standard import AMOUNTS
 
 

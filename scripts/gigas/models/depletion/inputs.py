@@ -17,6 +17,7 @@ from gigas.settings.tables import TableSource
 from gigas.tables.account import collecting
 from gigas.tables.calendar import STEPS, Calendar, step_of
 from gigas.tables.layout import Layout, Number, Text, Time
+from gigas.tables.mean_weights import mean_weight_kg, weight_unit_problems
 from gigas.tables.reader import read_records
 from gigas.tables.standard import ONE_FLEET, read_catch_effort
 from gigas.tables.store import Results
@@ -38,8 +39,7 @@ def read_inputs(settings: DepletionSettings) -> dict[str, pd.DataFrame]:
     if settings.file is None:
         return {}
     table = _read_file(settings, settings.file)[0]
-    # Weights from samples do not exist yet, and no check depends on their values.
-    _fishery(table.assign(mean_weight_kg=1.0) if settings.mean_weight else table, settings, settings.file)
+    _fishery(table, settings, settings.file, awaits_weights=bool(settings.mean_weight))
     return {str(settings.file): table}
 
 
@@ -95,20 +95,22 @@ def _with_weights(table: pd.DataFrame, settings: DepletionSettings, run: Results
         raise InputError(Problem(run.file("mean_weight"), cause, f"give the weights run 'step: {settings.step}'"))
     columns = ["mean_weight_kg", "mean_weight_se_kg"]
     sampled = weights.set_index(calendar.periods(weights)).reindex(calendar.periods(table)).set_index(table.index)
-    own = table.reindex(columns=columns)
+    own = table.reindex(columns=columns).assign(mean_weight_kg=mean_weight_kg(table))
     return table.assign(**own.where(own.mean_weight_kg.notna(), sampled[columns], axis=0))
 
 
-def _fishery(table: pd.DataFrame, settings: DepletionSettings, file: Path) -> Fishery:
+def _fishery(table: pd.DataFrame, settings: DepletionSettings, file: Path, awaits_weights: bool = False) -> Fishery:
     calendar = Calendar(settings.step, settings.calendar)
     named = list(table.fleet.unique())
     table = table.assign(period=calendar.periods(table))
     year = calendar.year(table.period)
     wanted = (year >= (settings.start or -np.inf)) & (year <= (settings.end or np.inf))
     table = table[wanted & table.fleet.isin(settings.fleets or named)]
-    if problems := setting_problems(table, named, settings, file) + row_problems(table, settings, file):
+    problems = setting_problems(table, named, settings, file) + row_problems(table, settings, file)
+    if problems := problems + weight_unit_problems(table, file, calendar, settings.weight_range_kg):
         raise InputError(*problems)
-    return on_grid(table, settings, file)
+    # Before the weights run has been made, any weight lets the remaining checks go ahead.
+    return on_grid(table.assign(mean_weight_kg=1.0) if awaits_weights else table, settings, file)
 
 
 def _same(one: Fishery, other: Fishery) -> bool:

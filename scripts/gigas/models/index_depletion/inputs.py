@@ -12,7 +12,8 @@ from gigas.models.contract import Inputs
 from gigas.models.index_depletion.season import Season
 from gigas.settings.index_depletion import IndexDepletionSettings
 from gigas.tables.calendar import Calendar
-from gigas.tables.layout import Layout, Number, Time, Wide
+from gigas.tables.layout import Layout, Number, Text, Time, Wide
+from gigas.tables.mean_weights import weight_unit_problems
 from gigas.tables.reader import read_table
 from gigas.tables.standard import read_weekly_index
 from gigas.tables.store import Results
@@ -55,7 +56,8 @@ def _read_file(settings: IndexDepletionSettings, file: Path) -> pd.DataFrame:
     columns += [] if settings.mean_weight else [Number("mean_weight_kg", blanks=True, minimum=0)]
     any_of = (CATCHES, rates) if rates else (CATCHES,)
     time = Time(("week",), weeks=settings.calendar, year_is_season=True)
-    return read_table(settings.source(file), Layout(tuple(columns), time, any_of, series=rates, wide=Wide()))
+    fleet = Text("fleet", required=False, blanks=True)
+    return read_table(settings.source(file), Layout((fleet, *columns), time, any_of, series=rates, wide=Wide()))
 
 
 def _by_period(table: pd.DataFrame, settings: IndexDepletionSettings) -> pd.DataFrame:
@@ -74,11 +76,13 @@ def _source(settings: IndexDepletionSettings) -> Path | str:
 
 def prepare(settings: IndexDepletionSettings, inputs: Inputs) -> Gathered:
     """Raises InputError if the season cannot be fitted."""
-    weekly, lost_rows = _weekly(settings, inputs.earlier)
+    table = _read_file(settings, settings.file) if settings.file else None
+    weekly, lost_rows = _weekly(table, settings, inputs.earlier)
     rated = weekly.index[(weekly.cpue_t > 0) | (weekly.cpue_n > 0)].to_numpy()
     periods = _periods(rated, settings)
     weeks = weekly.reindex(periods)
     _require_catches(weeks, settings)
+    _require_kilograms(weeks.assign(period=periods) if table is None else table, periods, settings)
     weighed = weeks.mean_weight_kg[weeks.mean_weight_kg > 0]
     if weighed.empty:
         raise InputError(Problem(_source(settings), "the season has no mean weight", "add weights for its weeks"))
@@ -99,10 +103,20 @@ def prepare(settings: IndexDepletionSettings, inputs: Inputs) -> Gathered:
     return Gathered(season, unweighed, periods[index_n == 0], lost_rows)
 
 
-def _weekly(settings: IndexDepletionSettings, earlier: Results) -> tuple[pd.DataFrame, float]:
+def _require_kilograms(rows: pd.DataFrame, periods: Ints, settings: IndexDepletionSettings) -> None:
+    calendar = Calendar("week", settings.calendar)
+    rows = rows if "period" in rows else rows.assign(period=calendar.periods(rows))
+    rows = rows[rows.period.isin(periods)]
+    if problems := weight_unit_problems(rows, _source(settings), calendar, settings.weight_range_kg):
+        raise InputError(*problems)
+
+
+def _weekly(
+    table: pd.DataFrame | None, settings: IndexDepletionSettings, earlier: Results
+) -> tuple[pd.DataFrame, float]:
     parts, lost_rows = [], 0.0
-    if settings.file:
-        parts.append(_by_period(_read_file(settings, settings.file), settings))
+    if table is not None:
+        parts.append(_by_period(table, settings))
     if settings.index:
         index, totals, rows = (earlier[f"cpue/{settings.index.cpue}/{name}"] for name in ("index", "totals", "rows"))
         parts.append(

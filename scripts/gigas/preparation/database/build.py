@@ -9,10 +9,12 @@ import pandas as pd
 from gigas.errors import InputError, Problem
 from gigas.inference.checks import checks_table
 from gigas.preparation.database.checks import database_checks, gap_table
-from gigas.preparation.database.combine import Fleet, combine
-from gigas.preparation.database.fleets import LABELS, SETTINGS_FILE, WITHHELD_FLAGS
+from gigas.preparation.database.combine import GAP_SOURCES, Fleet, combine, month_number
+from gigas.preparation.database.fleets import KEY, LABELS, SETTINGS_FILE, WITHHELD_FLAGS
 from gigas.preparation.database.imputation import Completed, impute, too_empty
 from gigas.settings.database import DatabaseSettings, FleetSettings
+from gigas.tables.calendar import Calendar
+from gigas.tables.mean_weights import weight_unit_problems
 
 # Reads another stage's table, by its path under the assessment's results.
 ReadResult = Callable[[str], pd.DataFrame]
@@ -61,9 +63,23 @@ def combine_fleets(submitted: pd.DataFrame, settings: DatabaseSettings, read: Re
             problems += error.problems
     if not fleets and not problems and (read or not any(fleet.catch for fleet in settings.fleets.values())):
         problems.append(Problem(SETTINGS_FILE, "no row lies from 'start' to 'end'", "widen them", place="database"))
-    if problems:
+    if problems := _weight_problems(submitted, fleets, settings) + problems:
         raise InputError(*problems)
     return fleets
+
+
+def _weight_problems(submitted: pd.DataFrame, fleets: list[Fleet], settings: DatabaseSettings) -> list[Problem]:
+    """The submitted weights, each beside its catch from any file, and those that the fleets take from weights runs."""
+    catches = ["catch_t", "catch_n"]
+    joined = submitted.groupby(KEY)[[*catches, "mean_weight_kg"]].transform("first")
+    gives_weight = submitted.mean_weight_kg.notna() | (joined.mean_weight_kg.isna() & submitted.catch_n.notna())
+    tables = [submitted.assign(**joined[catches])[gives_weight]]
+    for fleet in fleets:
+        sampled = fleet.monthly[~fleet.monthly.mean_weight_source.isin(["reported", *GAP_SOURCES])]
+        tables.append(sampled[["fleet", "year", "month", "mean_weight_kg"]].assign(file=sampled.mean_weight_source))
+    rows = pd.concat(tables, ignore_index=True)
+    rows = rows.assign(period=month_number(rows))
+    return weight_unit_problems(rows, SETTINGS_FILE, Calendar("month"), settings.weight_range_kg)
 
 
 def _monthly(read: ReadResult, path: str) -> pd.DataFrame:

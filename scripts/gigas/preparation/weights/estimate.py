@@ -7,13 +7,7 @@ from gigas.arrays import Ints
 from gigas.inference.checks import checks_table
 from gigas.preparation.weights.checks import relation_checks, series_checks
 from gigas.preparation.weights.inputs import WeightInputs
-from gigas.preparation.weights.length_weight import (
-    LengthWeight,
-    coefficient_table,
-    fit_length_weight,
-    given_length_weight,
-    length_classes,
-)
+from gigas.preparation.weights.length_weight import coefficient_table, length_classes
 from gigas.preparation.weights.means import interpolate, resample, sample_means
 from gigas.preparation.weights.pooling import fleet_catch_t, pool
 from gigas.settings.weights import WeightSettings
@@ -21,7 +15,7 @@ from gigas.tables.calendar import Calendar, step_of
 
 
 def estimate_weights(inputs: WeightInputs, settings: WeightSettings, seed: int) -> dict[str, pd.DataFrame]:
-    samples, relation = inputs.samples, _relation(inputs, settings)
+    samples, relation = inputs.samples, inputs.relation
     calendar = Calendar(settings.step, settings.calendar)
     sampled_by = calendar if calendar.covers(samples) else Calendar(step_of(samples), settings.calendar)
     samples = samples.assign(period=sampled_by.periods(samples))
@@ -63,14 +57,6 @@ def estimate_weights(inputs: WeightInputs, settings: WeightSettings, seed: int) 
         "length_classes": classes,
         "checks": checks_table(checks),
     }
-
-
-def _relation(inputs: WeightInputs, settings: WeightSettings) -> LengthWeight | None:
-    if inputs.weighed is not None:
-        return fit_length_weight(inputs.weighed)
-    if settings.length_weight and inputs.samples.weight_kg.isna().any():
-        return given_length_weight(settings.length_weight)
-    return None
 
 
 def _whole_years(calendar: Calendar, first: int, last: int) -> Ints:

@@ -9,10 +9,13 @@ import numpy as np
 import pandas as pd
 
 from gigas.errors import InputError, Problem, attempt_all
+from gigas.preparation.weights.length_weight import LengthWeight, fit_length_weight, given_length_weight
 from gigas.settings.base import nearest
 from gigas.settings.tables import TableSource, WeekSystem
 from gigas.settings.weights import WeightSettings
+from gigas.tables.calendar import Calendar
 from gigas.tables.layout import Layout, Number, Text, Time, Wide
+from gigas.tables.mean_weights import LARGEST_RATIO, weight_unit_problems
 from gigas.tables.reader import read_table
 from gigas.tables.standard import ONE_FLEET
 from gigas.tables.vocabulary import fold
@@ -29,6 +32,7 @@ class WeightInputs:
 
     samples: pd.DataFrame
     weighed: pd.DataFrame | None
+    relation: LengthWeight | None
     catch: pd.DataFrame | None
     files: dict[str, pd.DataFrame]
 
@@ -56,8 +60,31 @@ def read_weight_inputs(settings: WeightSettings) -> WeightInputs:
     problems += _fleet_problems(samples, tables.get("catch"), settings)
     if problems:
         raise InputError(*problems)
+    length_weight = _relation(samples, weighed, settings)
+    if problems := _unit_problems(samples, length_weight, settings):
+        raise InputError(*problems)
     files = {str(sources[name][0].file): table for name, table in reversed(tables.items())}
-    return WeightInputs(samples, weighed, tables.get("catch"), files)
+    return WeightInputs(samples, weighed, length_weight, tables.get("catch"), files)
+
+
+def _relation(samples: pd.DataFrame, weighed: pd.DataFrame | None, settings: WeightSettings) -> LengthWeight | None:
+    if weighed is not None:
+        return fit_length_weight(weighed)
+    if settings.length_weight and samples.weight_kg.isna().any():
+        return given_length_weight(settings.length_weight)
+    return None
+
+
+def _unit_problems(samples: pd.DataFrame, relation: LengthWeight | None, settings: WeightSettings) -> list[Problem]:
+    """Judge each fleet's monthly means, since single animals differ far more. Lengths in mm look like grams."""
+    weight_kg, calendar = samples.weight_kg, Calendar("month", settings.calendar)
+    if relation:
+        at_length = relation.mean_weight_kg(samples.length_cm.to_numpy(), samples.year.to_numpy())
+        weight_kg = weight_kg.fillna(pd.Series(at_length, samples.index))
+    totals = samples.assign(period=calendar.periods(samples), kg=weight_kg * samples["count"])
+    totals = totals.groupby(["fleet", "period"], as_index=False)[["kg", "count"]].sum()
+    means = totals.assign(mean_weight_kg=totals.kg / totals["count"])
+    return weight_unit_problems(means, settings.file, calendar, settings.weight_range_kg)
 
 
 def sample_layout(weeks: WeekSystem) -> Layout:
@@ -130,6 +157,13 @@ def _relation_problems(weighed: pd.DataFrame, file: Path) -> Iterator[Problem]:
         yield Problem(file, cause, fix)
     elif weighed.length_cm.groupby(year).nunique().max() < 3:
         yield Problem(file, "no year has weighed animals of three different lengths", fix)
+    else:
+        condition = np.log(weighed.weight_kg / weighed.length_cm**3)
+        odd = weighed[(condition - condition.quantile(0.5, "lower")).abs() > np.log(LARGEST_RATIO)]
+        if len(odd):
+            cause = f"{len(odd)} rows, from this one on, are over {LARGEST_RATIO} times heavier or lighter"
+            fix = "give every length and weight in the unit of its column, or remove these rows"
+            yield Problem(file, f"{cause} for their length than the others", fix, int(odd.row.min()))
 
 
 def _fleet_problems(samples: pd.DataFrame, catch: pd.DataFrame | None, settings: WeightSettings) -> Iterator[Problem]:
