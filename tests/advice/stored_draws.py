@@ -10,6 +10,7 @@ from gigas.inference.checks import Check, checks_table
 from gigas.settings.advice import ProjectionSettings, RiskSettings
 from gigas.tables.results import write_tables
 from gigas.tables.store import Results
+from records import recorded
 
 
 def draws(biomass_t=600.0, F=0.2, K_warm=1000.0, r=1.0, steps_per_year=1, count=1, **columns):
@@ -55,7 +56,7 @@ def checks(**statuses):
 
 def landings(**catches_t):
     """Annual landings, from keys such as `y2020`."""
-    return pd.DataFrame({"year": [int(key[1:]) for key in catches_t], "catch_t": list(catches_t.values())})
+    return recorded(pd.DataFrame({"year": [int(key[1:]) for key in catches_t], "catch_t": list(catches_t.values())}))
 
 
 def load(results, models, sensitivities=(), known=None, tables=None, **risk):

@@ -14,6 +14,7 @@ from gigas.errors import InputError
 from gigas.preparation.enso.phases import from_labels
 from gigas.settings.advice import ProjectionSettings
 from gigas.tables.store import Results
+from records import recorded
 
 RECENT = {"state_space/recent": (draws(), {})}
 STILL = {"F": 0.12, "r": 1e-9, "steps_per_year": 12}  # no growth, and 1% caught each month
@@ -45,20 +46,20 @@ def test_the_last_f_serves_only_where_no_catch_is_known(tmp_path):
 
 
 def test_an_unfinished_year_is_completed_at_the_last_f(tmp_path):
-    known = Known(pd.concat([months(2019, [10] * 12), months(2020, [2] * 9)]))
+    known = Known(recorded(pd.concat([months(2019, [10] * 12), months(2020, [2] * 9)])))
     status, _ = carried(tmp_path, draws(year=2019), known)
     assert status.F_over_Fmsy == pytest.approx((18 + 0.25 * 0.2 * 720) / 720 / 0.5)
     assert status.carried_on == "landings (2020); last F (2020)"
 
 
 def test_a_season_that_always_ends_early_is_finished(tmp_path):
-    known = Known(pd.concat([months(2019, [10] * 9), months(2020, [2] * 9)]))
+    known = Known(recorded(pd.concat([months(2019, [10] * 9), months(2020, [2] * 9)])))
     assert carried(tmp_path, draws(year=2019), known)[0].F_over_Fmsy == pytest.approx(18 / 720 / 0.5)
 
 
 def test_a_monthly_model_takes_each_months_catch(tmp_path):
     # December 2019 leaves 594; January takes 94 and December 50.
-    known = Known(months(2020, [94, *[0] * 10, 50]))
+    known = Known(recorded(months(2020, [94, *[0] * 10, 50])))
     status, first = carried(tmp_path, draws(year=2019, **STILL), known)
     assert (status.B_over_Bmsy, first.biomass_t, first.F) == pytest.approx((1, 450, 94 / 594 + 0.1))
     assert status.last_step_F_over_Fmsy / status.F_over_Fmsy == pytest.approx(1.2 / first.F)
@@ -82,7 +83,7 @@ def test_an_interim_catch_moves_the_projections_and_not_the_status(tmp_path):
 
 
 def test_an_interim_catch_completes_an_unfinished_year(tmp_path):
-    known = Known(months(2020, [6] * 6), interim_t={2020: 130})
+    known = Known(recorded(months(2020, [6] * 6)), interim_t={2020: 130})
     assert carried(tmp_path, draws(period=6, **STILL), known, {})[1].biomass_t == pytest.approx(594 - (130 - 36))
 
 
@@ -121,7 +122,7 @@ def test_a_run_without_weight_changes_nothing(tmp_path, name, columns, options):
         summary = projection_tables(ensemble, ProjectionSettings())["summary"]
         return status_tables(ensemble) | decide(ensemble, [0, 100]) | {"summary": summary}
 
-    known, early = Known(landings(y2020=120, y2021=300)), {"state_space/a": (draws(count=50, process_sd=0.2), {})}
+    known, early = Known(landings(y2020=120)), {"state_space/a": (draws(count=50, process_sd=0.2), {})}
     late = {name: (draws(300, year=2021, K_warm=700.0), columns)}
     ensemble = load(tmp_path / "both", late | early, known=known, **options)
     alone, both = advice(load(tmp_path / "alone", early, known=known)), advice(ensemble)

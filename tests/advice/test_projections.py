@@ -7,6 +7,7 @@ import pytest
 from advice.stored_draws import draws, load
 from gigas.advice.scenarios import candidate_catches, projection_tables
 from gigas.settings.advice import ProjectionSettings
+from records import recorded
 
 
 def project(folder, models, catches_t=(100,), **settings):
@@ -87,4 +88,4 @@ def test_adding_a_run_does_not_move_another(tmp_path):
 
 def test_candidate_catches_come_from_the_last_full_year():
     months = pd.DataFrame({"year": [2019] * 12 + [2020] * 3, "month": [*range(1, 13), 1, 2, 3], "catch_t": 100.04})
-    assert candidate_catches(months, 2020) == [0, 600, 900, 1200, 1500, 1800]
+    assert candidate_catches(recorded(months), 2020) == [0, 600, 900, 1200, 1500, 1800]

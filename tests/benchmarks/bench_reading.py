@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from gigas.catches.landings import read_landings
 from gigas.errors import InputError
 from gigas.settings.load import load_assessment
-from gigas.settings.tables import TableSource
+from gigas.settings.tables import LandingsSource, TableSource
 from gigas.tables.layout import Covariate, Layout, Number, Time
 from gigas.tables.reader import read_records
-from gigas.tables.standard import read_landings
 
 COVARIATES = map(Covariate, ("lat", "lon", "sst", "vessel"))
 LAYOUT = Layout((Number("catch_t", minimum=0), Number("effort", positive=True), *COVARIATES), Time(("day",)))
@@ -86,7 +86,7 @@ with tempfile.TemporaryDirectory() as scratch:
 
     for ports, months in ((1_000, 100), (10_000, 100), (1_000, 1_000)):
         yearbook(ports, months).to_csv(text)
-        ours, theirs = cpu_seconds(read_landings, TableSource(file=text)), cpu_seconds(melted, text)
+        ours, theirs = cpu_seconds(read_landings, LandingsSource(file=text)), cpu_seconds(melted, text)
         label = f"Wide, {ports:,} ports by {months:,} months"
         print(f"{label}: {ours:.2f} s; pandas {theirs:.2f} s; ratio {ours / theirs:.1f}")
 

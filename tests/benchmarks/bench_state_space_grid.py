@@ -24,6 +24,7 @@ from gigas.models.state_space.priors import resolve_priors
 from gigas.preparation.enso.inputs import label_phases
 from gigas.settings.assessment import Assessment
 from gigas.tables.store import Results
+from records import recorded
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from models.state_space.fisheries import simulate
@@ -63,7 +64,7 @@ def some(folder, count):
     # A stride of 27 shares no factor with 64, and changes several axes at a time.
     for seed, name in enumerate(np.array(list(runs))[(63 + 27 * np.arange(count)) % len(runs)]):
         settings, began = runs[name], time.process_time()
-        series, _ = assemble(settings, Inputs(name, phases, FISHERY.landings), FISHERY.indices)
+        series, _ = assemble(settings, Inputs(name, phases, recorded(FISHERY.landings)), FISHERY.indices)
         fit = fit_run(series, settings, resolve_priors(settings, series.largest_annual_catch_t), seed)
         seconds.append(time.process_time() - began)
         check = converged_check(fit.inference)

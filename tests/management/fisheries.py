@@ -20,6 +20,7 @@ from gigas.settings.state_space import StateSpaceSettings
 from gigas.settings.tables import Frame
 from gigas.simulation.operating.fitted import Source
 from gigas.tables.store import Results
+from records import recorded
 from workspace import PROJECT
 
 EXACT = {"catch_sd": 0, "effort_sd": 0, "availability": False, "effort_ceiling": 1000}
@@ -81,7 +82,7 @@ def schaefer(process_sd=0.0, observation_sd=0.0, scale=1.0, later=()):
     draw = {"K": [K * scale] * 2, "p": [2, 2], "r": [R, R], "initial_depletion": [1], "process_sd": [process_sd]}
     draw |= {"observation_sd": [observation_sd], "q": [Q / scale], "q_enso": [0], "biomass_t": biomass * scale}
     table = pd.DataFrame([{f"{name}.{k}": value for name, own in draw.items() for k, value in enumerate(own, 1)}])
-    inputs = Inputs("state_space/a", Results.in_memory({"state_space/a/history_draws": table}), landings)
+    inputs = Inputs("state_space/a", Results.in_memory({"state_space/a/history_draws": table}), recorded(landings))
     return Source(FAMILIES["state_space"].world, settings, prepare(settings, inputs), inputs)
 
 

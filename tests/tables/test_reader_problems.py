@@ -7,7 +7,8 @@ from gigas.settings.tables import TableSource
 from gigas.tables.indices import read_indices
 from gigas.tables.layout import Covariate, Layout, Number, Text, Time
 from gigas.tables.reader import read_records, read_table
-from gigas.tables.standard import read_biomass, read_catch_effort, read_landings
+from gigas.tables.standard import read_biomass, read_catch_effort
+from records import read_landings
 from workspace import Workspace, shared
 
 TRIPS = Layout((Number("catch_t", minimum=0), Covariate("sst"), Covariate("port")), Time(("day",)))
@@ -101,8 +102,9 @@ def test_a_misspelt_standard_name_is_not_ignored(saved):
 
 
 def test_landings_with_annual_early_years_are_summed_to_years(saved):
-    table = read_landings(saved("year,month,catch_t\n2014,,9\n2015,1,1\n2015,2,2\n2015,Total,3\n"))
-    assert table.drop(columns="row").to_numpy().tolist() == [[2014, 9], [2015, 3]]
+    months = "".join(f"2015,{month},{month}\n" for month in range(1, 13))
+    table = read_landings(saved(f"year,month,catch_t\n2014,,9\n{months}2015,Total,78\n"))
+    assert table.drop(columns="row").to_numpy().tolist() == [[2014, 9], [2015, 78]]
 
 
 @pytest.mark.parametrize(("numbers", "is_count"), [((1, 2, 3, 4, 5), False), ((1, 2, 3, 2, 1), True)])

@@ -15,7 +15,8 @@ import pytest
 from gigas.errors import InputError
 from gigas.tables.formats import text as text_files
 from gigas.tables.formats import xlsx as workbooks
-from gigas.tables.standard import read_catch_effort, read_landings
+from gigas.tables.standard import read_catch_effort
+from records import read_landings
 
 HEADERS = {
     "date": ["date", "Fecha", " DATE "],

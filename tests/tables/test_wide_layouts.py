@@ -100,7 +100,8 @@ def test_long_and_wide_are_the_same(read, kind, value, staying, spread):
         ]
         long = long.drop(rng.sample(range(len(long) // 2 + 1, len(long)), rng.randrange(2)))
         content = as_saved(widened(long, value, staying, spread, rng), FORMATS[seed % len(FORMATS)], rng)
-        expected, found = api.read_table(long, kind), read(content, kind, units={"length": "cm"})
+        whole = {"complete_to": 2030} if kind == "landings" else {}
+        expected, found = api.read_table(long, kind, **whole), read(content, kind, units={"length": "cm"}, **whole)
         order = list(expected.filter(keys))
         pd.testing.assert_frame_equal(
             *(own.sort_values(order, ignore_index=True) for own in (found, expected)), obj=f"seed {seed}"

@@ -3,18 +3,16 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import cast
 
-import numpy as np
 import pandas as pd
 
-from gigas.arrays import Floats
+from gigas.arrays import Bools
+from gigas.catches.record import CatchRecord
 from gigas.errors import InputError, Problem
 from gigas.models.stocks import KnownStep, Stock
 from gigas.preparation.enso.steps import at_step
 from gigas.settings.tables import Step
-from gigas.tables.calendar import STEPS_PER_YEAR, YEARS, step_of
-from gigas.tables.standard import no_landings
+from gigas.tables.calendar import YEARS
 from gigas.tables.store import Results
 
 MONTHS = 12
@@ -26,16 +24,27 @@ _STEPS: dict[int, Step] = {1: "year", 4: "quarter", 12: "month"}
 class Known:
     """`enso` holds that stage's tables, if there are any, and `interim_t` the whole catches that the user states."""
 
-    landings: pd.DataFrame = field(default_factory=no_landings)
+    landings: CatchRecord = field(default_factory=CatchRecord.none)
     enso: Results = field(default_factory=Results)
     interim_t: Mapping[int, float] = field(default_factory=dict)
 
+    @property
+    def last_year(self) -> int:
+        """The last with a landed or stated catch. Advice can only be for the years after it."""
+        return max([self.landings.last_year, *self.interim_t])
+
     def steps(self, year: int, steps_per_year: int) -> list[KnownStep]:
-        months = self._catch_t(year).reshape(steps_per_year, -1)
+        periods = self._landed(year, steps_per_year)
+        catch_t, unknown = periods.catch_t.to_numpy(), periods.unknown_share.to_numpy()
+        if year in self.interim_t:
+            # What a stated catch adds to the landings goes evenly to the months that are still open.
+            months = self._open(year) | ~self._open(year).any()
+            shares = months.reshape(steps_per_year, -1).sum(axis=1) / months.sum()
+            catch_t, unknown = catch_t + shares * max(self.interim_t[year] - catch_t.sum(), 0), 0 * unknown
         regimes = self._regimes.get(steps_per_year, {})
         return [
-            KnownStep(float(np.nansum(own)), float(np.isnan(own).mean()), regimes.get((year, period)))
-            for period, own in enumerate(months, 1)
+            KnownStep(float(caught_t), float(share), regimes.get((year, period)))
+            for period, (caught_t, share) in enumerate(zip(catch_t, unknown, strict=True), 1)
         ]
 
     def sources(self, stock: Stock, until_year: int) -> str:
@@ -43,9 +52,11 @@ class Known:
         years: dict[str, list[int]] = {}
         for year in range(stock.year, until_year + 1):
             first = stock.period * MONTHS // stock.steps_per_year if year == stock.year else 0
-            landed = ~np.isnan(self._landed(year)[first:])
-            for source in dict.fromkeys([STATED] * len(landed) if year in self.interim_t else _named(landed)):
-                years.setdefault(source, []).append(year)
+            unknown = self._landed(year, MONTHS).unknown_share.to_numpy()[first:]
+            used = {LANDINGS: (unknown < 1).any(), LAST_F: (unknown > 0).any()}
+            for source, is_used in ({STATED: len(unknown) > 0} if year in self.interim_t else used).items():
+                if is_used:
+                    years.setdefault(source, []).append(year)
         return "; ".join(f"{source} ({YEARS.spans(own)})" for source, own in years.items())
 
     def check(self, stocks: Collection[Stock]) -> None:
@@ -53,46 +64,33 @@ class Known:
         problems = []
         last = max((stock.year for stock in stocks), default=None)
         for year, catch_t in sorted(self.interim_t.items()):
-            landed = self._landed(year)
-            if last is not None and _assessed(year, last, stocks, not np.isnan(landed).any()):
+            landed_t = self._landed(year, 1).catch_t.item()
+            if last is not None and _assessed(year, last, stocks, not self._open(year).any()):
                 fix = f"state only years after {last}. To change the catch of {year}, change the landings"
                 problems.append(_problem(year, f"the models already run to {last}", fix))
-            elif catch_t < round(np.nansum(landed)) - 1:
-                cause = f"{catch_t:,.0f} t is less than the {np.nansum(landed):,.0f} t already landed"
+            elif catch_t < round(landed_t) - 1:
+                cause = f"{catch_t:,.0f} t is less than the {landed_t:,.0f} t already landed"
                 problems.append(_problem(year, cause, "state the whole year's catch, in tonnes"))
         if last is not None and self.interim_t:
             until = max(self.interim_t)
-            if gaps := [year for year in range(last + 1, until) if np.isnan(self._catch_t(year)).any()]:
+            between = (year for year in range(last + 1, until) if year not in self.interim_t)
+            if gaps := [year for year in between if self._open(year).any()]:
                 cause = f"the models end in {last}, and the catch of {YEARS.spans(gaps)} is not known"
                 problems.append(_problem(until, cause, "state a catch for each year in between, or correct the year"))
         if problems:
             raise InputError(*problems)
 
-    def _catch_t(self, year: int) -> Floats:
-        """By month. What a stated catch adds to the landings is spread over the months that have none yet."""
-        landed = self._landed(year)
-        if year not in self.interim_t:
-            return landed
-        spread = np.isnan(landed) | ~np.isnan(landed).any()
-        return np.nan_to_num(landed) + spread * max(self.interim_t[year] - np.nansum(landed), 0) / spread.sum()
+    def _landed(self, year: int, steps_per_year: int) -> pd.DataFrame:
+        periods = self._periods[steps_per_year].reindex(range(year * steps_per_year, (year + 1) * steps_per_year))
+        return periods.fillna({"catch_t": 0.0, "unknown_share": 1.0})
 
-    def _landed(self, year: int) -> Floats:
-        return self._by_month.get(year, np.full(MONTHS, np.nan))
+    def _open(self, year: int) -> Bools:
+        """The months of which some catch is unknown."""
+        return self._landed(year, MONTHS).unknown_share.to_numpy() > 0
 
     @cached_property
-    def _by_month(self) -> dict[int, Floats]:
-        """A month without a row had no catch, unless the last year stops earlier than each of the three before it."""
-        step = step_of(self.landings)
-        per_year = int(STEPS_PER_YEAR[step])
-        found, ends = {}, []
-        for year, rows in self.landings.groupby("year"):
-            periods = np.ones(len(rows), int) if step == "year" else rows[step].to_numpy(int)
-            totals = np.bincount(periods - 1, rows.catch_t.to_numpy(float), per_year)
-            found[int(cast(int, year))] = np.repeat(totals * per_year / MONTHS, MONTHS // per_year)
-            ends.append(periods.max() * MONTHS // per_year)
-        if ends and ends[-1] < min(ends[-4:-1], default=MONTHS):
-            found[max(found)][ends[-1] :] = np.nan
-        return found
+    def _periods(self) -> dict[int, pd.DataFrame]:
+        return {count: self.landings.by_period(step).drop(columns="partial") for count, step in _STEPS.items()}
 
     @cached_property
     def _regimes(self) -> dict[int, dict[tuple[int, int], str]]:
@@ -107,10 +105,6 @@ class Known:
             }
             for count, own in tables.items()
         }
-
-
-def _named(landed: Collection[bool]) -> list[str]:
-    return [LANDINGS if own else LAST_F for own in landed]
 
 
 def _assessed(year: int, last: int, stocks: Collection[Stock], landed_in_full: bool) -> bool:

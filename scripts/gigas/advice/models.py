@@ -49,8 +49,8 @@ class Ensemble:
         return max((self.stocks[model].year for model in (*self.weighted, *models)), default=0)
 
     def first_year(self, year: int) -> int:
-        """The first projected year, from that of the status."""
-        return max([year, *self.known.interim_t]) + 1
+        """The first projected year, from that of the status: the first in which nothing is known to be caught."""
+        return max(year, self.known.last_year) + 1
 
     def regimes(self, models: Iterable[str]) -> tuple[str, ...]:
         """The futures in which some models are projected together."""

@@ -9,11 +9,11 @@ import pandas as pd
 from gigas.advice.models import Ensemble
 from gigas.advice.projection import baseline_F, future, happens
 from gigas.arrays import Floats
+from gigas.catches.record import CatchRecord
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.inference.quantiles import LEVELS
 from gigas.models.stocks import Future, Projection, Stock, by_year
 from gigas.settings.advice import ProjectionSettings
-from gigas.tables.calendar import STEPS_PER_YEAR, step_of
 
 CATCH_MULTIPLES = (0, 0.5, 0.75, 1, 1.25, 1.5)
 
@@ -37,12 +37,11 @@ class Scenario:
     catch_t: float | None = None
 
 
-def candidate_catches(landings: pd.DataFrame, until_year: int) -> list[float]:
+def candidate_catches(landings: CatchRecord, until_year: int) -> list[float]:
     """Round multiples of the landings of the last full year that had any."""
-    years = landings[landings.year <= until_year].groupby("year").catch_t.agg(["sum", "size"])
-    years = years[years["sum"] > 0]
-    full = years[years["size"] == STEPS_PER_YEAR[step_of(landings)]]
-    latest_t = (full if len(full) else years)["sum"].tail(1).sum()
+    years = landings.by_period("year").loc[:until_year].query("catch_t > 0")
+    full = years[~years.partial]
+    latest_t = (full if len(full) else years).catch_t.tail(1).sum()
     return sorted({float(f"{multiple * latest_t:.3g}") for multiple in CATCH_MULTIPLES})
 
 

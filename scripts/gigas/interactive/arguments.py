@@ -18,7 +18,7 @@ from gigas.preparation.enso.inputs import label_phases
 from gigas.settings.base import Name, Settings, nearest, walk
 from gigas.settings.enso import EnsoSettings
 from gigas.settings.load import load_arguments
-from gigas.settings.tables import Frame, TableSource
+from gigas.settings.tables import Frame, LandingsSource, TableSource
 from gigas.tables.layout import Number
 from gigas.tables.standard import read_catch_effort
 from gigas.tables.store import Results
@@ -37,7 +37,7 @@ class Surroundings(Settings):
     name: Name = "main"
     seed: int = Field(1, ge=0)
     simulated: bool = False
-    landings: TableSource | None = None
+    landings: LandingsSource | None = None
     enso: EnsoSettings | None = None
     database: TableSource | None = None
 

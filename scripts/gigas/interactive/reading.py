@@ -7,13 +7,15 @@ from typing import Any
 
 import pandas as pd
 
+from gigas.catches.landings import read_landings
+from gigas.catches.record import months_of
 from gigas.errors import InputError, Problem
 from gigas.interactive.calling import warning_of_reading
 from gigas.preparation.enso.files import holds_regimes, read_index, read_regimes
 from gigas.preparation.weights.inputs import sample_layout
 from gigas.settings.base import nearest
 from gigas.settings.load import load_arguments
-from gigas.settings.tables import Frame, IndexSource, TableSource, WeekSystem
+from gigas.settings.tables import Frame, IndexSource, LandingsSource, TableSource, WeekSystem
 from gigas.tables import reader, standard
 from gigas.tables.indices import read_indices
 from gigas.tables.layout import Layout, Number, Text, Time
@@ -26,6 +28,14 @@ class _Weekly(TableSource):
 
 class _Index(TableSource):
     series: str | None = None
+
+
+def _landings(source: LandingsSource) -> pd.DataFrame:
+    """A fleet's gap stops it, since the sums would hide that."""
+    landings = read_landings(source)
+    if problems := landings.record.fleets_gaps(months_of(landings.record.years)):
+        raise InputError(*problems)
+    return landings.table
 
 
 def _logbooks(source: _Weekly) -> pd.DataFrame:
@@ -48,7 +58,7 @@ def _enso(source: _Index) -> pd.DataFrame:
 
 
 KINDS: dict[str, tuple[type[TableSource], Callable[[Any], pd.DataFrame]]] = {
-    "landings": (TableSource, standard.read_landings),
+    "landings": (LandingsSource, _landings),
     "indices": (IndexSource, read_indices),
     "catch_effort": (_Weekly, lambda source: standard.read_catch_effort(source, weeks=source.calendar)),
     "biomass": (TableSource, standard.read_biomass),

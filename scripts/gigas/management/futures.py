@@ -44,7 +44,7 @@ class Scenario:
 
     @cached_property
     def first_year(self) -> int:
-        return int(max([self.record.past.years[-1], *self.known.landings.year, *self.interim_t])) + 1
+        return max(int(self.record.past.years[-1]), self.known.last_year) + 1
 
     @cached_property
     def years(self) -> Ints:

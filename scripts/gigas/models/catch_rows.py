@@ -4,10 +4,15 @@ from pathlib import Path
 
 import pandas as pd
 
+from gigas.catches.record import CatchRecord, part_names, record_catches
+from gigas.catches.repeats import copied_rows
 from gigas.errors import Problem
 from gigas.tables.calendar import time_columns
 from gigas.tables.cells import ROWS_LISTED
+from gigas.tables.mean_weights import mean_weight_kg
 from gigas.tables.store import Results
+
+_LABELS = ["fleet", "member", "gear", "area"]
 
 
 def imputed_sets(earlier: Results) -> tuple[list[pd.DataFrame], Path]:
@@ -17,8 +22,21 @@ def imputed_sets(earlier: Results) -> tuple[list[pd.DataFrame], Path]:
     return [own for _, own in sets], earlier.file("database/imputations")
 
 
+def fleets_record(table: pd.DataFrame, file: Path, complete_to: str | None) -> CatchRecord:
+    """In tonnes. Without any mean weight, animals count as 1 kg each, which is enough to find the gaps.
+
+    The database stage has settled its own fleets' gaps, so of its sets, which have `catch_source`, only the ends count.
+    """
+    amounts, weight_kg = table.reindex(columns=["catch_t", "catch_n"]), mean_weight_kg(table)
+    weight_kg = weight_kg.fillna(weight_kg.median() if weight_kg.notna().any() else 1.0)
+    rows = table[time_columns(table)].assign(catch_t=amounts.catch_t.fillna(amounts.catch_n * weight_kg / 1000))
+    if "catch_source" not in table:
+        rows["part"] = part_names(table.filter(_LABELS))
+    return record_catches(rows, file, complete_to)
+
+
 def catch_problems(table: pd.DataFrame, file: Path, records: bool = False) -> list[Problem]:
-    """Blank catches, repeated rows and mixed units of effort. `records` and dated rows may repeat."""
+    """Blank catches, repeated rows and mixed units of effort. `records` and dated rows may share a time."""
     catches = table.filter(["catch_t", "catch_n"])
     problems = by_row(
         table[catches.isna().all(axis=1)],
@@ -27,8 +45,10 @@ def catch_problems(table: pd.DataFrame, file: Path, records: bool = False) -> li
         "write 0 if nothing was caught, or let the 'database' stage impute it",
         catches.columns[0],
     )
-    if "date" not in table and not records:
-        keys = ["fleet", *time_columns(table), *table.filter(["member", "gear", "area"]).columns]
+    keys = [*time_columns(table), *table.filter(_LABELS)]
+    if "date" in table or records:
+        problems += copied_rows(table, keys, catches.count().idxmax(), file)
+    else:
         fix = "keep one row, or tell them apart in a 'gear', 'area' or 'member' column so that they are summed"
         problems += by_row(table[table.duplicated(keys)], file, "an earlier row has the same fleet and time", fix)
     if "effort_unit" in table:

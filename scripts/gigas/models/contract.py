@@ -9,15 +9,15 @@ Nothing here writes a file, or knows where results are kept. `gigas.models.stock
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 import pandas as pd
 
+from gigas.catches.landings import landings_record
+from gigas.catches.record import CatchRecord
 from gigas.inference.refitting import Subject
 from gigas.settings.base import Settings
-from gigas.settings.tables import TableSource
-from gigas.tables.standard import no_landings, read_landings
+from gigas.settings.tables import LandingsSource
 from gigas.tables.store import Results
 
 if TYPE_CHECKING:
@@ -39,12 +39,11 @@ class Inputs:
 
     run: str = ""
     earlier: Results = field(default_factory=Results)
-    landings: pd.DataFrame = field(default_factory=no_landings)
-    landings_file: Path = Path("landings")
+    landings: CatchRecord = field(default_factory=CatchRecord.none)
 
     @classmethod
-    def of(cls, run: str, earlier: Results, landings: TableSource | None) -> "Inputs":
-        return cls(run, earlier, read_landings(landings), landings.file) if landings else cls(run, earlier)
+    def of(cls, run: str, earlier: Results, landings: LandingsSource | None) -> "Inputs":
+        return cls(run, earlier, landings_record(landings))
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from gigas.settings.base import LISTED, DiagnosticLevel, InputPath, Settings
 from gigas.settings.links import FromCpue
 from gigas.settings.priors import Prior
-from gigas.settings.tables import IndexSource, TableOptions, WeightRange
+from gigas.settings.tables import IndexSource, TableOptions, WeightRange, YearOrMonth
 
 SQUID_LIFESPAN_MONTHS, SQUID_MATURITY_MONTHS = 18, 12
 RANGES = {"steepness": (0.2, 1.0)} | dict.fromkeys(("availability_rho", "effort_rho", "weight_rho"), (0.0, 0.99))
@@ -117,6 +117,9 @@ class CohortSettings(TableOptions):
     """`false` marks a sensitivity, which is shown but kept out of the combined advice."""
     diagnostics: DiagnosticLevel | None = None
     """Overrides the assessment's level for this run."""
+    complete_to: YearOrMonth = None
+    """The table has all the catch up to this year or month, such as `2024-06`, so a fleet or month without a row caught
+    nothing. Default: [judged from the table](incomplete-data.md)."""
     weight_range_kg: WeightRange | None = None
     """The lowest and highest possible mean weight. Default: one far from the others stops the run, as a wrong unit."""
 

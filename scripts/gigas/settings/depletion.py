@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from gigas.settings.base import LISTED, Clash, DiagnosticLevel, InputPath, Name, Settings, nearest
 from gigas.settings.links import FromWeights
 from gigas.settings.priors import Prior
-from gigas.settings.tables import TableOptions, WeekSystem, WeightRange
+from gigas.settings.tables import TableOptions, WeekSystem, WeightRange, YearOrMonth
 
 Likelihood = Literal["normal", "lognormal", "adjusted_normal", "adjusted_lognormal"]
 Likelihoods = Likelihood | Annotated[list[Likelihood], Field(min_length=1)]
@@ -150,6 +150,9 @@ class DepletionSettings(TableOptions):
     """Adds spawner-recruit curves."""
     diagnostics: DiagnosticLevel | None = None
     """Overrides the assessment's level for this run."""
+    complete_to: YearOrMonth = None
+    """The table has all the catch up to this year or month, such as `2024-06`, so a fleet or month without a row caught
+    nothing. Default: [judged from the table](incomplete-data.md)."""
     weight_range_kg: WeightRange | None = None
     """The lowest and highest possible mean weight. Default: one far from the others stops the run, as a wrong unit."""
 

@@ -1,6 +1,7 @@
 """Where a table is and how to read it."""
 
 import datetime as dt
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -135,6 +136,24 @@ class TableSource(PathOrOptions):
 
     file: InputPath
     """The text file (CSV, TSV) or workbook (xlsx, xls, ods)."""
+
+
+def _year_or_month(given: Any) -> Any:
+    if given is not None and not re.fullmatch(r"[12]\d{3}(-(0?[1-9]|1[0-2]))?", str(given)):
+        raise ValueError("this is not a year or a month. Fix: write it as 2024 or 2024-06")
+    return given
+
+
+YearOrMonth = Annotated[str | None, BeforeValidator(_year_or_month)]
+
+
+class LandingsSource(TableSource):
+    """A table of landings: its path alone, or `file` with options."""
+
+    complete_to: YearOrMonth = None
+    """The table has all the catch up to this year or month, such as `2024-06`, so a fleet or month without a row caught
+    nothing. An annual figure for that year is the catch up to that month. Default: [judged from the
+    table](incomplete-data.md)."""
 
 
 class IndexSource(TableSource):

@@ -1,7 +1,7 @@
 """The account of what was read from a table, for a user to check against the file."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -56,6 +56,16 @@ class Account:
         else:
             for note in (*self.notes, *self.asides):
                 READING.info("%s: %s", self.file, note)
+
+
+def add_notes(file: Path, notes: Iterable[str]) -> None:
+    """Add to the account of a file that has just been read."""
+    collected = _OPEN.get()
+    for note in notes:
+        if collected is None:
+            READING.info("%s: %s", file, note)
+        elif collected and collected[-1].file == file:
+            collected[-1].note(note)
 
 
 @contextmanager

@@ -74,7 +74,8 @@ class Time:
     needs_year: bool = True
     """False also accepts a `quarter`, `month` or `week` column with no year; the result then has no `year`."""
     some_years_whole: bool = False
-    """True accepts years whose months are left blank among years by month; the result is then by year."""
+    """True accepts years whose months are left blank among years by month. The result is then by year, and has the
+    months or quarters that are given as `some_month` or `some_quarter`."""
     year_is_season: bool = False
     """True for a run whose setting `year` names its season, whether or not the table has years of its own."""
 
@@ -109,3 +110,5 @@ class Layout:
     group, an unused column that looks like its first stops the run."""
     series: tuple[str, ...] = ()
     """Columns that must be one series for each `index`, so that rows of several fleets cannot be mixed in them."""
+    parts: bool = False
+    """True for a table whose rows will be summed. It gets the columns of `gigas.tables.parts`."""

@@ -30,6 +30,7 @@ from gigas.tables.layout import Layout
 from gigas.tables.measures import apply_hemispheres
 from gigas.tables.notes import first_rows
 from gigas.tables.numbers import holds_numbers
+from gigas.tables.parts import add_parts
 from gigas.tables.selection import Selection, select_rows
 from gigas.tables.times.adding import add_times
 from gigas.tables.totals.labels import label_columns
@@ -127,6 +128,8 @@ def _parse(source: TableSource, layout: Layout, records: bool) -> _Parsed:
             place for place, sure in label_columns(header, layout).items() if sure or not holds_numbers(body[place])
         ]
         problems += unmarked_totals(header, body, table, source, labels, selection)
+    if layout.parts and not (problems or faults):
+        add_parts(table, header, body, source, layout)
     if layout.others:
         header, others = with_other_columns(header, source)
         faults += [own for own in add_columns(table, body, header, source, others) if own.rows.any()]

@@ -9,7 +9,6 @@ from gigas.tables.layout import Layout, Number, Text, Time, Wide
 from gigas.tables.reader import read_table
 
 ONE_FLEET = "All"
-LANDINGS_TIME = Time(("year", "quarter", "month"), some_years_whole=True)
 
 
 def _amount(name: str) -> Number:
@@ -18,34 +17,6 @@ def _amount(name: str) -> Number:
 
 _LABELS = ("member", "gear", "area", "effort_unit")
 AMOUNTS = ("catch_t", "catch_n", "effort", "cpue_t", "cpue_n", "mean_weight_kg", "mean_weight_se_kg")
-
-
-def no_landings() -> pd.DataFrame:
-    """Those of an assessment that has none."""
-    return pd.DataFrame(columns=["year", "catch_t"])
-
-
-def read_landings(source: TableSource) -> pd.DataFrame:
-    """`year`, `quarter` or `month` if the file has them, and `catch_t`, with the rows of one period summed.
-
-    Dates are summed to months, and everything to years if some years have no months. A blank catch is refused, since
-    it would pass for zero in a sum.
-    """
-    table = read_table(source, Layout((Number("catch_t", minimum=0),), LANDINGS_TIME, wide=Wide()))
-    return table.groupby(time_columns(table), as_index=False).agg(catch_t=("catch_t", "sum"), row=("row", "min"))
-
-
-def annual_landings(landings: pd.DataFrame) -> pd.DataFrame:
-    """`catch_t` by year, and whether the year is `partial`.
-
-    Only the ends of the series can be cut short: a month missing between them is a month without landings.
-    """
-    annual, partial = landings.groupby("year")[["catch_t"]].sum(), set()
-    for step, last in (("month", 12), ("quarter", 4)):
-        if step in landings and len(landings):
-            ends = ((landings.iloc[0], 1), (landings.iloc[-1], last))
-            partial |= {int(row["year"]) for row, whole in ends if row[step] != whole}
-    return annual.assign(partial=annual.index.isin(partial))
 
 
 def read_catch_effort(

@@ -4,17 +4,17 @@ from gigas.advice.decision import Trials
 from gigas.advice.known import Known
 from gigas.advice.models import Ensemble, gather_models
 from gigas.advice.scenarios import projected_catches
+from gigas.catches.landings import landings_record
 from gigas.settings.advice import Weighting
-from gigas.settings.tables import TableSource
-from gigas.tables.standard import no_landings, read_landings
+from gigas.settings.tables import LandingsSource
 from gigas.workflow.job import Job
 
 
 def ensemble_of(job: Job) -> Ensemble:
     values, earlier = job.values, job.earlier
     interim_t = {int(year): catch_t for year, catch_t in values["interim_t"].items()}
-    landings = job.optional(TableSource, "landings")  # a cohort run needs none
-    known = Known(read_landings(landings) if landings else no_landings(), earlier / "enso", interim_t)
+    landings = job.optional(LandingsSource, "landings")  # a cohort run needs none
+    known = Known(landings_record(landings), earlier / "enso", interim_t)
     weighting = job.settings(Weighting, "weighting")
     return gather_models(earlier, values["runs"], values["sensitivities"], weighting, known, values["seed"])
 

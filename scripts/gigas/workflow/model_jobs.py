@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from gigas.inference.refitting import DIAGNOSTICS
 from gigas.models.contract import Inputs, Model
-from gigas.settings.tables import TableSource
+from gigas.settings.tables import LandingsSource
 from gigas.tables.results import atomic, write_tables, write_text
 from gigas.workflow.job import Job
 
@@ -40,6 +40,6 @@ def diagnose_run(job: Job) -> None:
 
 def prepared(job: Job) -> Prepared:
     model: Model = import_module(job.values["family"]).MODEL
-    settings, landings = job.settings(model.settings), job.optional(TableSource, "landings")
+    settings, landings = job.settings(model.settings), job.optional(LandingsSource, "landings")
     inputs = Inputs.of(job.values["run"], job.earlier, landings)
     return Prepared(model, model.prepare(settings, inputs), settings, inputs)

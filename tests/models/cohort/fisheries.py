@@ -8,6 +8,7 @@ from gigas.settings.cohort import CohortSettings
 from gigas.settings.load import load_arguments
 from gigas.settings.tables import Frame
 from gigas.tables.store import Results
+from records import recorded
 from workspace import cohort_simulator
 
 SETTINGS = {"lifespan_months": 18, "maturity_months": 13, "priors": {"M": "lognormal(1.85, 0.2)"}}
@@ -44,7 +45,7 @@ def prepared(catch_effort, landings=None, indices=None, enso=None, **given):
     )
     settings = load_arguments(CohortSettings, given, "cohort/a")
     earlier = Results.in_memory({} if enso is None else {"enso/phases": enso})
-    return settings, prepare(settings, Inputs("cohort/a", earlier, *([] if landings is None else [landings])))
+    return settings, prepare(settings, Inputs("cohort/a", earlier, *([] if landings is None else [recorded(landings)])))
 
 
 def model_of(**given):

@@ -99,8 +99,8 @@ INDEX = pd.DataFrame({"index": "S", "year": [2020, 2021, 2022], "value": 1.0})
 REFUSED = {
     "a mean weight in 12 months, and has them in 0": (rows().drop(columns="mean_weight_kg"), {}),
     "at least 2 calendar years": (rows([2020]), {}),
-    "no catch for 2021": (rows([2020, 2022]), {}),
-    "no catch for 2019": (rows(), {"landings": landings({2018: 5})}),
+    "no catch is reported for 2021": (rows([2020, 2022]), {}),
+    "no catch is reported for 2019": (rows(), {"landings": landings({2018: 5})}),
     "no row lies in the years": (rows(), {"start": 2030}),
     "did you mean 'A'": (rows(), {"indices": INDEX, "index_fleets": {"S": "a"}}),
     "in numbers, and has no mean weight": (

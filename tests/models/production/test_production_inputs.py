@@ -13,7 +13,7 @@ from gigas.models.production.family import assess
 from gigas.models.production.inputs import Data, History, modelled_landings
 from gigas.models.production.source import peeled_estimates, read_source
 from gigas.settings.production import HYPOTHESES, ProductionSettings
-from gigas.settings.tables import TableSource
+from gigas.settings.tables import LandingsSource
 from gigas.tables.results import read_result, write_table
 from gigas.tables.store import Results
 from models.production.simulated_stock import check, settings, true_stock, write_depletion
@@ -23,7 +23,7 @@ STOCK = true_stock()
 
 def landings(folder, table):
     table.to_csv(folder / "landings.csv", index=False)
-    return TableSource(file=folder / "landings.csv")
+    return LandingsSource(file=folder / "landings.csv")
 
 
 def read_history(own, source, phases):
@@ -71,7 +71,7 @@ def test_missing_landings_and_phases_are_reported_together(tmp_path):
     source = landings(tmp_path, STOCK[~STOCK.year.isin([1995, 1996, 2001])][["year", "catch_t"]])
     with pytest.raises(InputError) as refusal:
         read_history(settings(), source, pd.DataFrame({"year": range(1994, 2021), "regime": "cool"}))
-    assert "no landings for 1995–1996, 2001" in str(refusal.value)
+    assert "no catch is reported for 1995–1996, 2001" in str(refusal.value)
     assert "1991–1993 have no ENSO phase" in str(refusal.value)
 
 

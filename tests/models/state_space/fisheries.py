@@ -14,9 +14,10 @@ from gigas.models.state_space.fitting import fit_run
 from gigas.models.state_space.inputs import Data, prepare
 from gigas.models.state_space.priors import resolve_priors
 from gigas.settings.state_space import StateSpaceSettings
-from gigas.settings.tables import TableSource
+from gigas.settings.tables import LandingsSource
 from gigas.tables.calendar import Calendar
 from gigas.tables.store import Results
+from records import recorded
 
 QUICK = Plan(2, 120, 200, Standard(rhat=1.2, ess=20, divergent=0.3))
 """Enough for medians and for checks that are far from their limits."""
@@ -25,17 +26,17 @@ QUICK = Plan(2, 120, 200, Standard(rhat=1.2, ess=20, divergent=0.3))
 def inputs_of(landings, enso=None):
     """`enso` has time columns, `regime` and `value`, at the step of the run."""
     if enso is None:
-        return Inputs(landings=landings)
+        return Inputs(landings=recorded(landings))
     month = 3 * enso.quarter if "quarter" in enso else enso.get("month", 1)
     tables = {"phases": enso, "monthly": enso.assign(month=month, quarter_regime=enso.regime)}
-    return Inputs(earlier=Results.in_memory(tables).under("enso"), landings=landings)
+    return Inputs(earlier=Results.in_memory(tables).under("enso"), landings=recorded(landings))
 
 
 def published_case():
     """The series, settings and priors of the real stock's base run."""
     folder = Path(__file__).parents[3] / "data/published"
     settings = StateSpaceSettings(indices=str(folder / "indices.csv"), prior_set="base")
-    series = prepare(settings, Inputs.of("", Results(), TableSource(file=folder / "landings.csv"))).series
+    series = prepare(settings, Inputs.of("", Results(), LandingsSource(file=folder / "landings.csv"))).series
     return series, settings, resolve_priors(settings, series.largest_annual_catch_t)
 
 

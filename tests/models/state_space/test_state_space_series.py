@@ -76,15 +76,15 @@ def test_annual_landings_are_spread_only_on_request():
 
 def test_an_unfinished_year_is_not_taken_for_a_low_catch():
     series, notes = assembled(MONTHLY.iloc[:-5])
-    assert series.years[-1] == 2007 and "2008 are unfinished" in notes[0].text and notes[0].loses
+    assert series.years[-1] == 2007 and "2008 are incomplete" in notes[0].text and notes[0].loses
     assert len(assembled(MONTHLY.iloc[:-5], step="month", end=2008)[0].periods) == 91
 
 
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ({"landings": ANNUAL.drop([2, 3])}, "no landings for 2003–2004"),
-        ({"start": 1999}, "no landings for 1999–2000"),
+        ({"landings": ANNUAL.drop([2, 3])}, "no catch is reported for 2003–2004"),
+        ({"start": 1999}, "no catch is reported for 1999–2000"),
         ({"start": 2006}, "at least 5 steps"),
         ({"start": 2020}, "at least 5 steps"),
         ({"landings": ANNUAL.assign(catch_t=0.0)}, "nothing was caught"),

@@ -18,7 +18,8 @@ from gigas.preparation.download import fetch
 from gigas.preparation.download.publishers import download
 from gigas.settings.download import DownloadSettings
 from gigas.settings.tables import TableSource
-from gigas.tables.standard import read_catch_effort, read_landings
+from gigas.tables.standard import read_catch_effort
+from records import read_landings
 from workspace import Workspace
 
 INDEX = b" 2000 2001\n 2000" + b"  0.70" * 12 + b"\n 2001" + b" -0.20" * 6 + b" -99.9" * 6 + b"\n -99.9\n Made up\n"

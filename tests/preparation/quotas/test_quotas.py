@@ -6,10 +6,10 @@ from advice.screens import rows, texts
 from gigas.errors import InputError
 from gigas.preparation.quotas.comparison import compare_quotas
 from gigas.report.section import draw_section
-from gigas.settings.tables import TableSource
-from gigas.tables.standard import read_landings
+from gigas.settings.tables import LandingsSource
 from gigas.tables.store import Results
 from labels import collisions
+from records import read_landings
 
 LONG = "year,fleet,catch_t\n2019,Perú,60\n2019,Chile,30\n2020,Perú,70\n2020,Chile,50\n"
 WIDE = "year,Perú (t),Chile (t)\n2019,60,30\n2020,70,50\n"
@@ -19,7 +19,7 @@ WIDE = "year,Perú (t),Chile (t)\n2019,60,30\n2020,70,50\n"
 def compare(tmp_path):
     def source(name, text):
         (tmp_path / name).write_text(text, "utf-8")
-        return TableSource(file=tmp_path / name)
+        return LandingsSource(file=tmp_path / name)
 
     return lambda quotas, landings=LONG: compare_quotas(source("q.csv", quotas), landings and source("l.csv", landings))
 
@@ -89,4 +89,4 @@ def test_a_comparison_that_would_mislead_is_refused(compare, quotas, landings, s
 
 def test_a_quota_beside_the_landings_is_never_added_to_them(tmp_path):
     (file := tmp_path / "both.csv").write_text("Año,Perú (t),Chile (t),Cuota (t)\n2020,70,50,100\n", "utf-8")
-    assert read_landings(TableSource(file=file)).catch_t.item() == 120
+    assert read_landings(LandingsSource(file=file)).catch_t.item() == 120

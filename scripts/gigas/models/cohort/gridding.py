@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats, Ints
+from gigas.catches.absence import between_first_and_last
+from gigas.catches.agreement import reconcile
+from gigas.catches.record import LEAVE_OUT, CatchRecord, months_of
 from gigas.dynamics.cohorts import MONTHS
 from gigas.errors import InputError, Problem
 from gigas.models.cohort.fishery import INDEX_COLUMNS, Fishery
@@ -15,70 +18,60 @@ from gigas.settings.cohort import CohortSettings
 from gigas.tables.calendar import YEARS, Calendar, step_of
 
 MIN_YEARS, MIN_VALUES = 2, 3
-REMAINDER = 0.1
-"""Annual landings cover the months that the monthly data lack if they leave more than this share for them."""
+_OTHER_STOCK = "If they are of another stock or area, set the run's 'use_landings: false'"
 
 
 def on_grid(
-    months: pd.DataFrame, file: Path, indices: Mapping[str, pd.DataFrame], settings: CohortSettings, inputs: Inputs
+    months: pd.DataFrame,
+    record: CatchRecord,
+    indices: Mapping[str, pd.DataFrame],
+    settings: CohortSettings,
+    inputs: Inputs,
 ) -> tuple[Fishery, list[str]]:
     """With notes on what was left out. Fleets are sorted by name, so that the order of rows changes nothing."""
-    landings = inputs.landings if settings.use_landings else inputs.landings[:0]
-    fished, periods = months[months.catch_t > 0].index, months.index.unique("period").to_numpy()
+    landings = inputs.landings if settings.use_landings else CatchRecord.none()
+    fished = months[months.catch_t > 0].index
     fleets = sorted(fished.unique("fleet"))
-    years = _years(fished.unique("period").to_numpy(), periods, landings, settings)
-    grid = np.arange(years[0] * MONTHS, (years[-1] + 1) * MONTHS)
+    span = _years(fished.unique("period").min(), months.index.unique("period").max(), landings, settings)
+    years, grid = np.array(span), np.array(months_of(span))
+    if problems := landings.fleets_gaps(months_of(span), LEAVE_OUT):
+        raise InputError(*problems)
+    landings = reconcile(landings, record, span, _OTHER_STOCK)
     table = months.reindex(pd.MultiIndex.from_product([grid, fleets]))
     catch_t, effort, weight_kg, weight_cv = table.to_numpy(float).T.reshape(4, len(grid), -1)
     catch_t = np.nan_to_num(catch_t)
 
-    landed_t, by_year = _landings(landings, years)
-    monthly = (grid >= periods.min()) & (grid <= periods.max()) & np.isin(grid // MONTHS, periods // MONTHS)
+    landed_t = landings.totals_t("month").reindex(grid).to_numpy(float).reshape(-1, MONTHS)
+    monthly = record.totals_t("month").reindex(grid).notna().to_numpy()
     # Where the fleets caught nothing in a year with landings, others did.
     idle = ~catch_t.reshape(len(years), -1).any(axis=1) & (np.nansum(landed_t, axis=1) > 0)
-    monthly &= ~idle.repeat(MONTHS)
+    monthly = monthly & ~idle.repeat(MONTHS)
     raised, landed_t = _share_out(
-        catch_t.sum(axis=1).reshape(-1, MONTHS), monthly.reshape(-1, MONTHS), landed_t, by_year
+        catch_t.sum(axis=1).reshape(-1, MONTHS), monthly.reshape(-1, MONTHS), landed_t, landings.step == "year"
     )
-    known = _known(monthly | np.isfinite(landed_t), years, inputs.landings_file if len(landings) else file)
+    known = _known(monthly | np.isfinite(landed_t), grid, landings or record)
 
     rows, notes = _index_rows(indices, fleets, settings, years)
     notes += [f"{name} caught nothing, and is left out." for name in months.index.unique("fleet") if name not in fleets]
     data = catch_t, effort, weight_kg, weight_cv, np.nan_to_num(landed_t), monthly, known, raised
-    return Fishery(tuple(fleets), int(years[0]), *data, _warm(years, settings, inputs, file), rows), notes
+    return Fishery(tuple(fleets), span.start, *data, _warm(years, settings, inputs, record.file), rows), notes
 
 
-def _years(fished: Ints, periods: Ints, landings: pd.DataFrame, settings: CohortSettings) -> Ints:
-    calendar = Calendar("month")
-    firsts, lasts = [int(calendar.year(fished.min()))], [int(calendar.year(periods.max()))]
-    if len(landings):
-        landings = landings[landings.year.between(settings.start or -np.inf, settings.end or np.inf)]
-        firsts, lasts = [*firsts, *landings.year[landings.catch_t > 0]], [*lasts, *landings.year]
-    return np.arange(min(firsts), max(lasts) + 1)
-
-
-def _landings(landings: pd.DataFrame, years: Ints) -> tuple[Floats, bool]:
-    """Spread over their months, (years, months) and blank where unknown, and whether they are annual."""
-    found = np.full((len(years), MONTHS), np.nan)
-    if landings.empty:
-        return found, True
-    step = step_of(landings)
-    span, rows = MONTHS // int(Calendar(step).steps_per_year), landings[landings.year.isin(years)]
-    first = MONTHS * (rows.year.to_numpy(int) - years[0]) + (
-        0 if step == "year" else span * (rows[step].to_numpy(int) - 1)
-    )
-    found[np.isin(years, rows.year)] = 0
-    found.reshape(-1)[first[:, None] + np.arange(span)] = rows.catch_t.to_numpy(float)[:, None] / span
-    if landings.year.max() in years:
-        found.flat[first.max() + span :] = np.nan
-    return found, step == "year"
+def _years(first_fished: int, last_month: int, landings: CatchRecord, settings: CohortSettings) -> range:
+    landed_t = landings.by_period("year").catch_t.loc[settings.start : settings.end]
+    first = min([first_fished // MONTHS, *landed_t.index[landed_t > 0]])
+    last = max([last_month // MONTHS, *landed_t.index.intersection(list(landings.listed // MONTHS))])
+    return range(first, last + 1)
 
 
 def _share_out(own_t: Floats, monthly: Bools, landed_t: Floats, by_year: bool) -> tuple[Floats, Floats]:
-    """By how much each year's landings exceed the fleets' catch, and the landings of months without monthly data."""
-    compared = monthly & np.isfinite(landed_t)
+    """By how much each year's landings exceed the fleets' catch, and the landings of months without monthly data.
+
+    Arrays are (years, months).
+    """
+    compared, beyond = monthly & np.isfinite(landed_t), ~monthly & np.isfinite(landed_t)
     theirs, ours = ((np.nan_to_num(each) * compared).sum(axis=1) for each in (landed_t, own_t))
-    measured = (ours > 0) & (monthly.all(axis=1) | (not by_year))
+    measured = (ours > 0) & ~(beyond.any(axis=1) & by_year)
     raised = np.ones(len(own_t))
     if measured.any():
         (years,) = np.nonzero(measured)
@@ -86,26 +79,21 @@ def _share_out(own_t: Floats, monthly: Bools, landed_t: Floats, by_year: bool) -
         raised = np.where(ours > 0, np.maximum(theirs[nearest] / ours[nearest], 1), raised)
         raised = np.where(np.isnan(landed_t).all(axis=1), np.maximum(theirs[nearest] / ours[nearest], 1), raised)
     others_t = np.where(monthly, np.nan, landed_t)
-    for year in np.flatnonzero(monthly.any(axis=1) & ~monthly.all(axis=1) & by_year):
-        left_t = landed_t[year].sum() - raised[year] * own_t[year].sum()
-        left_t = left_t if left_t > REMAINDER * landed_t[year].sum() else 0 * left_t
-        # Without a remainder, the last year's landings are as unfinished as its monthly data.
-        unfinished = year == len(own_t) - 1 and not left_t
-        others_t[year, ~monthly[year]] = np.nan if unfinished else left_t / (~monthly[year]).sum()
+    for year in np.flatnonzero(monthly.any(axis=1) & beyond.any(axis=1) & by_year):
+        left_t = max(np.nansum(landed_t[year]) - raised[year] * ours[year], 0)
+        others_t[year, beyond[year]] = left_t / beyond[year].sum()
     return raised, others_t.ravel()
 
 
-def _known(known: Bools, years: Ints, file: Path) -> Bools:
-    """Months without a row, in a year that has one, had no catch unless they start or end the series."""
-    if len(years) < MIN_YEARS or known.sum() < MONTHS:
+def _known(known: Bools, grid: Ints, record: CatchRecord) -> Bools:
+    """Only the first year may start late, and only the last may stop early."""
+    if len(grid) < MIN_YEARS * MONTHS or known.sum() < MONTHS:
         cause = f"a cohort run needs at least {MIN_YEARS} calendar years"
-        raise InputError(Problem(file, cause, "add data or landings, or widen 'start' and 'end'"))
-    if len(missing := years[~known.reshape(-1, MONTHS).any(axis=1)]):
-        cause = f"there is no catch for {YEARS.spans(missing)}, in the monthly data or in the landings"
-        raise InputError(
-            Problem(file, cause, "add it, with 0 if nothing was caught, or set the run's 'start' or 'end'")
-        )
-    return (known.cumsum() > 0) & (known[::-1].cumsum()[::-1] > 0)
+        raise InputError(Problem(record.file, cause, "add data or landings, or widen 'start' and 'end'"))
+    blank_years = ~known.reshape(-1, MONTHS).any(axis=1).repeat(MONTHS)
+    if len(missing := grid[~known & (between_first_and_last(known) | blank_years)]):
+        raise InputError(record.gap(missing, LEAVE_OUT))
+    return known
 
 
 def _warm(years: Ints, settings: CohortSettings, inputs: Inputs, file: Path) -> Bools:

@@ -5,14 +5,16 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from gigas.errors import attempt_all
-from gigas.models.catch_rows import imputed_sets
+from gigas.catches.record import LEAVE_OUT, CatchRecord, months_of
+from gigas.errors import InputError, attempt_all
+from gigas.models.catch_rows import fleets_record, imputed_sets
 from gigas.models.cohort.fishery import Fishery
 from gigas.models.cohort.gridding import on_grid
 from gigas.models.cohort.months import by_month
 from gigas.models.contract import Inputs
 from gigas.models.indices import Indices
 from gigas.settings.cohort import CohortSettings
+from gigas.tables.account import add_notes
 from gigas.tables.calendar import STEPS
 from gigas.tables.standard import read_catch_effort
 
@@ -34,7 +36,14 @@ def read_inputs(settings: CohortSettings) -> dict[str, pd.DataFrame]:
 def modelled_landings(settings: CohortSettings, inputs: Inputs) -> None:
     """Raises InputError if a modelled year lacks a catch or a regime. The database's years are not known yet."""
     if settings.file:
-        on_grid(by_month(_read(settings, settings.file), settings, settings.file), settings.file, {}, settings, inputs)
+        on_grid(*_monthly(_read(settings, settings.file), settings, settings.file), {}, settings, inputs)
+
+
+def fleet_catches(settings: CohortSettings) -> CatchRecord:
+    """Of the run's own table, to set against the landings."""
+    if not (settings.file and settings.use_landings):
+        return CatchRecord.none()
+    return fleets_record(_read(settings, settings.file), settings.file, settings.complete_to)
 
 
 def prepare(settings: CohortSettings, inputs: Inputs) -> Data:
@@ -44,7 +53,7 @@ def prepare(settings: CohortSettings, inputs: Inputs) -> Data:
         sets = [_read(settings, file)]
     else:
         sets, file = imputed_sets(inputs.earlier)
-    gridded = [on_grid(by_month(own, settings, file), file, indices, settings, inputs) for own in sets]
+    gridded = [on_grid(*_monthly(own, settings, file), indices, settings, inputs) for own in sets]
     fisheries = [fishery for fishery, _ in gridded]
     return Data(inputs.run, fisheries if len({own.digest() for own in fisheries}) > 1 else fisheries[:1], gridded[0][1])
 
@@ -57,8 +66,18 @@ def _read(settings: CohortSettings, file: Path) -> pd.DataFrame:
     return read_catch_effort(settings.source(file), STEPS[STEPS.index("month") :])
 
 
+def _monthly(table: pd.DataFrame, settings: CohortSettings, file: Path) -> tuple[pd.DataFrame, CatchRecord]:
+    """The landings may cover a month that all fleets lack, but not one fleet's gap."""
+    months, record = by_month(table, settings, file), fleets_record(table, file, settings.complete_to)
+    years = range(settings.start or record.first_year, (settings.end or record.last_year) + 1)
+    if problems := record.fleets_gaps(months_of(years), LEAVE_OUT):
+        raise InputError(*problems)
+    add_notes(file, record.notes)
+    return months, record
+
+
 def _own_table(settings: CohortSettings) -> dict[str, pd.DataFrame]:
     if not (file := settings.file):
         return {}
-    by_month(table := _read(settings, file), settings, file)
+    _monthly(table := _read(settings, file), settings, file)
     return {str(file): table}

@@ -6,15 +6,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from gigas.catches.record import BY_MONTH, LEAVE_OUT, CatchRecord
 from gigas.errors import InputError, Problem
-from gigas.models.catch_rows import imputed_sets
+from gigas.models.catch_rows import fleets_record, imputed_sets
 from gigas.models.contract import Inputs
 from gigas.models.depletion.fishery import Fishery
 from gigas.models.depletion.gridding import on_grid
 from gigas.models.depletion.screening import row_problems, setting_problems
 from gigas.settings.depletion import DepletionSettings
 from gigas.settings.tables import TableSource
-from gigas.tables.account import collecting
+from gigas.tables.account import add_notes, collecting
 from gigas.tables.calendar import STEPS, Calendar, step_of
 from gigas.tables.layout import Layout, Number, Text, Time
 from gigas.tables.mean_weights import mean_weight_kg, weight_unit_problems
@@ -41,6 +42,16 @@ def read_inputs(settings: DepletionSettings) -> dict[str, pd.DataFrame]:
     table = _read_file(settings, settings.file)[0]
     _fishery(table, settings, settings.file, awaits_weights=bool(settings.mean_weight))
     return {str(settings.file): table}
+
+
+def fleet_catches(settings: DepletionSettings) -> CatchRecord:
+    """The tonnes of the run's own table, to set against the landings."""
+    if not settings.file:
+        return CatchRecord.none()
+    table = _read_file(settings, settings.file)[0]
+    table = table[table.fleet.isin(settings.fleets or table.fleet)]
+    in_tonnes = ("catch_t" in table and table.catch_t.notna().all()) or mean_weight_kg(table).notna().any()
+    return fleets_record(table, settings.file, settings.complete_to) if in_tonnes else CatchRecord.none()
 
 
 def prepare(settings: DepletionSettings, inputs: Inputs) -> Data:
@@ -105,10 +116,15 @@ def _fishery(table: pd.DataFrame, settings: DepletionSettings, file: Path, await
     table = table.assign(period=calendar.periods(table))
     year = calendar.year(table.period)
     wanted = (year >= (settings.start or -np.inf)) & (year <= (settings.end or np.inf))
-    table = table[wanted & table.fleet.isin(settings.fleets or named)]
+    chosen = table.fleet.isin(settings.fleets or named)
+    record, table = fleets_record(table[chosen], file, settings.complete_to), table[wanted & chosen]
     problems = setting_problems(table, named, settings, file) + row_problems(table, settings, file)
     if problems := problems + weight_unit_problems(table, file, calendar, settings.weight_range_kg):
         raise InputError(*problems)
+    months = BY_MONTH.periods(table)
+    if problems := record.gaps(range(months.min(), months.max() + 1), LEAVE_OUT):
+        raise InputError(*problems)
+    add_notes(file, record.notes)
     # Before the weights run has been made, any weight lets the remaining checks go ahead.
     return on_grid(table.assign(mean_weight_kg=1.0) if awaits_weights else table, settings, file)
 

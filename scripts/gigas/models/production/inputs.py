@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from gigas.catches.record import LEAVE_OUT, months_of
 from gigas.errors import InputError, Problem
 from gigas.models.contract import Inputs
 from gigas.models.production.series import Estimates, Series
 from gigas.models.production.source import Source, read_source
 from gigas.settings.production import ProductionSettings
-from gigas.tables.calendar import YEARS, step_of
+from gigas.tables.calendar import YEARS
 from gigas.tables.standard import read_biomass
 
 
@@ -54,18 +55,13 @@ def modelled_landings(settings: ProductionSettings, inputs: Inputs) -> History:
 
 def _history(settings: ProductionSettings, inputs: Inputs, estimated_years: ArrayLike) -> History:
     """Raises InputError if a modelled year lacks what it needs."""
-    landings, file, phases = inputs.landings, inputs.landings_file, inputs.earlier.get("enso/phases")
-    annual = landings.groupby("year").catch_t.sum()
-    unfinished = settings.end is None and _last_year_is_unfinished(landings)
-    first = annual.index[0] if settings.start is None else settings.start
-    last = annual.index[-1] - unfinished if settings.end is None else settings.end
+    landings, file, phases = inputs.landings, inputs.landings.file, inputs.earlier.get("enso/phases")
+    modelled, incomplete = landings.modelled("year", settings.start, settings.end)
+    years, first, last = pd.RangeIndex.from_range(modelled), modelled.start, modelled.stop - 1
     if first >= last:
-        cause = f"the landings span {annual.index[0]}-{annual.index[-1]}, and the model would span {first}-{last}"
+        cause = f"the landings span {landings.first_year}-{landings.last_year}, and the model would span {first}-{last}"
         raise InputError(Problem(file, cause, "give several years of landings, and 'start' and 'end' in them"))
-    years, problems = pd.RangeIndex(first, last + 1), []
-    if len(missing := years.difference(annual.index)):
-        fix = "add a row for each year, with 0 if nothing was caught, or set the production model's 'start' or 'end'"
-        problems.append(Problem(file, f"there are no landings for {YEARS.spans(missing)}", fix))
+    problems = landings.gaps(months_of(modelled), LEAVE_OUT)
     regime = pd.Series("cool", years)
     if phases is not None and settings.fitted_hypotheses(with_regimes=True) != ["null"]:
         regime = phases.set_index("year").regime.reindex(years)
@@ -77,15 +73,6 @@ def _history(settings: ProductionSettings, inputs: Inputs, estimated_years: Arra
         problems.append(Problem(settings.biomass.file, cause, "give landings, 'start' and 'end' that cover them"))
     if problems:
         raise InputError(*problems)
-    table = pd.DataFrame({"catch_t": annual[years], "warm": regime == "warm"}).reset_index(names="year")
-    notes = [f"The landings of {last + 1} are left out, as the year is unfinished."] * unfinished
-    step, rows = step_of(landings), landings.groupby("year").size()[years]
-    if step in ("month", "quarter") and len(short := years[rows < rows.max()]):
-        notes.append(f"Some {step}s have no landings in {YEARS.spans(short)}, and count as zero.")
-    return History(table, notes)
-
-
-def _last_year_is_unfinished(landings: pd.DataFrame) -> bool:
-    """Whether it stops earlier in the year than each of the three before it."""
-    ends = landings.groupby("year")[step_of(landings)].max()
-    return step_of(landings) != "year" and bool(ends.iloc[-1] < ends.iloc[-4:-1].min())
+    table = pd.DataFrame({"catch_t": landings.totals_t("year")[years], "warm": regime == "warm"})
+    notes = [f"The landings of {year} are left out, as the year is incomplete." for year in incomplete]
+    return History(table.reset_index(names="year"), notes)

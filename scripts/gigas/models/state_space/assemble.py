@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats, Ints
+from gigas.catches.record import LEAVE_OUT, CatchRecord, months_in
 from gigas.errors import InputError, Problem
 from gigas.models.contract import Inputs
 from gigas.models.state_space.series import MIN_STEPS, MIN_VALUES, Series
@@ -27,8 +28,8 @@ def assemble(
     settings: StateSpaceSettings, inputs: Inputs, indices: Mapping[str, pd.DataFrame]
 ) -> tuple[Series, list[Note]]:
     """Raises InputError if a step has no landings or no ENSO phase."""
-    calendar, file, earlier = Calendar(settings.step), inputs.landings_file, inputs.earlier
-    catch_t, notes = _catch(settings, calendar, inputs.landings, file)
+    calendar, file, earlier = Calendar(settings.step), inputs.landings.file, inputs.earlier
+    catch_t, notes = _catch(settings, calendar, inputs.landings)
     enso = at_step(earlier["enso/phases"], earlier["enso/monthly"], settings.step) if settings.uses_enso else None
     periods = catch_t.index.to_numpy(np.int64)
     warm, anomaly = _climate(settings, calendar, periods, enso, file)
@@ -47,49 +48,26 @@ def assemble(
     return Series(calendar, periods, catch_t.to_numpy(float), warm, anomaly, *observations), notes
 
 
-def _catch(
-    settings: StateSpaceSettings, calendar: Calendar, landings: pd.DataFrame, file: Path
-) -> tuple[pd.Series, list[Note]]:
-    totals, notes = _totals(settings, calendar, landings, file)
-    first = totals.index[0] if settings.start is None else int(calendar.period(settings.start))
-    last = totals.index[-1]
-    if settings.end is not None and settings.end != calendar.year(last):
-        last = int(calendar.period(settings.end + 1)) - 1
-    if calendar.year(first) == calendar.year(totals.index[0]):
-        first = totals.index[0]
-    catch_t = totals.reindex(range(first, last + 1))
-    if len(catch_t) < MIN_STEPS:
-        cause = f"a state-space run needs at least {MIN_STEPS} steps, and would have {len(catch_t)}"
+def _catch(settings: StateSpaceSettings, calendar: Calendar, landings: CatchRecord) -> tuple[pd.Series, list[Note]]:
+    notes, file, span = [], landings.file, months_in(calendar.step)
+    if months_in(landings.step) > span:
+        if not settings.spread_landings:
+            cause = f"the landings are by {landings.step}, and a state-space run steps by {calendar.step}"
+            raise InputError(Problem(file, cause, "give finer landings, change 'step', or set 'spread_landings: true'"))
+        notes.append(Note(f"Each {landings.step}'s landings are spread evenly over its {calendar.step}s."))
+    steps, unfinished = landings.modelled(calendar.step, settings.start, settings.end)
+    if len(steps) < MIN_STEPS:
+        cause = f"a state-space run needs at least {MIN_STEPS} steps, and would have {len(steps)}"
         raise InputError(Problem(file, cause, "give more landings, or widen the run's 'start' and 'end'"))
-    if catch_t.hasnans:
-        cause = f"there are no landings for {calendar.spans(catch_t.index[catch_t.isna()].to_numpy())}"
-        fix = f"add a row for each {calendar.step}, with 0 if nothing was caught, or set the run's 'start' or 'end'"
-        raise InputError(Problem(file, cause, fix))
+    if problems := landings.gaps(range(steps.start * span, steps.stop * span), LEAVE_OUT):
+        raise InputError(*problems)
+    catch_t = landings.totals_t(calendar.step).reindex(steps)
     if not catch_t.any():
         raise InputError(Problem(file, "nothing was caught in the modelled period", "check the catch column"))
+    notes += [
+        Note(f"The landings of {calendar.label(step)} are incomplete, and left out.", True) for step in unfinished
+    ]
     return catch_t, notes
-
-
-def _totals(
-    settings: StateSpaceSettings, calendar: Calendar, landings: pd.DataFrame, file: Path
-) -> tuple[pd.Series, list[Note]]:
-    """Catch in every step that has any row."""
-    own = Calendar(step_of(landings))
-    if not calendar.covers(landings):
-        if not settings.spread_landings:
-            cause = f"the landings are by {own.step}, and a state-space run steps by {calendar.step}"
-            raise InputError(Problem(file, cause, "give finer landings, change 'step', or set 'spread_landings: true'"))
-        parts = int(calendar.steps_per_year // own.steps_per_year)
-        periods = (own.periods(landings)[:, None] * parts + np.arange(parts)).ravel()
-        totals = pd.Series(np.repeat(landings.catch_t.to_numpy() / parts, parts), periods)
-        return totals, [Note(f"Each {own.step}'s landings are spread evenly over its {calendar.step}s.")]
-    grouped = landings.catch_t.groupby(calendar.periods(landings))
-    totals, rows = grouped.sum(), grouped.size()
-    if settings.end is None and rows.iloc[-1] < rows.iloc[-4:-1].min():
-        last = calendar.label(totals.index[-1])
-        return totals.iloc[:-1], [Note(f"The landings of {last} are unfinished, and left out.", loses=True)]
-    short = rows.index[rows < own.steps_per_year / calendar.steps_per_year].to_numpy()
-    return totals, [Note(f"Some {own.step}s have no landings in {calendar.spans(short)}.")] if len(short) else []
 
 
 def _climate(

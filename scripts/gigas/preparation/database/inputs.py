@@ -2,10 +2,15 @@
 
 import pandas as pd
 
+from gigas.catches.record import CatchRecord
 from gigas.preparation.database.build import combine_fleets
 from gigas.preparation.database.landings import read_reference
 from gigas.preparation.database.submissions import join_files, read_files
 from gigas.settings.database import DatabaseSettings
+
+
+def fleet_catches(settings: DatabaseSettings) -> CatchRecord:
+    return CatchRecord.none()
 
 
 def read_inputs(settings: DatabaseSettings) -> dict[str, pd.DataFrame]:

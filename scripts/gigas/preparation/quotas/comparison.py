@@ -2,17 +2,17 @@
 
 import pandas as pd
 
+from gigas.catches.record import record_catches
 from gigas.errors import InputError, Problem
 from gigas.preparation.quotas.inputs import NAMES, read_named_landings, read_quotas
-from gigas.settings.tables import TableSource
-from gigas.tables.calendar import time_columns
-from gigas.tables.standard import ONE_FLEET, annual_landings
+from gigas.settings.tables import LandingsSource, TableSource
+from gigas.tables.standard import ONE_FLEET
 from gigas.tables.vocabulary import name_key
 
 _OWN_CATCH = "add a column 'catch_t' with the landings that count against each quota"
 
 
-def compare_quotas(source: TableSource, landings: TableSource | None) -> dict[str, pd.DataFrame]:
+def compare_quotas(source: TableSource, landings: LandingsSource | None) -> dict[str, pd.DataFrame]:
     """`comparison` has each quota's `fleet`, `year`, `quota_t`, `catch_t`, their `share`, and `partial` years.
 
     `sectors` has the landings of all years by fleet, if they are all set against one quota.
@@ -28,7 +28,7 @@ def compare_quotas(source: TableSource, landings: TableSource | None) -> dict[st
     else:
         rows = read_named_landings(landings)
         table = pd.concat(
-            own[["fleet", "year", "quota_t"]].join(_landings_of(str(fleet), rows, own, source), "year")
+            own[["fleet", "year", "quota_t"]].join(_yearly(_rows_of(str(fleet), rows, own, source), landings), "year")
             for fleet, own in quotas.groupby("fleet", sort=False)
         ).assign(partial=lambda own: own.partial.eq(True))
         if set(quotas.fleet) == {ONE_FLEET}:
@@ -44,7 +44,7 @@ def _names(table: pd.DataFrame) -> pd.Series:
     return pd.Series([", ".join(filter(pd.notna, own)) or ONE_FLEET for own in named], table.index, "str")
 
 
-def _landings_of(fleet: str, rows: pd.DataFrame, quotas: pd.DataFrame, source: TableSource) -> pd.DataFrame:
+def _rows_of(fleet: str, rows: pd.DataFrame, quotas: pd.DataFrame, source: TableSource) -> pd.DataFrame:
     """A country's quota must never be set against the whole region's landings."""
     if fleet != ONE_FLEET:
         labels = [_names(rows), *(rows[name].fillna("") for name in NAMES if name in rows)]
@@ -55,4 +55,9 @@ def _landings_of(fleet: str, rows: pd.DataFrame, quotas: pd.DataFrame, source: T
             cause = "the landings have no fleet or member of this name"
             raise InputError(Problem(source.file, cause, fix, int(quotas.row.min()), value=fleet))
         rows = rows[matches]
-    return annual_landings(rows.sort_values(time_columns(rows)))
+    return rows
+
+
+def _yearly(rows: pd.DataFrame, landings: LandingsSource) -> pd.DataFrame:
+    years = record_catches(rows, landings.file, landings.complete_to).by_period("year")
+    return years.loc[years.index.isin(rows.year), ["catch_t", "partial"]]

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
+from gigas.catches.landings import read_landings
 from gigas.errors import InputError, Problem
-from gigas.settings.tables import TableSource
-from gigas.tables.layout import Layout, Number, Text, Time, Wide
+from gigas.settings.tables import LandingsSource, TableSource
+from gigas.tables.layout import Layout, Number, Text, Time
 from gigas.tables.reader import read_table
-from gigas.tables.standard import LANDINGS_TIME
 
 NAMES = ("fleet", "member")
 _NAME_COLUMNS = tuple(Text(name, required=False, blanks=True) for name in NAMES)
@@ -25,6 +25,6 @@ def read_quotas(source: TableSource) -> pd.DataFrame:
     return table
 
 
-def read_named_landings(source: TableSource) -> pd.DataFrame:
+def read_named_landings(source: LandingsSource) -> pd.DataFrame:
     """The rows of the landings, with whichever of `fleet` and `member` the file has."""
-    return read_table(source, Layout((*_NAME_COLUMNS, Number("catch_t", minimum=0)), LANDINGS_TIME, wide=Wide()))
+    return read_landings(source, *_NAME_COLUMNS).rows

@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from gigas.catches.landings import annual_landings
 from gigas.report.numbers import number
 from gigas.report.section import Section
 from gigas.report.style import BLUE, GREY, panels, scaled, whole_numbers
-from gigas.tables.standard import annual_landings
 from gigas.tables.store import Results
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from math import ceil
+from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
@@ -11,6 +12,8 @@ from babel.dates import format_skeleton
 from matplotlib.axes import Axes
 from matplotlib.dates import DateLocator, MonthLocator, YearLocator, date2num, num2date
 
+from gigas.catches.landings import annual_landings
+from gigas.catches.record import record_catches
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.models.registry import family_of
 from gigas.models.stocks import ANY_REGIME
@@ -21,7 +24,6 @@ from gigas.report.style import BLUE, GREY, INK, REGIME_COLOURS, SKY, VERMILION, 
 from gigas.report.summary.catches import in_regime
 from gigas.report.summary.language import Language
 from gigas.report.summary.single_runs import first_days, is_sound
-from gigas.tables.standard import annual_landings
 from gigas.tables.store import Results
 
 MODELS = 6
@@ -53,7 +55,7 @@ def yearly_catches(results: Results, advice: Advice | None) -> pd.DataFrame:
     if advice is None:
         return pd.DataFrame()
     rows = results[f"{advice.models.nlargest(1, 'weight').model.item()}/fitted"].query("kind == 'catch'")
-    return annual_landings(rows.sort_values("time").rename(columns={"observed": "catch_t"}))
+    return record_catches(rows[["year", "month"]].assign(catch_t=rows.observed), Path()).by_period("year")
 
 
 def _stocks(results: Results, advice: Advice) -> list[pd.DataFrame]:

@@ -3,12 +3,14 @@
 import logging
 from collections.abc import Iterable, Mapping, Sequence
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats
+from gigas.catches.record import CatchRecord, months_in, record_catches
 from gigas.errors import InputError
 from gigas.inference.checks import failed_names
 from gigas.models.contract import Inputs, Model
@@ -82,9 +84,10 @@ def _by_step(indices: pd.DataFrame) -> list[pd.DataFrame]:
     return [rows.dropna(axis="columns", how="all") for rows in parts]
 
 
-def _summed(landings: pd.DataFrame, step: Step) -> pd.DataFrame:
-    """As `read_landings` gives them, and no finer than the run's step."""
-    if (calendar := Calendar(step)).covers(landings):
-        catch_t = landings.catch_t.groupby(calendar.periods(landings)).sum()
-        landings = calendar.columns(catch_t.index).assign(catch_t=catch_t.to_numpy())
-    return landings.assign(row=np.arange(len(landings)))
+def _summed(landings: pd.DataFrame, step: Step) -> CatchRecord:
+    """No finer than the run's step."""
+    record = record_catches(landings, Path("landings"))
+    if months_in(step) <= months_in(record.step):
+        return record
+    catch_t = record.totals_t(step).dropna()
+    return record_catches(Calendar(step).columns(catch_t.index).assign(catch_t=catch_t.to_numpy()), record.file)

@@ -47,6 +47,8 @@ def add_times(
         return Added(problems=[absent_time(header, source, time)] * time.required)
     for name, values in _with_dates(times.table).items():
         table[name] = values
+    for name, values in times.partly.items():
+        table[f"some_{name}"] = values
     account.notes += times.notes
     faults = times.faults + [missing_fault(cells, cells.spread(cells.blank)) for cells in times.used]
     problems = []
@@ -55,7 +57,7 @@ def add_times(
     elif source.year and not time.year_is_season and set(times.table.get("year", pd.Series()).dropna()) - {source.year}:
         fix = "remove it" + f", or select rows with {setting(source, 'where', {'year': source.year})}" * own_years
         problems.append(Problem(source.file, "the table has years of its own", fix, place=_STATED, value=source.year))
-    return Added({cells.name for cells in times.used}, faults, problems)
+    return Added({*(cells.name for cells in times.used), *times.partly}, faults, problems)
 
 
 def _with_dates(times: pd.DataFrame) -> pd.DataFrame:

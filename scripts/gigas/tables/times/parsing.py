@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -46,6 +46,8 @@ class Times:
     used: list[Cells]
     faults: list[Fault]
     notes: list[str]
+    partly: Mapping[str, Floats] = field(default_factory=dict)
+    """A finer column that only some years have."""
 
 
 def can_give(names: Collection[str], time: Time) -> bool:
@@ -94,7 +96,9 @@ def _from_parts(columns: Mapping[str, Cells], time: Time, context: Context) -> T
     years = columns.get("year") or columns.get("season")
     if years is None and time.needs_year:
         return None
+    partly = []
     if years is not None and time.some_years_whole:
+        partly = [cells for cells in columns.values() if _blank_by_year(cells, years)]
         columns = {name: cells for name, cells in columns.items() if not _blank_by_year(cells, years)}
     for names in _part_sets(time.steps, years is not None):
         if all(name in columns for name in names):
@@ -121,7 +125,13 @@ def _from_parts(columns: Mapping[str, Cells], time: Time, context: Context) -> T
         doubts, more = place_weeks(table, columns["week"], month, Calendar("week", time.weeks))
         faults, notes = faults + doubts, notes + more
     coarse = _coarsen(table, time)
-    return None if coarse is None else Times(coarse, [years, *used], faults, notes)
+    if coarse is None:
+        return None
+    finer = next((cells for step in ("month", "quarter") for cells in partly if cells.name == step), None)
+    if finer is None or used:
+        return Times(coarse, [years, *used], faults, notes)
+    values, fault = _parse_part(finer)
+    return Times(coarse, [years], [*faults, fault], notes, {finer.name: values})
 
 
 def _blank_by_year(part: Cells, years: Cells) -> bool:

@@ -2,22 +2,18 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from importlib import import_module
 from pathlib import Path
-
-import pandas as pd
 
 from gigas.archive.reading import open_archive
 from gigas.errors import attempt_all
-from gigas.models.contract import Inputs
 from gigas.preparation.enso.inputs import label_phases
 from gigas.preparation.quotas.comparison import compare_quotas
 from gigas.report.summary.catalogue import translations
 from gigas.settings.assessment import Assessment
-from gigas.settings.uses import inputs_module
 from gigas.simulation.inputs import read_truth
 from gigas.simulation.testing.screening import screen
 from gigas.tables.store import Results
+from gigas.workflow.inputs.landings import check_landings
 from gigas.workflow.inputs.procedures import check_in_force, screen_procedures
 from gigas.workflow.inputs.reading import Read, read_tables
 
@@ -45,22 +41,8 @@ def _check_tables(assessment: Assessment) -> Read:
     found = read_tables(assessment)
     enso = Results.in_memory(vars(label_phases(assessment.enso)) if assessment.enso else {}).under("enso")
     screen(assessment, enso)
-    if assessment.landings:
-        (landings,) = found.tables["landings"].values()
-        _check_landings(assessment, enso, landings, assessment.landings.file)
+    check_landings(assessment, enso)
     if assessment.quotas:
         compare_quotas(assessment.quotas, assessment.landings)
     screen_procedures(assessment, enso, found.tables)
     return found
-
-
-def _check_landings(assessment: Assessment, enso: Results, landings: pd.DataFrame, file: Path) -> None:
-    attempt_all(
-        partial(
-            import_module(inputs_module(run.partition("/")[0])).modelled_landings,
-            own,
-            Inputs(run, enso, landings, file),
-        )
-        for run, own in assessment.runs.items()
-        if own.takes_landings
-    )

@@ -8,8 +8,8 @@ from gigas.checksums import file_checksum
 from gigas.settings.assessment import Assessment
 from gigas.settings.base import input_files
 from gigas.settings.uses import file_labels, readers
-from gigas.tables.standard import no_landings
 from gigas.workflow.inputs.accounts import accounts_table
+from gigas.workflow.inputs.landings import landings_table
 from gigas.workflow.inputs.periods import COLUMNS, UNDATED, period_digests
 from gigas.workflow.inputs.reading import Read, Tables
 
@@ -26,12 +26,11 @@ def inventory(assessment: Assessment, found: Read) -> dict[str, pd.DataFrame]:
     ]
     columns = ["use", "file", *COLUMNS]
     periods = pd.concat(digests, ignore_index=True)[columns] if digests else pd.DataFrame(columns=columns)
-    landings = next(iter(tables.get("landings", {}).values()), no_landings())
     return {
         "files": _files(assessment, tables, periods),
         "reading": accounts_table(found.accounts, labels),
         "periods": periods,
-        "landings": landings.drop(columns="row", errors="ignore"),
+        "landings": landings_table(assessment),
     }
 
 

@@ -66,7 +66,7 @@ def _periods(table: pd.DataFrame) -> pd.Series:
     if not columns:
         return pd.Series(UNDATED, table.index)
     parts = [_formatted(table[name], forms.get(name, "{:.0f}")) for name in columns]
-    return (parts[0] + "-" + parts[1] if len(parts) == 2 else parts[0]).fillna(UNDATED)
+    return (parts[0] + "-" + parts[1] if len(parts) == 2 else parts[0]).fillna(parts[0]).fillna(UNDATED)
 
 
 def _formatted(numbers: pd.Series, form: str) -> pd.Series:

@@ -6,13 +6,13 @@ from importlib import import_module
 
 import pandas as pd
 
+from gigas.catches.landings import read_landings
 from gigas.errors import attempt_all
 from gigas.settings.assessment import Assessment
 from gigas.settings.base import Settings
-from gigas.settings.tables import TableSource
+from gigas.settings.tables import LandingsSource
 from gigas.settings.uses import inputs_module, readers
 from gigas.tables.account import Account, collecting
-from gigas.tables.standard import read_landings
 
 Tables = dict[str, dict[str, pd.DataFrame]]
 """Tables as read, by the part of the assessment that reads them and then by file."""
@@ -37,6 +37,6 @@ def read_tables(assessment: Assessment) -> Read:
 
 def _read(stage: str, settings: Settings) -> tuple[dict[str, pd.DataFrame], list[Account]]:
     with collecting() as accounts:
-        if stage == "landings" and isinstance(settings, TableSource):
-            return {str(settings.file): read_landings(settings)}, accounts
+        if stage == "landings" and isinstance(settings, LandingsSource):
+            return {str(settings.file): read_landings(settings).table}, accounts
         return import_module(inputs_module(stage)).read_inputs(settings), accounts

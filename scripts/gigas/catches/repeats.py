@@ -1,0 +1,61 @@
+"""Rows that repeat others, as when a block is pasted twice or two files overlap."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.special import pdtrc
+
+from gigas.arrays import Ints
+from gigas.catches.absence import MATERIAL, yearly_scale
+from gigas.errors import Problem
+from gigas.tables.calendar import YEARS
+
+_CHANCE = 0.01
+_FEWEST_ENTRIES = 5
+_FIX = "delete the repeated rows. If they are further catch, add a column that tells them apart, or sum them"
+
+
+def copied_rows(rows: pd.DataFrame, entry: list[str], amount: str, file: Path) -> list[Problem]:
+    """Rows with the same `entry` and the same amount, in years that have more of them than chance explains.
+
+    Two trips of one day may land the same rounded weight. How often any two rows do gives that chance.
+    """
+    rows = rows[rows[amount] > 0]
+    copies = rows.groupby([*entry, amount], dropna=False).cumcount()
+    if not copies.any():
+        return []
+    years, same = _years(rows), rows[copies == 0].groupby(amount).size()
+    alike = ((same * (same - 1)).sum() + 2) / (same.sum() * (same.sum() - 1) + 2)
+    pairs = copies.groupby(years).sum()
+    by_chance = alike * rows.groupby(entry, dropna=False).cumcount().groupby(years).sum()
+    # Twice the chance, because the trips of one day are more alike than others.
+    unlikely = pairs.index[(pairs > 0) & (pdtrc(pairs - 1, 2 * by_chance) < _CHANCE)]
+    return _problems(rows, (copies > 0) & np.isin(years, unlikely), [*entry, amount], amount, file)
+
+
+def repeated_entries(rows: pd.DataFrame, entry: list[str], amount: str, file: Path) -> list[Problem]:
+    """In a table that mostly has one row for each `entry`, a second row is a second version of it."""
+    rows = rows[rows[amount] > 0]
+    sizes = rows.groupby(entry, dropna=False).size()
+    if len(sizes) < _FEWEST_ENTRIES or (sizes == 1).mean() <= 0.5:
+        return []
+    largest_first = rows.sort_values(amount, ascending=False, kind="stable")
+    return _problems(rows, largest_first.duplicated(entry).reindex(rows.index), entry, amount, file)
+
+
+def _years(rows: pd.DataFrame) -> Ints:
+    return rows.year.to_numpy(np.int64) if "year" in rows else YEARS.periods(rows)
+
+
+def _problems(rows: pd.DataFrame, again: pd.Series, keys: list[str], amount: str, file: Path) -> list[Problem]:
+    years = _years(rows)
+    once, repeated = (rows[amount].where(flags, 0).groupby(years).sum() for flags in (~again, again))
+    material = repeated.index[repeated > MATERIAL * yearly_scale(once.to_numpy())]
+    if not len(material):
+        return []
+    again = again & np.isin(years, material)
+    pairs = rows.groupby(keys, dropna=False).row
+    first, last = (pairs.transform(end)[again].iloc[0] for end in ("min", "max"))
+    cause = f"this row repeats row {first}. Such rows ({again.sum():,}) would count twice in {YEARS.spans(material)}"
+    return [Problem(file, cause, _FIX, int(last))]

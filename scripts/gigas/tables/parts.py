@@ -1,0 +1,69 @@
+"""Name the series that each row of a summed table belongs to, so that a gap or a repeat in one of them can be seen."""
+
+import numpy as np
+import pandas as pd
+
+from gigas.arrays import Ints
+from gigas.settings.tables import TableSource
+from gigas.tables.calendar import time_columns
+from gigas.tables.headers.header import Header
+from gigas.tables.headers.matching import is_named
+from gigas.tables.layout import Layout, Text
+from gigas.tables.lookalikes import is_about
+from gigas.tables.numbers import holds_numbers
+from gigas.tables.totals.labels import group_numbers
+from gigas.tables.vocabulary import name_key
+
+_MOST_NAMES = 300
+
+
+def add_parts(table: pd.DataFrame, header: Header, body: pd.DataFrame, source: TableSource, layout: Layout) -> None:
+    """Add `part`, such as 'Peru, artisanal'; `entry`, equal for rows that no time or name tells apart; and `dated`.
+
+    Remarks and numbers tell rows apart only if the names leave most rows alike, as where ports are codes.
+    """
+    texts = [header.position(c.name) for c in layout.columns if isinstance(c, Text) and c.name in header.matches]
+    places = [n for n in dict.fromkeys([*texts, *header.unused, *header.levels]) if body[n].nunique() > 1]
+    codes = {place: _name_codes(body[place]) for place in places}
+    periods = [pd.factorize(table[name])[0] for name in (*time_columns(table), *table.filter(like="some_"))]
+    days = [pd.factorize(body[place])[0] for place in header.times.values()]
+
+    def entries(*keys: list[Ints]) -> Ints:
+        return group_numbers([key for some in keys for key in some], len(table))
+
+    def count(columns: list[int]) -> int:
+        return entries(times, [codes[place] for place in columns]).max() + 1
+
+    dated = entries(periods, days).max() + 1 >= 1.5 * (entries(periods).max() + 1)
+    times = periods + days if dated else periods
+    names = [place for place in places if _holds_names(header.cells[place], body[place], source)]
+    for place in places:
+        if place not in names and 2 * count(names) <= len(table) <= 1.1 * count([*names, place]):
+            names.append(place)
+    series = [place for place in names if _holds_series(header.cells[place], codes[place])]
+    for place in reversed(series.copy()):
+        others = [other for other in series if other != place]
+        if not (place in header.made or is_about(header.cells[place], "series")) and count(others) == count(series):
+            series = others
+    part = entries([codes[place] for place in series])
+    _, first = np.unique(part, return_index=True)
+    labels = [", ".join(filter(None, (body[place].iloc[row] for place in series))) for row in first]
+    table["part"], table["dated"] = np.array(labels, object)[part], dated
+    table["entry"] = entries(times, [codes[place] for place in names])
+
+
+def _name_codes(cells: pd.Series) -> Ints:
+    codes, spellings = pd.factorize(cells)
+    return pd.factorize(np.array([name_key(text) for text in spellings], object))[0][codes]
+
+
+def _holds_names(name: str, cells: pd.Series, source: TableSource) -> bool:
+    if is_named(name, source.ignore) or is_about(name, "series", "vessel"):
+        return True
+    return not (holds_numbers(cells) or is_about(name, "remark", "version"))
+
+
+def _holds_series(name: str, codes: Ints) -> bool:
+    """Vessels come and go, and a trip has one row."""
+    few = codes.max() < _MOST_NAMES and (codes.max() + 1 < len(codes))
+    return few and not is_about(name, "vessel", "effort", "count", "money", "share")

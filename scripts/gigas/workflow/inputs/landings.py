@@ -1,0 +1,54 @@
+"""Set the landings against the rest of an assessment: the years that its models span, and its fleets' own catch."""
+
+from collections.abc import Iterator
+from functools import partial
+from importlib import import_module
+from types import ModuleType
+
+import pandas as pd
+
+from gigas.catches.agreement import require_agreement
+from gigas.catches.landings import read_landings
+from gigas.catches.record import CatchRecord
+from gigas.errors import attempt_all
+from gigas.models.contract import Inputs
+from gigas.settings.assessment import Assessment
+from gigas.settings.uses import inputs_module
+from gigas.tables.account import collecting
+from gigas.tables.store import Results
+
+
+def check_landings(assessment: Assessment, enso: Results) -> None:
+    """Raises InputError. A cohort run sets its own table against the landings; the other models cannot see it."""
+    if not assessment.landings:
+        return
+    with collecting():
+        landings = read_landings(assessment.landings).record
+        runs = {run: settings for run, settings in assessment.runs.items() if settings.takes_landings}
+        attempt_all(
+            partial(_stage(run).modelled_landings, settings, Inputs(run, enso, landings))
+            for run, settings in runs.items()
+        )
+        spans = {(settings.start, settings.end) for settings in runs.values() if "landings" in settings.needs()}
+        fleets = list(_fleets(assessment)) if spans else []
+        attempt_all(partial(require_agreement, landings, record, *span) for record in fleets for span in spans)
+
+
+def landings_table(assessment: Assessment) -> pd.DataFrame:
+    """The landings by period, with whether their year is `partial`."""
+    if not assessment.landings:
+        return pd.DataFrame(columns=["year", "catch_t", "partial"])
+    with collecting():
+        landings = read_landings(assessment.landings)
+    table = landings.table.drop(columns="row")
+    return table.assign(partial=table.year.map(landings.record.by_period("year").partial))
+
+
+def _fleets(assessment: Assessment) -> Iterator[CatchRecord]:
+    for run, settings in assessment.runs.items():
+        if run.partition("/")[0] in ("database", "depletion", "cohort"):
+            yield _stage(run).fleet_catches(settings)
+
+
+def _stage(run: str) -> ModuleType:
+    return import_module(inputs_module(run.partition("/")[0]))
