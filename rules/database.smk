@@ -1,5 +1,5 @@
 WEIGHT_TABLES = ("mean_weight", "by_fleet", "length_weight", "length_classes", "checks")
-DATABASE_TABLES = ("imputations", "monthly", "submitted", "catches", "gaps", "checks")
+DATABASE_TABLES = ("imputations", "monthly", "submitted", "catches", "components", "gaps", "checks")
 MASKING_TABLES = ("masked", "summary", "checks")
 COMPARISON_TABLES = ("comparison", "checks")
 
@@ -57,7 +57,7 @@ rule build_database:
 
 rule mask_database:
     input:
-        tables("results/{name}/database", "monthly", "imputations"),
+        tables("results/{name}/database", "monthly", "components", "imputations"),
     output:
         tables("results/{name}/database/masking", *MASKING_TABLES),
     log:

@@ -7,7 +7,7 @@ from gigas.tables.results import write_tables
 from gigas.workflow.job import running
 
 with running(globals()) as job:
-    monthly, imputations = (job.earlier[f"database/{name}"] for name in ("monthly", "imputations"))
-    masked = mask(monthly, imputations, job.settings(ImputationSettings), job.values["seed"])
+    monthly, components, imputations = (job.earlier[f"database/{x}"] for x in ("monthly", "components", "imputations"))
+    masked = mask(monthly, components, imputations, job.settings(ImputationSettings), job.values["seed"])
     summary = summarise(masked)
     write_tables({"masked": masked, "summary": summary, "checks": checks_table([coverage_check(summary)])}, job.folder)

@@ -74,6 +74,7 @@ class FleetSettings(Settings):
             "cpue": self.cpue and f"cpue/{self.cpue.cpue}/index.csv",
             "cpue_unit": self.cpue and f"cpue/{self.cpue.cpue}/totals.csv",
             "mean_weight": self.mean_weight and f"weights/{self.mean_weight.weights}/mean_weight.csv",
+            "fleet_weights": self.mean_weight and f"weights/{self.mean_weight.weights}/by_fleet.csv",
         }
         return {quantity: path for quantity, path in paths.items() if path}
 

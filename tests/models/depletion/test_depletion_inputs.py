@@ -80,7 +80,9 @@ def test_trips_are_counted_by_week_across_new_year(tmp_path, calendar, first_wee
     weights = pd.DataFrame(
         {"year": [2020, 2021, 2021], "month": [12, 1, 2], "mean_weight_kg": 5.0, "mean_weight_se_kg": 0.1}
     )
-    write_table(pd.concat([weights, weights[2:].assign(month=3)]), tmp_path / "weights/w/mean_weight.csv")
+    weights = pd.concat([weights, weights[2:].assign(month=3)]).assign(source="sampled")
+    write_table(weights, tmp_path / "weights/w/mean_weight.csv")
+    write_table(weights.assign(fleet="All"), tmp_path / "weights/w/by_fleet.csv")
     settings = settings_for(tmp_path, trips, step="week", calendar=calendar, mean_weight={"weights": "w"})
     data = read_data(settings, tmp_path)
     found = data.imputations[0]

@@ -112,7 +112,7 @@ def test_weights_that_their_run_interpolated_are_reported(tmp_path):
     table = weekly()
     source = np.where(table.week == 7, "interpolated", "sampled")
     weights = table[["year", "week", "mean_weight_kg"]].assign(mean_weight_se_kg=0.1, source=source)
-    write_tables({"mean_weight": weights}, tmp_path / "weights" / "a")
+    write_tables({"mean_weight": weights, "by_fleet": weights.assign(fleet="All")}, tmp_path / "weights" / "a")
     gathered = gather(
         settings_for(tmp_path, table.drop(columns="mean_weight_kg"), mean_weight={"weights": "a"}), tmp_path
     )

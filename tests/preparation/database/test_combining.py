@@ -127,6 +127,7 @@ def test_a_fleet_built_from_other_stages(database, fishery):
             mean_weight_se_kg=0.1, source=np.where(fishery.index == 40, "interpolated", "sampled")
         ),
     }
+    runs["weights/port/by_fleet.csv"] = runs["weights/port/mean_weight.csv"]
     fleet = {"cpue": {"cpue": "logs"}, "catch": {"cpue": "logs"}, "mean_weight": {"weights": "port"}}
     tables = database(runs=runs, fleets={"Asia": fleet})
     first = tables["imputations"][:60]
@@ -198,3 +199,10 @@ def test_any_pattern_of_gaps_is_completed_without_losing_catch(database, fishery
 def test_bad_input_is_explained(database, rows, options, message):
     with pytest.raises(InputError, match=message):
         database(HEADER + rows, **options)
+
+
+def test_tonnes_and_numbers_give_the_mean_weight(database, fishery):
+    rows = fishery.assign(catch_n=1e3 * fishery.catch_t / fishery.mean_weight_kg).drop(columns="mean_weight_kg")
+    for files in ([rows], [rows.drop(columns="catch_n"), rows.drop(columns=["catch_t", "effort"])]):
+        monthly = database(*files)["monthly"]
+        np.testing.assert_allclose(monthly[["catch_t", "mean_weight_kg"]], fishery[["catch_t", "mean_weight_kg"]])

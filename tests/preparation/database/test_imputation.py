@@ -84,7 +84,9 @@ def test_many_or_bunched_gaps_warn(database, fishery, months, warned):
 
 def test_masking_hides_every_known_month_once(database, fishery):
     tables = database(without_effort(fishery, [5, 6, 7]))
-    masked = mask(tables["monthly"], tables["imputations"], ImputationSettings(method="linear"), 1)
+    masked = mask(
+        tables["monthly"], tables["components"], tables["imputations"], ImputationSettings(method="linear"), 1
+    )
     summary = summarise(masked)
     assert summary[["quantity", "months", "run"]].to_numpy().tolist() == [["cpue", 57, 3]]
     np.testing.assert_allclose(masked.known, (fishery.catch_t / fishery.effort).drop([5, 6, 7]))
@@ -110,3 +112,29 @@ def test_draws_in_a_long_gap_err_together_when_errors_persist():
         return np.diag(np.corrcoef(draws.T), 1).mean()
 
     assert correlation(0) < 0.25 < 0.45 < correlation(0.8)
+
+
+@pytest.mark.parametrize("written_zeros", [False, True])
+@pytest.mark.parametrize("year", [2012, 2016])
+def test_months_out_of_the_fishery_are_no_donors(database, fishery, year, written_zeros):
+    korea = fishery.assign(member="Korea", catch_t=fishery.catch_t.where(fishery.year == year, 0), effort=np.nan)
+    korea = korea if written_zeros else korea[korea.year == year]
+    hidden = (korea.year == year) & korea.month.isin([1, 2, 3, 9, 10])
+    tables = database(fishery.assign(member="China"), korea.assign(catch_t=korea.catch_t.mask(hidden)))
+    known = korea.catch_t[(korea.year == year) & ~hidden]
+    imputed = tables["catches"].query("member == 'Korea' and year == @year and month in [1, 2, 3, 9, 10]").imputed_t
+    assert imputed.between(known.min() - 1e-6, known.max() + 1e-6).all()
+    masked = mask(
+        tables["monthly"], tables["components"], tables["imputations"], ImputationSettings(method="linear"), 1
+    )
+    np.testing.assert_allclose(masked.known, known)
+
+
+def test_closed_months_are_no_donors_but_a_gap_among_zeros_stays_zero(database, fishery):
+    rows = fishery.assign(catch_t=fishery.catch_t.where(fishery.month <= 3, 0), effort=np.nan, cpue_t=1.0)
+    rows.loc[[12, 13, 14], "catch_t"] = np.nan
+    sets = database(rows, fleets={"Peru": {"closed": list(range(4, 13))}})["imputations"]
+    assert (sets.query("month <= 3").catch_t > 0).all()
+    rows = fishery.assign(catch_t=fishery.catch_t.where(fishery.year > 2013, 0), effort=np.nan, cpue_t=1.0)
+    rows.loc[9, "catch_t"] = np.nan
+    assert (database(rows)["imputations"].query("year == 2012").catch_t == 0).all()

@@ -13,7 +13,9 @@ from gigas.models.contract import Inputs
 from gigas.models.depletion.fishery import Fishery
 from gigas.models.depletion.gridding import on_grid
 from gigas.models.depletion.screening import row_problems, setting_problems
+from gigas.preparation.weights.lookup import SampledWeights
 from gigas.settings.depletion import DepletionSettings
+from gigas.settings.links import FromWeights
 from gigas.settings.tables import TableSource
 from gigas.tables.account import add_notes, collecting
 from gigas.tables.calendar import STEPS, Calendar, step_of
@@ -62,7 +64,7 @@ def prepare(settings: DepletionSettings, inputs: Inputs) -> Data:
         return Data(fisheries[:1] if alike else fisheries, pd.DataFrame(columns=DROPPED_COLUMNS))
     table, dropped = _read_file(settings, settings.file)
     if settings.mean_weight:
-        table = _with_weights(table, settings, inputs.earlier / "weights" / settings.mean_weight.weights)
+        table = _with_weights(table, settings, settings.mean_weight, inputs.earlier)
     return Data([_fishery(table, settings, settings.file)], dropped)
 
 
@@ -97,16 +99,25 @@ def _holds_trips(source: TableSource, settings: DepletionSettings) -> bool:
     return table.filter(_EFFORT).columns.empty and bool(table.duplicated(["fleet", "date"]).any())
 
 
-def _with_weights(table: pd.DataFrame, settings: DepletionSettings, run: Results) -> pd.DataFrame:
-    """Give each row that has no mean weight of its own the sampled one of its period."""
+def _with_weights(
+    table: pd.DataFrame, settings: DepletionSettings, link: FromWeights, earlier: Results
+) -> pd.DataFrame:
+    """Give each row that has no mean weight of its own the sampled one of its fleet and period."""
+    run = earlier / "weights" / link.weights
     weights = run["mean_weight"]
     calendar = Calendar(step_of(weights), settings.calendar)
     if not calendar.covers(table):
         cause = f"these weights are by {calendar.step}, which is finer than the rows of {settings.file}"
         raise InputError(Problem(run.file("mean_weight"), cause, f"give the weights run 'step: {settings.step}'"))
     columns = ["mean_weight_kg", "mean_weight_se_kg"]
-    sampled = weights.set_index(calendar.periods(weights)).reindex(calendar.periods(table)).set_index(table.index)
     own = table.reindex(columns=columns).assign(mean_weight_kg=mean_weight_kg(table))
+    fleets = table.fleet.unique()
+    wanting = table.fleet[own.mean_weight_kg.isna() & (table.filter(["catch_t", "catch_n"]) > 0).any(axis=1)]
+    rows = table[table.fleet.isin(wanting) & table.fleet.isin(settings.fleets or fleets)]
+    if rows.empty:
+        return table
+    samples = SampledWeights(weights, run["by_fleet"], link, calendar)
+    sampled = samples.of_rows(rows, samples.series_for(rows, str(settings.file), fleets)).reindex(table.index)
     return table.assign(**own.where(own.mean_weight_kg.notna(), sampled[columns], axis=0))
 
 

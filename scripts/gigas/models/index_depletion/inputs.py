@@ -10,12 +10,15 @@ from gigas.arrays import Ints
 from gigas.errors import InputError, Problem
 from gigas.models.contract import Inputs
 from gigas.models.index_depletion.season import Season
+from gigas.preparation.weights.lookup import SampledWeights
 from gigas.settings.index_depletion import IndexDepletionSettings
+from gigas.settings.links import FromWeights
 from gigas.tables.calendar import Calendar
+from gigas.tables.fixes import listed
 from gigas.tables.layout import Layout, Number, Text, Time, Wide
-from gigas.tables.mean_weights import weight_unit_problems
+from gigas.tables.mean_weights import mean_weight_kg, weight_unit_problems
 from gigas.tables.reader import read_table
-from gigas.tables.standard import read_weekly_index
+from gigas.tables.standard import ONE_FLEET, read_weekly_index
 from gigas.tables.store import Results
 
 CATCHES = ("catch_t", "catch_n")
@@ -57,16 +60,34 @@ def _read_file(settings: IndexDepletionSettings, file: Path) -> pd.DataFrame:
     any_of = (CATCHES, rates) if rates else (CATCHES,)
     time = Time(("week",), weeks=settings.calendar, year_is_season=True)
     fleet = Text("fleet", required=False, blanks=True)
-    return read_table(settings.source(file), Layout((fleet, *columns), time, any_of, series=rates, wide=Wide()))
+    table = read_table(settings.source(file), Layout((fleet, *columns), time, any_of, series=rates, wide=Wide()))
+    rated = table[table.filter(rates).notna().any(axis=1)]
+    if "fleet" in rated and rated.fleet.nunique() > 1:
+        cause = (
+            f"several fleets have a CPUE ({listed(rated.fleet.dropna().unique())}), and they would become one series"
+        )
+        fix = "leave the CPUE blank for all fleets but one, or list this column under 'ignore' if they are one series"
+        raise InputError(Problem(file, cause, fix, column="fleet"))
+    return table
+
+
+def _require_weeks(table: pd.DataFrame, settings: IndexDepletionSettings) -> None:
+    if "week" not in table:
+        raise InputError(Problem(_source(settings), "a run that feeds the season is not weekly", "set 'step: week'"))
 
 
 def _by_period(table: pd.DataFrame, settings: IndexDepletionSettings) -> pd.DataFrame:
     """One row a week. Several fleets' catches, or the two parts of the week of New Year, are summed."""
-    if "week" not in table:
-        raise InputError(Problem(_source(settings), "a run that feeds the season is not weekly", "set 'step: week'"))
-    weeks = table.filter(COLUMNS).groupby(Calendar("week", settings.calendar).periods(table))
+    _require_weeks(table, settings)
+    periods = Calendar("week", settings.calendar).periods(table)
+    weeks = table.filter(COLUMNS).groupby(periods)
     catches = [name for name in CATCHES if name in table]
     joined = weeks.mean().assign(**{name: weeks[name].sum(skipna=False) for name in catches})
+    if "mean_weight_kg" in table:
+        kg, catch = mean_weight_kg(table), table.reindex(columns=CATCHES)
+        numbers = catch.catch_n.fillna(1000 * catch.catch_t / kg).where(kg.notna())
+        pooled_kg = (numbers * kg).groupby(periods).sum() / numbers.groupby(periods).sum()
+        joined["mean_weight_kg"] = pooled_kg.fillna(kg.groupby(periods).mean())
     return joined.assign(row=weeks.row.min()) if "row" in table else joined
 
 
@@ -82,7 +103,8 @@ def prepare(settings: IndexDepletionSettings, inputs: Inputs) -> Gathered:
     periods = _periods(rated, settings)
     weeks = weekly.reindex(periods)
     _require_catches(weeks, settings)
-    _require_kilograms(weeks.assign(period=periods) if table is None else table, periods, settings)
+    weighed_rows = weeks.assign(period=periods) if table is None or settings.mean_weight else table
+    _require_kilograms(weighed_rows, periods, settings)
     weighed = weeks.mean_weight_kg[weeks.mean_weight_kg > 0]
     if weighed.empty:
         raise InputError(Problem(_source(settings), "the season has no mean weight", "add weights for its weeks"))
@@ -129,9 +151,21 @@ def _weekly(
             rows = rows[rows.limit != "year"]
             lost_rows = rows.rows[~rows.usable].sum() / rows.rows.sum()
     if settings.mean_weight:
-        weights = earlier[f"weights/{settings.mean_weight.weights}/mean_weight"]
-        parts.append(_by_period(weights.assign(interpolated=weights.source == "interpolated"), settings))
+        parts.append(_sampled_weights(table, settings, settings.mean_weight, earlier))
     return pd.concat(parts, axis=1).sort_index().reindex(columns=COLUMNS).astype(float), lost_rows
+
+
+def _sampled_weights(
+    table: pd.DataFrame | None, settings: IndexDepletionSettings, link: FromWeights, earlier: Results
+) -> pd.DataFrame:
+    """By week, for the fleets of the file. A catch that names no fleet is that of all the fleets that were sampled."""
+    run, calendar = earlier / "weights" / link.weights, Calendar("week", settings.calendar)
+    _require_weeks(run["mean_weight"], settings)
+    samples = SampledWeights(run["mean_weight"], run["by_fleet"], link, calendar)
+    rows = pd.DataFrame(index=[0]) if table is None else table
+    rows = rows.assign(fleet=rows.get("fleet", ONE_FLEET)).fillna({"fleet": ONE_FLEET})
+    weights = samples.of_catch(rows, samples.series_for(rows, _source(settings)))
+    return weights.assign(interpolated=weights.source == "interpolated").filter(COLUMNS)
 
 
 def _periods(known: Ints, settings: IndexDepletionSettings) -> Ints:

@@ -9,12 +9,15 @@ import pandas as pd
 from gigas.errors import InputError, Problem
 from gigas.inference.checks import checks_table
 from gigas.preparation.database.checks import database_checks, gap_table
-from gigas.preparation.database.combine import GAP_SOURCES, Fleet, combine, month_number
-from gigas.preparation.database.fleets import KEY, LABELS, SETTINGS_FILE, WITHHELD_FLAGS
+from gigas.preparation.database.combine import GAP_SOURCES, Fleet, combine
+from gigas.preparation.database.fleets import KEY, LABELS, SETTINGS_FILE, WITHHELD_FLAGS, month_number
 from gigas.preparation.database.imputation import Completed, impute, too_empty
+from gigas.preparation.database.series import catch_donors
+from gigas.preparation.weights.lookup import SampledWeights
 from gigas.settings.database import DatabaseSettings, FleetSettings
+from gigas.settings.links import POOLED
 from gigas.tables.calendar import Calendar
-from gigas.tables.mean_weights import weight_unit_problems
+from gigas.tables.mean_weights import mean_weight_kg, weight_unit_problems
 
 # Reads another stage's table, by its path under the assessment's results.
 ReadResult = Callable[[str], pd.DataFrame]
@@ -33,6 +36,7 @@ def build_database(
         "monthly": pd.concat((fleet.monthly for fleet in fleets), ignore_index=True),
         "submitted": submitted.drop(columns="lists_catch").assign(file=[Path(file).name for file in submitted.file]),
         "catches": catches,
+        "components": pd.concat(map(_components, fleets), ignore_index=True),
         "gaps": gaps,
         "checks": checks_table(database_checks(gaps, _in_years(submitted, settings), catches)),
     }
@@ -57,7 +61,8 @@ def combine_fleets(submitted: pd.DataFrame, settings: DatabaseSettings, read: Re
                 totals = _in_years(runs["catch"], settings)
                 rows = _with_totals(rows, totals.assign(fleet=name, file=options.results["catch"]))
             if len(rows):
-                fleets.append(combine(name, rows, options, runs.get("cpue"), runs.get("mean_weight")))
+                weights = _sampled_weights(name, rows, runs, submitted, settings)
+                fleets.append(combine(name, rows, options, runs.get("cpue"), weights))
                 problems += too_empty(fleets[-1], frozenset(options.results.keys() - runs.keys()))
         except InputError as error:
             problems += error.problems
@@ -66,6 +71,23 @@ def combine_fleets(submitted: pd.DataFrame, settings: DatabaseSettings, read: Re
     if problems := _weight_problems(submitted, fleets, settings) + problems:
         raise InputError(*problems)
     return fleets
+
+
+def _sampled_weights(
+    name: str, rows: pd.DataFrame, runs: dict[str, pd.DataFrame], submitted: pd.DataFrame, settings: DatabaseSettings
+) -> pd.DataFrame | None:
+    """By month, from the weights run that the fleet names."""
+    rows = rows[rows.lists_catch | (rows.effort.notna() & ~rows.lists_catch.any())]
+    if "mean_weight" not in runs or rows.empty or not (link := settings.fleets[name].mean_weight):
+        return None
+    run = SampledWeights(runs["mean_weight"], runs["fleet_weights"], link, Calendar("month"))
+    if len(run.fleets) == 1:
+        return run.of_catch(rows, pd.Series(POOLED, rows.index))
+    sharing = [
+        x for x, fleet in settings.fleets.items() if fleet.mean_weight and fleet.mean_weight.weights == link.weights
+    ]
+    others = {*submitted.fleet.unique(), *submitted.member.unique(), *settings.fleets}
+    return run.of_catch(rows, run.series_for(rows, SETTINGS_FILE, others, shared=len(sharing) > 1))
 
 
 def _weight_problems(submitted: pd.DataFrame, fleets: list[Fleet], settings: DatabaseSettings) -> list[Problem]:
@@ -100,8 +122,23 @@ def _with_totals(rows: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
     flags = dict.fromkeys(WITHHELD_FLAGS, False)
     totals = totals[totals.trips > 0].filter(["file", "fleet", "year", "month", "catch_t", "catch_n", "effort"])
     totals = totals.assign(lists_catch=True, effort_unit="", **dict.fromkeys(LABELS, ""), **flags)
-    others = rows.assign(catch_t=np.nan, catch_n=np.nan, effort=np.nan, lists_catch=False, catch_withheld=False)
+    others = rows.assign(mean_weight_kg=mean_weight_kg(rows), replaced_t=rows.catch_t)
+    others = others.assign(catch_t=np.nan, catch_n=np.nan, effort=np.nan, lists_catch=False, catch_withheld=False)
     return pd.concat([others, totals], ignore_index=True)
+
+
+def _components(fleet: Fleet) -> pd.DataFrame:
+    """Each component's months before imputation, with those that are gaps and those that may fill them."""
+    tables = []
+    for labels, catch_t in fleet.catch_t.items():
+        donor = np.zeros(len(catch_t), bool)
+        for _, pool in catch_donors(fleet, labels):
+            donor |= pool
+        values = {"catch_t": catch_t, "gap": fleet.catch_gaps[labels], "donor": donor}
+        tables.append(
+            fleet.monthly[["fleet", "year", "month"]].assign(**dict(zip(LABELS, labels, strict=True)), **values)
+        )
+    return pd.concat(tables)[[*KEY, "catch_t", "gap", "donor"]]
 
 
 def _catch_by_member(fleet: Fleet, completed: Completed) -> pd.DataFrame:

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from gigas.errors import InputError, Problem
-from gigas.preparation.database.fleets import LABELS, NUMBERS, SETTINGS_FILE, WITHHELD_FLAGS, unit_name
+from gigas.preparation.database.fleets import LABELS, NUMBERS, SETTINGS_FILE, WITHHELD_FLAGS, month_number, unit_name
+from gigas.preparation.database.levels import at_catch_level
 from gigas.settings.base import nearest
 from gigas.settings.database import FleetSettings
+from gigas.tables.mean_weights import mean_weight_kg
 
 # Why a value is unknown: its cell is blank, its cell says that it is withheld, or its month has no row.
 GAP_SOURCES = ("missing", "withheld", "absent")
@@ -19,21 +21,23 @@ _FLAGS = ["lists_catch", *WITHHELD_FLAGS]
 @dataclass(frozen=True)
 class Fleet:
     """Every table is indexed by consecutive months, counted from year 0. All but `monthly` have a column for each
-    component. `catch_t` is NaN where it is unknown, or known only as `catch_n` for want of a mean weight."""
+    component. `catch_t` is NaN where it is unknown, or known only as `catch_n` for want of a mean weight.
+
+    `listed` marks the months that have a row, and `inactive` those whose zero says nothing of a gap: the component had
+    not joined or had left, the fishery was closed, or the catch is counted at another level.
+    """
 
     name: str
     monthly: pd.DataFrame
     catch_t: pd.DataFrame
     catch_n: pd.DataFrame
     effort: pd.DataFrame
+    listed: pd.DataFrame
+    inactive: pd.DataFrame
 
     @property
     def catch_gaps(self) -> pd.DataFrame:
         return self.catch_t.isna() & self.catch_n.isna()
-
-
-def month_number(table: pd.DataFrame) -> pd.Series:
-    return (12 * table.year + table.month - 1).astype("int64")
 
 
 def combine(
@@ -43,14 +47,17 @@ def combine(
     index: pd.DataFrame | None = None,
     weights: pd.DataFrame | None = None,
 ) -> Fleet:
-    """Combine one fleet's rows. `index` (`cpue_t` or `cpue_n`) and `weights` come from the runs that it names."""
+    """Combine one fleet's rows. `index` (`cpue_t` or `cpue_n`) and `weights` (by month) come from its runs."""
     rows = _one_row_per_component(submitted.assign(time=month_number(submitted)))
-    if not rows.lists_catch.any():
+    active = rows.lists_catch | rows.fished
+    if not active.any():
         fix = "add a file with its catch, or correct the fleet's name"
         raise InputError(Problem(submitted.file.iloc[0], f"fleet '{name}' has no catch in any file", fix))
-    listed = rows.time[rows.lists_catch]
+    listed = rows.time[active]
     months = pd.RangeIndex(listed.min(), listed.max() + 1)
-    rows = rows[rows.time.isin(months)]
+    rows = _with_absent(rows[rows.time.isin(months)], months, submitted)
+    offered = rows.set_index(["time", *LABELS]).fished.notna().unstack(LABELS, fill_value=False)
+    rows = at_catch_level(name, rows, settings)
     monthly = pd.DataFrame({"fleet": name, "year": months // 12, "month": months % 12 + 1}, index=months)
     weight = _mean_weight(rows, months, weights, settings)
     rows = _complete_rows(rows, weight.mean_weight_kg)
@@ -62,14 +69,19 @@ def combine(
         values.unstack(LABELS).reindex(months)
         for values in (parts.catch_t, parts.catch_n, parts.effort[parts.in_unit].reindex(parts.index))
     )
-    has_row = parts.lists_catch.unstack(LABELS, fill_value=False).reindex(months, fill_value=False)
-    absent = _absent(has_row, submitted) & (settings.absent_months == "missing")
-    closed = _closed(monthly, settings.closed)
-    idle = (~has_row & ~absent) | (catch_t.isna() & catch_n.isna() & ~(effort > 0)).where(closed, False, axis=0)
-    catch_t = catch_t.mask(idle, 0.0)
-    fleet = Fleet(
-        name, monthly, catch_t, catch_n.where(catch_t.isna()), effort.mask(idle | catch_t.eq(0) & effort.isna(), 0.0)
+    has_row, absent, fished = (
+        flags.unstack(LABELS, fill_value=False).reindex(months, fill_value=False)
+        for flags in (~parts.absent, parts.absent, parts.effort.fillna(parts.shared_effort).gt(0) & parts.in_unit)
     )
+    carried = has_row | absent
+    absent &= fished | (settings.absent_months == "missing")
+    closed = _closed(monthly, settings.closed)
+    idle = (~has_row & ~absent) | (catch_t.isna() & catch_n.isna() & ~fished).where(closed, False, axis=0)
+    catch_t = catch_t.mask(idle, 0.0)
+    elsewhere = offered.reindex(index=months, columns=carried.columns, fill_value=False) & ~carried
+    inactive = catch_t.eq(0) & (elsewhere | ~_within(carried)).mask(closed, True, axis=0)
+    effort = effort.mask(idle | catch_t.eq(0) & effort.isna(), 0.0)
+    fleet = Fleet(name, monthly, catch_t, catch_n.where(catch_t.isna()), effort, has_row, inactive)
 
     catch = _catch(fleet, rows, absent, idle.all(axis=1), settings)
     cpue = _cpue(rows, months, index, settings)
@@ -83,11 +95,27 @@ def combine(
 def _one_row_per_component(rows: pd.DataFrame) -> pd.DataFrame:
     """Join rows that complete each other."""
     rows = rows.assign(effort_unit=rows.effort_unit.map(unit_name).replace("", np.nan))
+    rows = rows.assign(replaced_t=rows.get("replaced_t", np.nan))
     groups = rows.groupby(["time", *LABELS])
-    rows = groups[[*NUMBERS, "effort_unit"]].first().join(groups[_FLAGS].any()).reset_index()
+    rows = groups[[*NUMBERS, "replaced_t", "effort_unit"]].first().join(groups[_FLAGS].any()).reset_index()
     # A component that fished belongs to the catch, even if the only row that says so is in a file of effort.
     fished = rows.effort.notna() & (rows[LABELS] != "").any(axis=1)
-    return rows.assign(effort_unit=rows.effort_unit.fillna(""), lists_catch=rows.lists_catch | fished)
+    return rows.assign(effort_unit=rows.effort_unit.fillna(""), mean_weight_kg=mean_weight_kg(rows), fished=fished)
+
+
+def _with_absent(rows: pd.DataFrame, months: pd.Index, submitted: pd.DataFrame) -> pd.DataFrame:
+    """Add an empty row for each month that a component has not reported."""
+    active = rows[rows.lists_catch | rows.fished].assign(has_row=True).set_index(["time", *LABELS]).has_row
+    absent = _absent(active.unstack(LABELS, fill_value=False).reindex(months, fill_value=False), submitted)
+    cells = absent.rename_axis("time").stack(LABELS)
+    rows = rows.merge(cells[cells].rename("absent").reset_index(), "outer", ["time", *LABELS])
+    flags = {flag: rows[flag].eq(True) for flag in (*_FLAGS, "fished", "absent")}
+    return rows.assign(effort_unit=rows.effort_unit.fillna(""), **flags)
+
+
+def _within(has_row: pd.DataFrame) -> pd.DataFrame:
+    """From each component's first row to its last."""
+    return has_row.cummax() & has_row[::-1].cummax()[::-1]
 
 
 def _complete_rows(rows: pd.DataFrame, fleet_weight_kg: pd.Series) -> pd.DataFrame:
@@ -121,7 +149,7 @@ def _absent(has_row: pd.DataFrame, submitted: pd.DataFrame) -> pd.DataFrame:
     A component did not fish before its first row, after its last, or when its file lists its member's other rows.
     """
     listed = submitted[submitted.lists_catch]
-    absent = ~has_row & has_row.cummax() & has_row[::-1].cummax()[::-1]
+    absent = ~has_row & _within(has_row)
     for labels, own in listed.groupby(LABELS):
         if labels in absent:
             same_return = listed[listed.file.isin(own.file) & (listed.member == labels[0])]
@@ -208,14 +236,14 @@ def _effort(
     settings: FleetSettings,
 ) -> pd.DataFrame:
     """Effort is reported only when every component that fished gives it in the fleet's unit."""
-    given = rows[rows.in_unit & rows.effort.notna()]
-    whole_fleet = given[~given.lists_catch].groupby("time").effort.sum().reindex(catch.index)
-    parts = given[given.lists_catch].groupby("time").effort.sum().reindex(catch.index)
-    reported = whole_fleet.fillna(fleet.effort.sum(axis=1, skipna=False))
+    carriers = rows[rows.in_unit & rows.lists_catch].set_index(["time", *LABELS])
+    given = carriers.effort.fillna(carriers.shared_effort).unstack(LABELS).reindex_like(fleet.effort)
+    parts = given.sum(axis=1, min_count=1)
+    reported = given.fillna(fleet.effort).sum(axis=1, skipna=False)
     if settings.cpue or settings.standardised:
         # Without catch, standardised effort is undefined.
         reported = pd.Series(np.nan, index=catch.index)
-    stated = reported.notna() & (whole_fleet.notna() | parts.notna())
+    stated = reported.notna() & parts.notna()
     cpue_t = cpue.cpue_t.fillna(cpue.cpue_n * weight_kg / 1e3)
     effort = reported.fillna(catch.catch_t / cpue_t).mask(~stated & (catch.catch_t == 0), 0.0)
     # Catch and CPUE that are both in numbers need no mean weight.
@@ -224,7 +252,7 @@ def _effort(
     )
     effort = effort.fillna(in_numbers / cpue.cpue_n)
     source = np.select([stated, effort.notna()], ["reported", "reconstructed"], "missing")
-    return pd.DataFrame({"effort": effort, "effort_source": source, "submitted_effort": whole_fleet.fillna(parts)})
+    return pd.DataFrame({"effort": effort, "effort_source": source, "submitted_effort": parts})
 
 
 def _mean_weight(
@@ -247,8 +275,8 @@ def _mean_weight(
     )
     if settings.mean_weight and run is not None:
         # Months that the run only interpolated stay gaps, so that their uncertainty reaches the refits.
-        sampled = run[(run.source != "interpolated") & month_number(run).isin(months)]
-        at, columns = month_number(sampled), ["mean_weight_kg", "mean_weight_se_kg"]
+        sampled = run[(run.source != "interpolated") & run.index.isin(months)]
+        at, columns = sampled.index, ["mean_weight_kg", "mean_weight_se_kg"]
         weight.loc[at, columns] = sampled[columns].to_numpy(float)
         weight.loc[at, "mean_weight_source"] = f"weights/{settings.mean_weight.weights}"
     return weight

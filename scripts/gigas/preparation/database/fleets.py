@@ -1,4 +1,4 @@
-"""Which fleet each submitted row belongs to, and whether rows repeat each other."""
+"""Which fleet each submitted row belongs to."""
 
 from collections.abc import Iterator
 
@@ -26,7 +26,7 @@ SETTINGS_FILE = "the assessment file"
 
 
 def assign_fleets(rows: pd.DataFrame, settings: DatabaseSettings) -> pd.DataFrame:
-    """The rows with `fleet` filled in. Names that differ only in letter case or accents are one name."""
+    """The rows with `fleet` filled in, and the file's own as `written_fleet`. Case and accents do not count."""
     rows = rows.assign(**{label: _one_spelling(rows[label]) for label in LABELS})
     chosen = pd.Series("", index=rows.index, dtype="str")
     problems: list[Problem] = []
@@ -42,16 +42,20 @@ def assign_fleets(rows: pd.DataFrame, settings: DatabaseSettings) -> pd.DataFram
             problems.append(Problem(row.file, cause, "narrow one of them under 'fleets'", row.row))
         chosen[matches] = name
     named = chosen.where(chosen != "", rows.fleet.where(rows.fleet != "", rows.member))
-    rows = rows.assign(fleet=_one_spelling(named, list(settings.fleets)))
+    rows = rows.assign(written_fleet=rows.fleet, fleet=_one_spelling(named, list(settings.fleets)))
     for row in rows[rows.fleet == ""].drop_duplicates("file").itertuples():
         fix = f"fill in 'fleet' or 'member', or list the file as {{file: {row.file}, fleet: NAME}}"
         problems.append(Problem(row.file, "the row names no fleet or member", fix, row.row, "fleet"))
     for name, fleet in settings.fleets.items():
         if not fleet.catch and not problems:
             problems += _unknown_names([name], rows.fleet, "database.fleets")
-    if problems := problems + list(_repeats(rows[rows.fleet != ""])):
+    if problems:
         raise InputError(*problems)
     return rows
+
+
+def month_number(table: pd.DataFrame) -> pd.Series:
+    return (12 * table.year + table.month - 1).astype("int64")
 
 
 def unit_name(written: str) -> str:
@@ -76,18 +80,3 @@ def _unknown_names(names: list[str], column: pd.Series, place: str) -> Iterator[
         if fold(name) not in map(fold, present):
             fix = f"did you mean '{nearest(name, present)}'?" if present else f"add a '{column.name}' column"
             yield Problem(SETTINGS_FILE, f"no submitted row has this {column.name}", fix, value=name, place=place)
-
-
-def _repeats(rows: pd.DataFrame) -> Iterator[Problem]:
-    """Two rows may complete each other, as a file of weights does one of catches, but not give one quantity twice."""
-    seen = set()
-    for quantity, columns in QUANTITIES.items():
-        given = rows[rows[columns].notna().any(axis=1)]
-        for _, group in given[given.duplicated(KEY, keep=False)].groupby(KEY):
-            first, *others = group.itertuples()
-            for row in others:
-                if row.Index not in seen:
-                    seen.add(row.Index)
-                    cause = f"{row.year}-{row.month:02d} of '{row.fleet}' is also in {first.file}, row {first.row}"
-                    fix = "remove one row, or tell them apart by member, fleet_type, area or gear"
-                    yield Problem(row.file, cause, fix, row.row, quantity)

@@ -11,7 +11,15 @@ from gigas.errors import Problem
 from gigas.preparation.database.combine import GAP_SOURCES, Fleet
 from gigas.preparation.database.fleets import describe
 from gigas.preparation.database.matching import FEWEST_KNOWN, draw_donors
-from gigas.preparation.database.series import NAMES, Series, catch_series, cpue_series, gaps, weight_series
+from gigas.preparation.database.series import (
+    NAMES,
+    Series,
+    catch_donors,
+    catch_series,
+    cpue_series,
+    gaps,
+    weight_series,
+)
 from gigas.settings.database import ImputationSettings
 
 SMALLEST_KNOWN_SHARE = 0.2
@@ -62,14 +70,19 @@ def impute(fleet: Fleet, settings: ImputationSettings, seed: int) -> Completed:
     """Each data set has its own random stream, so that neither other fleets nor further sets change it."""
     streams = np.random.SeedSequence([seed, *fleet.name.encode()]).spawn(settings.datasets)
     wanted = gaps(fleet.monthly)
-    draws = [_complete(fleet, wanted, settings, np.random.default_rng(stream)) for stream in streams]
+    donors = [list(catch_donors(fleet, labels)) for labels in fleet.catch_t]
+    draws = [_complete(fleet, wanted, donors, settings, np.random.default_rng(stream)) for stream in streams]
     sets = pd.concat([table.assign(imputation=i) for i, (table, _) in enumerate(draws, 1)], ignore_index=True)
     catch_t = pd.DataFrame(np.mean([catch for _, catch in draws], axis=0), fleet.catch_t.index, fleet.catch_t.columns)
     return Completed(sets[["imputation", *sets.columns[:-1]]], catch_t)
 
 
 def _complete(
-    fleet: Fleet, wanted: dict[str, Bools], settings: ImputationSettings, rng: np.random.Generator
+    fleet: Fleet,
+    wanted: dict[str, Bools],
+    pools: list[list[tuple[Bools, Bools]]],
+    settings: ImputationSettings,
+    rng: np.random.Generator,
 ) -> tuple[pd.DataFrame, Floats]:
     monthly = fleet.monthly
 
@@ -81,13 +94,18 @@ def _complete(
         return filled
 
     parts_t = fleet.catch_t.to_numpy(copy=True)
-    for part, effort, unknown in zip(parts_t.T, fleet.effort.to_numpy().T, fleet.catch_gaps.to_numpy().T, strict=True):
+    efforts, catch_gaps = fleet.effort.to_numpy().T, fleet.catch_gaps.to_numpy().T
+    for part, effort, unknown, kinds in zip(parts_t.T, efforts, catch_gaps, pools, strict=True):
         # Where a component's effort is known, only its catch rate is in doubt.
         effort = np.where(effort > 0, effort, np.nan)
         rate = np.where(part > 0, part / effort, np.nan)
         by_rate = unknown & np.isfinite(effort) & np.isfinite(rate).any()
         from_rate = fill(Series(rate, [np.log(effort)]), by_rate) * effort
-        part[:] = np.where(by_rate, from_rate, fill(catch_series(part), unknown & ~by_rate))
+        # The gaps that belong to no kind lie in a dormant spell, and stay zero.
+        drawn = np.where(unknown, 0.0, part)
+        for gap, pool in kinds:
+            drawn[gap] = fill(catch_series(np.where(pool, part, np.nan)), gap & ~by_rate)[gap]
+        part[:] = np.where(by_rate, from_rate, drawn)
 
     def with_numbers(weight_kg: Floats) -> Floats:
         return np.where(np.isnan(parts_t), fleet.catch_n.to_numpy() * weight_kg[:, None] / 1e3, parts_t)

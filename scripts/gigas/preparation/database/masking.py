@@ -6,6 +6,7 @@ from scipy.special import stdtrit
 
 from gigas.arrays import Bools, Floats, Ints
 from gigas.inference.checks import Check, judge
+from gigas.preparation.database.fleets import LABELS
 from gigas.preparation.database.gaps import typical_run
 from gigas.preparation.database.matching import FEWEST_KNOWN, draw_donors
 from gigas.preparation.database.series import NAMES, Series, catch_series, cpue_series, gaps, weight_series
@@ -64,21 +65,25 @@ def mask_series(
     )
 
 
-def mask(monthly: pd.DataFrame, imputations: pd.DataFrame, settings: ImputationSettings, seed: int) -> pd.DataFrame:
-    """Test each quantity that has gaps, in runs as long as its own."""
+def mask(
+    monthly: pd.DataFrame, components: pd.DataFrame, imputations: pd.DataFrame, settings: ImputationSettings, seed: int
+) -> pd.DataFrame:
+    """Test each quantity that has gaps, in runs as long as its own. Catch is tested as it is imputed, by component."""
     tables = []
     for name, fleet in monthly.groupby("fleet", sort=False):
         completed = imputations[imputations.fleet == name].groupby(["year", "month"])[["catch_t", "mean_weight_kg"]]
         catch_t, weight_kg = completed.mean().to_numpy().T
-        tested = {
-            "catch": catch_series(fleet.catch_t.to_numpy()),
-            "mean_weight": weight_series(fleet, catch_t),
-            "cpue": cpue_series(fleet, catch_t, weight_kg),
-        }
-        for quantity, wanted in gaps(fleet).items():
-            if wanted.any() and np.isfinite(tested[quantity].values).sum() >= FEWEST_KNOWN:
+        wanted = gaps(fleet)
+        tested = [
+            ("catch", catch_series(part.catch_t.where(part.donor).to_numpy()), part.gap.to_numpy(bool))
+            for _, part in components[components.fleet == name].groupby(LABELS, dropna=False)
+        ]
+        tested.append(("mean_weight", weight_series(fleet, catch_t), wanted["mean_weight"]))
+        tested.append(("cpue", cpue_series(fleet, catch_t, weight_kg), wanted["cpue"]))
+        for quantity, series, gap in tested:
+            if gap.any() and np.isfinite(series.values).sum() >= FEWEST_KNOWN:
                 rng = np.random.default_rng([seed, *f"{name}/{quantity}".encode()])
-                table = mask_series(tested[quantity], fleet.month.to_numpy(), typical_run(wanted), settings, rng)
+                table = mask_series(series, fleet.month.to_numpy(), typical_run(gap), settings, rng)
                 table = table.join(fleet[["fleet", "year", "month"]].reset_index(drop=True))
                 tables.append(table.assign(quantity=quantity)[_COLUMNS])
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=_COLUMNS)

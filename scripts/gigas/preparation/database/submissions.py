@@ -8,6 +8,7 @@ import pandas as pd
 
 from gigas.errors import InputError, Problem, attempt_all
 from gigas.preparation.database.fleets import AMOUNTS, KEY, LABELS, NUMBERS, QUANTITIES, WITHHELD_FLAGS, assign_fleets
+from gigas.preparation.database.repeats import label_remainders, repeat_problems
 from gigas.settings.database import DatabaseSettings, Submission
 from gigas.tables.layout import Layout, Number, Text, Time, Wide
 from gigas.tables.reader import read_table
@@ -43,7 +44,21 @@ def _read_file(source: Submission) -> pd.DataFrame:
 def join_files(tables: list[pd.DataFrame], settings: DatabaseSettings) -> pd.DataFrame:
     rows = list(map(_standard, tables, settings.files))
     no_rows = pd.DataFrame({name: pd.Series(dtype="int64") for name in ("row", "year", "month")})
-    return assign_fleets(pd.concat(rows or [_standard(no_rows, None)], ignore_index=True), settings)
+    submitted = assign_fleets(pd.concat(rows or [_standard(no_rows, None)], ignore_index=True), settings)
+    if len(submitted):
+        submitted = label_remainders(submitted)
+        if problems := list(_listed_twice(settings.files)) or repeat_problems(submitted):
+            raise InputError(*problems)
+    return submitted.drop(columns="written_fleet")
+
+
+def _listed_twice(files: list[Submission]) -> Iterator[Problem]:
+    """Other names for the same rows do not make them another catch."""
+    readings = [source.model_dump(exclude=set(_TEXTS)) for source in files]
+    for at, source in enumerate(files):
+        if readings[at] in readings[:at]:
+            fix = "list it once, or choose different rows each time with 'where' or 'sheet'"
+            yield Problem(source.file, "the file is listed twice under 'files'", fix)
 
 
 def _standard(table: pd.DataFrame, source: Submission | None) -> pd.DataFrame:

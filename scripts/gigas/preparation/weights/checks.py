@@ -15,7 +15,7 @@ PLAUSIBLE_EXPONENTS = (2.0, 4.0)
 
 def series_checks(pooled: pd.DataFrame, step: str) -> list[Check]:
     """`pooled` is indexed by period. Periods before the first sample and after the last are seldom fished."""
-    sampled = pooled[pooled.sampled_share > 0]
+    sampled = pooled[pooled.sampled]
     span = int(np.ptp(sampled.index)) + 1 if len(sampled) else len(pooled)
     unsampled = 1 - len(sampled) / span
     cv = (sampled.mean_weight_se_kg / sampled.mean_weight_kg).median()

@@ -9,7 +9,7 @@ from gigas.preparation.weights.checks import relation_checks, series_checks
 from gigas.preparation.weights.inputs import WeightInputs
 from gigas.preparation.weights.length_weight import coefficient_table, length_classes
 from gigas.preparation.weights.means import interpolate, resample, sample_means
-from gigas.preparation.weights.pooling import fleet_catch_t, pool
+from gigas.preparation.weights.pooling import fleet_catch_t, pool, sampled_share
 from gigas.settings.weights import WeightSettings
 from gigas.tables.calendar import Calendar, step_of
 
@@ -41,6 +41,7 @@ def estimate_weights(inputs: WeightInputs, settings: WeightSettings, seed: int) 
         source = np.where(sampled > 0, "sampled" if sampled_by == calendar else "resampled", "interpolated")
         return calendar.columns(periods).join(table.assign(source=source).reset_index(drop=True))
 
+    overall = pooled.drop(columns="sampled").assign(sampled_share=sampled_share(means, inputs.catch, calendar))
     by_fleet = means[["fleet"]].assign(
         mean_weight_kg=means.mean_kg,
         mean_weight_se_kg=means.mean_kg * np.hypot(means.sampling_cv, means.relation_cv),
@@ -51,7 +52,7 @@ def estimate_weights(inputs: WeightInputs, settings: WeightSettings, seed: int) 
     if relation and inputs.weighed is not None:
         classes = length_classes(inputs.weighed, relation)
     return {
-        "mean_weight": dated(pooled, pooled.index, pooled.sampled_share),
+        "mean_weight": dated(overall, pooled.index, pooled.sampled),
         "by_fleet": dated(by_fleet, means.period, means.animals),
         "length_weight": coefficient_table(relation) if relation else pd.DataFrame(columns=["year", "a", "b"]),
         "length_classes": classes,

@@ -23,6 +23,17 @@ def fleet_catch_t(means: pd.DataFrame, catch: pd.DataFrame | None, calendar: Cal
     return catch_t.where(catch_t.groupby(means.period).transform("sum") > 0, overall)
 
 
+def sampled_share(means: pd.DataFrame, catch: pd.DataFrame | None, calendar: Calendar) -> pd.Series:
+    """The share of each period's catch, of all fleets, that was taken by those with samples in it."""
+    if catch is None:
+        return (means.animals > 0).groupby(means.period).mean()
+    sampled = pd.MultiIndex.from_arrays([means.fleet.map(fold), means.period])[means.animals > 0]
+    cells = pd.MultiIndex.from_product([catch.fleet.map(fold).unique(), means.period.unique()])
+    fleets = cells.to_frame(index=False, name=["fleet", "period"])
+    catch_t = fleet_catch_t(fleets, catch, calendar)
+    return (catch_t * cells.isin(sampled)).groupby(fleets.period).sum() / catch_t.groupby(fleets.period).sum()
+
+
 def pool(means: pd.DataFrame, catch_t: pd.Series) -> pd.DataFrame:
     """Total weight over total numbers, so that the pooled mean turns the total catch into the right number."""
     numbers = catch_t / means.mean_kg
@@ -38,6 +49,6 @@ def pool(means: pd.DataFrame, catch_t: pd.Series) -> pd.DataFrame:
             "mean_weight_kg": mean_kg,
             "mean_weight_se_kg": mean_kg * cv,
             "animals": total(means.animals),
-            "sampled_share": total(catch_t * (means.animals > 0)) / total(catch_t),
+            "sampled": total(catch_t * (means.animals > 0)) > 0,
         }
     )
