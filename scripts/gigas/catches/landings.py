@@ -7,7 +7,7 @@ import pandas as pd
 
 from gigas.catches.absence import MONTHS
 from gigas.catches.record import BY_MONTH, CatchRecord, record_catches
-from gigas.catches.repeats import copied_rows, repeated_entries
+from gigas.catches.repeats import repeat_problems
 from gigas.errors import InputError, Problem
 from gigas.settings.tables import LandingsSource
 from gigas.tables.account import add_notes
@@ -35,13 +35,14 @@ class Landings:
         return self.rows.groupby(keys, as_index=False, dropna=False).agg(catch_t=("catch_t", "sum"), row=("row", "min"))
 
 
-def read_landings(source: LandingsSource, *names: Text) -> Landings:
-    """Dates are summed to months. A blank catch is refused, since it would pass for zero in a sum."""
-    rows = read_table(source, Layout((*names, Number("catch_t", minimum=0)), _TIME, wide=Wide(), parts=True))
+def read_landings(source: LandingsSource, *names: Text, label: str = "fleet") -> Landings:
+    """Dates are summed to months. A blank catch is refused, since it would pass for zero in a sum.
+
+    `names` are further columns to read, of which `label` takes the names in a wide table's header.
+    """
+    rows = read_table(source, Layout((*names, Number("catch_t", minimum=0)), _TIME, wide=Wide(label=label), parts=True))
     rows = rows.rename(columns=lambda name: name.removeprefix("some_"))
-    problems = copied_rows(rows, ["entry"], "catch_t", source.file)
-    if not problems and not rows.dated.any():
-        problems = repeated_entries(rows, ["entry"], "catch_t", source.file)
+    problems = repeat_problems(rows, "catch_t", source.file)
     record = record_catches(rows, source.file, source.complete_to)
     if problems := problems + _future_months(record, dt.date.today()):
         raise InputError(*problems)

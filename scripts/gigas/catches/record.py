@@ -71,7 +71,8 @@ class CatchRecord:
         periods = pd.DataFrame(sums | {"unknown": self.unknown.any(axis=1)}).groupby(self.months // months_in(step))
         table, share_of_months = periods.sum(), periods.unknown.mean()
         share = (table.expected_t / (table.catch_t + table.expected_t)).fillna(share_of_months)
-        return table[["catch_t"]].assign(partial=share_of_months > 0, unknown_share=share)
+        # Rounding undoes the error of spreading a year's catch over its months.
+        return table[["catch_t"]].round(7).assign(partial=share_of_months > 0, unknown_share=share)
 
     def totals_t(self, step: Step) -> pd.Series:
         """By period, and NaN where any of the catch is unknown."""
@@ -125,7 +126,7 @@ class CatchRecord:
         """For months whose catch is unknown."""
         fix = "add the missing catch, with 0 if nothing was caught"
         if self and self.listed[0] < months[0] and months[-1] <= self.months[-1]:
-            fix += f". If the table already has all the catch, set 'complete_to: {label(months[-1])}' beside its file"
+            fix += f". If the table already has all the catch, give it the setting 'complete_to: {label(months[-1])}'"
         cause = f"no catch is reported for {spans(months)}"
         if fleet:
             cause = f"{fleet} has no catch for {spans(months)}, although it fished before or after. A gap is not a zero"

@@ -16,6 +16,12 @@ _FEWEST_ENTRIES = 5
 _FIX = "delete the repeated rows. If they are further catch, add a column that tells them apart, or sum them"
 
 
+def repeat_problems(rows: pd.DataFrame, amount: str, file: Path) -> list[Problem]:
+    """Of a table with the columns of `gigas.tables.parts`."""
+    problems = copied_rows(rows, ["entry"], amount, file)
+    return problems if problems or rows.dated.any() else _second_versions(rows, ["entry"], amount, file)
+
+
 def copied_rows(rows: pd.DataFrame, entry: list[str], amount: str, file: Path) -> list[Problem]:
     """Rows with the same `entry` and the same amount, in years that have more of them than chance explains.
 
@@ -34,7 +40,7 @@ def copied_rows(rows: pd.DataFrame, entry: list[str], amount: str, file: Path) -
     return _problems(rows, (copies > 0) & np.isin(years, unlikely), [*entry, amount], amount, file)
 
 
-def repeated_entries(rows: pd.DataFrame, entry: list[str], amount: str, file: Path) -> list[Problem]:
+def _second_versions(rows: pd.DataFrame, entry: list[str], amount: str, file: Path) -> list[Problem]:
     """In a table that mostly has one row for each `entry`, a second row is a second version of it."""
     rows = rows[rows[amount] > 0]
     sizes = rows.groupby(entry, dropna=False).size()

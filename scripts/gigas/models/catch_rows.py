@@ -31,7 +31,7 @@ def fleets_record(table: pd.DataFrame, file: Path, complete_to: str | None) -> C
     weight_kg = weight_kg.fillna(weight_kg.median() if weight_kg.notna().any() else 1.0)
     rows = table[time_columns(table)].assign(catch_t=amounts.catch_t.fillna(amounts.catch_n * weight_kg / 1000))
     if "catch_source" not in table:
-        rows["part"] = part_names(table.filter(_LABELS))
+        rows["part"] = table["part"] if "part" in table else part_names(table.filter(_LABELS))
     return record_catches(rows, file, complete_to)
 
 

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from gigas.settings.base import Clash, Settings
 from gigas.settings.links import FromCpue, FromWeights
-from gigas.settings.tables import TableSource, WeightRange
+from gigas.settings.tables import LandingsSource, TableSource, WeightRange, YearOrMonth
 
 
 class Submission(TableSource):
@@ -109,10 +109,13 @@ class DatabaseSettings(Settings):
     """The last year. Default: each fleet's last month."""
     imputation: ImputationSettings = Field(default_factory=ImputationSettings)
     """How gaps are filled."""
-    reference: TableSource | None = None
+    reference: LandingsSource | None = None
     """Annual catch to compare with, such as FAO's, optionally by `member`. Default: the assessment's `landings`."""
     tolerance: float = Field(0.05, gt=0, lt=1)
     """A year's catch is flagged when it differs from the reference by more than this share."""
+    complete_to: YearOrMonth = None
+    """All members have reported up to this year or month, such as `2024-06`, so one whose rows end earlier has stopped
+    fishing. Default: [judged from the tables](incomplete-data.md)."""
     weight_range_kg: WeightRange | None = None
     """The lowest and highest possible mean weight. Default: one far from the others stops the run, as a wrong unit."""
 

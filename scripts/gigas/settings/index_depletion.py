@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Settings
 from gigas.settings.links import FromCpue, FromWeights
 from gigas.settings.priors import Prior
-from gigas.settings.tables import TableOptions, WeekSystem, WeightRange
+from gigas.settings.tables import TableOptions, WeekSystem, WeightRange, YearOrMonth
 
 Week = Annotated[int, Field(ge=1, le=53)]
 PAPER_CASES = (Prior("lognormal", 1.5, 0.1), Prior("fixed", 1.0), Prior("fixed", 1.5))  # SPRFMO SC6-SQ05
@@ -61,6 +61,9 @@ class IndexDepletionSettings(TableOptions):
     """The escapement to leave, as a percentage of the biomass without fishing."""
     diagnostics: DiagnosticLevel | None = None
     """Overrides the assessment's `diagnostics` for this run."""
+    complete_to: YearOrMonth = None
+    """In a table of several fleets, one that has no rows up to this year or month, such as `2024-06`, caught nothing.
+    Default: [judged from the table](incomplete-data.md)."""
     weight_range_kg: WeightRange | None = None
     """The lowest and highest possible mean weight. Default: one far from the others stops the run, as a wrong unit."""
 

@@ -14,6 +14,7 @@ from gigas.tables.numbers import holds_numbers
 from gigas.tables.totals.labels import group_numbers
 from gigas.tables.vocabulary import name_key
 
+PART_COLUMNS = ["part", "entry", "dated"]
 _MOST_NAMES = 300
 
 

@@ -73,9 +73,30 @@ def test_a_year_between_two_files_is_a_gap(database, fishery):
     assert status(tables, "scattered_gaps") == "warn"
 
 
-def test_a_member_that_stops_early_is_named(database, fishery):
-    checks = database(fishery.assign(member="China"), fishery[:48].assign(member="Korea"))["checks"]
-    assert "Korea (2015-12)" in checks.set_index("check").finding["up_to_date"]
+def test_a_late_member_is_not_idle(database, fishery):
+    china, korea = fishery.assign(member="China"), fishery.assign(member="Korea", catch_t=fishery.catch_t[::-1].values)
+    with pytest.raises(InputError, match=r"Korea has no catch for 2016,.*'complete_to: 2016'.*blank.*'end'"):
+        database(china, korea[:48])
+    stopped = database(china, korea[:48], complete_to=2016)
+    assert "Korea (2015-12)" in stopped["checks"].set_index("check").finding["up_to_date"]
+    assert stopped["catches"].catch_t.sum() == pytest.approx(china.catch_t.sum() + korea.catch_t[:48].sum())
+    assert database(china, korea[:48], end=2015)["monthly"].year.max() == 2015
+    blank = pd.concat([korea[:48], korea[48:].filter(["fleet", "member", "year", "month"])])
+    assert database(china, blank)["catches"].imputed_t.sum() == pytest.approx(korea.catch_t[48:].sum(), rel=0.3)
+
+
+def test_a_member_that_left_long_ago_needs_no_zeros(database, fishery):
+    tables = database(fishery.assign(member="China"), fishery[:18].assign(member="Korea", catch_t=50.0))
+    assert tables["catches"].query("member == 'Korea'").catch_t.sum() == 18 * 50
+
+
+def test_a_gear_that_is_left_out_for_long_is_asked_about(database, fishery):
+    trawl = fishery.assign(gear="trawl", catch_t=fishery.catch_t[::-1].values).drop(range(26, 32))
+    rows = pd.concat([fishery.assign(gear="jig"), trawl])
+    with pytest.raises(InputError, match="trawl has no catch for 2014-03 to 2014-08"):
+        database(rows)
+    for options in ({"absent_months": "zero"}, {"closed": [f"2014-0{month}" for month in range(3, 9)]}):
+        assert database(rows, fleets={"Peru": options})["catches"].catch_t.sum() == pytest.approx(rows.catch_t.sum())
 
 
 def test_files_complete_each_other(database, fishery):

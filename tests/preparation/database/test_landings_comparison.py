@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from gigas.preparation.database.landings import compare, landings_check, read_reference
-from gigas.settings.tables import TableSource
+from gigas.settings.tables import LandingsSource
 from workspace import shared
 
 
@@ -46,7 +46,7 @@ def test_part_of_a_year_is_compared_only_with_the_same_months():
 def test_chile_against_fao(database):
     monthly = pd.read_csv(shared("jumbo_squid/chile_monthly_landings.csv"))
     rows = monthly[["year", "month"]].assign(member="Chile", catch_t=monthly.total_t, effort=1, mean_weight_kg=1)
-    fao = TableSource(file=shared("jumbo_squid/fao_annual_catch_area87.csv"), columns={"member": "country"})
+    fao = LandingsSource(file=shared("jumbo_squid/fao_annual_catch_area87.csv"), columns={"member": "country"})
     comparison = compare(database(rows)["catches"], read_reference(fao), 0.05)
     chile = comparison[comparison.member == "Chile"].set_index("year")
     assert chile.gap.loc[:2022].abs().max() < 0.01

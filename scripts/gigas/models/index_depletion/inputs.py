@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Ints
+from gigas.catches.record import months_of
+from gigas.catches.repeats import repeat_problems
 from gigas.errors import InputError, Problem
+from gigas.models.catch_rows import fleets_record
 from gigas.models.contract import Inputs
 from gigas.models.index_depletion.season import Season
 from gigas.preparation.weights.lookup import SampledWeights
@@ -17,6 +20,7 @@ from gigas.tables.calendar import Calendar
 from gigas.tables.fixes import listed
 from gigas.tables.layout import Layout, Number, Text, Time, Wide
 from gigas.tables.mean_weights import mean_weight_kg, weight_unit_problems
+from gigas.tables.parts import PART_COLUMNS
 from gigas.tables.reader import read_table
 from gigas.tables.standard import ONE_FLEET, read_weekly_index
 from gigas.tables.store import Results
@@ -60,7 +64,10 @@ def _read_file(settings: IndexDepletionSettings, file: Path) -> pd.DataFrame:
     any_of = (CATCHES, rates) if rates else (CATCHES,)
     time = Time(("week",), weeks=settings.calendar, year_is_season=True)
     fleet = Text("fleet", required=False, blanks=True)
-    table = read_table(settings.source(file), Layout((fleet, *columns), time, any_of, series=rates, wide=Wide()))
+    layout = Layout((fleet, *columns), time, any_of, series=rates, wide=Wide(), parts=True)
+    table = read_table(settings.source(file), layout)
+    _require_all_fleets(table, settings, file)
+    table = table.drop(columns=PART_COLUMNS)
     rated = table[table.filter(rates).notna().any(axis=1)]
     if "fleet" in rated and rated.fleet.nunique() > 1:
         cause = (
@@ -69,6 +76,16 @@ def _read_file(settings: IndexDepletionSettings, file: Path) -> pd.DataFrame:
         fix = "leave the CPUE blank for all fleets but one, or list this column under 'ignore' if they are one series"
         raise InputError(Problem(file, cause, fix, column="fleet"))
     return table
+
+
+def _require_all_fleets(table: pd.DataFrame, settings: IndexDepletionSettings, file: Path) -> None:
+    """Before the rows of a week are summed. A week without any row is refused later, if it lies in the season."""
+    record = fleets_record(table, file, settings.complete_to)
+    crosses_new_year = bool(settings.weeks and settings.weeks[1] < settings.weeks[0])
+    years = range(settings.year, settings.year + 1 + crosses_new_year) if settings.year else record.years
+    amount = table.filter(CATCHES).count().idxmax()
+    if problems := repeat_problems(table, amount, file) + record.fleets_gaps(months_of(years)):
+        raise InputError(*problems)
 
 
 def _require_weeks(table: pd.DataFrame, settings: IndexDepletionSettings) -> None:

@@ -12,6 +12,7 @@ from gigas.preparation.database.checks import database_checks, gap_table
 from gigas.preparation.database.combine import GAP_SOURCES, Fleet, combine
 from gigas.preparation.database.fleets import KEY, LABELS, SETTINGS_FILE, WITHHELD_FLAGS, month_number
 from gigas.preparation.database.imputation import Completed, impute, too_empty
+from gigas.preparation.database.reporting import unreported
 from gigas.preparation.database.series import catch_donors
 from gigas.preparation.weights.lookup import SampledWeights
 from gigas.settings.database import DatabaseSettings, FleetSettings
@@ -68,7 +69,7 @@ def combine_fleets(submitted: pd.DataFrame, settings: DatabaseSettings, read: Re
             problems += error.problems
     if not fleets and not problems and (read or not any(fleet.catch for fleet in settings.fleets.values())):
         problems.append(Problem(SETTINGS_FILE, "no row lies from 'start' to 'end'", "widen them", place="database"))
-    if problems := _weight_problems(submitted, fleets, settings) + problems:
+    if problems := _weight_problems(submitted, fleets, settings) + (problems or unreported(fleets, settings)):
         raise InputError(*problems)
     return fleets
 

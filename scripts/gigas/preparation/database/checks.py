@@ -77,7 +77,7 @@ def _units(submitted: pd.DataFrame) -> Check:
 
 
 def _ends(catches: pd.DataFrame, submitted: pd.DataFrame) -> Check:
-    """A late submission looks just like a fleet that has stopped fishing."""
+    """Those whose missing catch would matter have stopped the run. These are small, or left long ago."""
     # Totals from a CPUE run have no submitted rows.
     listed = pd.concat([submitted[submitted.lists_catch], catches[catches.catch_t > 0]])
     label = listed.year.astype(str) + "-" + listed.month.astype(str).str.zfill(2)

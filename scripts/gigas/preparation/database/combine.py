@@ -75,7 +75,7 @@ def combine(
     )
     carried = has_row | absent
     absent &= fished | (settings.absent_months == "missing")
-    closed = _closed(monthly, settings.closed)
+    closed = closed_months(monthly, settings.closed)
     idle = (~has_row & ~absent) | (catch_t.isna() & catch_n.isna() & ~fished).where(closed, False, axis=0)
     catch_t = catch_t.mask(idle, 0.0)
     elsewhere = offered.reindex(index=months, columns=carried.columns, fill_value=False) & ~carried
@@ -161,7 +161,7 @@ def _absent(has_row: pd.DataFrame, submitted: pd.DataFrame) -> pd.DataFrame:
     return absent
 
 
-def _closed(monthly: pd.DataFrame, closed: list[str]) -> pd.Series:
+def closed_months(monthly: pd.DataFrame, closed: list[str]) -> pd.Series:
     shut = pd.Series(False, index=monthly.index)
     for year, _, month in (label.rpartition("-") for label in closed):
         shut |= (monthly.month == int(month)) & (monthly.year == int(year) if year else True)

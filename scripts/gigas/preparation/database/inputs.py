@@ -5,12 +5,14 @@ import pandas as pd
 from gigas.catches.record import CatchRecord
 from gigas.preparation.database.build import combine_fleets
 from gigas.preparation.database.landings import read_reference
-from gigas.preparation.database.submissions import join_files, read_files
+from gigas.preparation.database.reporting import database_record
+from gigas.preparation.database.submissions import join_files, read_files, read_submissions
 from gigas.settings.database import DatabaseSettings
 
 
 def fleet_catches(settings: DatabaseSettings) -> CatchRecord:
-    return CatchRecord.none()
+    """To set against the landings. A fleet whose catch comes from a CPUE run is not known yet."""
+    return database_record(combine_fleets(read_submissions(settings), settings, None), settings)
 
 
 def read_inputs(settings: DatabaseSettings) -> dict[str, pd.DataFrame]:

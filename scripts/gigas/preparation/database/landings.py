@@ -3,19 +3,23 @@
 import numpy as np
 import pandas as pd
 
+from gigas.catches.landings import read_landings
 from gigas.inference.checks import Check, judge
-from gigas.settings.tables import TableSource
-from gigas.tables.layout import Layout, Number, Text, Time, Wide
-from gigas.tables.reader import read_table
+from gigas.settings.tables import LandingsSource
+from gigas.tables.layout import Text
 from gigas.tables.vocabulary import fold
 
 _COLUMNS = ["member", "year", "months", "database_t", "imputed_t", "reference_t", "gap", "status"]
 
 
-def read_reference(source: TableSource) -> pd.DataFrame:
-    columns = (Text("member", required=False, blanks=True), Number("catch_t", minimum=0))
-    layout = Layout(columns, Time(("year", "month")), wide=Wide(label="member"))
-    return read_table(source, layout).fillna({"member": ""})
+def read_reference(source: LandingsSource) -> pd.DataFrame:
+    """`year`, `catch_t`, and any `month` and `member`. Without the years that it has only in part."""
+    landings = read_landings(source, Text("member", required=False, blanks=True), label="member")
+    rows, record = landings.rows.filter(["row", "year", "month", "member", "catch_t"]), landings.record
+    if record.step == "month":
+        return rows.fillna({"member": ""})
+    whole = rows.year.isin(record.totals_t("year").dropna().index)
+    return rows[whole].drop(columns="month", errors="ignore").fillna({"member": ""})
 
 
 def compare(catches: pd.DataFrame, reference: pd.DataFrame, tolerance: float) -> pd.DataFrame:

@@ -1,16 +1,17 @@
 """Set the landings against the rest of an assessment: the years that its models span, and its fleets' own catch."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from types import ModuleType
 
 import pandas as pd
 
-from gigas.catches.agreement import require_agreement
+from gigas.catches.agreement import reconcile, require_agreement
 from gigas.catches.landings import read_landings
 from gigas.catches.record import CatchRecord
-from gigas.errors import attempt_all
+from gigas.errors import InputError, attempt_all
 from gigas.models.contract import Inputs
 from gigas.settings.assessment import Assessment
 from gigas.settings.uses import inputs_module
@@ -40,8 +41,12 @@ def landings_table(assessment: Assessment) -> pd.DataFrame:
         return pd.DataFrame(columns=["year", "catch_t", "partial"])
     with collecting():
         landings = read_landings(assessment.landings)
+        record = landings.record
+        for fleets in _fleets(assessment) if record.step == "year" else ():
+            with suppress(InputError):  # any that matters to a model has stopped the run
+                record = reconcile(record, fleets, record.years)
     table = landings.table.drop(columns="row")
-    return table.assign(partial=table.year.map(landings.record.by_period("year").partial))
+    return table.assign(partial=table.year.map(record.by_period("year").partial))
 
 
 def _fleets(assessment: Assessment) -> Iterator[CatchRecord]:
