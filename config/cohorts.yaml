@@ -48,8 +48,6 @@ cohort:
 
 projections:
   years: 2
-risk:
-  weights: {production: 0} # the hypotheses rest on the depletion model's biomass
 
 # Stocks whose truth is known. Each has the default biology, which is also that of the data above.
 operating_models:

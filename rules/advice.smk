@@ -1,4 +1,5 @@
 from gigas.settings.advice import Weighting
+from gigas.settings.sources import sources_of
 
 PROJECTION_TABLES = ("summary", "steps")
 STATUS_TABLES = ("status", "status_by_weights", "kobe", "failed_checks")
@@ -9,13 +10,18 @@ def advising_runs(assessment):
     return [run for family in FAMILIES.values() if family.stocks for run in assessment.runs_of(family.name)]
 
 
+def advice_sources(assessment):
+    return {run: sources_of(assessment.runs[run], assessment.runs) for run in advising_runs(assessment)}
+
+
 def advice_inputs(wildcards):
-    """The runs' draws and checks, and the landings and regimes on which they are carried forward."""
+    """The runs' draws and checks, their sources' checks, and the landings and regimes on which they are carried forward."""
     whole = assessment(wildcards)
     if not (runs := advising_runs(whole)):
         families = ", ".join(name for name, family in FAMILIES.items() if family.stocks)
         raise WorkflowError(f"The assessment has no model to advise from. Add one of these sections: {families}.")
     files = [file for run in runs for file in tables(run, "models", "stock_draws", "checks")]
+    files += sorted({f"{source}/checks.csv" for sources in advice_sources(whole).values() for source in sources})
     files += tables("enso", "phases", "monthly") if whole.enso else []
     return [*results(wildcards, *files), *input_files(whole.landings)]
 
@@ -40,6 +46,7 @@ def advice_task(wildcards, script, **values):
         script,
         *sorted({module_file(family_of(run).stocks) for run in runs}),
         runs=runs,
+        sources=advice_sources(whole),
         sensitivities=[run for run in runs if not getattr(whole.runs[run], "advice", True)],
         weighting=whole.risk.model_dump(include=set(Weighting.model_fields)),
         landings=whole.landings,

@@ -1,6 +1,7 @@
 # What is handed to the meeting: the summaries, the report as a web page and for Word, and the workbook.
 
 from gigas.settings.report import ENGLISH, LANGUAGE_PATTERN
+from gigas.settings.sources import sources_of
 
 TEMPLATES = sorted((LIBRARY / "report/templates").iterdir())
 
@@ -25,7 +26,10 @@ def summary_plan(wildcards):
     files += [*check_files(wildcards), *["inputs/landings.csv"] * bool(whole.landings)]
     facts = {name: plans[name].facts if name in plans else None for name in ("advice", "management")}
     facts |= {"f_baseline": whole.projections and whole.projections.f_baseline, "checks": check_files(wildcards)}
-    facts["runs"] = {run: own.model_dump(include={"calendar", "relative", "target_pct"}) for run, own in single.items()}
+    facts["runs"] = {
+        run: own.model_dump(include={"calendar", "relative", "target_pct"}) | {"sources": sources_of(own, whole.runs)}
+        for run, own in single.items()
+    }
     return SectionPlan(list(dict.fromkeys(files)), facts | front(wildcards))
 
 

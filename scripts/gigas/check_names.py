@@ -13,6 +13,7 @@ CHECK_NAMES = {
     "influence": "influence of single values",
     "self_test": "self-test",
     "fit_warning": "other warning about the fit",
+    "index_source": "source of the CPUE index",
     "data": "data used",
     "data_used": "data used",
     # CPUE and mean weights.

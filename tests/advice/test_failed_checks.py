@@ -9,6 +9,7 @@ from advice.stored_draws import checks, draws, load
 from gigas.advice.status import status_tables
 
 TWO = {"state_space/a": (draws(), {}), "state_space/b": (draws(400), {})}
+STATED = {"production": 1, "state_space": 1}
 BOTH_FAIL = {
     "state_space/a/checks": checks(identified="fail", residuals="warn"),
     **{f"diagnostics/{run}/hindcast/checks": checks(hindcast="fail") for run in TWO},
@@ -22,7 +23,7 @@ def hindcast(*errors):
 
 
 def test_the_headline_says_first_that_no_run_passes(tmp_path):
-    ensemble = load(tmp_path, TWO, tables=BOTH_FAIL)
+    ensemble = load(tmp_path, TWO, tables=BOTH_FAIL, weights=STATED)
     tables = status_tables(ensemble)
     assert tables["status"].failed_checks[:2].tolist() == ["identified hindcast", "hindcast"]
     assert tables["failed_checks"].set_index("check").weight.to_dict() == {"hindcast": 1, "identified": 0.5}
@@ -54,7 +55,7 @@ def test_the_hypotheses_share_their_diagnostics_but_not_their_fits(tmp_path):
         "diagnostics/state_space/a/self_test/checks": checks(self_test="warn"),
         "diagnostics/state_space/b/influence/checks": checks(influence="fail"),
     }
-    found = status_tables(load(tmp_path, models, ["state_space/b"], tables=tables))
+    found = status_tables(load(tmp_path, models, ["state_space/b"], tables=tables, weights=STATED))
     shares = found["failed_checks"].set_index("check").weight.to_dict()
     assert shares == pytest.approx({"retrospective": 0.5, "identified": 1 / 6, "fit_warning": 1 / 6}, abs=1e-6)
     assert found["status"].warned_weight.iloc[-1] == 0.5
@@ -63,7 +64,7 @@ def test_the_hypotheses_share_their_diagnostics_but_not_their_fits(tmp_path):
 def test_a_hypothesis_that_is_not_selected_fails_under_its_own_checks_name(tmp_path):
     models = {"production/K": (draws(), {"failed_checks": ""})}
     models["production/r"] = draws(), {"selected": False, "warning": "Not identified.", "failed_checks": "identified"}
-    assert status_tables(load(tmp_path, models))["failed_checks"].to_numpy().tolist() == [
+    assert status_tables(load(tmp_path, models, weights=STATED))["failed_checks"].to_numpy().tolist() == [
         ["identified", 0.5, "production/r"]
     ]
 

@@ -147,6 +147,15 @@ def test_projections_without_weight_say_why_they_give_no_advice(fits):
     assert "no advice" not in repr(fits["production"].project())
 
 
+def test_a_fit_and_its_projection_carry_the_failure_of_their_index():
+    trips = INDICES.iloc[[*range(8), 0, 1]].assign(catch_t=np.arange(10.0, 0, -1))
+    index = fit("cpue", logbooks=trips[["year", "catch_t"]], step="year", formulas="cpue ~ year")
+    run = fit("state_space", indices=index, landings=LANDINGS, form="robust", method="quick")
+    assert "identified" in set(index.checks.query("status == 'fail'").check)
+    assert "It rests on the index of cpue/main, which fails its own checks" in run.warning
+    assert "index_source" in run.project().tables["status"].failed_checks[0]
+
+
 def test_a_category_of_numbers_is_a_factor():
     trips = read_table(DATA / "chile_trips.csv", "logbooks")
     coded = trips.assign(region=pd.Categorical(trips.region.factorize(sort=True)[0]))

@@ -91,6 +91,7 @@ def test_last_years_results_stand_beside_this_years(cycle):
     assert not same["depletion/main", "mean_abundance"].any()
     advice = cycle.space.table("changes/advice.csv").set_index("quantity")
     assert advice.loc[["B_over_Bmsy", "largest_catch_t"], ["previous_estimate", "estimate"]].notna().all(axis=None)
+    assert advice.loc["weight_state_space", ["previous_estimate", "estimate"]].tolist() == [1, 1]
 
 
 def test_the_archive_holds_no_path_and_none_of_the_members_rows(cycle):

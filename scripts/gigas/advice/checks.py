@@ -1,26 +1,35 @@
 """The checks that each model fails, and the share of the weight that lies on them."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
 from gigas.check_names import check_name
 from gigas.inference.checks import FAULTS, failed_names
 from gigas.inference.diagnostics import mase, scorable
+from gigas.inference.residuals import misfits
 from gigas.tables.store import Results
 
 FIT_WARNING = "fit_warning"
 """Stands for the `warning` of a model when no failed check in its run's `checks.csv` accounts for it."""
+INDEX_SOURCE = "index_source"
+"""Stands for the failed checks of the CPUE runs that a model rests on."""
 NEGLIGIBLE = 0.005
 _EACH_MODELS_OWN = (*FAULTS, "goodness_of_fit")
 """A run of several models makes these checks of each, and its `checks.csv` has those of the selected one.
 The others' failures are in the `failed_checks` of its `models.csv`."""
 
 
-def with_checks(models: pd.DataFrame, checks: pd.DataFrame, diagnostics: Results) -> pd.DataFrame:
+def with_checks(results: Results, run: str, sources: Collection[str]) -> pd.DataFrame:
     """One run's models with `failed_checks`, which their `warning` now names, and `diagnostics` and `mase`.
 
-    `fit_warning` keeps the warning that the run gave. The diagnostics count for all of its models.
+    `fit_warning` keeps the warning of the fit itself. The diagnostics count for all of its models, and so do the runs
+    that it rests on, `sources`. `misfit_depletion` says whether the residuals reject a depletion run among those.
     """
+    models, checks, diagnostics = results[f"{run}/models"], results[f"{run}/checks"], results / f"diagnostics/{run}"
+    failed_indices = index_warning(results, sources)
+    inherited = [INDEX_SOURCE] if failed_indices else []
     kinds = [name.removesuffix("/checks") for name in diagnostics if name.count("/") == 1 and name.endswith("/checks")]
     found = [name for kind in kinds for name in failed_names(diagnostics[f"{kind}/checks"])]
     fit_warnings, failed, warnings = models.warning.astype(object).fillna("").astype(str), [], []
@@ -29,15 +38,33 @@ def with_checks(models: pd.DataFrame, checks: pd.DataFrame, diagnostics: Results
         own = [name for name in own if name in _EACH_MODELS_OWN]
         own += [name for name in failed_names(checks) if selected or name not in _EACH_MODELS_OWN]
         names = list(dict.fromkeys([*own, *found]))
-        failed.append(" ".join([FIT_WARNING] * bool(warning and not own) + names))
+        failed.append(" ".join([FIT_WARNING] * bool(warning and not own) + names + inherited))
         unsaid = [name for name in names if not (warning and name in _EACH_MODELS_OWN)]
+        warning = f"{warning} {failed_indices}".strip()
         warnings.append(
             f"{warning} Failed checks: {', '.join(map(check_name, unsaid))}.".strip() if unsaid else warning
         )
     made = forecasts(diagnostics)
     skill = np.where(models.selected, mase(made) if len(made) else np.nan, np.nan)
     columns = {"failed_checks": failed, "warning": warnings, "diagnostics": " ".join(sorted(kinds)), "mase": skill}
-    return models.assign(fit_warning=fit_warnings, **columns)
+    misfit = any(misfits(results[f"{source}/checks"]) for source in sources if source.startswith("depletion/"))
+    fit_warnings = (fit_warnings + f" {failed_indices}").str.strip()
+    return models.assign(fit_warning=fit_warnings, misfit_depletion=misfit, **columns)
+
+
+def index_warning(results: Results, sources: Collection[str]) -> str:
+    """Of the CPUE runs among a run's sources that fail a check; blank if none does."""
+    failed = {source: failed_names(results[f"{source}/checks"]) for source in sources if source.startswith("cpue/")}
+    return " ".join(
+        f"It rests on the index of {source}, which fails its own checks ({', '.join(map(check_name, names))})."
+        for source, names in failed.items()
+        if names
+    )
+
+
+def fails(models: pd.DataFrame, *checks: str) -> pd.Series:
+    """Whether each model fails any of these checks."""
+    return models.failed_checks.map(lambda names: not set(checks).isdisjoint(names.split())).astype(bool)
 
 
 def forecasts(diagnostics: Results) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """The models that the runs hand in, whatever their family, with their weights and the year that they are brought to."""
 
 import zlib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
@@ -11,7 +11,7 @@ import pandas as pd
 
 from gigas.advice.checks import forecasts, with_checks
 from gigas.advice.known import Known
-from gigas.advice.weights import family_shares, model_weights, weightings
+from gigas.advice.weights import family_shares, family_weights, model_weights, weightings
 from gigas.dynamics.pella_tomlinson import REGIMES
 from gigas.models.registry import family_of
 from gigas.models.stocks import ANY_REGIME, Stock
@@ -82,20 +82,29 @@ def read_stocks(run: str, tables: Results) -> dict[str, Stock]:
 
 
 def gather_models(
-    results: Results, runs: Iterable[str], sensitivities: Collection[str], weighting: Weighting, known: Known, seed: int
+    results: Results,
+    runs: Iterable[str],
+    sensitivities: Collection[str],
+    weighting: Weighting,
+    known: Known,
+    seed: int,
+    sources: Mapping[str, Collection[str]] | None = None,
 ) -> Ensemble:
-    """From each run's tables, and whichever of its diagnostics are among the results. Raises InputError."""
+    """From each run's tables, and whichever of its diagnostics are among the results. Raises InputError.
+
+    `sources` are the earlier runs that each rests on.
+    """
     listed = []
     hindcasts: dict[str, pd.DataFrame] = {}
     stocks: dict[str, Stock] = {}
     for run in runs:
         tables, diagnostics = results / run, results / f"diagnostics/{run}"
-        own = with_checks(tables["models"], tables["checks"], diagnostics)
+        own = with_checks(results, run, (sources or {}).get(run, ()))
         listed.append(own.assign(family=family_of(run).name, folder=run))
         stocks |= read_stocks(run, tables)
         if len(made := forecasts(diagnostics)):
             hindcasts |= dict.fromkeys(own.model[own.selected], made)
     models = family_shares(pd.concat(listed, ignore_index=True), stocks, sensitivities, weighting, hindcasts)
-    ensemble = Ensemble(models, stocks, dict(weighting.weights), known, seed)
+    ensemble = Ensemble(models, stocks, family_weights(weighting), known, seed)
     known.check([stocks[model] for model in ensemble.weighted])
     return ensemble

@@ -1,4 +1,4 @@
-"""Each model's weight: by family as the user sets, and by fit or skill among a family's runs on the same data."""
+"""Each model's weight: by family, and by fit or skill among a family's runs on the same data. Unsound runs give way."""
 
 from collections.abc import Collection, Iterator, Mapping
 from enum import StrEnum
@@ -7,11 +7,13 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
+from gigas.advice.checks import INDEX_SOURCE, fails
 from gigas.inference.diagnostics import MIN_FORECASTS, mase
 from gigas.models.registry import FAMILIES
 from gigas.settings.advice import Weighting
 
 AS_SET = "As set"
+WITH_UNSOUND = "With the unsound models"
 LEFT_OUT = 3
 """This many of the heaviest models are each left out in turn."""
 
@@ -24,12 +26,22 @@ class Basis(StrEnum):
     BY_HINDCAST = "by hindcast skill"
     EQUAL = "equal: scores unreliable"
     FAILED = "none: fails a check"
+    UNIDENTIFIED = "none: not identified"
+    OUTFITTED = "none: better fits not identified"
+    MISFIT_DEPLETION = "none: depletion run misfits"
+    FAILED_INDEX = "none: CPUE index fails"
     SENSITIVITY = "none: a sensitivity"
     NOT_CONVERGED = "none: not converged"
     NOT_FITTED = "none: not fitted"
 
 
 WEIGHTED = (Basis.ALONE, Basis.BY_FIT, Basis.BY_HINDCAST, Basis.EQUAL)
+UNSOUND = {Basis.UNIDENTIFIED: 1, Basis.OUTFITTED: 1, Basis.MISFIT_DEPLETION: 2, Basis.FAILED_INDEX: 2}
+"""How grave each fault is. Faulty data are the graver: they bias a model, and its intervals do not show it."""
+
+
+def family_weights(weighting: Weighting) -> dict[str, float]:
+    return {family: 1.0 if stated is None else stated for family, stated in dict(weighting.weights).items()}
 
 
 def family_shares(
@@ -41,19 +53,49 @@ def family_shares(
 ) -> pd.DataFrame:
     """The models with `share`, their part of their family's weight, and `basis`, the reason for it.
 
-    Neither scores nor forecasts of different data can be compared, so each data set has an equal part of its family's
-    weight. `forecasts` are the hindcasts, by model.
+    `share_with_unsound` is what it would be if no model gave way to a sounder one. `forecasts` are the hindcasts, by
+    model.
     """
-    models = models.assign(share=0.0, basis="")
+    models = models.assign(basis="")
     if weighting.leave_out_failed:
         models.loc[models.failed_checks != "", "basis"] = Basis.FAILED
     models.loc[models.folder.isin(list(sensitivities)), "basis"] = Basis.SENSITIVITY
     models.loc[~models.converged, "basis"] = Basis.NOT_CONVERGED
     models.loc[~models.model.isin(list(with_draws)), "basis"] = Basis.NOT_FITTED
+    forecasts = forecasts if weighting.weight_by == "hindcast" else {}
+    with_unsound = _shared(models, forecasts)
+    faults = _giving_way(with_unsound, weighting)
+    models.loc[faults.index, "basis"] = faults
+    return _shared(models, forecasts).assign(share_with_unsound=with_unsound.share)
+
+
+def _giving_way(models: pd.DataFrame, weighting: Weighting) -> pd.Series:
+    """The fault of each model that is less sound than another with weight, unless its family's weight is stated.
+
+    A hypothesis is no sounder for being identified if the data prefer those that are not.
+    """
+    models = models[models.basis.isin(WEIGHTED) & (models.family.map(family_weights(weighting)) > 0)]
+    unidentified = fails(models, "identified")
+    balance = models.share.where(unidentified, -models.share).groupby(models.folder).transform("sum")
+    faults = pd.Series("", models.index)
+    faults[balance > 0] = Basis.OUTFITTED
+    faults[unidentified] = Basis.UNIDENTIFIED
+    faults[models.misfit_depletion] = Basis.MISFIT_DEPLETION
+    faults[fails(models, INDEX_SOURCE)] = Basis.FAILED_INDEX
+    gravity = faults.map(UNSOUND).fillna(0)
+    return faults[(gravity > gravity.min()) & models.family.map(dict(weighting.weights)).isna()]
+
+
+def _shared(models: pd.DataFrame, forecasts: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Share each family's weight among its models that have no `basis` yet.
+
+    Neither scores nor forecasts of different data can be compared, so each data set has an equal part.
+    """
+    models = models.assign(share=0.0)
     for _, family in models[models.basis == ""].groupby("family"):
         data_sets = family.groupby("data", dropna=False)
         for _, runs in data_sets:
-            support, basis = _support(runs, forecasts if weighting.weight_by == "hindcast" else {})
+            support, basis = _support(runs, forecasts)
             models.loc[runs.index, "share"] = support / support.sum() / data_sets.ngroups
             models.loc[runs.index, "basis"] = basis
     return models
@@ -90,6 +132,8 @@ def model_weights(models: pd.DataFrame, families: Mapping[str, float]) -> pd.Ser
 def weightings(models: pd.DataFrame, families: Mapping[str, float]) -> dict[str, pd.Series]:
     """The weights as set, then others that a meeting might ask for. Those that give no model a weight are left out."""
     schemes = {AS_SET: model_weights(models, families)}
+    if models.basis.isin(list(UNSOUND)).any():
+        schemes[WITH_UNSOUND] = model_weights(models.assign(share=models.share_with_unsound), families)
     usable = models.basis.isin(WEIGHTED)
     for name, shares in _family_splits(list(models.family[usable].unique())):
         schemes[name] = model_weights(models, dict.fromkeys(models.family, 0.0) | shares)

@@ -20,16 +20,18 @@ class _Outlook(ProjectionSettings, RiskSettings):
     """The keys of both sections."""
 
 
-def project_alone(results: Results, inputs: Inputs, seed: int, given: dict[str, Any]) -> tuple[Results, dict[str, Any]]:
+def project_alone(
+    results: Results, inputs: Inputs, sources: list[str], seed: int, given: dict[str, Any]
+) -> tuple[Results, dict[str, Any]]:
     """The results under `projections` and `risk`, and the report's sections that show them, with their facts.
 
-    `results` holds the run's tables and any of its diagnostics.
+    `results` holds the run's tables and any of its diagnostics. `sources` are the earlier runs that it rests on.
     """
     if keys := [key for key in Weighting.model_fields if key in given]:
         raise InputError(*(Problem("project", "a run is projected alone", "leave this out", value=key) for key in keys))
     settings, seed = load_arguments(_Outlook, given, "project"), derive_seed(seed, "advice")
     known = Known(inputs.landings, inputs.earlier / "enso", settings.interim_catch_t)
-    ensemble = gather_models(results, [inputs.run], (), settings, known, seed)
+    ensemble = gather_models(inputs.earlier | results, [inputs.run], (), settings, known, seed, {inputs.run: sources})
     projected = projection_tables(ensemble, settings)
     trials = Trials(ensemble, projected_catches(projected["summary"]), settings.years, settings.limits)
     risk = status_tables(ensemble) | decision_tables(trials, settings)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from gigas.advice.checks import index_warning
 from gigas.advice.pooling import COMBINED
 from gigas.errors import InputError, Problem
 from gigas.inference.checks import fit_warning
@@ -18,6 +19,7 @@ from gigas.interactive.stages import Stage
 from gigas.interactive.summary import Summary, main_table
 from gigas.models.contract import Fitted, Inputs
 from gigas.settings.base import Settings
+from gigas.settings.sources import sources_of
 from gigas.simulation.operating.fitted import Source
 from gigas.tables.store import Results
 
@@ -94,6 +96,8 @@ class Fit(Result):
         warning = fit_warning(fitted.tables["checks"])
         if "models" in tables:
             warning = " ".join(fitted.tables["models"].query("selected").warning)
+        self._sources = sources_of(run.settings, {folder: source.settings for folder, source in run.sources.items()})
+        warning = f"{warning} {index_warning(run.inputs.earlier, self._sources)}".strip()
         facts = {"runs": {run.name: run.settings.model_dump(mode="json")}}
         title = f"{run.stage.family.title}: {run.name}"
         super().__init__(title, tables, warning, simulated, tables.under(run.inputs.run), {self.family: facts})
@@ -129,7 +133,7 @@ class Fit(Result):
         results = self._drawn
         for diagnosis in self._diagnoses.values():
             results |= diagnosis._drawn
-        drawn, sections = project_alone(results, run.inputs, run.seed, settings)
+        drawn, sections = project_alone(results, run.inputs, self._sources, run.seed, settings)
         tables = drawn / "projections" | drawn / "risk" | Results.in_memory({"checks": self.checks})
         status = tables["status"]
         warning = " ".join(status.warning[status.selected].dropna())

@@ -6,8 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from gigas.advice.checks import INDEX_SOURCE, fails
 from gigas.advice.pooling import COMBINED
 from gigas.advice.projection import ABOVE_LATENT
+from gigas.advice.weights import UNSOUND
 from gigas.dynamics.pella_tomlinson import REGIMES
 from gigas.models.stocks import ANY_REGIME
 from gigas.report.agreement import Agreement
@@ -61,8 +63,17 @@ class Advice:
 
     @property
     def is_undetermined(self) -> bool:
-        """Whether most of the weight is on models that the data do not identify."""
-        return bool(self.failed_checks.weight[self.failed_checks.check == "identified"].sum() > 0.5)
+        """Whether most of the weight is on models that the data do not identify, or whose CPUE index fails."""
+        return self.mostly_fails("identified", INDEX_SOURCE)
+
+    def mostly_fails(self, *checks: str) -> bool:
+        """Whether over half of the weight is on models that fail any of these checks."""
+        return bool(round(self.models.weight[fails(self.models, *checks)].sum(), 6) > 0.5)
+
+    @property
+    def unsound(self) -> pd.DataFrame:
+        """The models that gave their weight to sounder ones."""
+        return self.models[self.models.basis.isin(list(UNSOUND))]
 
     @cached_property
     def agreement(self) -> Agreement:

@@ -3,25 +3,26 @@
 import numpy as np
 import pandas as pd
 
-from gigas.advice.checks import FIT_WARNING, NEGLIGIBLE, shortcoming
+from gigas.advice.checks import FIT_WARNING, INDEX_SOURCE, NEGLIGIBLE, shortcoming
 from gigas.advice.weights import Basis
 from gigas.check_names import check_name
 from gigas.dynamics.pella_tomlinson import RATIOS
 from gigas.report import verdict
 from gigas.report.advice_tables import RISK_HEADERS, Advice, projected_years, untested_weight
-from gigas.report.numbers import chance, percent, ratio, tonnes
+from gigas.report.numbers import chance, listed, percent, ratio, tonnes
 from gigas.report.section import Blocks
-from gigas.report.summary.failures import FAILURES
+from gigas.report.summary.failures import FAILURES, UNSOUND_REASONS
 from gigas.report.verdict import by_regime
 
 CATCHES = 7
+NAMED_MODELS = 3
 _WITHOUT_WEIGHT = {
     Basis.SENSITIVITY: "a sensitivity",
     Basis.NOT_CONVERGED: "not converged",
     Basis.NOT_FITTED: "not fitted",
     Basis.FAILED: "left out for failing a check",
 }
-_NEEDING_DETAIL = {"biomass_source", FIT_WARNING}
+_NEEDING_DETAIL = {"biomass_source", INDEX_SOURCE, FIT_WARNING}
 
 
 def technical_summary(summary: Blocks, advice: Advice) -> None:
@@ -32,6 +33,8 @@ def technical_summary(summary: Blocks, advice: Advice) -> None:
     combined, rows, largest = advice.status.iloc[-1], advice.combined(advice.decision), advice.combined(advice.largest)
     summary.lead(verdict.headline(combined))
     summary.text(f"{verdict.evidence(combined)} {_left_out(models)}".strip())
+    if len(advice.unsound):
+        summary.text(_unsound(advice.unsound))
     summary.warning(_decisive_values(advice.decisive, combined, largest))
     summary.warning(_caution(advice, combined))
     if len(rows):
@@ -78,6 +81,15 @@ def _left_out(models: pd.DataFrame) -> str:
         return ""
     said = f"{count} {'models that fail a check are' if count > 1 else 'model that fails a check is'} left out."
     return said + _untested(models)
+
+
+def _unsound(models: pd.DataFrame) -> str:
+    said = []
+    for basis, reason in UNSOUND_REASONS.items():
+        if names := list(models.model[models.basis == basis]):
+            named = listed(names) if len(names) <= NAMED_MODELS else f"{names[0]} and {len(names) - 1} other models"
+            said.append(f"{named} {'have' if len(names) > 1 else 'has'} no weight, because {reason}.")
+    return " ".join(said)
 
 
 def _untested(models: pd.DataFrame) -> str:

@@ -36,18 +36,22 @@ class ProjectionSettings(Settings):
 
 
 class FamilyWeights(Settings):
-    """Each model family's weight, whatever its number of runs. They are rescaled to sum to one."""
+    """Each model family's weight, whatever its number of runs. They are rescaled to sum to one.
 
-    production: NonNegativeFloat = 1
+    A family without a stated weight has 1, and its unsound runs have no weight while a sounder run exists. A stated
+    weight holds, even for unsound runs.
+    """
+
+    production: NonNegativeFloat | None = None
     """The eight hypotheses together."""
-    state_space: NonNegativeFloat = 1
+    state_space: NonNegativeFloat | None = None
     """The state-space runs together."""
-    cohort: NonNegativeFloat = 1
+    cohort: NonNegativeFloat | None = None
     """The cohort runs together."""
 
     @model_validator(mode="after")
     def _some_weight(self) -> Self:
-        if not any(weight for _, weight in self):
+        if all(weight == 0 for _, weight in self):
             raise ValueError("every weight is zero. Fix: give at least one family a weight above 0")
         return self
 

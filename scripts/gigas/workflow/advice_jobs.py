@@ -16,7 +16,8 @@ def ensemble_of(job: Job) -> Ensemble:
     landings = job.optional(LandingsSource, "landings")  # a cohort run needs none
     known = Known(landings_record(landings), earlier / "enso", interim_t)
     weighting = job.settings(Weighting, "weighting")
-    return gather_models(earlier, values["runs"], values["sensitivities"], weighting, known, values["seed"])
+    runs, sources = values["runs"], values["sources"]
+    return gather_models(earlier, runs, values["sensitivities"], weighting, known, values["seed"], sources)
 
 
 def trials_of(job: Job, ensemble: Ensemble) -> Trials:

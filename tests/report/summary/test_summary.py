@@ -72,7 +72,8 @@ def test_the_status_has_the_dates_of_every_model(tmp_path):
 
 def test_doubts_stand_beside_the_status(tmp_path):
     tables = refits("state_space/a", {"Peru 2020": draws()}) | {"state_space/a/checks": checks(identified="fail")}
-    blocks = summary(*assessed(tmp_path, load(tmp_path, MODELS, tables=tables), years=1, max_p_below_blim=None))
+    ensemble = load(tmp_path, MODELS, tables=tables, weights={"state_space": 1})
+    blocks = summary(*assessed(tmp_path, ensemble, years=1, max_p_below_blim=None))
     said = texts(blocks, "warning")
     assert [block["kind"] for block in blocks[:4]] == ["heading", "lead", "text", "warning"]
     assert "75% of the result comes from models that fail a check" in said
@@ -87,6 +88,24 @@ def test_a_result_that_the_data_do_not_determine_is_no_headline(tmp_path):
     blocks = summary(*assessed(tmp_path, ensemble))
     assert texts(blocks, "lead") == "The data do not determine the state of the stock."
     assert "Do not set a limit from these numbers alone" in texts(blocks, "warning")
+
+
+def test_a_run_whose_index_fails_gives_no_confident_answer(tmp_path):
+    how = {"tables": {"cpue/c/checks": checks(zero_catches="fail")}, "sources": {"state_space/a": ["cpue/c"]}}
+    blocks = summary(*assessed(tmp_path, load(tmp_path, {"state_space/a": (draws(), {})}, **how)))
+    assert texts(blocks, "lead") == "The data do not determine the state of the stock."
+    assert "depends on an abundance index that fails its own checks" in texts(blocks, "text")
+    assert "Do not set a limit from these numbers alone" in texts(blocks, "warning")
+
+
+def test_fits_without_weight_are_counted_with_the_reason(tmp_path):
+    models = MODELS | {f"production/{name}": (draws(), {}) for name in ("null", "K")}
+    tables = {"depletion/d/checks": checks(residuals="fail"), "state_space/b/checks": checks(identified="fail")}
+    made = assessed(tmp_path, load(tmp_path, models, tables=tables, sources={"production": ["depletion/d"]}))
+    said = listed(summary(*made))
+    assert "abundance indices has no weight, because the data do not settle the result." in said
+    assert "2 fits of a production model of landings and estimated biomass have no weight, because the biomass" in said
+    assert "quedan fuera de la ponderación, porque las estimaciones de biomasa" in listed(summary(*made, "es"))
 
 
 def test_an_unfinished_year_of_a_run_without_landings_is_drawn_as_reported(tmp_path):
@@ -139,9 +158,10 @@ def test_depletion_runs_stand_in_where_no_model_advises():
     sound, rejected = checks(converged="pass"), checks(residuals="fail")
     tables = {"depletion/open/stock": weeks, "depletion/open/checks": sound, "depletion/bad/checks": rejected}
     tables["depletion/bad/stock"] = weeks.assign(year=2019)
+    tables["cpue/c/checks"] = sound
     season = {"stock": weeks, "fitted": weeks, "checks": sound, "cases": pd.DataFrame(case)}
     results = Results.in_memory(tables) | Results.in_memory(season).under("index_depletion/s")
-    settings = {"calendar": "iso", "relative": False, "target_pct": 40}
+    settings = {"calendar": "iso", "relative": False, "target_pct": 40, "sources": ["cpue/c"]}
     facts = NOTHING | {"runs": dict.fromkeys(("depletion/open", "index_depletion/s", "depletion/bad"), settings)}
     blocks = summary(results, facts)
     said = texts(blocks, "text")
@@ -154,6 +174,9 @@ def test_depletion_runs_stand_in_where_no_model_advises():
     assert "depends on the assumed natural mortality" in said and "‘bad’ fails its checks" in texts(blocks, "warning")
     assert texts(blocks, "figure").startswith("The catch in each time step. Biomass from the fit ‘s’")
     assert "En la temporada «s»" in texts(summary(results, facts, "es"), "text")
+    blocks = summary(results | Results.in_memory({"cpue/c/checks": checks(zero_catches="fail")}), facts)
+    assert "‘s’ rests on an index that fails its checks" in texts(blocks, "warning")
+    assert "could be caught" not in texts(blocks, "text") and not texts(blocks, "figure")
 
 
 def test_an_assessment_without_results_has_a_summary():
@@ -170,7 +193,9 @@ def crowded(tmp_path_factory):
     models = {"state_space/a": (draws(200, F=0.6, K_warm=700.0), {}), "state_space/b": (LOW, {"data": "b"})}
     models |= {"state_space/c": (draws(900, r=2.6), {"data": "c"}), "state_space/side": (draws(), {})}
     known = Known(interim_t={2021: 100})
-    results, facts = assessed(folder, load(folder, models, ["state_space/side"], known, tables), max_p_below_bmsy=0.9)
+    models["production/null"], tables["production/checks"] = (draws(), {}), failed
+    ensemble = load(folder, models, ["state_space/side"], known, tables, weights={"state_space": 1})
+    results, facts = assessed(folder, ensemble, max_p_below_bmsy=0.9)
     return folder, results, facts | {"checks": [], "simulated": True}
 
 

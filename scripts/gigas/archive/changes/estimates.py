@@ -69,7 +69,7 @@ def _decimal_years(rows: pd.DataFrame) -> pd.Series:
 
 
 def _advice(results: Path, files: list[str]) -> Iterator[pd.DataFrame]:
-    """From the models combined."""
+    """From the models combined, with each family's weight."""
 
     def combined(file: str) -> pd.DataFrame:
         rows = read_result(results / file) if file in files else pd.DataFrame(columns=["model"])
@@ -80,3 +80,7 @@ def _advice(results: Path, files: list[str]) -> Iterator[pd.DataFrame]:
         columns = {name: "estimate", f"{name}_lower": "lower", f"{name}_upper": "upper"}
         yield status.rename(columns=columns).assign(quantity=name)
     yield combined("risk/largest_catch.csv").rename(columns={"catch_t": "estimate"}).assign(quantity="largest_catch_t")
+    if len(status):
+        models = read_result(results / "risk/status.csv").reindex(columns=["family", "weight"])
+        weights = models.groupby("family").weight.sum().round(6).rename("weight_{}".format)
+        yield pd.DataFrame({"quantity": weights.index, "estimate": weights.to_numpy()})

@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MultipleLocator
 
+from gigas.models.registry import FAMILIES
 from gigas.report.names import run_name
 from gigas.report.numbers import number, percent
 from gigas.report.plots import band
@@ -23,6 +24,7 @@ ADVICE = {
     "p_below_bmsy": "P(B < Bmsy)",
     "p_above_fmsy": "P(F > Fmsy)",
     "largest_catch_t": "Largest catch within the accepted risks (t)",
+    **{f"weight_{name}": f"Weight: {family.title.lower()}" for name, family in FAMILIES.items()},
 }
 HEADLINES = {
     "M": "M (per year)",
@@ -94,7 +96,7 @@ def _advice(section: Section, advice: pd.DataFrame) -> None:
 
 def _advised(row: pd.Series, prefix: str) -> str:
     """An archive of 0.1.0 has neither the date of its biomass nor a rounded catch."""
-    if row["quantity"].startswith("p_"):
+    if row["quantity"].startswith(("p_", "weight_")):
         return percent(row[f"{prefix}estimate"])
     if pd.notna(rounded_t := row.get(f"{prefix}rounded_t")):
         return f"{rounded_t:,.10g}"

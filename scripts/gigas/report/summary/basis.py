@@ -1,5 +1,6 @@
 """What the advice rests on."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import pandas as pd
@@ -11,7 +12,7 @@ from gigas.report.advice_tables import Advice, untested_weight
 from gigas.report.agreement import Agreement
 from gigas.report.summary.catalogue import N_
 from gigas.report.summary.catches import catch_range
-from gigas.report.summary.failures import FAILURES
+from gigas.report.summary.failures import FAILURES, UNSOUND_REASONS
 from gigas.report.summary.language import Language
 
 _KINDS = {
@@ -25,6 +26,7 @@ def grounds_of_advice(_: Language, advice: Advice, checks: pd.DataFrame) -> Iter
     """Sentences, some of which may be blank. `checks` are those of all runs."""
     models = advice.models
     yield _models(_, models[models.weight > 0])
+    yield _unsound(_, advice.unsound)
     yield _failures(_, _faults(advice, checks))
     yield _disagreement(_, advice.agreement)
     if left_out := int((models.basis == Basis.FAILED).sum()):
@@ -37,7 +39,7 @@ def grounds_of_advice(_: Language, advice: Advice, checks: pd.DataFrame) -> Iter
 
 def _models(_: Language, models: pd.DataFrame) -> str:
     shares = models.groupby("family").weight.sum().sort_values(ascending=False, kind="stable")
-    kinds = [_(_KINDS[name]) if name in _KINDS else FAMILIES[name].title for name in shares.index]
+    kinds = [_kind(_, family) for family in shares.index]
     if len(kinds) > 1:
         kinds = [_with_weight(_, kind, share) for kind, share in zip(kinds, shares, strict=True)]
     return _.plural(
@@ -47,6 +49,25 @@ def _models(_: Language, models: pd.DataFrame) -> str:
         kinds=_.listed(kinds),
         year=int(models.data_end.max()),
     )
+
+
+def _kind(_: Language, family: str) -> str:
+    return _(_KINDS[family]) if family in _KINDS else FAMILIES[family].title
+
+
+def _unsound(_: Language, models: pd.DataFrame) -> str:
+    said = []
+    for (family, basis), count in Counter(zip(models.family, models.basis, strict=True)).items():
+        fields = {"kind": _kind(_, family), "reason": _(UNSOUND_REASONS[basis])}
+        said.append(
+            _.plural(
+                "One fit of {kind} has no weight, because {reason}.",
+                "{count} fits of {kind} have no weight, because {reason}.",
+                count,
+                **fields,
+            )
+        )
+    return " ".join(said)
 
 
 def _with_weight(_: Language, what: str, share: float) -> str:

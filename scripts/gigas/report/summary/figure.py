@@ -33,7 +33,7 @@ _LARGE_TYPE: dict[Any, Any] = {"font.size": 9.5, "axes.titlesize": 10.5, "legend
 def history(page: Blocks, _: Language, results: Results, advice: Advice | None, runs: dict[str, Any]) -> None:
     """The biomass is that of the models behind the `advice`, or else of the last sound one of the single `runs`."""
     drawings: list[Callable[[Axes], str]] = []
-    run = next((run for run in reversed(runs) if is_sound(results / run)), None)
+    run = next((run for run in reversed(runs) if is_sound(results, run, runs[run])), None)
     if len(catches := yearly_catches(results, advice)):
         drawings.append(lambda axes: _draw_catches(axes, _, catches, advice))
     elif run:

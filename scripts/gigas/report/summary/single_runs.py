@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gigas.advice.checks import index_warning
 from gigas.inference.checks import fit_faults
 from gigas.inference.residuals import misfits
 from gigas.report.section import Blocks
@@ -15,8 +16,10 @@ from gigas.tables.store import Results
 SHOWN = 4
 
 
-def is_sound(folder: Results) -> bool:
-    return not (fit_faults(folder["checks"]) or misfits(folder["checks"]))
+def is_sound(results: Results, run: str, settings: dict[str, Any]) -> bool:
+    """Whether its own checks pass, and those of the CPUE runs among its `sources`."""
+    checks = results[f"{run}/checks"]
+    return not (fit_faults(checks) or misfits(checks) or index_warning(results, settings["sources"]))
 
 
 def by_date(results: Results, runs: dict[str, Any]) -> dict[str, Any]:
@@ -26,10 +29,17 @@ def by_date(results: Results, runs: dict[str, Any]) -> dict[str, Any]:
 
 
 def single_runs(page: Blocks, _: Language, results: Results, runs: dict[str, Any]) -> None:
-    """`runs` holds their settings, by folder. The last few are shown."""
+    """`runs` holds their settings and `sources`, by folder. The last few are shown."""
     for run, settings in list(runs.items())[-SHOWN:]:
         stage, name = run.split("/")
-        if not is_sound(results / run):
+        if index_warning(results, settings["sources"]):
+            page.warning(
+                _(
+                    "The fit ‘{name}’ rests on an index that fails its checks, and gives no number to advise from.",
+                    name=name,
+                )
+            )
+        elif not is_sound(results, run, settings):
             page.warning(_("The fit ‘{name}’ fails its checks, and gives no number to advise from.", name=name))
         elif stage == "depletion":
             page.text(_biomass(_, name, results[f"{run}/stock"], settings))

@@ -36,7 +36,11 @@ def state_of_the_stock(page: Blocks, _: Language, advice: Advice, checks: pd.Dat
     page.heading(_("State of the stock in {year}", year=int(status.year)))
     if advice.is_undetermined:
         page.lead(_("The data do not determine the state of the stock."))
-        page.text(_("What follows depends mostly on the models' assumptions.") + f" {_verdict(_, status)}")
+        if advice.mostly_fails("identified"):
+            doubt = _("What follows depends mostly on the models' assumptions.")
+        else:
+            doubt = _("What follows depends on an abundance index that fails its own checks.")
+        page.text(f"{doubt} {_verdict(_, status)}")
     else:
         page.lead(_verdict(_, status))
     quick = advice.models.model[advice.models.weight > 0].isin(checks.run[checks.check == APPROXIMATE]).any()
