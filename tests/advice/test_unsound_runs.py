@@ -77,6 +77,13 @@ def test_the_report_says_which_run_has_no_weight_and_what_it_would_change(tmp_pa
     assert by_weights == {"As set": ">99%", "With the unsound models": "50%"}
 
 
+def test_a_hypothesis_that_had_next_to_no_weight_is_only_in_the_table(tmp_path):
+    rejected = {"score": 30, "selected": False, "failed_checks": "identified"}
+    first, section, _ = drawn(tmp_path, weigh(tmp_path, {}, MODELS | {"production/p": (draws(), rejected)}), False)
+    assert "no weight" not in texts(first, "text")
+    assert rows(section, "Each model's weight")[1]["Basis"] == "none: not identified"
+
+
 def test_a_failed_index_is_a_failed_check_of_the_run_that_rests_on_it(tmp_path):
     ensemble = weigh(tmp_path, FAILED_INDEX, {"state_space/a": MODELS["state_space/a"]})
     assert status_tables(ensemble)["failed_checks"].to_numpy().tolist() == [["index_source", 1, "state_space/a"]]

@@ -9,6 +9,7 @@ from gigas.advice import dates
 from gigas.advice.checks import combined_warning, failed_checks, warned_weight
 from gigas.advice.models import Ensemble, with_weight
 from gigas.advice.pooling import COMBINED, alone, pool, probability, quantile
+from gigas.advice.weights import WITH_UNSOUND
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE, RATIOS
 from gigas.inference.quantiles import LEVELS, LEVELS_BY_ENDING
@@ -24,6 +25,7 @@ _DATES = {"biomass_date": dates.biomass_date, "F_period": dates.f_period, "last_
 _COLUMNS = [
     *("model", "family", "selected", "weight", "basis", "year", "data_end", *STATUS_COLUMNS, *_DATES, "carried_on"),
     *("diagnostics", "mase", "failed_checks", "warned_weight", "fit_warning", "warning", *dates.SPAN_COLUMNS),
+    "with_unsound_weight",
 ]
 
 
@@ -33,7 +35,8 @@ def status_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
     A model that ends before the most recent one that has weight is carried forward to that year.
     """
     models, weights = ensemble.models, ensemble.weights
-    rows = models.assign(weight=weights.to_numpy()).to_dict("records")
+    with_unsound = ensemble.weightings.get(WITH_UNSOUND, weights)
+    rows = models.assign(weight=weights.to_numpy(), with_unsound_weight=with_unsound.to_numpy()).to_dict("records")
     for row in rows:
         if stock := ensemble.stocks.get(row["model"]):
             row |= status(ensemble, alone(row["model"])) | {"data_end": stock.year}

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from gigas.advice.checks import INDEX_SOURCE, fails
+from gigas.advice.checks import INDEX_SOURCE, NEGLIGIBLE, fails
 from gigas.advice.pooling import COMBINED
 from gigas.advice.projection import ABOVE_LATENT
 from gigas.advice.weights import UNSOUND
@@ -72,8 +72,9 @@ class Advice:
 
     @property
     def unsound(self) -> pd.DataFrame:
-        """The models that gave their weight to sounder ones."""
-        return self.models[self.models.basis.isin(list(UNSOUND))]
+        """The models that gave their weight to sounder ones, but for those that had next to none to give."""
+        models = self.models[self.models.basis.isin(list(UNSOUND))]
+        return models[models.groupby(["family", "basis"]).with_unsound_weight.transform("sum") >= NEGLIGIBLE]
 
     @cached_property
     def agreement(self) -> Agreement:
