@@ -47,9 +47,9 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
 def _status(section: Section, status: pd.DataFrame, kobe: pd.DataFrame) -> None:
     section.heading("Status by model")
     section.text(
-        "The model families have equal weights, however many runs each has. A model has none while a sounder one "
-        "exists, if it is not identified, or rests on a depletion run that fails its residuals check or on a CPUE "
-        "index that fails a check. A family whose weight the settings state keeps it regardless. Within a family, "
+        "A model is unsound if it is not identified, or rests on a depletion run that fails its residuals check or "
+        "on a CPUE index that fails a check. Unless the settings state a family's weight, it counts once, however "
+        "many runs it has, and its unsound models have no weight while a sounder one exists. Within a family, "
         "different data sets share equally, and runs on the same data are weighted on the basis that the table gives. "
         "Status is judged against the reference points of the regime that the stock was in."
     )
