@@ -49,6 +49,9 @@ state_space:
 projections:
   years: 2
   f_multipliers: [0.5, 0.75, 0.85, 1, 1.25, 1.5]
+risk:
+  # `enso` is within Monte Carlo error of the limit of `identified`. Without this, the seed would decide its weight.
+  weights: {state_space: 1}
 
 # Futures of the base run, and of stocks that differ from it in ways that these data cannot rule out.
 operating_models:
