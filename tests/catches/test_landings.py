@@ -27,6 +27,7 @@ def wide(rows):
 GAPS = {
     "Peru has no catch for 2024,": YEARS.query("fleet != 'Peru' or year < 2024"),
     "Chile has no catch for 2022–2024": YEARS.query("fleet != 'Chile' or year < 2022"),
+    "Peru has no catch for 2020–2024": YEARS.query("fleet != 'Peru' or year < 2020"),
     "China has no catch for 2017–2021": YEARS.query("fleet != 'China' or not 2017 <= year <= 2021"),
     "Peru has no catch for 2015,": YEARS.query("fleet != 'Peru' or year > 2015"),
     "Peru has no catch for 2019,": wide(YEARS.query("fleet != 'Peru' or year != 2019")),
@@ -48,12 +49,13 @@ def test_a_gap_is_named(message):
         modelled_t(GAPS[message])
 
 
-@pytest.mark.parametrize("message", [own for own in GAPS if "2015" not in own and "2019" not in own])
+@pytest.mark.parametrize("message", GAPS)
 def test_the_suggested_setting_takes_a_gap_as_zero(message):
     with pytest.raises(InputError) as refusal:
         modelled_t(GAPS[message])
     (month,) = re.findall(r"'complete_to: (.*?)'", str(refusal.value))
-    assert modelled_t(GAPS[message], complete_to=month) == pytest.approx(totals_t(GAPS[message]))
+    right_t = GAPS[message].set_index("year").filter(like="catch_t").sum(axis=1).groupby("year").sum()
+    assert modelled_t(GAPS[message], complete_to=month) == pytest.approx(right_t.to_dict())
 
 
 def test_the_other_ways_out():

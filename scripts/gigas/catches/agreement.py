@@ -3,7 +3,7 @@
 import numpy as np
 
 from gigas.arrays import Floats, Ints
-from gigas.catches.absence import MATERIAL, MONTHS, by_year, yearly_scale
+from gigas.catches.months import MATERIAL, MONTHS, by_year, yearly_scale
 from gigas.catches.record import BY_MONTH, CatchRecord, spans
 from gigas.errors import InputError, Problem
 from gigas.tables.calendar import YEARS

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from gigas.catches.absence import MONTHS
+from gigas.catches.months import MONTHS
 from gigas.catches.record import BY_MONTH, CatchRecord, record_catches
 from gigas.catches.repeats import repeat_problems
 from gigas.errors import InputError, Problem

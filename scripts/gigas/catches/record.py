@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats, Ints
-from gigas.catches.absence import MONTHS, between_first_and_last, judge_absence, runs
+from gigas.catches.absence import judge_absence
+from gigas.catches.months import MONTHS, between_first_and_last, runs
 from gigas.errors import Problem
 from gigas.settings.tables import Step
 from gigas.tables.calendar import STEPS_PER_YEAR, YEARS, Calendar, step_of
@@ -102,7 +103,7 @@ class CatchRecord:
         """With the last year's figure taken as the catch up to a month."""
         reported_t, unknown, expected_t = self.reported_t.copy(), self.unknown.copy(), self.expected_t.copy()
         later, year = self.months > month, self.months // MONTHS == month // MONTHS
-        reported_t[year] *= MONTHS / (year & ~later).sum()
+        reported_t[year] = np.nansum(reported_t[year], axis=0) / (year & ~later).sum()
         expected_t[later], reported_t[later], unknown[later] = np.nan_to_num(reported_t[later]), np.nan, True
         return replace(self, reported_t=reported_t, unknown=unknown, expected_t=expected_t)
 
@@ -125,7 +126,7 @@ class CatchRecord:
     def gap(self, months: Ints, otherwise: str = "", fleet: str = "") -> Problem:
         """For months whose catch is unknown."""
         fix = "add the missing catch, with 0 if nothing was caught"
-        if self and self.listed[0] < months[0] and months[-1] <= self.months[-1]:
+        if self and self.listed[0] <= months[0] and months[-1] <= self.months[-1]:
             fix += f". If the table already has all the catch, give it the setting 'complete_to: {label(months[-1])}'"
         cause = f"no catch is reported for {spans(months)}"
         if fleet:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import pdtrc
 
 from gigas.arrays import Ints
-from gigas.catches.absence import MATERIAL, yearly_scale
+from gigas.catches.months import MATERIAL, yearly_scale
 from gigas.errors import Problem
 from gigas.tables.calendar import YEARS
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats, Ints
-from gigas.catches.absence import between_first_and_last
 from gigas.catches.agreement import reconcile
+from gigas.catches.months import between_first_and_last
 from gigas.catches.record import LEAVE_OUT, CatchRecord, months_of
 from gigas.dynamics.cohorts import MONTHS
 from gigas.errors import InputError, Problem

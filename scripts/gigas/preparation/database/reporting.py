@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gigas.catches.absence import between_first_and_last, runs
+from gigas.catches.months import between_first_and_last, runs
 from gigas.catches.record import BY_MONTH, CatchRecord, record_catches
 from gigas.errors import Problem
 from gigas.preparation.database.combine import Fleet, closed_months
