@@ -30,12 +30,12 @@ def test_a_rule_is_handed_only_copies_of_past_reports(monkeypatch, lag):
     rows, handed = shown(monkeypatch, own, "index_ratio", lag=lag)
     assert [field.name for field in fields(Seen)] == [
         "year",
-        "first",
         "years",
         "catch_t",
         "indices",
         "mean_weight_kg",
         "last",
+        "zero_years",
     ]
     for seen in handed:
         arrays = [seen.catch_t, seen.mean_weight_kg, *seen.indices.values()]
@@ -144,7 +144,9 @@ def test_any_loop_keeps_its_limits_and_stays_finite(seed):
     rows = paths(own, rule, range(1, 11))
     scores = Scores(rows)
     amounts = rows[rows.managed].to_numpy(float)
-    assert np.isfinite(amounts).all() and (amounts >= 0).all() and not rows.failed.any()
+    assert np.isfinite(amounts).all() and (amounts >= 0).all()
+    # The quarterly run ends before its last year's index, so one advice has no new value.
+    assert rows.year[rows.failed].nunique() <= (name == "quarterly")
     assert all(np.isfinite(value) for key, value in scores.metrics().items() if key != "risk_year")
     advice, open_before = scores["advice"], scores["advice"][:, :-1] > 0
     changes = advice[:, 1:][open_before] / advice[:, :-1][open_before]

@@ -32,7 +32,7 @@ def paths(scenario: Scenario, procedure: Procedure, numbers: range) -> pd.DataFr
 
 
 def run_loop(futures: Futures, procedure: Procedure) -> pd.DataFrame:
-    """Where the rule fails, the last advice stays. The procedure must have passed `check_procedures`."""
+    """Where the rule gives no advice, the last advice stays. The procedure must have passed `check_procedures`."""
     scenario, world, count = futures.scenario, futures.world, len(futures.numbers)
     current = scenario.loop.current_effort if procedure.on_effort else scenario.current_catch_t
     manager, reports = Manager.of(procedure, scenario.record, current, scenario.seed), _Reports(scenario, count)
@@ -106,4 +106,7 @@ class _Reports:
         )
         weight_kg = next((own for key, own in series.items() if key[0] == WEIGHT), np.full(catch_t.shape, np.nan))
         indices = {name: series[key] for name, key in self.record.indices.items()}
-        return Seen(year, first, years, catch_t.copy(), indices, weight_kg, last.copy())
+        zeros: dict[str, list[int]] = {}
+        for (_, name), zero_years in self.record.past.zero_years.items():
+            zeros.setdefault(name, []).extend(np.intersect1d(years, zero_years).astype(int).tolist())
+        return Seen(year, years, catch_t.copy(), indices, weight_kg, last.copy(), zeros)

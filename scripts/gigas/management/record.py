@@ -74,9 +74,15 @@ class Record:
         return float(mean_of_known(self.yearly(key)[(own >= years[0]) & (own <= years[1]) if years else self.recent]))
 
     def table(self) -> pd.DataFrame:
-        """A row for each value. `whole` marks finished years, and `recent` the recent ones."""
+        """A row for each value. `whole` marks finished years, and `recent` the recent ones.
+
+        A year in which a series reported nothing but 0 has that value.
+        """
         past = self.past
-        series = {(CATCH, "Catch"): past.catch_t} | {key: self.yearly(key) for key in self.observed}
+        series = {(CATCH, "Catch"): past.catch_t}
+        for key in self.observed:
+            values = self.yearly(key)
+            series[key] = np.where(np.isnan(values) & np.isin(past.years, past.zero_years.get(key, ())), 0, values)
         marks = {"whole": past.whole, "recent": np.isin(np.arange(len(past.years)), self.recent)}
         rows = [
             pd.DataFrame({"kind": kind, "series": name, "year": past.years, "value": values} | marks)

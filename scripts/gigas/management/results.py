@@ -106,7 +106,7 @@ def _predictions(rows: pd.DataFrame, real: pd.DataFrame) -> pd.DataFrame:
     beside a series that has been rescaled since, and so that an archive repeats no member's values."""
     tables = []
     for (kind, name), own in real.groupby(["kind", "series"], sort=False):
-        base = own[own.whole].tail(0 if kind == CATCH else BASE_YEARS)
+        base = own[own.whole & (own.value > 0)].tail(0 if kind == CATCH else BASE_YEARS)
         scale = np.exp(np.log(base.value).mean()) if len(base) else 1
         values = rows["catch_t" if kind == CATCH else column_of((str(kind), str(name)))] / scale
         table = values.groupby(rows.year).quantile(np.array(LEVELS)).unstack()

@@ -46,7 +46,7 @@ def _placed(predictions: pd.DataFrame, observed: pd.DataFrame) -> Iterator[dict[
         own = observed[observed.series == row["series"]]
         own = own[own.kind == row["kind"]] if own.kind.nunique() > 1 or row["kind"] == CATCH else own
         values = own.set_index("year").value
-        base = values.reindex(
+        base = values[values > 0].reindex(
             [] if pd.isna(row["base_years"]) else [int(float(year)) for year in str(row["base_years"]).split()]
         )
         value = values.get(row["year"], np.nan) / (np.exp(np.log(base).mean(skipna=False)) if len(base) else 1)

@@ -10,6 +10,7 @@ from gigas.arrays import Floats
 from gigas.management.own_rule import call_own
 from gigas.management.record import Record, mean_of_known
 from gigas.management.seen import Seen
+from gigas.models.worlds import CURRENT_YEARS
 from gigas.seeds import derive_seed
 from gigas.settings.procedures import ESTIMATOR, OWN, Procedure
 
@@ -36,9 +37,25 @@ class Manager:
         return cls(procedure, targets, current, seed)
 
     def advise(self, seen: Seen) -> Floats:
-        """For each replicate. It is blank where the rule failed."""
+        """For each replicate. It is blank where the last advice stays.
+
+        That is where the rule failed, had no new index value, or would raise the limit although an index is 0.
+        """
         wanted = self.procedure.multiplier * _RULES[self.procedure.kind](self, seen)
-        return self.limited(np.broadcast_to(wanted, seen.last.shape), seen.last)
+        advice = self.limited(np.broadcast_to(wanted, seen.last.shape), seen.last)
+        return np.where(advice > seen.last, np.nan, advice) if self._sees_zero(seen) else advice
+
+    def _sees_zero(self, seen: Seen) -> bool:
+        """Whether an index has a 0 among its last values, or after them. Such an index may no longer be followed."""
+        if self.procedure.kind not in ("index_ratio", "index_target", "hockey_stick"):
+            return False
+        for name in self.procedure.index or seen.zero_years:
+            judged = seen.years[-CURRENT_YEARS:]
+            if name in seen.indices:
+                judged = seen.years[np.isfinite(seen.indices[name][0])][-self.procedure.last_values :]
+            if any(year >= judged[0] for year in seen.zero_years.get(name, ())):
+                return True
+        return False
 
     def limited(self, advice: Floats, last: Floats) -> Floats:
         fall, rise = self.procedure.max_fall, self.procedure.max_rise
@@ -63,17 +80,27 @@ def _stated(manager: Manager, _: Seen | None = None) -> float:
     return 1.0 if own.on_effort else manager.current if own.catch_t is None else own.catch_t
 
 
-def _index_ratio(manager: Manager, seen: Seen) -> Floats:
-    """An index without a new value since the last advice does not change it again."""
+def _updated(manager: Manager, seen: Seen) -> list[str]:
+    """The indices with a value that last year's advice could not use: one for the last year that the lag allows."""
+    newest = seen.years == seen.year - manager.procedure.lag
+    return [name for name in manager.targets if np.isfinite(seen.indices[name][0, newest]).any()]
+
+
+def _index_ratio(manager: Manager, seen: Seen) -> Floats | float:
+    """An index without a new value does not change the advice again."""
+    if not (updated := _updated(manager, seen)):
+        return np.nan
     own, ratios = manager.procedure, []
     for name in manager.targets:
         values = _known(seen.indices[name])[:, -own.last_values - own.earlier_values :]
         ratio = values[:, own.earlier_values :].mean(axis=1) / values[:, : own.earlier_values].mean(axis=1)
-        ratios.append(np.where(seen.first | np.isfinite(seen.indices[name][:, -1]), ratio, 1))
+        ratios.append(ratio if name in updated else np.ones_like(ratio))
     return seen.last * _together(ratios) ** own.gain
 
 
-def _index_target(manager: Manager, seen: Seen) -> Floats:
+def _index_target(manager: Manager, seen: Seen) -> Floats | float:
+    if not _updated(manager, seen):
+        return np.nan
     own = manager.procedure
     ratios = [
         _known(seen.indices[name])[:, -own.last_values :].mean(axis=1) / target

@@ -10,13 +10,14 @@ from gigas.arrays import Floats, Ints
 class Seen:
     """Copies of the reported data of some `years`, each (replicates, years) and blank where there is no value.
 
-    The advice is for `year`, which may be the `first` that is managed. `last` is the last advice above zero.
+    The advice is for `year`, and `last` is the last advice above zero. `zero_years` are those of the `years` in
+    which an index reported a 0, which is left out of its values.
     """
 
     year: int
-    first: bool
     years: Ints
     catch_t: Floats
     indices: Mapping[str, Floats]
     mean_weight_kg: Floats
     last: Floats
+    zero_years: Mapping[str, list[int]]

@@ -57,6 +57,11 @@ class Indices:
         return found
 
 
+def zero_years(indices: Mapping[str, pd.DataFrame]) -> dict[str, list[int]]:
+    """The years in which each index has a value of 0. No model fits these, but a harvest rule must know of them."""
+    return {name: table.year[table.value == 0].unique().tolist() for name, table in indices.items()}
+
+
 def _name_problems(found: list[tuple[Path, str]], named: Mapping[str, Iterable[str]]) -> list[Problem]:
     names = [name for _, name in found]
     problems = [

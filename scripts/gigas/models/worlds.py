@@ -5,7 +5,7 @@ There is no world if the fit gave no draws. Arrays start with the replicates, an
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -27,13 +27,15 @@ USUAL_YEARS = 3
 class Past:
     """The real data that a run was fitted to. `series` are (years, steps), and blank where there is no value.
 
-    The catch of a year that is not `whole` is raised to a whole year's.
+    The catch of a year that is not `whole` is raised to a whole year's. A value of 0 is blank too, and its year is
+    among the `zero_years` of its series.
     """
 
     years: Ints
     whole: Bools
     catch_t: Floats
     series: Mapping[Key, Floats]
+    zero_years: Mapping[Key, Sequence[int]] = field(default_factory=dict)
 
     def goes_on(self, key: Key) -> bool:
         return bool(np.isfinite(self.series[key][-CURRENT_YEARS:]).any())

@@ -12,7 +12,7 @@ from gigas.models.cohort.fishery import Fishery
 from gigas.models.cohort.gridding import on_grid
 from gigas.models.cohort.months import by_month
 from gigas.models.contract import Inputs
-from gigas.models.indices import Indices
+from gigas.models.indices import Indices, zero_years
 from gigas.settings.cohort import CohortSettings
 from gigas.tables.account import add_notes
 from gigas.tables.calendar import STEPS
@@ -25,6 +25,7 @@ class Data(NamedTuple):
     run: str
     imputations: list[Fishery]
     notes: list[str]
+    zero_years: dict[str, list[int]]
 
 
 def read_inputs(settings: CohortSettings) -> dict[str, pd.DataFrame]:
@@ -55,7 +56,8 @@ def prepare(settings: CohortSettings, inputs: Inputs) -> Data:
         sets, file = imputed_sets(inputs.earlier)
     gridded = [on_grid(*_monthly(own, settings, file), indices, settings, inputs) for own in sets]
     fisheries = [fishery for fishery, _ in gridded]
-    return Data(inputs.run, fisheries if len({own.digest() for own in fisheries}) > 1 else fisheries[:1], gridded[0][1])
+    distinct = fisheries if len({own.digest() for own in fisheries}) > 1 else fisheries[:1]
+    return Data(inputs.run, distinct, gridded[0][1], zero_years(indices))
 
 
 def _indices(settings: CohortSettings) -> Indices:

@@ -32,7 +32,12 @@ def past(data: Data) -> Past:
         logs = np.log(rows.value.astype(float)).groupby(rows["first"] // MONTHS).mean().reindex(range(count))
         series[INDEX, str(name)] = np.exp(logs.to_numpy(float))[:, None]
     cpue = fishery.catch_t / np.where(fishery.with_effort, fishery.effort, np.nan)
-    for name, own in zip(fishery.fleets, cpue.T, strict=True):
+    zeros = {(INDEX, name): years for name, years in data.zero_years.items()}
+    tried, caught = (
+        (values > 0).reshape(count, MONTHS, -1).any(axis=1) for values in (fishery.effort, fishery.catch_t)
+    )
+    for name, own, in_vain in zip(fishery.fleets, cpue.T, (tried & ~caught).T, strict=True):
+        zeros[CPUE, name] = fishery.years[in_vain].tolist()
         if np.isfinite(own).any():
             series[CPUE, name] = own.reshape(count, MONTHS)
     weighed_t = (fishery.catch_t * fishery.with_weight).reshape(count, -1)
@@ -40,7 +45,7 @@ def past(data: Data) -> Past:
     animals = (weighed_t / np.where(fishery.with_weight, fishery.weight_kg, 1).reshape(count, -1)).sum(axis=1)
     series[MEAN_WEIGHT] = (caught_t / np.where(animals > 0, animals, np.nan))[:, None]
     catch_t = (fishery.removals_t.sum(axis=1).reshape(count, MONTHS) * known).sum(axis=1) / known.mean(axis=1)
-    return Past(fishery.years, known.sum(axis=1) == MONTHS, catch_t, series)
+    return Past(fishery.years, known.sum(axis=1) == MONTHS, catch_t, series, zeros)
 
 
 @dataclass(frozen=True)

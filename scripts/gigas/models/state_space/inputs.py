@@ -6,7 +6,7 @@ import pandas as pd
 
 from gigas.errors import InputError, Problem
 from gigas.models.contract import Inputs
-from gigas.models.indices import Indices
+from gigas.models.indices import Indices, zero_years
 from gigas.models.state_space.assemble import Note, assemble
 from gigas.models.state_space.series import Series
 from gigas.settings.state_space import StateSpaceSettings
@@ -18,12 +18,13 @@ class Data(NamedTuple):
     run: str
     series: Series
     notes: list[Note]
+    zero_years: dict[str, list[int]]
 
 
 def prepare(settings: StateSpaceSettings, inputs: Inputs) -> Data:
     indices = _read(settings).by_name(inputs.earlier)
     used = {name: table for name, table in indices.items() if is_used(settings, name)}
-    return Data(inputs.run, *assemble(settings, inputs, used))
+    return Data(inputs.run, *assemble(settings, inputs, used), zero_years(used))
 
 
 def modelled_landings(settings: StateSpaceSettings, inputs: Inputs) -> Series:

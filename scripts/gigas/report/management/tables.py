@@ -46,7 +46,10 @@ def show_advice(section: Section, tables: Results, verdict: Verdict, recent_t: f
     notes = [f"{named(name)}: {tuning_in_words(row)}" for name, row in tunings.items() if row.outcome != Outcome.MET]
     for row in rows:
         if row.failed:
-            notes.append(f"{named(row.procedure)} failed on these data, so the current limit stays.")
+            notes.append(
+                f"{named(row.procedure)} gives no advice from these data, so the current limit stays. Its fit failed, "
+                "an index is 0, or no index has a new value. If the indices always come a year later, raise 'lag'."
+            )
         if row.p_capped >= NOTABLE:
             notes.append(
                 f"The chance that the fleets cannot take the quota of {named(row.procedure)} is {chance(row.p_capped)}."
@@ -106,6 +109,6 @@ def _remarks(verdict: Verdict) -> Iterator[str]:
         shares = ", ".join(f"{percent(share)} with {named(name)}" for name, share in capped.items())
         yield f"The share of years in which the fleets cannot take the quota is up to {shares}."
     for name, share in worst.p_failed[worst.p_failed > 0].items():
-        yield f"{named(name)} failed in up to {percent(share)} of the years, which kept the last advice."
+        yield f"{named(name)} gave no advice in up to {percent(share)} of the years, which kept the last advice."
     for name, months in worst.closed_months[worst.closed_months > 0].items():
         yield f"{named(name)} closes the fishery for an average of up to {months:.1f} months a year."
