@@ -29,6 +29,17 @@ class GridSettings(Settings):
     and a factor's levels count equally."""
 
 
+class Confirmed(Settings):
+    """Years whose rows look wrong, but which you have checked. They then do not stop the run."""
+
+    lost_rows: Annotated[list[int], LISTED] = Field(default_factory=list)
+    """The rows that cannot be modelled in these years are no biased selection."""
+    units: Annotated[list[int], LISTED] = Field(default_factory=list)
+    """Catch and effort in these years are in the units of their columns."""
+    repeats: Annotated[list[int], LISTED] = Field(default_factory=list)
+    """Identical rows in these years are different trips."""
+
+
 class CpueSettings(TableOptions):
     """One CPUE standardisation."""
 
@@ -48,11 +59,18 @@ class CpueSettings(TableOptions):
     """Rows outside these ranges are dropped and counted, such as `{year: [2012, 2020], sst: [10, 30]}`."""
     grid: GridSettings = Field(default_factory=GridSettings)
     """Where the index is predicted."""
+    confirmed: Confirmed = Field(default_factory=Confirmed)
+    """Years that you have checked after a stop, such as `{repeats: [2019]}`."""
 
     @property
     def covariates(self) -> list[str]:
         """Every column that a formula names."""
         return list(dict.fromkeys(column for formula in self.formulas for column in formula.columns))
+
+    @property
+    def adjusted_for(self) -> list[str]:
+        """The covariates that can differ within a period."""
+        return [name for name in self.covariates if name not in PERIODS[: PERIODS.index(self.step) + 1]]
 
     @model_validator(mode="after")
     def _gives_an_index(self) -> Self:

@@ -45,6 +45,11 @@ class Term:
         return f"{self.kind}({', '.join(names)})"
 
     @property
+    def predicted(self) -> bool:
+        """Whether the index includes it. A random effect is held at 0, unless it is one of time."""
+        return self.kind != "re" or self.columns[0] in PERIODS
+
+    @property
     def columns(self) -> list[str]:
         return [variable.column for variable in self.variables] + ([self.by] if self.by else [])
 
@@ -99,6 +104,8 @@ def _split(text: str, separator: str) -> list[str]:
 def _terms(text: str) -> list[Term]:
     if match := re.fullmatch(rf"\(1\|({_NAME})\)|re\(({_NAME})\)|s\(({_NAME}),bs=['\"]?re['\"]?\)", text):
         return [Term("re", (Variable(next(filter(None, match.groups()))),))]
+    if match := re.fullmatch(r"(?:re\(|\(1\|)(.*:.*)\)", text):
+        raise ValueError(f"the random effect '{text}' crosses columns. Fix: write it as the fixed term '{match[1]}'")
     if match := re.fullmatch(r"(s|te)\((.*)\)", text):
         return [_smooth("s" if match[1] == "s" else "te", match[2])]
     crossed = [[_variable(name) for name in _split(part, ":")] for part in _split(text, "*")]

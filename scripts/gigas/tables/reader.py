@@ -42,11 +42,17 @@ from gigas.tables.wide.lengthening import lengthen
 
 @dataclass(frozen=True)
 class Records:
-    """The usable rows, and for each of the others its `row`, first `reason`, and that cell's `column` and `value`."""
+    """The usable rows, and for each of the others its `row`, first `reason`, and that cell's `column` and `value`.
+
+    `parsed` has what could be read of every row, and `body` its cells under the `header`.
+    """
 
     table: pd.DataFrame
     dropped: pd.DataFrame
     account: Account
+    header: Header
+    body: pd.DataFrame
+    parsed: pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -93,7 +99,8 @@ def read_records(source: TableSource, layout: Layout) -> Records:
         numbers = first_rows(pd.Index([problem.row for problem in parsed.wrong_totals]))
         parsed.account.note(f"rows that are marked as totals are left out, but differ from their sums: {numbers}.")
     parsed.account.close(table := _finish(parsed.table[usable]))
-    return Records(table, pd.concat(dropped).sort_values("row", ignore_index=True), parsed.account)
+    listed = pd.concat(dropped).sort_values("row", ignore_index=True)
+    return Records(table, listed, parsed.account, parsed.header, parsed.body, parsed.table)
 
 
 def _parse(source: TableSource, layout: Layout, records: bool) -> _Parsed:

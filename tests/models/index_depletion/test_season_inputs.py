@@ -152,7 +152,7 @@ def test_one_pair_of_runs_feeds_two_seasons_and_enso_refits_nothing(tmp_path):
     table["date"] = WEEKS.start(WEEKS.periods(table))
     trips = table.loc[table.index.repeat(4), ["date", "catch_t", "cpue_t"]]
     trips = trips.assign(catch_t=trips.catch_t / 4, effort=trips.catch_t / 4 / trips.cpue_t).drop(columns="cpue_t")
-    trips.to_csv(tmp_path / "trips.csv", index=False)
+    trips.assign(vessel=list("ABCD") * len(table)).to_csv(tmp_path / "trips.csv", index=False)
     animals = [table[["date"]].assign(weight_kg=table.mean_weight_kg + change) for change in (-0.1, 0.1)]
     pd.concat(animals).to_csv(tmp_path / "animals.csv", index=False)
     months = pd.DataFrame({"year": np.repeat([2014, 2015, 2016], 12), "month": np.tile(np.arange(1, 13), 3)})

@@ -1,4 +1,4 @@
-"""The checks of a standardisation."""
+"""The checks of a standardisation's model."""
 
 import numpy as np
 import pandas as pd
@@ -8,14 +8,12 @@ from gigas.inference.checks import Check, judge
 from gigas.preparation.cpue.bases import SmoothBasis
 from gigas.preparation.cpue.gam import Gam
 from gigas.preparation.cpue.index import Index
-from gigas.preparation.cpue.inputs import Logbooks
+from gigas.preparation.cpue.variables import has_period_effects
 from gigas.settings.formula import PERIODS
 
 MAX_VIF = 10
 MAX_MEDIAN_CV = 1.0
 MAX_CV = 0.5
-MAX_DROPPED = 0.2
-MAX_ZEROS = 0.1
 MAX_DISTANCE = 0.05
 MIN_TRIPS_PER_PERIOD = 5
 
@@ -52,9 +50,7 @@ def _precision(index: Index, trips: pd.DataFrame) -> Check:
 
 
 def _period_effects(gam: Gam, trips: pd.DataFrame, step: str) -> Check:
-    """Whether some factor is free to take its own value in every period."""
-    crossings = ([name for name in t.columns if name in PERIODS] for t in gam.design.terms if t.kind == "fixed")
-    free = any(names and trips.groupby(names).period.nunique().max() == 1 for names in crossings)
+    free = has_period_effects(gam.design.terms, trips)
     finding = f"Each {step} has its own effect." if free else f"No factor gives each {step} its own effect."
     remedy = f"The index is smoothed or repeats one season. Add '{step if step == 'year' else f'year:{step}'}'."
     return judge("period_effects", free, free, finding, remedy, otherwise="warn")
@@ -91,38 +87,3 @@ def _smooths(gam: Gam) -> list[Check]:
     ]
     finding = f"Fewer distinct values than knots, so fewer knots were used: {'; '.join(fewer)}."
     return [Check("smooths", "warn", len(fewer), finding, "Lower k, or make the column a factor.")] if fewer else []
-
-
-def data_checks(logbooks: Logbooks, flagged: pd.DataFrame) -> list[Check]:
-    dropped, empty = logbooks.dropped, logbooks.usable.row[logbooks.usable.catch == 0]
-    zeros = len(empty) / len(logbooks.usable)
-    lost = dropped.reason[~dropped.row.isin(empty) & (dropped.limit == "")]
-    share = len(lost) / (len(lost) + len(logbooks.modelled))
-    commonest = f", most for '{lost.mode().iloc[0]}'" if len(lost) else ""
-    columns = f", in {', '.join(flagged.column.unique())}" if len(flagged) else ""
-    return [
-        judge(
-            "dropped_rows",
-            share <= MAX_DROPPED,
-            share,
-            f"{len(lost):,} rows ({share:.1%}) could not be modelled{commonest}.",
-            "See dropped.csv. Mend those rows, or take a mostly blank column out of the formulas.",
-            otherwise="warn",
-        ),
-        judge(
-            "zero_catches",
-            zeros <= MAX_ZEROS,
-            zeros,
-            f"{zeros:.1%} of the trips caught nothing, and are not modelled.",
-            "The index misses any trend in empty trips. Compare it with the nominal CPUE, which counts them.",
-            otherwise="warn",
-        ),
-        judge(
-            "plausible_values",
-            flagged.empty,
-            len(flagged),
-            f"{len(flagged):,} values lie far from the rest of their column{columns}.",
-            "They were kept. See flagged.csv, then correct them or set 'limits'.",
-            otherwise="warn",
-        ),
-    ]

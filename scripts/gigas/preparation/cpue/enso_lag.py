@@ -18,7 +18,7 @@ def cross_correlation(index: pd.DataFrame, enso: pd.DataFrame) -> pd.DataFrame:
 
     `threshold` is the 95% limit for unrelated series with this much autocorrelation. Too short a series gives no rows.
     """
-    enso = enso.dropna(subset="value")
+    index, enso = index[index.value > 0], enso.dropna(subset="value")
     step, months = step_of(index), Calendar("month")
     calendar = Calendar(step)
     periods = calendar.periods(index)

@@ -69,8 +69,7 @@ class Gam:
 
     def variance(self, gradients: Floats) -> Floats:
         """The variance of each linear combination of the coefficients, given as (many, the design's columns)."""
-        own = gradients[:, self.design.kept[: self.normal.size]]
-        return self.scale * np.einsum("ij,ij->i", own @ self.normal.inverse, own)
+        return self.scale * self.normal.quadratic(gradients[:, self.design.kept])
 
     def random_sd(self, name: str) -> tuple[float, float]:
         """A random effect's sd, and the standard error of its logarithm with the other smoothing held."""

@@ -19,8 +19,8 @@ Grid = dict[str, pd.DataFrame]
 
 
 def build_grid(terms: Sequence[Term], trips: pd.DataFrame, settings: CpueSettings, own: pd.DataFrame | None) -> Grid:
-    """Random effects are not in the grid: the index is that of a vessel whose effect is 0."""
-    terms = [term for term in terms if term.kind != "re"]
+    """Random effects are not in the grid, except those of time: the index is that of a vessel whose effect is 0."""
+    terms = [term for term in terms if term.predicted]
     names = list(dict.fromkeys(name for term in terms for name in term.columns))
     factors = {v.column for term in terms for v in term.variables if is_factor(v, trips)} | {t.by for t in terms}
     grid = {"time": _time_part(trips, settings.step, [name for name in PERIODS if name in names])}

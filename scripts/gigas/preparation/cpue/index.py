@@ -42,7 +42,7 @@ def predict_index(gam: Gam, grid: Grid) -> Index:
     log_value = np.full(len(periods), gam.beta[0] + gam.log_mean_offset)
     gradients = np.zeros((len(periods), gam.design.width))
     gradients[:, 0] = 1
-    for names, terms in _joined(grid, [term for term in gam.design.terms if term.kind != "re"]):
+    for names, terms in _joined(grid, [term for term in gam.design.terms if term.predicted]):
         others = reduce(_cross, (grid[name] for name in sorted(names - {"time"})), pd.DataFrame({"weight": [1.0]}))
         if "time" in names:
             time = grid["time"]

@@ -1,22 +1,29 @@
 """Read logbooks into trips. Rows that cannot be used are set aside with their reason."""
 
 from dataclasses import dataclass
+from itertools import chain
 from math import prod
 
 import numpy as np
 import pandas as pd
 
 from gigas.errors import InputError, Problem
+from gigas.preparation.cpue.clocks import clock_problems
 from gigas.preparation.cpue.longitudes import nearest_to, unbroken
-from gigas.preparation.cpue.screening import Screen, screen_covariates, screen_trips
+from gigas.preparation.cpue.losses import suspect_losses
+from gigas.preparation.cpue.periods import Suspicion, unconfirmed
+from gigas.preparation.cpue.repeats import suspect_repeats
+from gigas.preparation.cpue.screening import Screen, beyond_limits, screen_covariates, screen_trips
+from gigas.preparation.cpue.units import suspect_units
+from gigas.preparation.cpue.unmodelled import groups_of, legible_amounts, likely_years, unused_cells
 from gigas.preparation.cpue.variables import is_factor
 from gigas.settings.base import nearest
 from gigas.settings.cpue import CpueSettings
 from gigas.settings.formula import PERIODS, Formula, Term
 from gigas.tables.account import Account
-from gigas.tables.calendar import STEPS, Calendar
+from gigas.tables.calendar import STEPS, Calendar, time_columns
 from gigas.tables.layout import Column, Covariate, Layout, Number, Text, Time
-from gigas.tables.reader import read_records, read_table
+from gigas.tables.reader import Records, read_records, read_table
 
 MIN_TRIPS = 10
 MAX_COEFFICIENTS = 5_000
@@ -28,6 +35,8 @@ class Logbooks:
 
     Both have `row`, `period`, the time columns, `catch` (the name is in `catch_column`), `effort` and `cpue`.
     `dropped` has a line for each row of the file that is not modelled, and `grid` is the user's own grid.
+    `groups` has the vessel, fleet and the like of each modelled trip, whether or not a formula names them.
+    `doubts` are the suspicions that did not stop the run, by their key in `confirmed`.
     """
 
     usable: pd.DataFrame
@@ -35,6 +44,8 @@ class Logbooks:
     dropped: pd.DataFrame
     catch_column: str
     grid: pd.DataFrame | None
+    groups: pd.DataFrame
+    doubts: dict[str, list[Suspicion]]
 
 
 def read_inputs(settings: CpueSettings) -> dict[str, pd.DataFrame]:
@@ -66,9 +77,42 @@ def read_logbooks(settings: CpueSettings) -> Logbooks:
     # One order whatever the file's, so that the folds of the cross-validation are the same too.
     modelled = modelled.astype(dict.fromkeys(text, "category")).sort_values(["period", "cpue", *settings.covariates])
     problems = [problem for formula in settings.formulas for problem in _formula_problems(formula, modelled, settings)]
+    unused = unused_cells(records, usable)
+    groups = groups_of(usable, unused, settings)
+    repeats = suspect_repeats(usable, groups, unused, settings)
+    groups, modelled = groups.loc[modelled.index].reset_index(drop=True), modelled.reset_index(drop=True)
+    by_kind = {
+        "repeats": repeats,
+        "lost_rows": suspect_losses(_expected_trips(records, dropped, catch_column, settings), settings),
+        "units": suspect_units(modelled, groups, settings),
+    }
+    doubts = {kind: unconfirmed(suspicions, kind, settings) for kind, suspicions in by_kind.items()}
+    problems += [doubt.problem(settings.file) for doubt in chain(*doubts.values()) if doubt.stops]
     if problems := problems + _held_problems(modelled, settings):
-        raise InputError(*problems)
-    return Logbooks(usable, modelled.reset_index(drop=True), dropped, catch_column, _read_grid(modelled, settings))
+        raise InputError(*dict.fromkeys(problems))
+    return Logbooks(usable, modelled, dropped, catch_column, _read_grid(modelled, settings), groups, doubts)
+
+
+def _expected_trips(records: Records, dropped: pd.DataFrame, catch_column: str, settings: CpueSettings) -> pd.DataFrame:
+    """The rows that the user means to be modelled, with the `reason` of any that is not, as far as they can be read.
+
+    Rows beyond the limits, empty trips and days in port are not among them.
+    """
+    rows, times = records.parsed, time_columns(records.parsed)
+    dated = _with_periods(rows[times].dropna(), settings)
+    rows = rows.drop(columns=times).join(dated)
+    rows = rows.assign(
+        year=likely_years(records, rows.year).astype(int),
+        period=rows.period.ffill().bfill().astype(int),
+        catch=legible_amounts(records, catch_column),
+        effort=legible_amounts(records, "effort") if "effort" in rows else 1.0,
+    )
+    rows = rows.assign(cpue=rows.catch / rows.effort, period=rows.year if settings.step == "year" else rows.period)
+    for name, (low, high) in settings.limits.items():
+        rows = rows[~beyond_limits(rows[name], low, high)]
+    rows = rows[(rows.catch != 0) & ((rows.effort != 0) | (rows.catch > 0))]
+    fates = dropped.set_index("row")
+    return rows.assign(reason=rows.row.map(fates.reason), usable=~rows.row.isin(fates.index[~fates.usable]))
 
 
 def catch_column_of(table: pd.DataFrame) -> str:
@@ -111,7 +155,7 @@ def _with_periods(table: pd.DataFrame, settings: CpueSettings) -> pd.DataFrame:
 
 
 def _formula_problems(formula: Formula, trips: pd.DataFrame, settings: CpueSettings) -> list[Problem]:
-    problems, step = [], settings.step
+    problems, step = list(clock_problems(formula, trips, settings)), settings.step
     if "year" not in formula.columns and trips[step].nunique() < trips.period.nunique():
         fix = f"write 'year:{step}' for '{step}', or keep one year with 'limits: {{year: [Y, Y]}}'"
         problems.append(Problem(settings.file, f"'{formula}' gives every year the same index", fix))

@@ -41,6 +41,12 @@ class Normal:
         x = cho_solve((self._lower, True), head - self._C.T @ tail, check_finite=False)
         return np.concatenate([x, (tail.T / self._d).T - self._C @ x])
 
+    def quadratic(self, rows: Floats) -> Floats:
+        """g' A^-1 g for each row g, given as (many, columns)."""
+        tail = rows[:, self.size :]
+        head = rows[:, : self.size] - tail @ self._C
+        return np.einsum("ij,ij->i", head @ self.inverse, head) + tail**2 @ (1 / self._d)
+
     @cached_property
     def log_det_ratio(self) -> float:
         """log |A| less the log of the product of the penalty's positive eigenvalues."""

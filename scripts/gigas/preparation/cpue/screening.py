@@ -42,10 +42,13 @@ def screen_trips(screen: Screen, catch_column: str, limits: Mapping[str, tuple[f
     screen.drop(screen.kept.effort.isna(), "missing effort", "effort", usable=False)
     screen.drop(screen.kept.effort == 0, "zero effort", "effort", usable=False)
     for name, (low, high) in limits.items():
-        # A longitude of -170 is within the limits [170, 200].
-        values = low + (screen.kept[name] - low) % 360 if name == "lon" else screen.kept[name]
-        screen.drop(_outside(values, low, high), f"{name} outside the limits", name, False, limit=True)
+        screen.drop(beyond_limits(screen.kept[name], low, high), f"{name} outside the limits", name, False, limit=True)
     return screen.kept
+
+
+def beyond_limits(values: pd.Series, low: float, high: float) -> pd.Series:
+    """A longitude of -170 is within the limits [170, 200]."""
+    return _outside(low + (values - low) % 360 if values.name == "lon" else values, low, high)
 
 
 def screen_covariates(screen: Screen, catch_column: str, formulas: Iterable[Formula]) -> pd.DataFrame:

@@ -5,13 +5,15 @@ import pandas as pd
 
 from gigas.inference.checks import checks_table
 from gigas.preparation.cpue.candidates import compare
-from gigas.preparation.cpue.checks import data_checks, model_checks
+from gigas.preparation.cpue.checks import model_checks
 from gigas.preparation.cpue.collinearity import vif_table
+from gigas.preparation.cpue.data_checks import data_checks
 from gigas.preparation.cpue.explain import effects_table, step_indices, steps_table
 from gigas.preparation.cpue.grid import build_grid, grid_table
 from gigas.preparation.cpue.index import predict_index
 from gigas.preparation.cpue.inputs import Logbooks
 from gigas.preparation.cpue.parameters import parameters_table
+from gigas.preparation.cpue.periods import FEWEST_ROWS
 from gigas.preparation.cpue.screening import count_rows, flag_outliers
 from gigas.settings.cpue import CpueSettings
 from gigas.tables.calendar import Calendar
@@ -36,17 +38,16 @@ def standardise(logbooks: Logbooks, settings: CpueSettings, seed: int) -> dict[s
     count = min(len(trips), RESIDUAL_QUANTILES)
     residuals = np.quantile(gam.residuals, (np.arange(count) + 0.5) / count, method="hazen")
     totals = totals.rename(columns={"catch": logbooks.catch_column})
+    estimates = {"value": index.value, "cv": index.cv, "nominal": nominal, "relative_cv": index.relative_cv}
+    values = pd.DataFrame(estimates, index.periods).assign(trips=trips.groupby("period").size())
+    values = values.reindex(values.index.union(_empty_periods(logbooks.usable)))
+    values = values.fillna({"value": 0, "nominal": 0, "trips": 0}).astype({"trips": int})
+    checks = model_checks(gam, index, trips, vif, settings.step) + data_checks(logbooks, gam, flagged, settings)
     return {
-        "index": time.assign(
-            value=index.value,
-            cv=index.cv,
-            nominal=nominal,
-            relative_cv=index.relative_cv,
-            trips=trips.groupby("period").size().to_numpy(),
-        ),
+        "index": calendar.columns(values.index).join(values.reset_index(drop=True)),
         "totals": calendar.columns(totals.index).join(totals.reset_index(drop=True)),
         "parameters": parameters_table(gam),
-        "checks": checks_table(model_checks(gam, index, trips, vif, settings.step) + data_checks(logbooks, flagged)),
+        "checks": checks_table(checks),
         "candidates": comparison.candidates,
         "folds": comparison.folds,
         "vif": vif,
@@ -58,3 +59,10 @@ def standardise(logbooks: Logbooks, settings: CpueSettings, seed: int) -> dict[s
         "dropped": logbooks.dropped,
         "flagged": flagged,
     }
+
+
+def _empty_periods(trips: pd.DataFrame) -> pd.Index:
+    """Those whose index is 0: nothing was caught in several trips, or in the whole year."""
+    periods = trips.assign(in_year=trips.groupby("year").catch.transform("max")).groupby("period")
+    empty = (periods.catch.max() == 0) & (periods.size() >= FEWEST_ROWS) | (periods.in_year.max() == 0)
+    return empty.index[empty]

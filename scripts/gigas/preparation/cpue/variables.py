@@ -1,10 +1,12 @@
 """What a formula's variables are in a table of trips."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats
-from gigas.settings.formula import PERIODS, Variable
+from gigas.settings.formula import PERIODS, Term, Variable
 
 
 def is_factor(variable: Variable, trips: pd.DataFrame) -> bool:
@@ -12,6 +14,13 @@ def is_factor(variable: Variable, trips: pd.DataFrame) -> bool:
     if variable.transform:
         return variable.transform == "factor"
     return variable.column in PERIODS or not pd.api.types.is_numeric_dtype(trips[variable.column])
+
+
+def has_period_effects(terms: Iterable[Term], trips: pd.DataFrame) -> bool:
+    """Whether some factor is free to take its own value in every period."""
+    factors = (t for t in terms if t.kind == "fixed" and all(is_factor(v, trips) for v in t.variables))
+    crossings = ([name for name in term.columns if name in PERIODS] for term in factors)
+    return any(names and trips.groupby(names).period.nunique().max() == 1 for names in crossings)
 
 
 def numbers(variable: Variable, table: pd.DataFrame) -> Floats:

@@ -39,7 +39,9 @@ def _series(table: pd.DataFrame, calendar: Calendar) -> tuple[pd.DataFrame, Floa
 def index_figure(index: pd.DataFrame, calendar: Calendar) -> Figure:
     figure, (axes,) = panels(height=2.6)
     table, time, name = _series(index, calendar)
-    value, nominal = (table[column] / np.exp(np.log(index[column]).mean()) for column in ("value", "nominal"))
+    value, nominal = (
+        table[column] / np.exp(np.log(index[column][index.value > 0]).mean()) for column in ("value", "nominal")
+    )
     reach = np.exp(Z95 * np.sqrt(np.log1p(table.relative_cv**2)))
     axes.plot(time, nominal, "s--", color=ORANGE, linewidth=0.8, markersize=2, label="Nominal")
     band(axes, time, value, value / reach, value * reach, label="Standardised")

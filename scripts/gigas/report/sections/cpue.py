@@ -44,12 +44,13 @@ def _index(section: Section, run: str, tables: dict[str, pd.DataFrame], calendar
             "header that was not recognised, name it with 'columns: {effort: ...}'."
         )
     section.text(_difference(tables["steps"]))
+    caught = tables["index"].query("value > 0")
     section.figure(
         index_figure(tables["index"], calendar),
         f"{run}_index",
         f"{run}: standardised CPUE with its 95% interval, and nominal CPUE (all catch over all effort), each divided "
-        f"by its geometric mean ({number(np.exp(np.log(tables['index'].value).mean()))} and "
-        f"{number(np.exp(np.log(tables['index'].nominal).mean()))} {unit} per unit of effort). {_grid(tables['grid'])}",
+        f"by its geometric mean ({number(np.exp(np.log(caught.value).mean()))} and "
+        f"{number(np.exp(np.log(caught.nominal).mean()))} {unit} per unit of effort). {_grid(tables['grid'])}",
     )
     section.figure(
         steps_figure(tables["steps"], calendar),

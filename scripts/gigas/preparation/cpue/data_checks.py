@@ -1,0 +1,125 @@
+"""The checks of a standardisation's trips, period by period."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtrc
+
+from gigas.inference.checks import Check, judge
+from gigas.preparation.cpue.gam import Gam
+from gigas.preparation.cpue.inputs import Logbooks
+from gigas.preparation.cpue.periods import CHANCE, Periods, Suspicion, of_the_others
+from gigas.preparation.cpue.polish import MIN_ROWS_PER_LEVEL
+from gigas.preparation.cpue.units import MAX_RESIDUAL, MAX_TINY
+from gigas.settings.cpue import CpueSettings
+
+MAX_DROPPED = 0.2
+MAX_ZEROS = 0.1
+MAX_BEND = 0.15
+"""Of a period's log index against the others."""
+_ROUNDS = 10
+_SEASONS = {"year": ("month", "quarter"), "quarter": ("month",)}
+
+
+def data_checks(logbooks: Logbooks, gam: Gam, flagged: pd.DataFrame, settings: CpueSettings) -> list[Check]:
+    residuals = pd.Series(np.log(gam.cpue) - gam.eta)
+    periods = Periods.of(settings)[-1]
+    return [
+        _dropped_rows(logbooks),
+        *(_doubted(kind, doubts) for kind, doubts in logbooks.doubts.items() if doubts),
+        _zero_catches(logbooks.usable, settings),
+        _plausible_values(logbooks.modelled, flagged, residuals, gam.distribution == "gamma", periods),
+        *_composition(logbooks, gam, residuals, settings),
+    ]
+
+
+def _doubted(kind: str, doubts: list[Suspicion]) -> Check:
+    findings = (f"In {doubt.periods.named(doubt.suspect)}, {doubt.cause}." for doubt in doubts)
+    years = set().union(*(doubt.years for doubt in doubts))
+    fix = doubts[-1].fix
+    return Check(kind, "fail", len(years), " ".join(findings), f"{fix[0].upper()}{fix[1:]}.")
+
+
+def _dropped_rows(logbooks: Logbooks) -> Check:
+    dropped, empty = logbooks.dropped, logbooks.usable.row[logbooks.usable.catch == 0]
+    lost = dropped.reason[~dropped.row.isin(empty) & (dropped.limit == "")]
+    share = len(lost) / (len(lost) + len(logbooks.modelled))
+    commonest = f", most for '{lost.mode().iloc[0]}'" if len(lost) else ""
+    finding = f"{len(lost):,} rows ({share:.1%}) could not be modelled{commonest}."
+    remedy = "See dropped.csv. Mend those rows, or take a mostly blank column out of the formulas."
+    return judge("dropped_rows", share <= MAX_DROPPED, share, finding, remedy, otherwise="warn")
+
+
+def _zero_catches(trips: pd.DataFrame, settings: CpueSettings) -> Check:
+    """A period shorter than a year has few trips, so its share must be too high by more than chance."""
+    empty, named, highest = trips.catch == 0, [], 0.0
+    for periods in Periods.of(settings):
+        counts = empty.groupby(trips[periods.column]).agg(["sum", "size", "mean"])
+        if periods.column != "year":
+            counts = counts[bdtrc(counts["sum"] - 1, counts["size"], MAX_ZEROS) * len(counts) < 100 * CHANCE]
+        highest = max([highest, *counts["mean"]])
+        if len(over := counts.index[counts["mean"] > MAX_ZEROS]):
+            named.append(periods.named(over))
+            trips = trips[~trips.year.isin(periods.calendar.year(over))]
+    finding = f"At most {highest:.1%} of a year's trips caught nothing, and are not modelled."
+    if named:
+        finding = f"Up to {highest:.0%} of the trips caught nothing in {', '.join(named)}, and are not modelled."
+    remedy = (
+        "The index is too high there, or 0 if nothing was caught at all. Do not fit a model to it. Correct any 0 that "
+        "means unknown. Otherwise sum the trips by vessel and month, with their effort, so that empty ones count."
+    )
+    return judge("zero_catches", not named, highest, finding, remedy)
+
+
+def _plausible_values(
+    trips: pd.DataFrame, flagged: pd.DataFrame, residuals: pd.Series, arithmetic: bool, periods: Periods
+) -> Check:
+    """Fails if the index of a period rests on extreme values. The gamma follows the `arithmetic` mean."""
+    values = np.exp(residuals.clip(upper=300)) if arithmetic else residuals
+    centred = residuals - residuals.groupby(trips.period).transform("median")
+    extreme = trips.row.isin(flagged.row[flagged.column == "cpue"]) | ~centred.between(-MAX_TINY, MAX_RESIDUAL)
+    means = pd.concat([rows.groupby(trips.period).mean() for rows in (values, values.mask(extreme))], axis=1)
+    bends = (np.log(means) if arithmetic else means).diff(axis=1).iloc[:, 1].abs()
+    columns = f", in {', '.join(flagged.column.unique())}" if len(flagged) else ""
+    finding = f"{len(flagged):,} values lie far from the rest of their column{columns}."
+    remedy = "They were kept. See flagged.csv, then correct them or set 'limits'."
+    if len(bent := bends.index[bends > MAX_BEND]):
+        rows = trips.row[extreme & trips.period.isin(bent)]
+        finding = (
+            f"Extreme CPUE in {len(rows):,} trips, from row {rows.min()}, changes the index of {periods.named(bent)} "
+            f"by a factor of up to {np.exp(bends.max()):.3g}."
+        )
+        return Check("plausible_values", "fail", len(rows), finding, "Correct those trips, or set 'limits' on cpue.")
+    return judge("plausible_values", flagged.empty, len(flagged), finding, remedy, otherwise="warn")
+
+
+def _composition(logbooks: Logbooks, gam: Gam, residuals: pd.Series, settings: CpueSettings) -> list[Check]:
+    """Whether the index moves because some periods lack months, vessels or fleets that have no term."""
+    trips, used = logbooks.modelled, {name for term in gam.design.terms for name in term.columns}
+    columns = logbooks.groups.drop(columns=list(used), errors="ignore")
+    finer = [name for name in _SEASONS.get(settings.step, ()) if name in trips]
+    if finer and not used & {*finer, "week"}:
+        columns = columns.assign(**{finer[0]: trips[finer[0]]})
+    columns = columns.loc[:, columns.nunique().between(2, len(trips) / MIN_ROWS_PER_LEVEL)]
+    if columns.empty:
+        return []
+    bends = pd.DataFrame({name: _bends(residuals, trips.period, columns[name]) for name in columns})
+    name = bends.max().idxmax()
+    bent = bends.index[bends[name] > MAX_BEND]
+    finding = f"No period's index moves much with a change in {', '.join(map(str, columns))}."
+    if len(bent):
+        finding = (
+            f"The trips of {Periods.of(settings)[-1].named(bent)} differ from the others in '{name}', which changes "
+            f"the index by up to {np.expm1(bends[name].max()):.0%}."
+        )
+    remedy = f"Add any rows that are absent. Otherwise give every formula a term for '{name}', as a factor or in re()."
+    return [judge("composition", not len(bent), bends[name].max(), finding, remedy)]
+
+
+def _bends(residuals: pd.Series, period: pd.Series, column: pd.Series) -> pd.Series:
+    """How far a term for the column would move each period's log index, or 0 where that may be chance."""
+    level, effect = pd.Series(pd.factorize(column)[0]), residuals * 0
+    for _ in range(_ROUNDS):
+        effect = (residuals - (residuals - effect).groupby(period).transform("mean")).groupby(level).transform("mean")
+    shift = effect.groupby(period).mean()
+    bends = (shift - of_the_others(shift)[0]).abs()
+    return bends.where(bends > 3 * residuals.std() / np.sqrt(period.groupby(period).size()), 0)
