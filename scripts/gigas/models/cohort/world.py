@@ -36,7 +36,7 @@ def past(data: Data) -> Past:
     tried, caught = (
         (values > 0).reshape(count, MONTHS, -1).any(axis=1) for values in (fishery.effort, fishery.catch_t)
     )
-    for name, own, in_vain in zip(fishery.fleets, cpue.T, (tried & ~caught).T, strict=True):
+    for name, own, in_vain in zip(fishery.fleets, cpue.T, np.transpose(tried & ~caught), strict=True):
         zeros[CPUE, name] = fishery.years[in_vain].tolist()
         if np.isfinite(own).any():
             series[CPUE, name] = own.reshape(count, MONTHS)
