@@ -82,6 +82,22 @@ def test_an_interim_catch_moves_the_projections_and_not_the_status(tmp_path):
     assert "in 2022–2023" in texts(screen, "lead")
 
 
+def test_advice_starts_after_what_is_already_landed(tmp_path):
+    # 2021 starts at 720. Nine months gave 90 t, and the last quarter is fished at F = 0.2.
+    known = Known(recorded(pd.concat([months(2020, [10] * 12), months(2021, [10] * 9)])))
+    status, first = carried(tmp_path, draws(), known, {})
+    assert (status.year, first.year, first.carried_on) == (2020, 2022, "landings (2021); last F (2021)")
+    assert first.biomass_t == pytest.approx(720 + 201.6 - 90 - 0.25 * 0.2 * 720)
+    screen, *_ = drawn(tmp_path, load(tmp_path, RECENT, known=known))
+    assert "The landings of 2021 are counted" in texts(screen, "text") and "in 2022–2023" in texts(screen, "lead")
+
+
+def test_a_late_fleets_share_is_fished_at_the_last_f(tmp_path):
+    rows = pd.DataFrame({"year": [2019, 2019, 2020, 2020, 2021], "part": [*"ABABA"], "catch_t": [30, 90, 30, 90, 30]})
+    _, first = carried(tmp_path, draws(), Known(recorded(rows)), {})
+    assert first.biomass_t == pytest.approx(720 + 201.6 - 30 - 0.75 * 0.2 * 720)
+
+
 def test_an_interim_catch_completes_an_unfinished_year(tmp_path):
     known = Known(recorded(months(2020, [6] * 6)), interim_t={2020: 130})
     assert carried(tmp_path, draws(period=6, **STILL), known, {})[1].biomass_t == pytest.approx(594 - (130 - 36))

@@ -76,6 +76,12 @@ class Advice:
         models = self.models[self.models.basis.isin(list(UNSOUND))]
         return models[models.groupby(["family", "basis"]).with_unsound_weight.transform("sum") >= NEGLIGIBLE]
 
+    @property
+    def landed_years(self) -> list[int]:
+        """Between the status and the advice, those for which no catch is stated. The landings stand for them."""
+        years = range(self.combined(self.status).year.item() + 1, self.combined(self.decision).first_year.min())
+        return [year for year in years if year not in map(int, self.interim_t)]
+
     @cached_property
     def agreement(self) -> Agreement:
         return Agreement(self.status, self.largest)

@@ -13,6 +13,7 @@ from gigas.report.numbers import chance, listed, percent, ratio, tonnes
 from gigas.report.section import Blocks
 from gigas.report.summary.failures import FAILURES, UNSOUND_REASONS
 from gigas.report.verdict import by_regime
+from gigas.tables.calendar import YEARS
 
 CATCHES = 7
 NAMED_MODELS = 3
@@ -40,7 +41,7 @@ def technical_summary(summary: Blocks, advice: Advice) -> None:
     if len(rows):
         summary.lead(verdict.catch_advice(largest, advice.limits, projected_years(rows)))
         _risk_table(summary, rows)
-        summary.text(f"{_start(rows, advice.interim_t)} {verdict.catch_doubts(largest)}".strip())
+        summary.text(f"{_start(rows, advice)} {verdict.catch_doubts(largest)}".strip())
         if advice.judges_latent_productivity:
             swings = "In some models the stock fluctuates by itself, so MSY is a poor guide. " * advice.fluctuates
             summary.text(swings + advice.latent_productivity)
@@ -130,17 +131,23 @@ def _briefly(rows: pd.DataFrame, with_catch: bool) -> str:
     return f"{first.case} (B/Bmsy {ratio(first.B_over_Bmsy)}, F/Fmsy {ratio(first.F_over_Fmsy)}{catch})"
 
 
-def _start(decision: pd.DataFrame, interim_t: dict[int, float]) -> str:
+def _start(decision: pd.DataFrame, advice: Advice) -> str:
     """The risk that the projections start with, which no advised catch can change."""
     rows = decision.drop_duplicates("regime")
     blim, bmsy = (
         chances.iloc[0] if chances.nunique() == 1 else by_regime(rows, chances)
         for chances in (rows.start_p_below_blim.map(chance), rows.start_p_below_bmsy.map(chance))
     )
-    stated = " and ".join(f"{tonnes(catch_t, None)} in {year}" for year, catch_t in sorted(interim_t.items()))
-    return f"A catch of {stated} is assumed. " * bool(stated) + (
-        f"On 1 January {rows.first_year.iloc[0]}, before any of these catches, the chance that biomass is below Blim "
-        f"is {blim}, and below Bmsy {bmsy}."
+    stated = " and ".join(f"{tonnes(catch_t, None)} in {year}" for year, catch_t in sorted(advice.interim_t.items()))
+    landed = YEARS.spans(advice.landed_years)
+    counted = f"The landings of {landed} are counted, with the last F where they are incomplete. " if landed else ""
+    return (
+        counted
+        + f"A catch of {stated} is assumed. " * bool(stated)
+        + (
+            f"On 1 January {rows.first_year.iloc[0]}, before any of these catches, the chance that biomass is below Blim "
+            f"is {blim}, and below Bmsy {bmsy}."
+        )
     )
 
 

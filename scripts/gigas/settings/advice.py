@@ -14,7 +14,7 @@ class ProjectionSettings(Settings):
     """What to project. Every scenario is run under each future regime, and Fmsy is always among them."""
 
     years: int = Field(2, ge=1, le=30)
-    """Years to project, after the last year of the most recent model that has weight, and after any interim year."""
+    """Years to project, after the most recent model that has weight, the last landings and any interim year."""
     f_multipliers: list[NonNegativeFloat] = Field([0.75, 1, 1.25, 1.5], max_length=20)
     """Multiples of the last F."""
     f_baseline: Literal["year", "last_step"] = "year"

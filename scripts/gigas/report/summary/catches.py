@@ -14,6 +14,7 @@ from gigas.report.section import Blocks
 from gigas.report.summary.catalogue import N_
 from gigas.report.summary.language import Language
 from gigas.report.verdict import imprecise
+from gigas.tables.calendar import YEARS
 
 _IMPRECISE = 0.25
 """The Monte Carlo range of a largest catch is stated if it is wider than this share of it."""
@@ -109,6 +110,11 @@ def _option(_: Language, name: str, row: Any, catch: str, multiplier: float) -> 
 
 
 def _conditions(_: Language, advice: Advice, largest: pd.DataFrame) -> Iterator[str]:
+    if years := advice.landed_years:
+        yield _(
+            "This counts the landings of {years}, and assumes the same fishing as before where they are incomplete.",
+            years=YEARS.spans(years),
+        )
     if advice.interim_t:
         catches = (
             _("{what} in {year}", what=_.tonnes(own, None), year=year) for year, own in sorted(advice.interim_t.items())
