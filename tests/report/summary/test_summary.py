@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from advice.screens import risk_tables, rows, texts
-from advice.stored_draws import checks, draws, landings, load, refits
+from advice.stored_draws import checks, draws, load, refits
 from browser import chromium
 from documents import Page, pdf_pages
 from gigas.advice.known import Known
@@ -32,7 +32,7 @@ def assessed(folder, ensemble, **how):
     """The results and facts of a summary."""
     risk, facts = risk_tables(folder, ensemble, **how)
     stocks = {f"{model}/stock": STOCK for model in ensemble.stocks}
-    stocks |= {"inputs/landings": landings(**{f"y{year}": 100 for year in YEARS})}
+    stocks |= {"inputs/landings": pd.DataFrame({"year": YEARS, "catch_t": 100, "partial": False})}
     return risk | Results.in_memory(stocks), NOTHING | {"advice": facts}
 
 
