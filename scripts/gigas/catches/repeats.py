@@ -8,6 +8,7 @@ from scipy.special import pdtrc
 
 from gigas.arrays import Ints
 from gigas.catches.months import MATERIAL, yearly_scale
+from gigas.catches.trips import beyond_chance, copied_in_order, row_codes
 from gigas.errors import Problem
 from gigas.tables.calendar import YEARS
 
@@ -18,14 +19,33 @@ _FIX = "delete the repeated rows. If they are further catch, add a column that t
 
 def repeat_problems(rows: pd.DataFrame, amount: str, file: Path) -> list[Problem]:
     """Of a table with the columns of `gigas.tables.parts`."""
-    problems = copied_rows(rows, ["entry"], amount, file)
-    return problems if problems or rows.dated.any() else _second_versions(rows, ["entry"], amount, file)
+    if rows.dated.any():
+        return copied_rows(rows, ["entry"], amount, file)
+    return _copied_totals(rows, ["entry"], amount, file) or _second_versions(rows, ["entry"], amount, file)
 
 
 def copied_rows(rows: pd.DataFrame, entry: list[str], amount: str, file: Path) -> list[Problem]:
-    """Rows with the same `entry` and the same amount, in years that have more of them than chance explains.
+    """Of dated rows, which are trips unless most days have one."""
+    totals = _copied_totals(rows, entry, amount, file) if _mostly_single(rows, entry) else []
+    return totals or copied_trips(rows, entry, amount, file)
 
-    Two trips of one day may land the same rounded weight. How often any two rows do gives that chance.
+
+def copied_trips(rows: pd.DataFrame, entry: list[str], amount: str, file: Path) -> list[Problem]:
+    """Of rows that may be single trips, so that several can have the same `entry` and the same amount."""
+    rows = rows[rows[amount] > 0].sort_values("row", kind="stable", ignore_index=True)
+    context, catch, year = row_codes(rows[entry]), row_codes(rows[amount]), pd.Series(_years(rows))
+    trip = row_codes(context, catch)
+    # Where every trip is given the same catch, equal rows say nothing.
+    if not (again := trip.duplicated()).any() or catch.nunique() == 1:
+        return []
+    copied = copied_in_order(trip, rows[amount], year) | year.isin(beyond_chance(context, catch, year))
+    return _problems(rows, again & copied, [*entry, amount], amount, file)
+
+
+def _copied_totals(rows: pd.DataFrame, entry: list[str], amount: str, file: Path) -> list[Problem]:
+    """Equal rows of a period, in years that have more of them than chance explains.
+
+    Two ports that are not named may land the same rounded weight. How often any two rows do gives that chance.
     """
     rows = rows[rows[amount] > 0]
     copies = rows.groupby([*entry, amount], dropna=False).cumcount()
@@ -35,7 +55,7 @@ def copied_rows(rows: pd.DataFrame, entry: list[str], amount: str, file: Path) -
     alike = ((same * (same - 1)).sum() + 2) / (same.sum() * (same.sum() - 1) + 2)
     pairs = copies.groupby(years).sum()
     by_chance = alike * rows.groupby(entry, dropna=False).cumcount().groupby(years).sum()
-    # Twice the chance, because the trips of one day are more alike than others.
+    # Twice the chance, because the catches of one period are more alike than others.
     unlikely = pairs.index[(pairs > 0) & (pdtrc(pairs - 1, 2 * by_chance) < _CHANCE)]
     return _problems(rows, (copies > 0) & np.isin(years, unlikely), [*entry, amount], amount, file)
 
@@ -43,11 +63,15 @@ def copied_rows(rows: pd.DataFrame, entry: list[str], amount: str, file: Path) -
 def _second_versions(rows: pd.DataFrame, entry: list[str], amount: str, file: Path) -> list[Problem]:
     """In a table that mostly has one row for each `entry`, a second row is a second version of it."""
     rows = rows[rows[amount] > 0]
-    sizes = rows.groupby(entry, dropna=False).size()
-    if len(sizes) < _FEWEST_ENTRIES or (sizes == 1).mean() <= 0.5:
+    if not _mostly_single(rows, entry):
         return []
     largest_first = rows.sort_values(amount, ascending=False, kind="stable")
     return _problems(rows, largest_first.duplicated(entry).reindex(rows.index), entry, amount, file)
+
+
+def _mostly_single(rows: pd.DataFrame, entry: list[str]) -> bool:
+    sizes = rows.groupby(entry, dropna=False).size()
+    return len(sizes) >= _FEWEST_ENTRIES and bool((sizes == 1).mean() > 0.5)
 
 
 def _years(rows: pd.DataFrame) -> Ints:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from gigas.catches.landings import read_landings
 from gigas.catches.record import months_of
+from gigas.catches.trips import lost_trips
 from gigas.errors import InputError, Problem
 from gigas.interactive.calling import warning_of_reading
 from gigas.preparation.enso.files import holds_regimes, read_index, read_regimes
@@ -39,13 +40,15 @@ def _landings(source: LandingsSource) -> pd.DataFrame:
 
 
 def _logbooks(source: _Weekly) -> pd.DataFrame:
-    """Rows that cannot be read are left out, as in the workflow. Every column is kept, as a formula may name any."""
+    """A few rows that cannot be read are left out. Every column is kept, as a formula may name any."""
     amounts = (Number(name, required=False, blanks=True, minimum=0) for name in ("catch_t", "catch_n", "effort"))
     places = (Number(name, required=False, blanks=True) for name in ("lat", "lon"))
     labels = (Text(name, required=False, blanks=True) for name in ("fleet", "vessel"))
     columns, time = (*labels, *amounts, *places), Time(weeks=source.calendar)
     layout = Layout(columns, time, (("catch_t", "catch_n"),), others=True, watched=(("effort",),))
     records = reader.read_records(source, layout)
+    if problems := lost_trips(records):
+        raise InputError(*problems)
     for reason, rows in records.dropped.groupby("reason").row:
         READING.info("%s: rows left out because %s (%d): %s.", source.file, reason, len(rows), first_rows(rows))
     return records.table

@@ -36,7 +36,7 @@ def fleets_record(table: pd.DataFrame, file: Path, complete_to: str | None) -> C
 
 
 def catch_problems(table: pd.DataFrame, file: Path, records: bool = False) -> list[Problem]:
-    """Blank catches, repeated rows and mixed units of effort. `records` and dated rows may share a time."""
+    """Blank catches, repeated rows and mixed units of effort. Trip `records` were judged as they were read."""
     catches = table.filter(["catch_t", "catch_n"])
     problems = by_row(
         table[catches.isna().all(axis=1)],
@@ -46,9 +46,11 @@ def catch_problems(table: pd.DataFrame, file: Path, records: bool = False) -> li
         catches.columns[0],
     )
     keys = [*time_columns(table), *table.filter(_LABELS)]
-    if "date" in table or records:
-        problems += copied_rows(table, keys, catches.count().idxmax(), file)
-    else:
+    # A spreadsheet writes a month as its first day.
+    by_day = "date" in table and (table.date.dt.day > 1).any()
+    if by_day and not records:
+        problems += copied_rows(table, [*keys, *table.filter(["effort"])], catches.count().idxmax(), file)
+    elif not records:
         fix = "keep one row, or tell them apart in a 'gear', 'area' or 'member' column so that they are summed"
         problems += by_row(table[table.duplicated(keys)], file, "an earlier row has the same fleet and time", fix)
     if "effort_unit" in table:

@@ -140,15 +140,13 @@ def _start(decision: pd.DataFrame, advice: Advice) -> str:
     )
     stated = " and ".join(f"{tonnes(catch_t, None)} in {year}" for year, catch_t in sorted(advice.interim_t.items()))
     landed = YEARS.spans(advice.landed_years)
-    counted = f"The landings of {landed} are counted, with the last F where they are incomplete. " if landed else ""
-    return (
-        counted
-        + f"A catch of {stated} is assumed. " * bool(stated)
-        + (
-            f"On 1 January {rows.first_year.iloc[0]}, before any of these catches, the chance that biomass is below Blim "
-            f"is {blim}, and below Bmsy {bmsy}."
-        )
+    sentences = [f"The landings of {landed} are counted, with the last F where they are incomplete."] if landed else []
+    sentences += [f"A catch of {stated} is assumed."] if stated else []
+    sentences.append(
+        f"On 1 January {rows.first_year.iloc[0]}, before any of these catches, the chance that biomass is below Blim "
+        f"is {blim}, and below Bmsy {bmsy}."
     )
+    return " ".join(sentences)
 
 
 def _risk_table(blocks: Blocks, combined: pd.DataFrame) -> None:

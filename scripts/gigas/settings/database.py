@@ -71,6 +71,7 @@ class FleetSettings(Settings):
         """Other stages' result files, by what each supplies."""
         paths = {
             "catch": self.catch and f"cpue/{self.catch.cpue}/totals.csv",
+            "catch_rows": self.catch and f"cpue/{self.catch.cpue}/rows.csv",
             "cpue": self.cpue and f"cpue/{self.cpue.cpue}/index.csv",
             "cpue_unit": self.cpue and f"cpue/{self.cpue.cpue}/totals.csv",
             "mean_weight": self.mean_weight and f"weights/{self.mean_weight.weights}/mean_weight.csv",

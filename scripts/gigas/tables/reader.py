@@ -135,7 +135,7 @@ def _parse(source: TableSource, layout: Layout, records: bool) -> _Parsed:
             place for place, sure in label_columns(header, layout).items() if sure or not holds_numbers(body[place])
         ]
         problems += unmarked_totals(header, body, table, source, labels, selection)
-    if layout.parts and not (problems or faults):
+    if layout.parts and not problems and (records or not faults):
         add_parts(table, header, body, source, layout)
     if layout.others:
         header, others = with_other_columns(header, source)

@@ -143,6 +143,7 @@ def test_zero_catch_with_effort_is_kept(database, fishery):
 def test_a_fleet_built_from_other_stages(database, fishery):
     runs = {
         "cpue/logs/totals.csv": fishery.assign(trips=9).drop(30),
+        "cpue/logs/rows.csv": pd.DataFrame({"rows": [531, 4], "usable": [True, False], "limit": ""}),
         "cpue/logs/index.csv": fishery.assign(value=2.0).drop(30),
         "weights/port/mean_weight.csv": fishery.assign(
             mean_weight_se_kg=0.1, source=np.where(fishery.index == 40, "interpolated", "sampled")

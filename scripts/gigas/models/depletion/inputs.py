@@ -1,6 +1,6 @@
 """Read a run's catch and effort, from its own file or from the database's imputed sets."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -13,20 +13,17 @@ from gigas.models.contract import Inputs
 from gigas.models.depletion.fishery import Fishery
 from gigas.models.depletion.gridding import on_grid
 from gigas.models.depletion.screening import row_problems, setting_problems
+from gigas.models.depletion.trips import EFFORT, holds_trips, read_trips
 from gigas.preparation.weights.lookup import SampledWeights
 from gigas.settings.depletion import DepletionSettings
 from gigas.settings.links import FromWeights
-from gigas.settings.tables import TableSource
-from gigas.tables.account import add_notes, collecting
+from gigas.tables.account import add_notes
 from gigas.tables.calendar import STEPS, Calendar, step_of
-from gigas.tables.layout import Layout, Number, Text, Time
 from gigas.tables.mean_weights import mean_weight_kg, weight_unit_problems
-from gigas.tables.reader import read_records
-from gigas.tables.standard import ONE_FLEET, read_catch_effort
+from gigas.tables.standard import read_catch_effort
 from gigas.tables.store import Results
 
 DROPPED_COLUMNS = ["row", "reason", "column", "value"]
-_EFFORT = ("effort", "cpue_t", "cpue_n")
 
 
 @dataclass(frozen=True)
@@ -71,32 +68,11 @@ def prepare(settings: DepletionSettings, inputs: Inputs) -> Data:
 def _read_file(settings: DepletionSettings, file: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The table, and the trip records that were unusable."""
     source, steps = settings.source(file), STEPS[STEPS.index(settings.step) :]
-    if settings.records or (settings.records is None and _holds_trips(source, settings)):
-        trips = read_records(source, _trip_layout(settings))
-        trips.account.used["each row"] = "one trip of effort"
-        return trips.table.assign(effort=1.0).replace({"mean_weight_kg": {0.0: np.nan}}), trips.dropped
-    any_of = (("catch_t", "catch_n"), _EFFORT)
+    if settings.records or (settings.records is None and holds_trips(source, settings)):
+        return read_trips(source, settings)
+    any_of = (("catch_t", "catch_n"), EFFORT)
     table = read_catch_effort(source, steps, settings.calendar, any_of=any_of, needs_weights=not settings.mean_weight)
     return table, pd.DataFrame(columns=DROPPED_COLUMNS)
-
-
-def _trip_layout(settings: DepletionSettings, *more: Number) -> Layout:
-    catches = tuple(Number(name, required=False, minimum=0) for name in ("catch_t", "catch_n"))
-    weight = Number("mean_weight_kg", required=False, blanks=True, minimum=0)
-    time = Time(("day",) if more else STEPS[STEPS.index(settings.step) :], weeks=settings.calendar)
-    watched = [_EFFORT] * (not settings.records) + [("mean_weight_kg", "catch_n")] * (not settings.mean_weight)
-    columns = (Text("fleet", default=ONE_FLEET), *catches, weight, *more)
-    return Layout(columns, time, (("catch_t", "catch_n"),), watched=tuple(watched))
-
-
-def _holds_trips(source: TableSource, settings: DepletionSettings) -> bool:
-    effort = (Number(name, required=False, blanks=True) for name in _EFFORT)
-    try:
-        with collecting():
-            table = read_records(source, replace(_trip_layout(settings, *effort), watched=())).table
-    except InputError:
-        return False
-    return table.filter(_EFFORT).columns.empty and bool(table.duplicated(["fleet", "date"]).any())
 
 
 def _with_weights(

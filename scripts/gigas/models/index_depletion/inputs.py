@@ -9,6 +9,7 @@ import pandas as pd
 from gigas.arrays import Ints
 from gigas.catches.record import months_of
 from gigas.catches.repeats import repeat_problems
+from gigas.catches.trips import require_whole_catch
 from gigas.errors import InputError, Problem
 from gigas.models.catch_rows import fleets_record
 from gigas.models.contract import Inputs
@@ -165,6 +166,7 @@ def _weekly(
             catches = _by_period(totals, settings)
             # Between the first trip and the last, a week without trips had no catch.
             parts.append(catches.reindex(range(catches.index.min(), catches.index.max() + 1), fill_value=0.0))
+            require_whole_catch(rows, f"cpue/{settings.index.cpue}", "give the season's weekly landings in 'file'")
             rows = rows[rows.limit != "year"]
             lost_rows = rows.rows[~rows.usable].sum() / rows.rows.sum()
     if settings.mean_weight:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from gigas.catches.trips import require_whole_catch
 from gigas.errors import InputError, Problem
 from gigas.inference.checks import checks_table
 from gigas.preparation.database.checks import database_checks, gap_table
@@ -54,7 +55,12 @@ def combine_fleets(submitted: pd.DataFrame, settings: DatabaseSettings, read: Re
         if read is None and options.catch:
             continue
         try:
-            runs = {quantity: _monthly(read, path) for quantity, path in options.results.items() if read}
+            paths = options.results
+            if read and options.catch:
+                require_whole_catch(
+                    read(paths.pop("catch_rows")), f"cpue/{options.catch.cpue}", "submit the fleet's catch"
+                )
+            runs = {quantity: _monthly(read, path) for quantity, path in paths.items() if read}
             if "cpue" in runs:
                 unit = "cpue_t" if "catch_t" in runs["cpue_unit"] else "cpue_n"
                 runs["cpue"] = runs["cpue"].rename(columns={"value": unit})
@@ -64,7 +70,7 @@ def combine_fleets(submitted: pd.DataFrame, settings: DatabaseSettings, read: Re
             if len(rows):
                 weights = _sampled_weights(name, rows, runs, submitted, settings)
                 fleets.append(combine(name, rows, options, runs.get("cpue"), weights))
-                problems += too_empty(fleets[-1], frozenset(options.results.keys() - runs.keys()))
+                problems += too_empty(fleets[-1], frozenset(paths.keys() - runs.keys()))
         except InputError as error:
             problems += error.problems
     if not fleets and not problems and (read or not any(fleet.catch for fleet in settings.fleets.values())):
