@@ -1,11 +1,15 @@
 """Read the report's files as another program would."""
 
 import re
+import shutil
+import subprocess
 import zipfile
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
+import docx
 import openpyxl
+import pytest
 
 
 class Page(HTMLParser):
@@ -45,6 +49,25 @@ def word_paragraphs(file):
 def workbook_rows(file):
     """By sheet, rows of openpyxl's cells."""
     return {sheet.title: list(sheet.iter_rows()) for sheet in openpyxl.load_workbook(file)}
+
+
+def libreoffice_converts(file, kind, folder):
+    """Convert a Word or Excel file into `folder`. Skips the test without the part of LibreOffice that opens it."""
+    if not (soffice := shutil.which("soffice")):
+        pytest.skip("LibreOffice is not installed")
+
+    def convert(source, to):
+        profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+        return subprocess.run([soffice, profile, "--headless", "--convert-to", to, "--outdir", folder, source])
+
+    # Writer and Calc are installed apart. A blank file tells a missing one from a fault in the file under test.
+    part, new = {".docx": ("Writer", docx.Document), ".xlsx": ("Calc", openpyxl.Workbook)}[file.suffix]
+    blank = folder / f"blank{file.suffix}"
+    new().save(str(blank))
+    convert(blank, "html")
+    if not blank.with_suffix(".html").exists():
+        pytest.skip(f"LibreOffice {part} is not installed")
+    convert(file, kind).check_returncode()
 
 
 def pdf_pages(pdf):

@@ -1,15 +1,13 @@
 """The Word file and the workbook, read back by other libraries and by LibreOffice."""
 
 import json
-import shutil
-import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from advice.stored_draws import checks
-from documents import office_parts, word_elements, word_paragraphs, workbook_rows
+from documents import libreoffice_converts, office_parts, word_elements, word_paragraphs, workbook_rows
 from gigas.office import is_untouched
 from gigas.report.document import assemble
 from gigas.report.office.word import write_word
@@ -115,12 +113,13 @@ def test_the_same_results_give_the_same_files(word):
     assert office_parts(word)["docProps/core.xml"].find("{*}modified") is None
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
-def test_libreoffice_opens_both_and_runs_no_text(word, workbook, tmp_path):
-    every_sheet = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,false,false,false,-1"
-    for file, kind in ((word, "txt:Text (encoded):UTF8"), (workbook, every_sheet)):
-        profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-        subprocess.run(["soffice", profile, "--headless", "--convert-to", kind, "--outdir", tmp_path, file], check=True)
+def test_libreoffice_writer_opens_the_report_and_runs_no_text(word, tmp_path):
+    libreoffice_converts(word, "txt:Text (encoded):UTF8", tmp_path)
     text = (tmp_path / "report.txt").read_text("utf-8")
     assert "Table 2. Catches." in text and all(name in text for name in NAMES)
+
+
+def test_libreoffice_calc_opens_the_workbook_and_runs_no_text(workbook, tmp_path):
+    every_sheet = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,false,false,false,-1"
+    libreoffice_converts(workbook, every_sheet, tmp_path)
     assert pd.read_csv(tmp_path / "results-Parameters.csv", skiprows=2).group.tolist() == NAMES
