@@ -26,6 +26,16 @@ def test_the_lock_satisfies_the_package():
     assert "://" not in LOCK.read_text()
 
 
+def test_a_package_whose_private_parts_are_used_is_held_to_the_locked_version():
+    private = {"arviz", "nutpie", "openpyxl", "python-docx", "snakemake-interface-logger-plugins"}
+    rules = "".join(file.read_text("utf-8") for file in PROJECT.glob("rules/*.smk"))
+    private |= set(map(canonicalize_name, re.findall(r"(?m)^(?:from|import) (snakemake\w*)", rules)))
+    declared = map(Requirement, tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]["dependencies"])
+    allowed = {need.name: str(need.specifier) for need in declared if need.name in private}
+    locked = dict(re.findall(r"(?m)^([\w.-]+)(==\S+)", LOCK.read_text()))
+    assert allowed == {name: locked[name] for name in private}
+
+
 def test_the_slurm_plugin_is_kept_from_windows_where_it_stops_snakemake():
     plugins = [Requirement(line) for line in LOCK.read_text().splitlines() if "plugin-slurm" in line]
     for system, installed in (("win32", False), ("linux", True)):
