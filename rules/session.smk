@@ -21,6 +21,9 @@ from gigas.workflow.warm.starting import start_warm
 # Snakemake puts a script's folder last on its path, where an installed gigas would hide the one in this checkout.
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(WORKFLOW / "scripts"), os.environ.get("PYTHONPATH")]))
 
+# Snakemake's own limit. A lower one was asked for by the user, and is kept.
+DEFAULT_JOBS_PER_SECOND = 100
+
 
 def is_ours(job):
     return job.dag.workflow is workflow and Path(job.rule.snakefile).absolute().parent == WORKFLOW / "rules"
@@ -37,6 +40,13 @@ def fork_jobs(jobs):
     # A forked job runs the top of the program that started Snakemake once more, which imports `cli`.
     modules = {"snakemake.cli"}.union(*(modules_of(*sources) for sources in set(needed)))
     start_warm(PythonScript, [script for script, *_ in needed], modules)
+
+
+def lift_rate_limit(scheduler):
+    """The limiter spares a cluster's queue. In a local run its timers multiply until they take a whole core."""
+    limit = scheduler.job_rate_limiter
+    if scheduler.workflow.local_exec and limit and limit.max_jobs / limit.timespan >= DEFAULT_JOBS_PER_SECOND:
+        scheduler.job_rate_limiter = None
 
 
 def before_first_job(scheduler):
@@ -75,6 +85,7 @@ with refusing():  # here, because a renamed assessment would find nothing to do
     check_spelling(Path("results", name) for name in ASSESSMENTS)
 quote_interpreter(PythonScript, RealExecutor)
 before(JobScheduler, "schedule", before_first_job)
+before(JobScheduler, "schedule", lift_rate_limit)
 before(Job, "remove_existing_output", before_deleting_outputs)
 
 for handler in logger.handlers:
