@@ -81,7 +81,8 @@ class Workspace:
     def stamps(self):
         """When each result file was written, by its path under the results."""
         files = (p for p in self.results.rglob("*") if p.suffix in (".csv", ".json", ".html", ".nc"))
-        return {p.relative_to(self.results).as_posix(): p.stat().st_mtime_ns for p in files}
+        stamps = {p.relative_to(self.results).as_posix(): p.stat().st_mtime_ns for p in files}
+        return {path: stamp for path, stamp in stamps.items() if not path.startswith("provenance/")}
 
     def rewritten(self, *targets):
         """Run, and return the result files that were written."""

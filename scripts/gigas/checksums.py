@@ -1,7 +1,7 @@
 """Checksums of files."""
 
 import hashlib
-from functools import lru_cache
+from functools import cache
 from pathlib import Path
 
 
@@ -11,7 +11,7 @@ def file_checksum(file: Path) -> str:
     return _checksum(file.absolute(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
 
 
-@lru_cache(maxsize=1024)
+@cache
 def _checksum(file: Path, _size: int, _written_ns: int, _changed_ns: int) -> str:
     """A copy can keep the time of writing, and on Windows the time of change is that of the file's making."""
     with file.open("rb") as stream:

@@ -13,6 +13,7 @@ from gigas.archive.manifest import CodeVersion
 from gigas.checksums import file_checksum
 from gigas.location import LIBRARY, WORKFLOW
 from gigas.settings.assessment import Assessment
+from gigas.settings.base import relabel
 from gigas.settings.uses import file_labels
 
 # Those whose upgrade "What changed" names. The manifest lists every installed package.
@@ -41,15 +42,7 @@ def resolved_settings(assessment: Assessment) -> dict[str, Any]:
         "management": {"in_force"}
     }
     settings = assessment.model_dump(mode="json", exclude=left_out)
-    return _relabel(settings, file_labels(assessment))
-
-
-def _relabel(value: Any, labels: dict[str, str]) -> Any:
-    if isinstance(value, dict):
-        return {key: _relabel(inner, labels) for key, inner in value.items()}
-    if isinstance(value, list):
-        return [_relabel(inner, labels) for inner in value]
-    return labels.get(value, value) if isinstance(value, str) else value
+    return relabel(settings, file_labels(assessment))
 
 
 def code_version() -> CodeVersion:

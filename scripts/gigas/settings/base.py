@@ -132,3 +132,12 @@ def walk(value: object, place: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str
 def input_files(*settings: object) -> list[str]:
     """The user's files that some settings name, each once."""
     return list(dict.fromkeys(str(value) for _, value in walk(settings) if isinstance(value, Path)))
+
+
+def relabel(value: Any, labels: dict[str, str]) -> Any:
+    """Settings as plain JSON values, with each file under its label."""
+    if isinstance(value, dict):
+        return {key: relabel(inner, labels) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [relabel(inner, labels) for inner in value]
+    return labels.get(value, value) if isinstance(value, str) else value

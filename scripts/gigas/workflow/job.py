@@ -16,6 +16,7 @@ from gigas.errors import InputError
 from gigas.faults import system_problem
 from gigas.settings.base import Settings
 from gigas.workflow.locking import announced_job
+from gigas.workflow.provenance import Provenance
 
 if TYPE_CHECKING:
     from gigas.tables.store import Results
@@ -64,8 +65,12 @@ def running(script_globals: dict[str, Any]) -> Iterator[Job]:
         _log_to(log)
         values = json.loads(snakemake.params.task)["values"]
         inputs, outputs = [*map(Path, snakemake.input)], [*map(Path, snakemake.output)]
+        provenance = Provenance(snakemake.params.task, inputs, outputs)
         with announced_job():
+            sources = provenance.sources()
             yield Job(values, dict(snakemake.wildcards.items()), inputs, outputs)
+            if outputs:
+                provenance.write(sources)
         _log_usage(snakemake.rule)
     except InputError as error:
         logging.getLogger("gigas").error("\n%s\n", error)

@@ -23,9 +23,13 @@ def make_way(outputs: Collection[Path]) -> None:
     if problems := list(_in_use(files)):
         raise InputError(*problems)
     for file in files:
-        if file.suffix in _EDITABLE and not is_untouched(file):
+        if is_edited(file):
             kept = file.rename(_free_name(file))
             logging.getLogger("gigas").warning("%s has been edited. Your version is kept as %s.", file, kept.name)
+
+
+def is_edited(file: Path) -> bool:
+    return file.suffix in _EDITABLE and not is_untouched(file)
 
 
 def _in_use(files: Iterable[Path]) -> Iterator[Problem]:

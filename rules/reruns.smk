@@ -1,0 +1,51 @@
+# A job of gigas runs when its record in the results says so, whatever the files' dates and `.snakemake` say.
+#
+# No option of Snakemake does this. It always reruns by date unless an input is `ancient`, and then a rerun no longer
+# reaches the jobs that follow. Its other triggers need `.snakemake`, and can only be turned off for a whole workflow.
+
+from snakemake.dag import DAG
+from snakemake.jobs import Reason
+
+from gigas.workflow.hooks import around
+from gigas.workflow.provenance import Provenance
+
+REASONS = {}
+
+
+def ignored(default):
+    return property(lambda _: default(), lambda *_: None)
+
+
+class RecordedReason(Reason):
+    """Snakemake still runs a job that is forced, that lacks an output, or that follows another that runs."""
+
+    updated_input = ignored(set)
+    params_changed = input_changed = code_changed = software_stack_changed = ignored(bool)
+    no_metadata = outdated_metadata = ignored(bool)
+
+    def __init__(self, outdated):
+        super().__init__()
+        self.outdated = outdated
+
+    def __bool__(self):
+        return super().__bool__() or bool(self.outdated and not self.finished)
+
+    def __str__(self):
+        return "; ".join(filter(None, [self.outdated, super().__str__()]))
+
+    def get_names(self):
+        return filter(None, [self.outdated, *super().get_names()])
+
+
+def reason_to_run(plain, dag, job):
+    if job not in REASONS:
+        if job.output and is_ours(job):
+            provenance = Provenance(job.params.task, [*map(Path, job.input)], [*map(Path, job.output)])
+            # On a cluster's node, Snakemake forces the jobs that the main process chose, and must add none.
+            REASONS[job] = RecordedReason(provenance.outdated() if workflow.is_main_process else None)
+        else:
+            REASONS[job] = None
+    return plain(dag, job) if REASONS[job] is None else REASONS[job]
+
+
+around(DAG, "reason", reason_to_run)
