@@ -14,7 +14,7 @@ from gigas.workflow.fingerprint import modules_of
 from gigas.workflow.hooks import before
 from gigas.workflow.interpreter import quote_interpreter
 from gigas.workflow.outputs import check_spelling, make_way
-from gigas.workflow.start import refusing, start_run
+from gigas.workflow.start import correct_future_dates, refusing, start_run
 from gigas.workflow.terminal import BriefMessages, closing_lines
 from gigas.workflow.warm.starting import start_warm
 
@@ -58,6 +58,7 @@ def before_first_job(scheduler):
         wanted = [ASSESSMENTS[name] for name in ASSESSMENTS if name in names]
         tasks = [(each, reading_task(each, "workflow/inputs/gate.py")) for each in wanted]
         start_run(tasks, files_of(jobs), [] if workflow.touch else files_of(due))
+        correct_future_dates(Path(file) for job in due for file in job.input)
 
 
 def before_deleting_outputs(job):

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -73,6 +74,14 @@ def test_revised_data_reach_the_later_results_one_target_at_a_time(copy):
     shutil.rmtree(copy.folder / ".snakemake")
     rules = planned(copy)
     assert {"draw_section", "write_report"} <= rules and "check_inputs" not in rules
+
+
+def test_a_copy_that_is_dated_in_the_future_runs(copy):
+    for file in copy.folder.rglob("*"):
+        os.utime(file, (time.time() + 13 * 3600,) * 2)
+    copy.settings["title"] = "Another title"
+    copy.run("report.html")
+    assert "Another title" in (copy.results / "report.html").read_text("utf-8")
 
 
 def test_results_without_a_record_are_rerun(copy):
