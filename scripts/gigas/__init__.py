@@ -1,3 +1,3 @@
 """Stock assessment of the jumbo flying squid of the South-East Pacific."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

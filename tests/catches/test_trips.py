@@ -40,6 +40,8 @@ def test_many_unreadable_trips_are_refused_and_a_few_are_dropped():
     assert len(read(typed(100), step="week")) == pytest.approx(0.99 * len(TRIPS), abs=1)
     with pytest.raises(InputError, match="10% of the trips"):
         read(typed(10), step="week")
+    with pytest.raises(InputError, match="10% of the trips"):
+        api.read_table(typed(10), "logbooks")
 
 
 def test_real_trips_pass():

@@ -187,11 +187,11 @@ def test_absent_months_of_landings_are_named():
     months = stock[["year", "catch_t"]].merge(pd.DataFrame({"month": range(1, 13)}), how="cross")
     months["catch_t"] /= 12
     biomass, year = stock.tail(15).assign(biomass_se_t=lambda rows: 0.05 * rows.biomass_t), stock.year.iloc[5]
-    whole, short = (
-        fit("production", biomass=biomass, landings=rows, priors=SCHAEFER).checks.query("check == 'data_used'")
-        for rows in (months, months[(months.year != year) | (months.month < 3)])
+    assert (
+        fit("production", biomass=biomass, landings=months, priors=SCHAEFER).checks.query("check == 'data_used'").empty
     )
-    assert whole.empty and short.finding.item() == f"Some months have no landings in {year}, and count as zero."
+    with pytest.raises(InputError, match=f"no catch is reported for {year}-03 to {year}-12"):
+        fit("production", biomass=biomass, landings=months[(months.year != year) | (months.month < 3)])
 
 
 def test_names_stay_text_in_a_notebook():
@@ -235,7 +235,7 @@ def test_a_result_is_independent_of_its_frames_and_survives_a_pickle():
         (
             "state_space",
             {"indices": INDICES, "landings": LANDINGS.drop(3)},
-            "^landings: there are no landings for 2003",
+            "^landings: no catch is reported for 2003",
         ),
         ("state_space", {"indices": INDICES, "landings": LANDINGS, "use": "Indx"}, "did you mean 'Index'"),
     ],

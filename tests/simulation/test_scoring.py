@@ -114,4 +114,4 @@ def test_a_fit_that_stops_or_is_refused_keeps_its_rows(monkeypatch):
     quick = {"state_space/a": RUNS["state_space/robust"].model_copy(update={"method": "quick"})}
     found = refit_batch(links_of("state_space/a", quick), STOCKS | {3: gapped}, ["MSY"], 1)
     assert found.converged.tolist() == found.estimate.notna().tolist() == [True, False, False]
-    assert "ZeroDivisionError" in found.problem[1] and "no landings for 2000" in found.problem[2]
+    assert "ZeroDivisionError" in found.problem[1] and "no catch is reported for 2000" in found.problem[2]

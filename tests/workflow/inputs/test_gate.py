@@ -58,7 +58,7 @@ def test_years_that_a_model_needs_are_asked_for_before_any_fit(tmp_path):
     years = [year for year in range(2001, 2021) if year != 2007]
     (tmp_path / "landings.csv").write_text("year,catch_t\n" + "".join(f"{year},100\n" for year in years))
     (tmp_path / "indices.csv").write_text("year,value\n" + "".join(f"{year},1.5\n" for year in years))
-    with pytest.raises(InputError, match="no landings for 2007"):
+    with pytest.raises(InputError, match="no catch is reported for 2007"):
         check(write(tmp_path, landings="landings.csv", state_space={"base": {"indices": "indices.csv"}}))
 
 
