@@ -114,10 +114,8 @@ def test_an_unfinished_year_of_a_run_without_landings_is_drawn_as_reported(tmp_p
     months = months.assign(year=months.time.astype(int), month=np.arange(17) % 12 + 1)
     kept = {name: results[name] for name in results if name != "inputs/landings"}
     results = Results.in_memory(kept | {"state_space/a/fitted": months})
-    assert yearly_catches(results, Advice.read(results, facts["advice"])).to_numpy().tolist() == [
-        [120, False],
-        [50, True],
-    ]
+    catches = yearly_catches(results, Advice.read(results, facts["advice"]))
+    assert catches[["catch_t", "partial"]].to_numpy().tolist() == [[120, False], [50, True]]
     assert "The catch data cover only part of 2020." in listed(summary(results, facts))
 
 
