@@ -7,7 +7,6 @@ from snakemake.dag import DAG
 from snakemake.jobs import Reason
 
 from gigas.workflow.hooks import around
-from gigas.workflow.provenance import Provenance
 
 REASONS = {}
 
@@ -40,12 +39,18 @@ class RecordedReason(Reason):
 def reason_to_run(plain, dag, job):
     if job not in REASONS:
         if job.output and is_ours(job):
-            provenance = Provenance(job.params.task, [*map(Path, job.input)], [*map(Path, job.output)])
             # On a cluster's node, Snakemake forces the jobs that the main process chose, and must add none.
-            REASONS[job] = RecordedReason(provenance.outdated() if workflow.is_main_process else None)
+            REASONS[job] = RecordedReason(provenance_of(job).outdated() if workflow.is_main_process else None)
         else:
             REASONS[job] = None
     return plain(dag, job) if REASONS[job] is None else REASONS[job]
 
 
+async def check_dates(plain, dag, job, outputs):
+    """A zip file from another time zone can date an input ahead, which Snakemake takes for a fault of the clock."""
+    if not is_ours(job):
+        await plain(dag, job, outputs)
+
+
 around(DAG, "reason", reason_to_run)
+around(DAG, "check_output_mtime", check_dates)

@@ -14,7 +14,8 @@ from gigas.workflow.fingerprint import modules_of
 from gigas.workflow.hooks import before
 from gigas.workflow.interpreter import quote_interpreter
 from gigas.workflow.outputs import check_spelling, make_way
-from gigas.workflow.start import correct_future_dates, refusing, start_run
+from gigas.workflow.provenance import Provenance
+from gigas.workflow.start import refusing, start_run
 from gigas.workflow.terminal import BriefMessages, closing_lines
 from gigas.workflow.warm.starting import start_warm
 
@@ -27,6 +28,10 @@ DEFAULT_JOBS_PER_SECOND = 100
 
 def is_ours(job):
     return job.dag.workflow is workflow and Path(job.rule.snakefile).absolute().parent == WORKFLOW / "rules"
+
+
+def provenance_of(job):
+    return Provenance(job.params.task, [*map(Path, job.input)], [*map(Path, job.output)])
 
 
 def files_of(jobs):
@@ -58,14 +63,13 @@ def before_first_job(scheduler):
         wanted = [ASSESSMENTS[name] for name in ASSESSMENTS if name in names]
         tasks = [(each, reading_task(each, "workflow/inputs/gate.py")) for each in wanted]
         start_run(tasks, files_of(jobs), [] if workflow.touch else files_of(due))
-        correct_future_dates(Path(file) for job in due for file in job.input)
 
 
 def before_deleting_outputs(job):
     """Once more, since a file may have been opened or saved while earlier jobs ran."""
     if is_ours(job):
         try:
-            make_way(files_of([job]))
+            make_way(files_of([job]), provenance_of(job).edited_tables() if job.output else [])
         except InputError as error:
             raise WorkflowError(str(error)) from None
 

@@ -80,8 +80,18 @@ def test_a_copy_that_is_dated_in_the_future_runs(copy):
     for file in copy.folder.rglob("*"):
         os.utime(file, (time.time() + 13 * 3600,) * 2)
     copy.settings["title"] = "Another title"
+    revise(copy)
+    os.utime(data := copy.folder / "landings.csv", (ahead := int(time.time()) + 13 * 3600,) * 2)
     copy.run("report.html")
+    assert data.stat().st_mtime == ahead
     assert "Another title" in (copy.results / "report.html").read_text("utf-8")
+
+
+def test_an_edited_table_is_made_again_and_kept(copy):
+    (copy.results / INPUTS).write_text("my notes")
+    copy.run(INPUTS)
+    assert copy.table(INPUTS).catch_t.iloc[-1] == 5
+    assert [file.read_text() for file in copy.results.glob("inputs/landings.edited-*.csv")] == ["my notes"]
 
 
 def test_results_without_a_record_are_rerun(copy):

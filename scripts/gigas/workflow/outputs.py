@@ -16,14 +16,14 @@ from gigas.office import is_untouched
 _EDITABLE = (".docx", ".xlsx")
 
 
-def make_way(outputs: Collection[Path]) -> None:
+def make_way(outputs: Collection[Path], edited_tables: Collection[Path] = ()) -> None:
     """Move aside the files that a person has edited. Raises InputError, and moves none, if any file is open."""
     files = [file for output in outputs for file in (output.rglob("*") if output.is_dir() else [output])]
     files = [file for file in files if file.is_file()]
     if problems := list(_in_use(files)):
         raise InputError(*problems)
     for file in files:
-        if is_edited(file):
+        if is_edited(file) or file in edited_tables:
             kept = file.rename(_free_name(file))
             logging.getLogger("gigas").warning("%s has been edited. Your version is kept as %s.", file, kept.name)
 

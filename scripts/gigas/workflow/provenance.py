@@ -49,10 +49,8 @@ class Provenance:
 
     def outdated(self) -> str | None:
         """Why the job must run, if it must."""
-        try:
-            record = json.loads(self.file.read_bytes())
-            written = dict(record["outputs"])
-        except (OSError, ValueError, KeyError, TypeError):
+        record, written = self._read()
+        if not record:
             return "there is no record of what the results were made from"
         for key, source in self.sources().items():
             if json.dumps(source) != json.dumps(record.get(key)):  # as text, since the order of keys can matter
@@ -61,6 +59,20 @@ class Provenance:
         if files.keys() != written.keys() or any(_differs(file, written[name]) for name, file in files.items()):
             return "a result is missing, or is not as it was written"
         return None
+
+    def edited_tables(self) -> list[Path]:
+        """Those that have changed since the job wrote them."""
+        _, written = self._read()
+        tables = (file for file in self.outputs if file.suffix == ".csv" and file.is_file())
+        return [file for file in tables if file.as_posix() in written and _differs(file, written[file.as_posix()])]
+
+    def _read(self) -> tuple[dict[str, Any], dict[str, str]]:
+        """The record and its outputs' checksums, or nothing."""
+        try:
+            record = json.loads(self.file.read_bytes())
+            return record, dict(record["outputs"])
+        except (OSError, ValueError, KeyError, TypeError):
+            return {}, {}
 
 
 def _differs(file: Path, checksum: str) -> bool:

@@ -5,11 +5,9 @@ changes; as an `ancient` one, Snakemake overlooks a fit's own changed input when
 """
 
 import hashlib
-import os
 import sys
-import time
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from gigas.checksums import file_checksum
@@ -33,15 +31,6 @@ def start_run(assessments: list[tuple[Assessment, str]], results: Collection[Pat
         check_lengths(replaced, STATE)
         _check_inputs(assessments)
         make_way(replaced)
-
-
-def correct_future_dates(inputs: Iterable[Path]) -> None:
-    """A zip file from another time zone can date files ahead. Snakemake fails a job whose input is dated after it."""
-    for path in set(inputs):
-        for file in (path, *(path.iterdir() if path.is_dir() else [])):
-            with suppress(OSError):  # not made yet, or not ours to change
-                if file.stat().st_mtime > time.time():
-                    os.utime(file)
 
 
 @contextmanager
