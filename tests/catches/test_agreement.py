@@ -54,6 +54,13 @@ def test_a_poor_end_of_the_year_can_be_confirmed():
     assert len(last_year(to(6), summed(to(8)), complete_to=2024)) == 12
 
 
+def test_the_landings_cover_a_fleet_whose_months_start_later():
+    rows = ROWS.query("fleet != 'Peru' or year > 2016")
+    assert last_year(rows, summed(ROWS)).sum() == pytest.approx(totals_t(ROWS)[2024])
+    with pytest.raises(InputError, match="Peru has no catch for 2015–2016"):
+        last_year(rows, summed(rows))
+
+
 def test_months_that_both_tables_lack_are_no_closure():
     rows = ROWS.query("year != 2020 or not 3 <= month <= 7")
     with pytest.raises(InputError, match="too little for 2020-03 to 2020-07"):

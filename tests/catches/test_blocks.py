@@ -19,8 +19,8 @@ def block(rows, rng, whole_years):
     """Some fleets over up to three years, which hold a material share of some year's catch. It may end the table."""
     while True:
         time = rows.year * 12 + rows.month - 1
-        length = 12 * rng.integers(1, 4) if whole_years else rng.integers(1, 37)
-        last = time.max() if rng.random() < 0.4 else rng.integers(time.min() + 12 + length, time.max())
+        length = 12 * rng.integers(1, 4) if whole_years else rng.integers(1, 36)
+        last = time.max() if rng.random() < 0.4 else rng.integers(time.min() + 6, time.max())
         last = last // 12 * 12 + 11 if whole_years else last
         fleets = rng.choice([*SHARES], rng.integers(1, 4), replace=False)
         chosen = rows.fleet.isin(fleets) & time.between(last - length + 1, last)

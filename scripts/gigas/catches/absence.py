@@ -13,7 +13,7 @@ from gigas.catches.usual import usual_catch
 
 MATERIAL_AT_FIRST = 0.1
 """The share of a year's catch that a fleet may lack before its first row, since it may not have begun."""
-JOINED_MONTHS, LEFT_MONTHS, MAIN_FLEET_LEFT_MONTHS = 12, 36, 60
+JOINED_MONTHS, LEFT_MONTHS, MAIN_FLEET_LEFT_MONTHS = 35, 36, 60
 """A fleet that is absent for longer than this at the start of a table had not joined, and at its end has left."""
 SMALL_FLEET, MAIN_FLEET = 0.25, 0.4
 _RARE_PAUSE, _CHANCE = 0.05, 0.01

@@ -1,5 +1,7 @@
 """Whether the landings can be the total of which the fleets' monthly catch is a part."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gigas.arrays import Floats, Ints
@@ -34,7 +36,7 @@ def reconcile(landings: CatchRecord, fleets: CatchRecord, years: range, otherwis
     if landings.step != "year":
         return landings
 
-    rest_t = by_year(fleets.expected_t.sum(axis=1) * (compared & (months > fleets.listed[0])))
+    rest_t = by_year((fleets.expected_t * (np.isfinite(fleets.reported_t).cumsum(axis=0) > 0)).sum(axis=1) * compared)
     whole = np.flatnonzero((ours_t > 0) & (by_year(compared & ~lacking) == MONTHS))
     for year in np.flatnonzero((ours_t > 0) & (rest_t > 0)):
         nearest = whole[np.argsort(np.abs(whole - year))[:1]]
@@ -49,6 +51,15 @@ def reconcile(landings: CatchRecord, fleets: CatchRecord, years: range, otherwis
         if theirs_t[year] < WHOLE_YEAR * raised * (ours_t[year] + rest_t[year]):
             raise InputError(_too_little_left(landings, fleets, absent, ends_both))
     return landings
+
+
+def with_late_starts(fleets: CatchRecord, landings: CatchRecord) -> CatchRecord:
+    """Without the gaps before a fleet's first row, in the years whose landings have room for its catch."""
+    landed_t = landings.totals_t("year").reindex(fleets.years).to_numpy(float)
+    covered = landed_t > by_year(np.nansum(fleets.reported_t, axis=1) + fleets.expected_t.sum(axis=1) / 2)
+    early = np.isfinite(fleets.reported_t).cumsum(axis=0) == 0
+    settled = early & (covered.repeat(MONTHS) & np.isin(fleets.months, fleets.listed))[:, None]
+    return replace(fleets, unknown=fleets.unknown & ~settled, expected_t=fleets.expected_t * ~settled)
 
 
 def require_agreement(landings: CatchRecord, fleets: CatchRecord, start: int | None, end: int | None) -> None:

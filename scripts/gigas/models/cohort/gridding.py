@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats, Ints
-from gigas.catches.agreement import reconcile
+from gigas.catches.agreement import reconcile, with_late_starts
 from gigas.catches.months import between_first_and_last
 from gigas.catches.record import LEAVE_OUT, CatchRecord, months_of
 from gigas.dynamics.cohorts import MONTHS
@@ -34,7 +34,9 @@ def on_grid(
     fleets = sorted(fished.unique("fleet"))
     span = _years(fished.unique("period").min(), months.index.unique("period").max(), landings, settings)
     years, grid = np.array(span), np.array(months_of(span))
-    if problems := landings.fleets_gaps(months_of(span), LEAVE_OUT):
+    record = with_late_starts(record, landings)
+    # Either table may cover a month that the other lacks, but not one fleet's gap.
+    if problems := [gap for table in (record, landings) for gap in table.fleets_gaps(months_of(span), LEAVE_OUT)]:
         raise InputError(*problems)
     landings = reconcile(landings, record, span, _OTHER_STOCK)
     table = months.reindex(pd.MultiIndex.from_product([grid, fleets]))

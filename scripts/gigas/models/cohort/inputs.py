@@ -1,12 +1,13 @@
 """Read a run's monthly data, from its own file or from the database's imputed sets, and its indices."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
-from gigas.catches.record import LEAVE_OUT, CatchRecord, months_of
-from gigas.errors import InputError, attempt_all
+from gigas.catches.record import CatchRecord
+from gigas.errors import attempt_all
 from gigas.models.catch_rows import fleets_record, imputed_sets
 from gigas.models.cohort.fishery import Fishery
 from gigas.models.cohort.gridding import on_grid
@@ -37,7 +38,7 @@ def read_inputs(settings: CohortSettings) -> dict[str, pd.DataFrame]:
 def modelled_landings(settings: CohortSettings, inputs: Inputs) -> None:
     """Raises InputError if a modelled year lacks a catch or a regime. The database's years are not known yet."""
     if settings.file:
-        on_grid(*_monthly(_read(settings, settings.file), settings, settings.file), {}, settings, inputs)
+        _on_grid(_read(settings, settings.file), settings.file, {}, settings, inputs)
 
 
 def fleet_catches(settings: CohortSettings) -> CatchRecord:
@@ -54,7 +55,7 @@ def prepare(settings: CohortSettings, inputs: Inputs) -> Data:
         sets = [_read(settings, file)]
     else:
         sets, file = imputed_sets(inputs.earlier)
-    gridded = [on_grid(*_monthly(own, settings, file), indices, settings, inputs) for own in sets]
+    gridded = [_on_grid(own, file, indices, settings, inputs) for own in sets]
     fisheries = [fishery for fishery, _ in gridded]
     distinct = fisheries if len({own.digest() for own in fisheries}) > 1 else fisheries[:1]
     return Data(inputs.run, distinct, gridded[0][1], zero_years(indices))
@@ -68,18 +69,17 @@ def _read(settings: CohortSettings, file: Path) -> pd.DataFrame:
     return read_catch_effort(settings.source(file), STEPS[STEPS.index("month") :])
 
 
-def _monthly(table: pd.DataFrame, settings: CohortSettings, file: Path) -> tuple[pd.DataFrame, CatchRecord]:
-    """The landings may cover a month that all fleets lack, but not one fleet's gap."""
+def _on_grid(
+    table: pd.DataFrame, file: Path, indices: Mapping[str, pd.DataFrame], settings: CohortSettings, inputs: Inputs
+) -> tuple[Fishery, list[str]]:
     months, record = by_month(table, settings, file), fleets_record(table, file, settings.complete_to)
-    years = range(settings.start or record.first_year, (settings.end or record.last_year) + 1)
-    if problems := record.fleets_gaps(months_of(years), LEAVE_OUT):
-        raise InputError(*problems)
     add_notes(file, record.notes)
-    return months, record
+    return on_grid(months, record, indices, settings, inputs)
 
 
 def _own_table(settings: CohortSettings) -> dict[str, pd.DataFrame]:
     if not (file := settings.file):
         return {}
-    _monthly(table := _read(settings, file), settings, file)
+    by_month(table := _read(settings, file), settings, file)
+    add_notes(file, fleets_record(table, file, settings.complete_to).notes)
     return {str(file): table}

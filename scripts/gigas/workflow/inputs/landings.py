@@ -9,7 +9,7 @@ from types import ModuleType
 import pandas as pd
 
 from gigas.catches.agreement import reconcile, require_agreement
-from gigas.catches.landings import read_landings
+from gigas.catches.landings import landings_record, read_landings
 from gigas.catches.record import CatchRecord
 from gigas.errors import InputError, attempt_all
 from gigas.models.contract import Inputs
@@ -21,11 +21,9 @@ from gigas.tables.store import Results
 
 def check_landings(assessment: Assessment, enso: Results) -> None:
     """Raises InputError. A cohort run sets its own table against the landings; the other models cannot see it."""
-    if not assessment.landings:
-        return
     with collecting():
-        landings = read_landings(assessment.landings).record
-        runs = {run: settings for run, settings in assessment.runs.items() if settings.takes_landings}
+        landings = landings_record(assessment.landings)
+        runs = {run: own for run, own in assessment.runs.items() if own.takes_landings or run.startswith("cohort/")}
         attempt_all(
             partial(_stage(run).modelled_landings, settings, Inputs(run, enso, landings))
             for run, settings in runs.items()
