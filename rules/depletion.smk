@@ -4,7 +4,9 @@ DEPLETION_DERIVED = tables("", "pulses", "flows", "areas", "years", "recruitment
 
 
 def depletion_reads(settings, _):
-    weights = tables(f"weights/{settings.mean_weight.weights}", "mean_weight", "by_fleet") if settings.mean_weight else []
+    weights = (
+        tables(f"weights/{settings.mean_weight.weights}", "mean_weight", "by_fleet") if settings.mean_weight else []
+    )
     return weights if settings.file else ["database/imputations.csv"]
 
 
