@@ -87,6 +87,7 @@ SOUND = {
         "fleet != 'Chile' or year < 2024"
     ),
     "renamed": YEARS.assign(fleet=YEARS.fleet.mask((YEARS.fleet == "China") & (YEARS.year > 2022), "P.R. China")),
+    "misspelt once": MONTHS.assign(fleet=MONTHS.fleet.mask(MONTHS.index == 100, "Pru")),
     "split": pd.concat([PORTS.query("year == 2024"), MONTHS.query("year < 2024")]),
     "preliminary": YEARS.assign(status=np.where(YEARS.year < 2024, "final", "preliminary")),
     "no names": MONTHS.drop(columns="fleet"),

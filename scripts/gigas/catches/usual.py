@@ -28,7 +28,8 @@ def usual_catch(catch_t: Floats, inside: Bools) -> Floats:
     for gap in runs(~listed):
         level_t = _level(catch_t, gap, season[gap[len(gap) // 2] // MONTHS])
         usual_t[gap] = level_t * (season * fishes).ravel()[gap]
-    return usual_t
+    # A name in a few rows, such as a misspelt one, promises nothing for the months that other fleets have.
+    return usual_t if listed.sum() >= _LEVEL_MONTHS else usual_t * ~inside
 
 
 def _season(nearby_t: Floats) -> Floats:
