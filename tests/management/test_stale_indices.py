@@ -31,6 +31,11 @@ def test_each_value_changes_the_limit_once_under_a_longer_lag():
     assert quotas.tolist() == pytest.approx([1.1 * CURRENT_T * 7 / 4.5] * 2)
 
 
+def test_a_later_catch_does_not_hide_the_last_index_value():
+    source = schaefer(indices={"a": [4, 4, 4, 4, 4, 1]}, later=[90])
+    assert first(run(scenario(source, years=2), "index_ratio")).advice[2022] == pytest.approx(CURRENT_T / 4)
+
+
 def test_only_the_index_with_a_new_value_moves_the_limit():
     quota = advice("index_ratio", {"a": [*RISING, np.nan], "b": [4, 4, 4, 4, 4, 1]})[2021]
     assert quota == pytest.approx(CURRENT_T * np.sqrt(1 / 4))

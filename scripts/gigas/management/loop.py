@@ -109,4 +109,6 @@ class _Reports:
         zeros: dict[str, list[int]] = {}
         for (_, name), zero_years in self.record.past.zero_years.items():
             zeros.setdefault(name, []).extend(np.intersect1d(years, zero_years).astype(int).tolist())
-        return Seen(year, years, catch_t.copy(), indices, weight_kg, last.copy(), zeros)
+        # Years that are unfinished, or whose catch is only stated, cannot be expected to have an index yet.
+        due = min(year - lag, max(real[self.record.past.whole], default=year)) if first else year - lag
+        return Seen(year, int(due), years, catch_t.copy(), indices, weight_kg, last.copy(), zeros)

@@ -81,8 +81,8 @@ def _stated(manager: Manager, _: Seen | None = None) -> float:
 
 
 def _updated(manager: Manager, seen: Seen) -> list[str]:
-    """The indices with a value that last year's advice could not use: one for the last year that the lag allows."""
-    newest = seen.years == seen.year - manager.procedure.lag
+    """The indices with a value that last year's advice could not use."""
+    newest = seen.years >= seen.due
     return [name for name in manager.targets if np.isfinite(seen.indices[name][0, newest]).any()]
 
 

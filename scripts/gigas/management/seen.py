@@ -11,10 +11,12 @@ class Seen:
     """Copies of the reported data of some `years`, each (replicates, years) and blank where there is no value.
 
     The advice is for `year`, and `last` is the last advice above zero. `zero_years` are those of the `years` in
-    which an index reported a 0, which is left out of its values.
+    which an index reported a 0, which is left out of its values. An index is up to date if it has a value for the year
+    `due`, or a later one.
     """
 
     year: int
+    due: int
     years: Ints
     catch_t: Floats
     indices: Mapping[str, Floats]
