@@ -26,6 +26,12 @@ def wide(rows):
 
 GAPS = {
     "Peru has no catch for 2024,": YEARS.query("fleet != 'Peru' or year < 2024"),
+    "Peru has no catch for 2024, although": YEARS.query("fleet != 'Peru' or year < 2024").assign(
+        fleet=lambda rows: rows.fleet.mask((rows.fleet == "China") & (rows.year == 2024), "P.R. China")
+    ),
+    "China has no catch for 2024,": pd.concat(
+        [PORTS.query("year == 2024 and fleet != 'China'"), MONTHS.query("year < 2024")]
+    ),
     "Chile has no catch for 2022–2024": YEARS.query("fleet != 'Chile' or year < 2022"),
     "Peru has no catch for 2020–2024": YEARS.query("fleet != 'Peru' or year < 2020"),
     "China has no catch for 2017–2021": YEARS.query("fleet != 'China' or not 2017 <= year <= 2021"),
@@ -88,6 +94,9 @@ SOUND = {
     ),
     "renamed": YEARS.assign(fleet=YEARS.fleet.mask((YEARS.fleet == "China") & (YEARS.year > 2022), "P.R. China")),
     "misspelt once": MONTHS.assign(fleet=MONTHS.fleet.mask(MONTHS.index == 100, "Pru")),
+    "merged": pd.concat([PORTS.query("year < 2024"), MONTHS.query("year == 2024")]),
+    "coded": YEARS.assign(fleet=YEARS.fleet.mask(YEARS.year == 2024, YEARS.fleet.str[:2] + YEARS.fleet.str[-1])),
+    "halves": pd.concat(YEARS.assign(area=area, catch_t=YEARS.catch_t / 2) for area in ("North", "South")),
     "split": pd.concat([PORTS.query("year == 2024"), MONTHS.query("year < 2024")]),
     "preliminary": YEARS.assign(status=np.where(YEARS.year < 2024, "final", "preliminary")),
     "no names": MONTHS.drop(columns="fleet"),
@@ -163,6 +172,7 @@ REPEATS = {
     "one row": pd.concat([YEARS, YEARS.query("year == 2020 and fleet == 'Chile'")]),
     "the whole table": pd.concat([MONTHS, MONTHS]).sort_values(["year", "month"]),
     "a revised figure": pd.concat([summed(YEARS), pd.DataFrame([{"year": 2024, "catch_t": 123456.0}])]),
+    "most years revised": pd.concat([YEARS, YEARS.query("year > 2016").eval("catch_t = 1.01 * catch_t")]),
     "renumbered": pd.concat([YEARS, YEARS.query("year > 2021")]).assign(line=lambda rows: range(len(rows))),
     "another spelling": pd.concat([YEARS, YEARS.query("year == 2024").assign(fleet=YEARS.fleet.str.upper())]),
     "wide": pd.concat([wide(YEARS), wide(YEARS).tail(1)]),
@@ -176,6 +186,23 @@ REPEATS = {
 def test_repeats_are_refused(case):
     with pytest.raises(InputError, match=r"row \d+: this row repeats row \d+.* twice in .*202[04]"):
         modelled_t(REPEATS[case].reset_index(drop=True))
+
+
+OVERLAPS = {
+    "Peru equals that of Peru, jig . Peru, net in 2015–2024": pd.concat([PORTS, MONTHS.query("fleet == 'Peru'")]),
+    "equals that of Peru, (old|new) in 2019–2020": pd.concat(
+        [YEARS.query("year < 2021").assign(origin="old"), YEARS.query("year > 2018").assign(origin="new")]
+    ),
+    "China equals that of CHN in 2023–2024": pd.concat(
+        [YEARS, YEARS.query("fleet == 'China' and year > 2022").assign(fleet="CHN")]
+    ),
+}
+
+
+@pytest.mark.parametrize("message", OVERLAPS)
+def test_one_catch_under_two_names_is_refused(message):
+    with pytest.raises(InputError, match=message):
+        modelled_t(OVERLAPS[message].sample(frac=1, random_state=0).reset_index(drop=True), complete_to=2024)
 
 
 @pytest.mark.parametrize("rounded_t", [0.01, 0.5, 2])

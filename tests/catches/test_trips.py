@@ -63,3 +63,12 @@ def test_a_cpue_runs_totals_are_the_catch_only_if_few_trips_are_lost():
     require_whole_catch(rows.assign(limit=["", "lat"]), "cpue/a", "give the landings")
     with pytest.raises(InputError, match="10% of its trips"):
         require_whole_catch(rows.assign(limit=""), "cpue/a", "give the landings")
+
+
+def test_a_fleet_that_stops_within_one_season_is_asked_about():
+    rows = pd.MultiIndex.from_product([["Boats", "Ships"], range(10, 36)], names=["fleet", "week"]).to_frame(False)
+    rows = rows.assign(year=2024, catch_t=100.0 + rows.index, effort=5, mean_weight_kg=2.0)
+    rows = rows.query("fleet == 'Boats' or week <= 22")
+    with pytest.raises(InputError, match="Ships has no catch for 2024-06 to 2024-07"):
+        read(rows, step="week")
+    assert len(read(rows, step="week", complete_to="2024-07")) == len(rows)

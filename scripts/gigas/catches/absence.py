@@ -3,12 +3,14 @@
 Arrays are (months, fleets), over whole calendar years, with NaN where a fleet has no row.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from gigas.arrays import Bools, Floats, Ints
 from gigas.catches.months import MATERIAL, MONTHS, between_first_and_last, by_year, runs, yearly_scale
+from gigas.catches.renaming import shared_words, taken_over
 from gigas.catches.usual import usual_catch
 
 MATERIAL_AT_FIRST = 0.1
@@ -27,20 +29,21 @@ class Absence(NamedTuple):
     idle_t: Floats
 
 
-def judge_absence(catch_t: Floats, settled: Bools, dated: bool = False) -> Absence:
+def judge_absence(catch_t: Floats, names: Sequence[str], settled: Bools, dated: bool = False) -> Absence:
     """`settled` are the months, (months,), in which no row is missing. `dated` rows may be single trips."""
     listed = np.isfinite(catch_t)
     inside = between_first_and_last(listed.sum(axis=1) > 0)
     usual_t, overdue_t, idle_t, joining_t = np.zeros((4, *catch_t.shape))
     fleets = np.flatnonzero(~listed.all(axis=0) & (catch_t > 0).any(axis=0))
     for fleet in fleets:
-        usual_t[:, fleet] = usual_catch(catch_t[:, fleet], inside)
+        usual_t[:, fleet] = usual_catch(catch_t[:, fleet], inside, dated)
     small = np.nansum(catch_t, axis=0) < SMALL_FLEET * np.nansum(catch_t)
+    likeness = shared_words(names)
     comes_and_goes = _leaves_out_zeros(listed, usual_t) & (dated | small)
     for fleet in fleets:
         for gap in runs(~listed[:, fleet]):
             within = gap[inside[gap]]
-            if _taken_over(catch_t, within[usual_t[within, fleet] > 0], usual_t[:, fleet]):
+            if taken_over(catch_t, usual_t, fleet, within[usual_t[within, fleet] > 0], likeness):
                 continue
             kind_t = joining_t if gap[0] == 0 else overdue_t
             if len(within) > _longest_delay(catch_t, fleet, gap):
@@ -79,15 +82,6 @@ def _material(expected_t: Floats, limit_t: Floats) -> Floats:
     yearly_t = by_year(expected_t)
     counts = (yearly_t.sum(axis=1) > limit_t)[:, None] & (yearly_t >= 0.1 * yearly_t.max(axis=1, keepdims=True))
     return expected_t * counts.repeat(MONTHS, axis=0)
-
-
-def _taken_over(catch_t: Floats, gap: Ints, usual_t: Floats) -> bool:
-    """Whether names that are new in the gap have the catch, as when a fleet is renamed or split."""
-    if not len(gap) or not usual_t[gap].any():
-        return False
-    before, after = catch_t[max(gap[0] - MONTHS, 0) : gap[0]], catch_t[gap[-1] + 1 : gap[-1] + 1 + MONTHS]
-    beside, edge = (before, gap[:MONTHS]) if np.isfinite(before).any() else (after, gap[-MONTHS:])
-    return bool(np.nansum(catch_t[edge][:, np.isnan(beside).all(axis=0)]) > usual_t[edge].sum() / 2 > 0)
 
 
 def _by_chance(gap: Ints, listed: Bools) -> bool:

@@ -62,9 +62,8 @@ def with_late_starts(fleets: CatchRecord, landings: CatchRecord) -> CatchRecord:
     return replace(fleets, unknown=fleets.unknown & ~settled, expected_t=fleets.expected_t * ~settled)
 
 
-def require_agreement(landings: CatchRecord, fleets: CatchRecord, start: int | None, end: int | None) -> None:
-    """For a model that sees only the landings, from year `start` to `end`, and so must be told where they stop."""
-    years = range(start or landings.first_year, (end or landings.last_year) + 1)
+def require_agreement(landings: CatchRecord, fleets: CatchRecord, years: range) -> None:
+    """For a model that sees only the landings, and so must be told where they stop."""
     if (to_date := reconcile(landings, fleets, years)) is not landings:
         month = BY_MONTH.label(to_date.listed[-1])
         cause = f"the landings of {landings.last_year} equal the catch in {fleets.file}, which stops in {month}"

@@ -11,13 +11,16 @@ import pandas as pd
 from gigas.arrays import Bools, Floats, Ints
 from gigas.catches.absence import judge_absence
 from gigas.catches.months import MONTHS, between_first_and_last, runs
-from gigas.errors import Problem
+from gigas.catches.overlaps import Overlap, overlaps
+from gigas.errors import InputError, Problem
 from gigas.settings.tables import Step
 from gigas.tables.calendar import STEPS_PER_YEAR, YEARS, Calendar, step_of
 from gigas.tables.cells import ROWS_LISTED
+from gigas.tables.fixes import listed
 from gigas.tables.lookalikes import is_fleet
 
 BY_MONTH = Calendar("month")
+_UNNAMED = "the unnamed series"
 LEAVE_OUT = "To leave that time out, set the run's 'start' or 'end'"
 
 
@@ -119,7 +122,7 @@ class CatchRecord:
         unknown = self.unknown & np.isin(self.months, np.intersect1d(np.asarray(months), self.listed))[:, None]
         largest_first = np.argsort(-(self.expected_t * unknown).sum(axis=0), kind="stable")
         return [
-            self.gap(self.months[unknown[:, fleet]], otherwise, self.fleets[fleet] or "the unnamed series")
+            self.gap(self.months[unknown[:, fleet]], otherwise, self.fleets[fleet] or _UNNAMED)
             for fleet in largest_first[unknown[:, largest_first].any(axis=0)][:ROWS_LISTED]
         ]
 
@@ -137,7 +140,7 @@ class CatchRecord:
 def record_catches(rows: pd.DataFrame, file: Path, complete_to: str | None = None) -> CatchRecord:
     """From rows with their time, `catch_t` and, if there are several fleets, `part`. A blank catch is no row.
 
-    A row whose `month` or `quarter` is blank has its whole year.
+    A row whose `month` or `quarter` is blank has its whole year. Raises InputError if fleets overlap.
     """
     rows = rows.dropna(subset="catch_t")
     if rows.empty:
@@ -154,10 +157,14 @@ def record_catches(rows: pd.DataFrame, file: Path, complete_to: str | None = Non
     catch_t[cells] = 0
     np.add.at(catch_t, cells, (rows.catch_t.to_numpy(float) / count).repeat(count))
 
+    if problems := [_overlap_problem(own, list(fleets), months, file) for own in overlaps(catch_t, list(fleets))]:
+        raise InputError(*problems[:ROWS_LISTED])
+
     settled = (months <= settled_to) & (months >= first.min())
     # Days and weeks may cover little of their first and last month.
     dated = step_of(rows) in ("week", "day") or ("dated" in rows and rows.dated.any())
-    missing_t, idle_t = judge_absence(catch_t, settled | (dated & np.isin(months, [first.min(), first.max()])), dated)
+    ends = dated & np.isin(months, [first.min(), first.max()])
+    missing_t, idle_t = judge_absence(catch_t, list(fleets), settled | ends, dated)
     unknown = (missing_t > 0) | _silent(catch_t, missing_t, settled)[:, None]
     notes = tuple(_idle_note(name, months[own > 0]) for name, own in zip(fleets, idle_t.T, strict=True) if own.any())
     return CatchRecord(
@@ -214,6 +221,13 @@ def _silent(catch_t: Floats, missing_t: Floats, settled: Bools) -> Bools:
     for end in runs(~between_first_and_last(listed)):
         silent[end] = missing_t[end].any()
     return silent & ~settled
+
+
+def _overlap_problem(overlap: Overlap, fleets: list[str], months: Ints, file: Path) -> Problem:
+    name, others = fleets[overlap.fleet] or _UNNAMED, " + ".join(fleets[other] for other in overlap.others)
+    cause = f"the catch of {name} equals that of {listed([others])} in {listed([spans(months[overlap.months])])}"
+    fix = "delete one of the two. If they are different catches, give their sum under one name"
+    return Problem(file, f"{cause}, and would count twice", fix)
 
 
 def _idle_note(fleet: str, months: Ints) -> str:

@@ -13,7 +13,9 @@ from gigas.errors import Problem
 from gigas.tables.calendar import YEARS
 
 _CHANCE = 0.01
-_FEWEST_ENTRIES = 5
+_FEWEST_ENTRIES = 3
+_REVISED = 0.9
+"""Two parts of a catch are rarely this close in most periods."""
 _FIX = "delete the repeated rows. If they are further catch, add a column that tells them apart, or sum them"
 
 
@@ -61,9 +63,11 @@ def _copied_totals(rows: pd.DataFrame, entry: list[str], amount: str, file: Path
 
 
 def _second_versions(rows: pd.DataFrame, entry: list[str], amount: str, file: Path) -> list[Problem]:
-    """In a table that mostly has one row for each `entry`, a second row is a second version of it."""
+    """A second row is a revision if the table mostly has one row for each `entry`, or if such rows are nearly equal."""
     rows = rows[rows[amount] > 0]
-    if not _mostly_single(rows, entry):
+    ranges = rows.groupby(entry, dropna=False)[amount].agg(["size", "min", "max"]).query("size > 1")
+    revised = len(ranges) >= _FEWEST_ENTRIES and (ranges["min"] > _REVISED * ranges["max"]).mean() > 0.75
+    if not (revised or _mostly_single(rows, entry)):
         return []
     largest_first = rows.sort_values(amount, ascending=False, kind="stable")
     return _problems(rows, largest_first.duplicated(entry).reindex(rows.index), entry, amount, file)

@@ -9,13 +9,13 @@ NEARBY_YEARS = 4
 _LEVEL_MONTHS = 6
 
 
-def usual_catch(catch_t: Floats, inside: Bools) -> Floats:
+def usual_catch(catch_t: Floats, inside: Bools, dated: bool) -> Floats:
     """One fleet's level around each gap, times the season of its nearby years. `inside` are the table's months."""
     listed = np.isfinite(catch_t)
     active = between_first_and_last(listed)
     history_t = np.where(active, np.nan_to_num(catch_t), np.nan).reshape(-1, MONTHS)
     years = np.flatnonzero(listed.reshape(-1, MONTHS).any(axis=1))
-    overdue = (listed.cumsum() >= _LEVEL_MONTHS) & ~active & listed[active].all()
+    overdue = (listed.cumsum() > 1) & ~active & listed[active].all()
     season, fishes = np.full(history_t.shape, 1 / MONTHS), np.ones(history_t.shape, bool)
     for year in np.flatnonzero(~listed.reshape(-1, MONTHS).all(axis=1)):
         others = years[years != year]
@@ -26,10 +26,10 @@ def usual_catch(catch_t: Floats, inside: Bools) -> Floats:
             fishes[year] = _fishes(history_t[year], nearby_t, inside[months], overdue[months])
     usual_t = np.zeros(len(catch_t))
     for gap in runs(~listed):
-        level_t = _level(catch_t, gap, season[gap[len(gap) // 2] // MONTHS])
+        level_t = _level(catch_t, gap, season[gap[len(gap) // 2] // MONTHS], dated)
         usual_t[gap] = level_t * (season * fishes).ravel()[gap]
     # A name in a few rows, such as a misspelt one, promises nothing for the months that other fleets have.
-    return usual_t if listed.sum() >= _LEVEL_MONTHS else usual_t * ~inside
+    return usual_t if listed.sum() >= min(_LEVEL_MONTHS, inside.sum() / 4) else usual_t * ~inside
 
 
 def _season(nearby_t: Floats) -> Floats:
@@ -53,7 +53,7 @@ def _fishes(year_t: Floats, nearby_t: Floats, inside: Bools, overdue: Bools) -> 
     return usual & np.isnan(year_t) if (~(year_t > 0)).sum() <= typical else usual
 
 
-def _level(catch_t: Floats, gap: Ints, season: Floats) -> float:
+def _level(catch_t: Floats, gap: Ints, season: Floats, dated: bool) -> float:
     """A fleet's yearly catch around a gap: the geometric mean of its two sides, so a return from nothing is no gap."""
     months = np.flatnonzero(np.isfinite(catch_t) & (np.resize(season, len(catch_t)) > 0))
     before, after = months[months < gap[0]][::-1], months[months > gap[-1]]
@@ -66,6 +66,7 @@ def _level(catch_t: Floats, gap: Ints, season: Floats) -> float:
         return 0.0
     # The months of a low season must not promise more than a whole year has ever given.
     most_t = max(by_year(np.nan_to_num(catch_t)).max(), MONTHS * np.nanmean(catch_t))
-    if len(around_t) == 2 and len(gap) < _LEVEL_MONTHS:
-        most_t = min(most_t, 3 * max(levels_t(len(gap))))  # the fishery may have been at a standstill
+    # The fishery may have been at a standstill. But a gap in dated rows also takes days from the months beside it.
+    if len(around_t) == 2 and len(gap) < _LEVEL_MONTHS and not dated:
+        most_t = min(most_t, 3 * max(levels_t(len(gap))))
     return float(min(np.prod(around_t) ** (1 / len(around_t)), most_t))

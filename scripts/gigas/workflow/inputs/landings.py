@@ -28,9 +28,22 @@ def check_landings(assessment: Assessment, enso: Results) -> None:
             partial(_stage(run).modelled_landings, settings, Inputs(run, enso, landings))
             for run, settings in runs.items()
         )
-        spans = {(settings.start, settings.end) for settings in runs.values() if "landings" in settings.needs()}
-        fleets = list(_fleets(assessment)) if spans else []
-        attempt_all(partial(require_agreement, landings, record, *span) for record in fleets for span in spans)
+        spans = {
+            range(settings.start or landings.first_year, (settings.end or landings.last_year) + 1)
+            for settings in runs.values()
+            if "landings" in settings.needs()
+        }
+        attempt_all(
+            partial(require_agreement, landings, fleets, years if _must_agree(assessment, run) else years[-1:])
+            for run, fleets in (_fleets(assessment) if spans else ())
+            for years in spans
+        )
+
+
+def _must_agree(assessment: Assessment, run: str) -> bool:
+    """A depletion run that feeds no other model may be a trial on other data. Only the last year is set against it."""
+    production = assessment.production
+    return not run.startswith("depletion/") or bool(production and run == f"depletion/{production.biomass.depletion}")
 
 
 def landings_table(assessment: Assessment) -> pd.DataFrame:
@@ -40,17 +53,17 @@ def landings_table(assessment: Assessment) -> pd.DataFrame:
     with collecting():
         landings = read_landings(assessment.landings)
         record = landings.record
-        for fleets in _fleets(assessment) if record.step == "year" else ():
+        for _, fleets in _fleets(assessment) if record.step == "year" else ():
             with suppress(InputError):  # any that matters to a model has stopped the run
                 record = reconcile(record, fleets, record.years)
     table = landings.table.drop(columns="row")
     return table.assign(partial=table.year.map(record.by_period("year").partial))
 
 
-def _fleets(assessment: Assessment) -> Iterator[CatchRecord]:
+def _fleets(assessment: Assessment) -> Iterator[tuple[str, CatchRecord]]:
     for run, settings in assessment.runs.items():
         if run.partition("/")[0] in ("database", "depletion", "cohort"):
-            yield _stage(run).fleet_catches(settings)
+            yield run, _stage(run).fleet_catches(settings)
 
 
 def _stage(run: str) -> ModuleType:
