@@ -6,7 +6,7 @@ The stocks take turns at six last efforts, from 0.4 to 2 times that at MSY. Each
 hypotheses `null` and `K`, by the robust state-space form with the quick method, and by the cohort model. The priors on
 M are centred on the truth. A verdict is wrong if its median is on the other side of 1 from the truth, and firm if the
 summary would give it without "probably". The folder keeps the fits, so other weights can be scored without a refit.
-The default weights were settled on seeds 100 to 123.
+The default weights were settled on seeds 100 to 123. The manual gives the sum of `--seed 50000` and `--seed 60000`.
 """
 
 import argparse
