@@ -13,3 +13,10 @@ def recorded(rows, complete_to=None):
 
 def read_landings(source):
     return landings.read_landings(LandingsSource(**dict(source))).table
+
+
+def covering(landings, fleets):
+    """Monthly landings, raised where they would be below the fleets' catch."""
+    caught_t = fleets.groupby(["year", "month"]).catch_t.sum()
+    landed_t = landings.set_index(["year", "month"]).catch_t
+    return landed_t.clip(lower=caught_t.reindex(landed_t.index, fill_value=0)).reset_index()

@@ -17,6 +17,7 @@ from gigas.api import verify
 from gigas.archive.contents import is_aggregated
 from gigas.report.section import Files, Section
 from gigas.report.style import house_style, panels
+from records import covering
 from workspace import PROJECT, Workspace
 
 TITLE = """<script>alert("title")</script> & 'quotes' {braces} $HOME"""
@@ -48,7 +49,7 @@ def cycle(tmp_path_factory):
     )
     catches.parent.mkdir()
     monthly[monthly.year < 2020].to_csv(catches, index=False)
-    example("landings").to_csv(space.folder / "landings.csv", index=False)
+    covering(example("landings"), monthly).to_csv(space.folder / "landings.csv", index=False)
     indices.replace({"index": {"Peru": INDEX}}).to_csv(space.folder / "indices.csv", index=False)
     space.run(options=["archive"], cores=2)
     (archive,) = (space.folder / "archives").iterdir()

@@ -7,10 +7,12 @@ import os
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from gigas.simulation.climate import simulate_climate
 from gigas.simulation.region import simulate_region, submitted
+from records import covering
 from workspace import PROJECT, Workspace
 
 TARGETS = ("projections/summary.csv", "weights/ecuador/mean_weight.csv", "database/imputations.csv")
@@ -39,6 +41,8 @@ def small_assessment(folder, project):
     submitted(region.fleets).to_csv(folder / "fishery.csv", index=False)
     for name in EXAMPLE_FILES:
         shutil.copy(PROJECT / "data/example" / name, folder)
+    landings = pd.read_csv(folder / "landings.csv", comment="#")
+    covering(landings, submitted(region.fleets)).to_csv(folder / "landings.csv", index=False)
     return case
 
 

@@ -65,7 +65,7 @@ def test_fleets_that_start_late_stop_early_or_report_no_effort(tmp_path):
     rows = truth.rows.query("not (fleet == 'C' and year < 2002)")
     rows = rows.assign(effort=rows.effort.where(rows.fleet != "B"))
     rows = rows.query("not (fleet == 'B' and year == 2004 and month > 9)")
-    found = run(tmp_path, rows, areas={"north": ["A", "B"], "south": ["C"]}, priors=PRIORS)
+    found = run(tmp_path, rows, areas={"north": ["A", "B"], "south": ["C"]}, priors=PRIORS, complete_to=2004)
     south = found.areas.query("area == 'south'")
     assert south.step.min() == 25 and found.fitted.groupby("fleet").size().tolist() == [60, 57, 36]
     np.testing.assert_allclose(south.abundance_n, truth.abundance[1, 24:], rtol=0.25)

@@ -23,7 +23,9 @@ def ragged(tmp_path_factory):
     folder = tmp_path_factory.mktemp("algebra")
     rows = simulate(3, tuple(AREAS.values()), 4, noise=0.1).rows.sample(frac=0.9, random_state=1)
     priors = PRIORS | {"mean_abundance": "lognormal(5e8, 0.5)"}
-    settings = settings_for(folder, rows.query("fleet != 'D' or year > 2000"), areas=AREAS, priors=priors)
+    settings = settings_for(
+        folder, rows.query("fleet != 'D' or year > 2000"), areas=AREAS, priors=priors, complete_to=2003
+    )
     (fishery,) = read_data(settings, folder).imputations
     return fishery, base_structure(fishery, settings, next(iter(settings.hypotheses)), MIXED)
 

@@ -41,7 +41,7 @@ def published_case():
 
 
 def tables_of(fit):
-    return run_tables(Data("state_space/run", fit.posterior.series, []), fit)
+    return run_tables(Data("state_space/run", fit.posterior.series, [], {}), fit)
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ def quick_refits(monkeypatch):
 def subject_of(fishery, **given):
     series, settings, _ = fishery.case(sampler={"draws": 200}, **given)
     tables = Results.in_memory(tables_of(fishery.fit(**given)))
-    return diagnostics.StateSpaceSubject(Data("state_space/run", series, []), settings, tables, Results(), 1)
+    return diagnostics.StateSpaceSubject(Data("state_space/run", series, [], {}), settings, tables, Results(), 1)
 
 
 def status(fishery, **given):

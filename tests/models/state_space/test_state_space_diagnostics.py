@@ -28,7 +28,9 @@ def own_checks(fishery, **given):
 
 def subject_of(fishery, tables=None, **given):
     series, settings, _ = fishery.case(**given)
-    return diagnostics.StateSpaceSubject(Data("", series, []), settings, Results.in_memory(tables or {}), Results(), 1)
+    return diagnostics.StateSpaceSubject(
+        Data("", series, [], {}), settings, Results.in_memory(tables or {}), Results(), 1
+    )
 
 
 def peeled(fishery, **given):

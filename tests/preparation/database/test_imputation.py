@@ -120,7 +120,9 @@ def test_months_out_of_the_fishery_are_no_donors(database, fishery, year, writte
     korea = fishery.assign(member="Korea", catch_t=fishery.catch_t.where(fishery.year == year, 0), effort=np.nan)
     korea = korea if written_zeros else korea[korea.year == year]
     hidden = (korea.year == year) & korea.month.isin([1, 2, 3, 9, 10])
-    tables = database(fishery.assign(member="China"), korea.assign(catch_t=korea.catch_t.mask(hidden)))
+    tables = database(
+        fishery.assign(member="China"), korea.assign(catch_t=korea.catch_t.mask(hidden)), complete_to=2016
+    )
     known = korea.catch_t[(korea.year == year) & ~hidden]
     imputed = tables["catches"].query("member == 'Korea' and year == @year and month in [1, 2, 3, 9, 10]").imputed_t
     assert imputed.between(known.min() - 1e-6, known.max() + 1e-6).all()
