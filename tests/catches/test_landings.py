@@ -99,6 +99,10 @@ SOUND = {
     "halves": pd.concat(YEARS.assign(area=area, catch_t=YEARS.catch_t / 2) for area in ("North", "South")),
     "split": pd.concat([PORTS.query("year == 2024"), MONTHS.query("year < 2024")]),
     "preliminary": YEARS.assign(status=np.where(YEARS.year < 2024, "final", "preliminary")),
+    "equal catches at different positions": pd.concat(
+        YEARS.assign(lat=-5 - place - YEARS.index / 100, catch_t=YEARS.catch_t * share)
+        for place, share in enumerate((0.2, 0.2, 0.6))
+    ),
     "no names": MONTHS.drop(columns="fleet"),
 }
 

@@ -19,7 +19,7 @@ from gigas.catches.agreement import reconcile
 from gigas.errors import InputError
 from workspace import cohort_simulator
 
-FIRST_SEED = 2000
+FIRST_SEED = 7000  # the rules were settled on seeds below 2100
 BLOCKS = 10
 
 

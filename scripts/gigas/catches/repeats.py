@@ -22,8 +22,8 @@ _FIX = "delete the repeated rows. If they are further catch, add a column that t
 def repeat_problems(rows: pd.DataFrame, amount: str, file: Path) -> list[Problem]:
     """Of a table with the columns of `gigas.tables.parts`."""
     if rows.dated.any():
-        return copied_rows(rows, ["entry"], amount, file)
-    return _copied_totals(rows, ["entry"], amount, file) or _second_versions(rows, ["entry"], amount, file)
+        return copied_rows(rows, ["cells"], amount, file)
+    return _copied_totals(rows, ["cells"], amount, file) or _second_versions(rows, ["entry"], amount, file)
 
 
 def copied_rows(rows: pd.DataFrame, entry: list[str], amount: str, file: Path) -> list[Problem]:

@@ -14,12 +14,13 @@ from gigas.tables.numbers import holds_numbers
 from gigas.tables.totals.labels import group_numbers
 from gigas.tables.vocabulary import name_key
 
-PART_COLUMNS = ["part", "entry", "dated"]
+PART_COLUMNS = ["part", "entry", "cells", "dated"]
 _MOST_NAMES = 300
 
 
 def add_parts(table: pd.DataFrame, header: Header, body: pd.DataFrame, source: TableSource, layout: Layout) -> None:
-    """Add `part`, such as 'Peru, artisanal'; `entry`, equal for rows that no time or name tells apart; and `dated`.
+    """Add `part`, such as 'Peru, artisanal'; `entry`, equal for rows that no time or name tells apart; `cells`, equal
+    for rows whose other numbers, such as positions, are the same too; and `dated`.
 
     Remarks and numbers tell rows apart only if the names leave most rows alike, as where ports are codes.
     """
@@ -51,11 +52,17 @@ def add_parts(table: pd.DataFrame, header: Header, body: pd.DataFrame, source: T
     labels = [", ".join(filter(None, (body[place].iloc[row] for place in series))) for row in first]
     table["part"], table["dated"] = np.array(labels, object)[part], dated
     table["entry"] = entries(times, [codes[place] for place in names])
+    measures = [place for place in places if holds_numbers(body[place]) and not _numbers_rows(body[place])]
+    table["cells"] = entries(times, [codes[place] for place in (*names, *measures)])
 
 
 def _name_codes(cells: pd.Series) -> Ints:
     codes, spellings = pd.factorize(cells)
     return pd.factorize(np.array([name_key(text) for text in spellings], object))[0][codes]
+
+
+def _numbers_rows(cells: pd.Series) -> bool:
+    return bool(cells.is_unique and cells.str.isdigit().all())
 
 
 def _holds_names(name: str, cells: pd.Series, source: TableSource) -> bool:
@@ -67,4 +74,4 @@ def _holds_names(name: str, cells: pd.Series, source: TableSource) -> bool:
 def _holds_series(name: str, codes: Ints) -> bool:
     """Vessels come and go, and a trip has one row."""
     few = codes.max() < _MOST_NAMES and (codes.max() + 1 < len(codes))
-    return few and not is_about(name, "vessel", "effort", "count", "money", "share")
+    return few and not is_about(name, "vessel", "effort", "count", "money", "share", "covariate")

@@ -25,7 +25,7 @@ def read_trips(source: TableSource, settings: DepletionSettings) -> tuple[pd.Dat
     records.account.used["each row"] = "one trip of effort"
     trips = records.table
     amount = trips.filter(["catch_t", "catch_n"]).count().idxmax()
-    if problems := lost_trips(records) + copied_trips(trips, ["entry"], amount, source.file):
+    if problems := lost_trips(records) + copied_trips(trips, ["cells"], amount, source.file):
         raise InputError(*problems)
     trips = trips.drop(columns=PART_COLUMNS).assign(effort=1.0)
     return trips.replace({"mean_weight_kg": {0.0: float("nan")}}), records.dropped
