@@ -8,6 +8,7 @@ from gigas.settings.tables import TableSource
 from gigas.tables.calendar import time_columns
 from gigas.tables.headers.header import Header
 from gigas.tables.headers.matching import is_named
+from gigas.tables.headers.names import bare
 from gigas.tables.layout import Layout, Text
 from gigas.tables.lookalikes import is_about
 from gigas.tables.numbers import holds_numbers
@@ -40,7 +41,8 @@ def add_parts(table: pd.DataFrame, header: Header, body: pd.DataFrame, source: T
     times = periods + days if dated else periods
     names = [place for place in places if _holds_names(header.cells[place], body[place], source)]
     for place in places:
-        if place not in names and 2 * count(names) <= len(table) <= 1.1 * count([*names, place]):
+        recurs = 2 * (codes[place].max() + 1) <= len(table)
+        if place not in names and recurs and 2 * count(names) <= len(table) <= 1.1 * count([*names, place]):
             names.append(place)
     series = [place for place in names if _holds_series(header.cells[place], codes[place])]
     for place in reversed(series.copy()):
@@ -73,5 +75,6 @@ def _holds_names(name: str, cells: pd.Series, source: TableSource) -> bool:
 
 def _holds_series(name: str, codes: Ints) -> bool:
     """Vessels come and go, and a trip has one row."""
-    few = codes.max() < _MOST_NAMES and (codes.max() + 1 < len(codes))
-    return few and not is_about(name, "vessel", "effort", "count", "money", "share", "covariate")
+    count = codes.max() + 1
+    few = count <= _MOST_NAMES and (count < len(codes) if is_about(name, "series") else 2 * count <= len(codes))
+    return few and not is_about(bare(name), "covariate") and not is_about(name, "vessel", "effort", "count", "money")
