@@ -34,7 +34,7 @@ def judge_absence(catch_t: Floats, names: Sequence[str], settled: Bools, dated: 
     listed = np.isfinite(catch_t)
     inside = between_first_and_last(listed.sum(axis=1) > 0)
     usual_t, overdue_t, idle_t, joining_t = np.zeros((4, *catch_t.shape))
-    fleets = np.flatnonzero(~listed.all(axis=0) & (catch_t > 0).any(axis=0))
+    fleets = np.flatnonzero(~listed.all(axis=0) & (catch_t > 0).any(axis=0)).tolist()
     for fleet in fleets:
         usual_t[:, fleet] = usual_catch(catch_t[:, fleet], inside, dated)
     small = np.nansum(catch_t, axis=0) < SMALL_FLEET * np.nansum(catch_t)

@@ -37,7 +37,7 @@ def _copies(catch_t: Floats) -> Iterator[Overlap]:
     alike = {tuple(fleets) for _, fleets in cells.groupby(["month", "catch_t"]).fleet}
     for one, other in sorted({pair for fleets in alike for pair in combinations(fleets, 2)}):
         fished = catch_t[:, [one, other]] > 0
-        both = fished.all(axis=1)
+        both = fished[:, 0] & fished[:, 1]
         equal = (catch_t[both, one] == catch_t[both, other]).all()
         if equal and len(np.unique(catch_t[both, one])) >= _FEWEST_EQUAL and (fished.any(axis=1) & ~both).any():
             yield Overlap(other, [one], both)
