@@ -28,7 +28,9 @@ def taken_over(catch_t: Floats, usual_t: Floats, fleet: int, gap: Ints, likeness
         return False
     before, after = catch_t[max(gap[0] - MONTHS, 0) : gap[0]], catch_t[gap[-1] + 1 : gap[-1] + 1 + MONTHS]
     beside, edge = (before, gap[:MONTHS]) if np.isfinite(before).any() else (after, gap[-MONTHS:])
-    new_t = np.nansum(catch_t[edge], axis=0) * np.isnan(beside).all(axis=0)
+    # An earlier name that comes back is new too, if it never stood beside this one.
+    own = np.isfinite(beside[:, fleet])
+    new_t = np.nansum(catch_t[edge], axis=0) * np.isnan(beside[own] if own.any() else beside).all(axis=0)
     absent_t = usual_t[edge].sum(axis=0) * np.isfinite(beside).any(axis=0)
     absent_t[fleet] = usual_t[edge, fleet].sum()
     credit_t = 0.0
