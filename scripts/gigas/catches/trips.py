@@ -32,7 +32,7 @@ def lost_trips(records: Records) -> list[Problem]:
 
 def require_whole_catch(rows: pd.DataFrame, run: str, otherwise: str) -> None:
     """Of a CPUE run whose totals stand for the catch, from its table `rows`. Its `limits` are the user's choice."""
-    rows = rows[rows.limit.fillna("") == ""]
+    rows = rows[rows.limit.isna() | (rows.limit == "")]
     if (share := rows.rows[~rows.usable].sum() / rows.rows.sum()) > MOST_LOST:
         cause = f"{share:.0%} of its trips are unusable, so its totals are not the whole catch"
         raise InputError(Problem(run, cause, f"correct the rows in its dropped.csv, or {otherwise}"))
