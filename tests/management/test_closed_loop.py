@@ -30,6 +30,7 @@ def test_a_rule_is_handed_only_copies_of_past_reports(monkeypatch, lag):
     rows, handed = shown(monkeypatch, own, "index_ratio", lag=lag)
     assert [field.name for field in fields(Seen)] == [
         "year",
+        "due",
         "years",
         "catch_t",
         "indices",

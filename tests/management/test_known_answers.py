@@ -114,10 +114,8 @@ def test_known_catches_come_before_the_first_managed_year():
     rows = first(run(scenario(schaefer(later=[90]), interim_t={2022: 130}, years=2), "index_ratio"))
     biomass = schaefer_path([*CATCHES, 90, 130])
     assert rows.managed.tolist() == [False, False, True, True] and rows.catch_t[:2].tolist() == pytest.approx([90, 130])
-    # The first advice has only the real index, which ends in 2020 and is not new. The second has the simulated one too.
-    assert rows.advice[2023] == pytest.approx(240) and rows.failed[2023]
-    late = first(run(scenario(schaefer(later=[90]), interim_t={2022: 130}, years=2), "index_ratio", lag=3))
-    assert late.advice[2023] == pytest.approx(240 * biomass[5] / np.mean(biomass[3:5]))
+    # The first advice has only the real index, which ends in 2020. The second has the simulated one too.
+    assert rows.advice[2023] == pytest.approx(240 * biomass[5] / np.mean(biomass[3:5]))
     assert rows.advice[2024] == pytest.approx(rows.advice[2023] * biomass[8] / np.mean(biomass[6:8]))
 
 

@@ -101,7 +101,7 @@ def test_digits_that_may_count_quarters_are_refused(refusal):
 
 def seasons(months):
     return "year,month,catch_t|" + "|".join(
-        f"{year}/{year - 1999},{month},1" for year in (2019, 2020) for month in months
+        f"{year}/{year - 1999},{month},{row}" for year in (2019, 2020) for row, month in enumerate(months, 1)
     )
 
 

@@ -121,7 +121,7 @@ def test_another_column_settles_the_decimal_mark(saved):
 def test_one_slip_leaves_the_decimal_mark_clear_but_an_even_mix_does_not(saved):
     text = "year;catch_t\n2015;1.250\n2016;2,5\n2017;3.5\n"
     assert problems(read_landings, saved(text))[0].value == "1.250"
-    more = "".join(f"2018;{number}.25\n" for number in range(30))
+    more = "".join(f"{2018 + number};{number}.25\n" for number in range(30))
     assert read_landings(saved(text + more)).catch_t.tolist()[:2] == [1.25, 2.5]
 
 

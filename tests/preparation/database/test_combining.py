@@ -62,7 +62,7 @@ def test_a_small_members_gap_leaves_the_others_catch_alone(database, fishery):
 
 
 def test_a_gear_left_out_of_a_members_return_did_not_fish(database, fishery):
-    rows = pd.concat([fishery.assign(gear="jig"), fishery.assign(gear="trawl").drop(20)])
+    rows = pd.concat([fishery.assign(gear="jig"), fishery.assign(gear="trawl", catch_t=fishery.catch_t / 2).drop(20)])
     month = database(rows)["monthly"].iloc[20]
     assert (month.catch_t, month.catch_source) == (pytest.approx(fishery.catch_t[20]), "reported")
 

@@ -117,7 +117,7 @@ def test_draws_in_a_long_gap_err_together_when_errors_persist():
 @pytest.mark.parametrize("written_zeros", [False, True])
 @pytest.mark.parametrize("year", [2012, 2016])
 def test_months_out_of_the_fishery_are_no_donors(database, fishery, year, written_zeros):
-    korea = fishery.assign(member="Korea", catch_t=fishery.catch_t.where(fishery.year == year, 0), effort=np.nan)
+    korea = fishery.assign(member="Korea", catch_t=fishery.catch_t.where(fishery.year == year, 0) / 2, effort=np.nan)
     korea = korea if written_zeros else korea[korea.year == year]
     hidden = (korea.year == year) & korea.month.isin([1, 2, 3, 9, 10])
     tables = database(
