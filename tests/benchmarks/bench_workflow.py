@@ -54,17 +54,19 @@ def run(folder, cores):
     """One run's totals, and a row for each of its jobs."""
     log, since = folder / "snakemake.log", time.time()
     command = [sys.executable, "-m", "snakemake", "-s", PROJECT / "Snakefile", "--cores", str(cores)]
-    started, peak_mb = time.perf_counter(), 0
+    started, peak_mb, own_s = time.perf_counter(), 0, 0
     with log.open("w") as output:
         process = psutil.Popen(command, cwd=folder, stdout=output, stderr=output)
         while process.poll() is None:
             peak_mb = max(peak_mb, resident_mb(process))
+            with suppress(psutil.Error):
+                own_s = sum(process.cpu_times()[:2])
             time.sleep(0.2)
     wall_s = time.perf_counter() - started
     if process.returncode:
         sys.exit(log.read_text()[-4000:])
     jobs = read_usage(file for file in folder.glob("results/**/*.log") if file.stat().st_mtime >= since)
-    totals = {"jobs": len(jobs), "wall_s": wall_s, "cpu_s": jobs.cpu_s.sum()}
+    totals = {"jobs": len(jobs), "wall_s": wall_s, "cpu_s": jobs.cpu_s.sum(), "snakemake_cpu_s": own_s}
     return totals | {"largest_job_mb": jobs.mb.max(), "all_processes_mb": peak_mb}, jobs
 
 
