@@ -18,6 +18,7 @@ from gigas.tables.calendar import STEPS_PER_YEAR, YEARS, Calendar, step_of
 from gigas.tables.cells import ROWS_LISTED
 from gigas.tables.fixes import listed
 from gigas.tables.lookalikes import is_fleet
+from gigas.tables.parts import part_name
 
 BY_MONTH = Calendar("month")
 _UNNAMED = "the unnamed series"
@@ -175,7 +176,7 @@ def record_catches(rows: pd.DataFrame, file: Path, complete_to: str | None = Non
 def part_names(labels: pd.DataFrame) -> pd.Series:
     """Each row's `part`, from its labels: such as 'Asia, China'."""
     groups = labels.fillna("").groupby(list(labels))
-    names = [", ".join(dict.fromkeys(filter(None, map(str, key)))) for key, _ in groups]
+    names = [part_name(key) for key, _ in groups]
     return groups.ngroup().map(names.__getitem__)
 
 

@@ -9,7 +9,7 @@ from gigas.catches.repeats import copied_rows
 from gigas.errors import Problem
 from gigas.tables.calendar import time_columns
 from gigas.tables.cells import ROWS_LISTED
-from gigas.tables.mean_weights import mean_weight_kg
+from gigas.tables.mean_weights import mean_weight_kg, rough_catch_t
 from gigas.tables.store import Results
 
 _LABELS = ["fleet", "member", "gear", "area"]
@@ -23,13 +23,14 @@ def imputed_sets(earlier: Results) -> tuple[list[pd.DataFrame], Path]:
 
 
 def fleets_record(table: pd.DataFrame, file: Path, complete_to: str | None) -> CatchRecord:
-    """In tonnes. Without any mean weight, animals count as 1 kg each, which is enough to find the gaps.
+    """In tonnes, which are rough where the catch is in numbers.
 
     The database stage has settled its own fleets' gaps, so of its sets, which have `catch_source`, only the ends count.
     """
-    amounts, weight_kg = table.reindex(columns=["catch_t", "catch_n"]), mean_weight_kg(table)
-    weight_kg = weight_kg.fillna(weight_kg.median() if weight_kg.notna().any() else 1.0)
-    rows = table[time_columns(table)].assign(catch_t=amounts.catch_t.fillna(amounts.catch_n * weight_kg / 1000))
+    amounts = table.reindex(columns=["catch_t", "catch_n"])
+    rows = table[time_columns(table)].assign(
+        catch_t=rough_catch_t(amounts.catch_t, amounts.catch_n, mean_weight_kg(table))
+    )
     if "catch_source" not in table:
         rows["part"] = table["part"] if "part" in table else part_names(table.filter(_LABELS))
     return record_catches(rows, file, complete_to)

@@ -10,6 +10,7 @@ from gigas.arrays import Bools, Floats
 from gigas.errors import Problem
 from gigas.tables.calendar import Calendar
 from gigas.tables.fixes import listed
+from gigas.tables.parts import part_name
 
 # Units differ a thousandfold, and real fleets up to a hundredfold: 0.2 kg off Ecuador and 15 kg off Chile.
 LARGEST_RATIO = 300
@@ -26,6 +27,12 @@ def mean_weight_kg(rows: pd.DataFrame) -> pd.Series:
     rows = rows.reindex(columns=["mean_weight_kg", "catch_t", "catch_n"]).astype(float)
     implied = 1000 * rows.catch_t / rows.catch_n
     return rows.mean_weight_kg.where(rows.mean_weight_kg > 0, implied.where((implied > 0) & (implied < np.inf)))
+
+
+def rough_catch_t(catch_t: pd.Series, catch_n: pd.Series, weight_kg: pd.Series) -> pd.Series:
+    """Good enough to find gaps, and no more: a blank weight is the median one, or else 1 kg."""
+    weight_kg = weight_kg.fillna(weight_kg.median() if weight_kg.notna().any() else 1.0)
+    return catch_t.fillna(catch_n * weight_kg / 1000)
 
 
 def weight_unit_problems(
@@ -45,8 +52,7 @@ def weight_unit_problems(
 
 
 def _series(rows: pd.DataFrame) -> list[str]:
-    labels = rows.filter(_LABELS).fillna("").to_numpy()
-    return [", ".join(dict.fromkeys(filter(None, row))) for row in labels]
+    return [part_name(labels) for labels in rows.filter(_LABELS).fillna("").to_numpy()]
 
 
 def _mismatches(rows: pd.DataFrame, calendar: Calendar) -> Iterator[Problem]:

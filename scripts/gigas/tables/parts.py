@@ -1,5 +1,7 @@
 """Name the series that each row of a summed table belongs to, so that a gap or a repeat in one of them can be seen."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -56,6 +58,11 @@ def add_parts(table: pd.DataFrame, header: Header, body: pd.DataFrame, source: T
     table["entry"] = entries(times, [codes[place] for place in names])
     measures = [place for place in places if holds_numbers(body[place]) and not _numbers_rows(body[place])]
     table["cells"] = entries(times, [codes[place] for place in (*names, *measures)])
+
+
+def part_name(labels: Iterable[object]) -> str:
+    """Such as 'Asia, China'. Blank and repeated labels are left out."""
+    return ", ".join(dict.fromkeys(filter(None, map(str, labels))))
 
 
 def _name_codes(cells: pd.Series) -> Ints:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from gigas.catches.months import between_first_and_last
 from gigas.errors import InputError, Problem
 from gigas.preparation.database.fleets import LABELS, NUMBERS, SETTINGS_FILE, WITHHELD_FLAGS, month_number, unit_name
 from gigas.preparation.database.levels import at_catch_level
@@ -79,7 +80,7 @@ def combine(
     idle = (~has_row & ~absent) | (catch_t.isna() & catch_n.isna() & ~fished).where(closed, False, axis=0)
     catch_t = catch_t.mask(idle, 0.0)
     elsewhere = offered.reindex(index=months, columns=carried.columns, fill_value=False) & ~carried
-    inactive = catch_t.eq(0) & (elsewhere | ~_within(carried)).mask(closed, True, axis=0)
+    inactive = catch_t.eq(0) & (elsewhere | ~between_first_and_last(carried.to_numpy())).mask(closed, True, axis=0)
     effort = effort.mask(idle | catch_t.eq(0) & effort.isna(), 0.0)
     fleet = Fleet(name, monthly, catch_t, catch_n.where(catch_t.isna()), effort, has_row, inactive)
 
@@ -113,11 +114,6 @@ def _with_absent(rows: pd.DataFrame, months: pd.Index, submitted: pd.DataFrame) 
     return rows.assign(effort_unit=rows.effort_unit.fillna(""), **flags)
 
 
-def _within(has_row: pd.DataFrame) -> pd.DataFrame:
-    """From each component's first row to its last."""
-    return has_row.cummax() & has_row[::-1].cummax()[::-1]
-
-
 def _complete_rows(rows: pd.DataFrame, fleet_weight_kg: pd.Series) -> pd.DataFrame:
     """Work out what each row implies, by `catch = effort x CPUE` and `weight = numbers x mean weight`."""
     weight_t = rows.mean_weight_kg.fillna(rows.time.map(fleet_weight_kg)) / 1e3
@@ -149,7 +145,7 @@ def _absent(has_row: pd.DataFrame, submitted: pd.DataFrame) -> pd.DataFrame:
     A component did not fish before its first row, after its last, or when its file lists its member's other rows.
     """
     listed = submitted[submitted.lists_catch]
-    absent = ~has_row & _within(has_row)
+    absent = ~has_row & between_first_and_last(has_row.to_numpy())
     for labels, own in listed.groupby(LABELS):
         if labels in absent:
             same_return = listed[listed.file.isin(own.file) & (listed.member == labels[0])]

@@ -8,11 +8,12 @@ import pandas as pd
 
 from gigas.arrays import Bools, Floats
 from gigas.errors import Problem
-from gigas.preparation.database.fleets import KEY, LABELS, QUANTITIES, describe, month_number
+from gigas.preparation.database.fleets import KEY, LABELS, QUANTITIES, month_number
 from gigas.preparation.database.gaps import run_lengths
 from gigas.preparation.database.levels import overlapping
 from gigas.tables.calendar import Calendar
 from gigas.tables.fixes import listed
+from gigas.tables.parts import part_name
 from gigas.tables.vocabulary import fold
 
 UNSPECIFIED = "unspecified"
@@ -144,7 +145,7 @@ def _equal(names: pd.Series) -> Bools:
 
 
 def _name(source: pd.Series) -> str:
-    return describe(tuple(dict.fromkeys(source.filter(["fleet", *LABELS]))))
+    return part_name(source.filter(["fleet", *LABELS]))
 
 
 def _named(sources: pd.DataFrame) -> str:

@@ -5,10 +5,12 @@ from pathlib import Path
 import pandas as pd
 
 from gigas.catches.months import between_first_and_last, runs
-from gigas.catches.record import BY_MONTH, CatchRecord, record_catches
+from gigas.catches.record import BY_MONTH, CatchRecord, months_of, record_catches
 from gigas.errors import Problem
 from gigas.preparation.database.combine import Fleet, closed_months
 from gigas.settings.database import DatabaseSettings, FleetSettings
+from gigas.tables.mean_weights import rough_catch_t
+from gigas.tables.parts import part_name
 
 PAUSE_MONTHS = 2
 """A gear or an area may be left out of its member's rows for this long, and did not fish then."""
@@ -18,7 +20,7 @@ _OTHERWISE = "Rows with a blank catch are imputed. To leave that time out, set t
 def unreported(fleets: list[Fleet], settings: DatabaseSettings) -> list[Problem]:
     """The gaps that the database would not impute, but take for no fishing."""
     record = database_record(fleets, settings)
-    return record.fleets_gaps(range(record.months[0], record.months[-1] + 1), _OTHERWISE) if record else []
+    return record.fleets_gaps(months_of(record.years), _OTHERWISE) if record else []
 
 
 def database_record(fleets: list[Fleet], settings: DatabaseSettings) -> CatchRecord:
@@ -33,17 +35,14 @@ def database_record(fleets: list[Fleet], settings: DatabaseSettings) -> CatchRec
 def _rows(fleet: Fleet, settings: FleetSettings, last: int) -> pd.DataFrame:
     months = pd.RangeIndex(fleet.catch_t.index[0], last + 1)
     times = BY_MONTH.columns(months).set_axis(months)
-    weight_kg = fleet.monthly.mean_weight_kg
-    weight_kg = weight_kg.fillna(weight_kg.median() if weight_kg.notna().any() else 1.0)
-    parts = []
+    shut, parts = closed_months(times, settings.closed), []
     for labels, catch_t in fleet.catch_t.items():
-        catch_t = catch_t.fillna(fleet.catch_n[labels] * weight_kg / 1000)
+        catch_t = rough_catch_t(catch_t, fleet.catch_n[labels], fleet.monthly.mean_weight_kg)
         accounted = (fleet.listed[labels] | fleet.catch_t[labels].isna()).to_numpy(copy=True)
         for pause in runs(~accounted):
             between = pause[0] > 0 and pause[-1] < len(accounted) - 1
             accounted[pause] = between and (len(pause) <= PAUSE_MONTHS or settings.absent_months == "zero")
         catch_t = catch_t.fillna(catch_t[fleet.listed[labels]].median()).fillna(0).where(accounted).reindex(months)
-        name = ", ".join(dict.fromkeys(filter(None, [fleet.name, *labels])))
-        closed = closed_months(times, settings.closed) & catch_t.isna() & between_first_and_last(catch_t.notna().values)
-        parts.append(times.assign(part=name, catch_t=catch_t.mask(closed, 0.0)))
+        closed = shut & catch_t.isna() & between_first_and_last(catch_t.notna().values)
+        parts.append(times.assign(part=part_name([fleet.name, *labels]), catch_t=catch_t.mask(closed, 0.0)))
     return pd.concat(parts)
