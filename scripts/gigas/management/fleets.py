@@ -24,11 +24,15 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Fleets:
-    """In the year with this `place` among those ahead. Advice, and what is reported, leave out any unreported part."""
+    """In the year with this `place` among those ahead. Advice, and what is reported, leave out any unreported part.
+
+    To take a quota, they use at most `effort_ceiling` times their recent effort.
+    """
 
     futures: Futures
     place: int
     year: Year
+    effort_ceiling: float
 
     def on_known_catch(self, catch_t: float, unknown: float) -> Fished:
         """As in projections, the share of the year whose catch is `unknown` is fished at the last F."""
@@ -46,11 +50,10 @@ class Fleets:
 
     def on_quota(self, quota_t: Floats, before: Fished | None = None, steps: int = 0) -> Outcome:
         """The first `steps` stay as they were fished `before`, and count against the quota."""
-        implementation = self.futures.scenario.loop.implementation
-        wanted_t = quota_t * self._excess(implementation.catch_sd)
+        wanted_t = quota_t * self._excess(self.futures.scenario.loop.implementation.catch_sd)
         so_far, taken_t = (before.F[:, :steps], before.catch_t[:, :steps]) if before else np.zeros((2, len(quota_t), 0))
         left_t = np.maximum(wanted_t - taken_t.sum(axis=1), 0)
-        fished = self._settled(lambda rate: self.year.taking(left_t, implementation.effort_ceiling * rate, so_far))
+        fished = self._settled(lambda rate: self.year.taking(left_t, self.effort_ceiling * rate, so_far))
         return Outcome(fished, fished.catch_t.sum(axis=1) < 0.999 * wanted_t)
 
     def catch_t(self, fished: Fished) -> Floats:

@@ -18,6 +18,7 @@ COLUMNS = [
     *("replicate", "draw", "year", "managed", "advice", "catch_t", "effort", "B_over_Bmsy", "F_over_Fmsy"),
     *("closed", "capped", "failed", "closed_months"),
 ]
+WITHOUT_CEILING = {"B_over_Bmsy": "B_over_Bmsy_no_ceiling", "F_over_Fmsy": "F_over_Fmsy_no_ceiling"}
 
 
 def column_of(key: Key) -> str:
@@ -26,19 +27,27 @@ def column_of(key: Key) -> str:
 
 
 def paths(scenario: Scenario, procedure: Procedure, numbers: range) -> pd.DataFrame:
-    """A row for each replicate and year, and none if the run has no draws."""
-    futures = scenario.futures(numbers)
-    return run_loop(futures, procedure) if futures else pd.DataFrame(columns=COLUMNS)
+    """A row for each replicate and year, and none if the run has no draws.
+
+    The ceiling on effort can protect the stock from a quota that is too high. So where any quota is not taken, the
+    same futures are run again without it, which gives the columns `WITHOUT_CEILING`.
+    """
+    if not (futures := scenario.futures(numbers)):
+        return pd.DataFrame(columns=[*COLUMNS, *WITHOUT_CEILING.values()])
+    rows = run_loop(futures, procedure)
+    unbounded = run_loop(futures, procedure, with_ceiling=False) if rows.capped.any() else rows
+    return rows.join(unbounded[list(WITHOUT_CEILING)].rename(columns=WITHOUT_CEILING))
 
 
-def run_loop(futures: Futures, procedure: Procedure) -> pd.DataFrame:
+def run_loop(futures: Futures, procedure: Procedure, with_ceiling: bool = True) -> pd.DataFrame:
     """Where the rule gives no advice, the last advice stays. The procedure must have passed `check_procedures`."""
     scenario, world, count = futures.scenario, futures.world, len(futures.numbers)
     current = scenario.loop.current_effort if procedure.on_effort else scenario.current_catch_t
     manager, reports = Manager.of(procedure, scenario.record, current, scenario.seed), _Reports(scenario, count)
     state, advice, last, years = world.start, np.full(count, current), np.full(count, current), []
+    ceiling = scenario.loop.implementation.effort_ceiling if with_ceiling else np.inf
     for place, year in enumerate(scenario.years.tolist()):
-        fleets = Fleets(futures, place, world.year(place, state))
+        fleets = Fleets(futures, place, world.year(place, state), ceiling)
         row: dict[str, object] = {"year": year, "managed": year >= scenario.first_year}
         if year < scenario.first_year:
             (known,) = scenario.known.steps(year, 1)

@@ -28,7 +28,7 @@ class Implementation(Settings):
     `false` if they are surveys and not the fleets' CPUE."""
     effort_ceiling: float = Field(3, ge=1, le=1000)
     """The most effort that the fleets can use, as a multiple of the recent effort. A quota that needs more is not
-    taken. A constant effort is used as it is stated."""
+    taken, and its rule must also meet the limits without this ceiling. A constant effort is used as it is stated."""
 
 
 class LoopSettings(Settings):
