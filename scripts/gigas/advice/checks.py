@@ -26,6 +26,7 @@ def with_checks(results: Results, run: str, sources: Collection[str]) -> pd.Data
 
     `fit_warning` keeps the warning of the fit itself. The diagnostics count for all of its models, and so do the runs
     that it rests on, `sources`. `misfit_depletion` says whether the residuals reject a depletion run among those.
+    `warned_checks` are the run's checks that only warn.
     """
     models, checks, diagnostics = results[f"{run}/models"], results[f"{run}/checks"], results / f"diagnostics/{run}"
     failed_indices = index_warning(results, sources)
@@ -49,7 +50,8 @@ def with_checks(results: Results, run: str, sources: Collection[str]) -> pd.Data
     columns = {"failed_checks": failed, "warning": warnings, "diagnostics": " ".join(sorted(kinds)), "mase": skill}
     misfit = any(misfits(results[f"{source}/checks"]) for source in sources if source.startswith("depletion/"))
     fit_warnings = (fit_warnings + f" {failed_indices}").str.strip()
-    return models.assign(fit_warning=fit_warnings, misfit_depletion=misfit, **columns)
+    warned = " ".join(checks.check[checks.status == "warn"].unique())
+    return models.assign(fit_warning=fit_warnings, misfit_depletion=misfit, warned_checks=warned, **columns)
 
 
 def index_warning(results: Results, sources: Collection[str]) -> str:

@@ -25,6 +25,11 @@ def last_step(stock: Stock) -> str:
     return _span(*_last_step(stock))
 
 
+def last_month(stock: Stock) -> str:
+    """That of its last step, such as 2024-06."""
+    return f"{_first_day(_last_step(stock)[1]):%Y-%m}"
+
+
 def spans(stocks: Iterable[Stock]) -> dict[str, str]:
     """The `SPAN_COLUMNS`: the first and last day that any of the stocks' biomass, and F, are of."""
     rows = []

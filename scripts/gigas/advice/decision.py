@@ -21,7 +21,8 @@ from gigas.models.stocks import Stock
 from gigas.settings.advice import ProjectionSettings
 
 JUDGED = (*EVENTS, ABOVE_LATENT)
-RISK_COLUMNS = [*(f"p_{event}" for event in JUDGED), "p_capped"]
+CHANCE_COLUMNS = [f"p_{event}" for event in JUDGED]
+RISK_COLUMNS = [*CHANCE_COLUMNS, "p_capped"]
 START_COLUMNS = ["start_B_over_Bmsy", "start_p_below_blim", "start_p_below_bmsy"]
 LATENT_COLUMNS = ["latent_productivity_t", "latent_productivity_lower_t", "latent_productivity_upper_t"]
 DECISION_COLUMNS = [
@@ -42,7 +43,7 @@ class Trial:
     outcomes: dict[float, Floats]
     switches: dict[str, Switches]
     start_over_bmsy: Floats
-    latent_t: Floats
+    outlook: Outlook
 
 
 @dataclass(frozen=True)
@@ -86,9 +87,16 @@ class Trials:
             event: Curve([(own.switches[event], weights[model]) for model, own in trials.items()])
             for event in self.limits
         }
-        latent_t = quantile(*pool({model: own.latent_t for model, own in trials.items()}, weights), LEVELS)
+        latent_t = quantile(*pool({model: own.outlook.latent_t for model, own in trials.items()}, weights), LEVELS)
         found = largest.largest_catch(curves, self.limits, self.catches_t)
         return keys | found | dict(zip(LATENT_COLUMNS, latent_t, strict=True))
+
+    def chances(self, weights: pd.Series, regime: str, catch_t: float) -> dict[str, float]:
+        """The risks of a catch that need not be a candidate."""
+        trials, _ = self._under(weights, regime)
+        happened = {model: trial.outlook.judge(JUDGED, catch_t)[0].astype(float) for model, trial in trials.items()}
+        events, shares = pool(happened, weights)
+        return {name: probability(happens, shares) for name, happens in zip(CHANCE_COLUMNS, events, strict=True)}
 
     def _under(self, weights: pd.Series, regime: str) -> tuple[dict[str, Trial], dict[str, object]]:
         """The trials of the models that have weight, and the columns that say which future they are of."""
@@ -110,7 +118,7 @@ class Trials:
             outcomes[catch_t] = np.array([*events, *ends, path.F[0], path.capped[0]])
             limited[catch_t] = events[[JUDGED.index(event) for event in self.limits]]
         switches = find_switches(outlook, list(self.limits), limited)
-        return Trial(outcomes, switches, ahead.project().biomass_t[0] / ahead.bmsy_t, outlook.latent_t)
+        return Trial(outcomes, switches, ahead.project().biomass_t[0] / ahead.bmsy_t, outlook)
 
 
 def decision_tables(trials: Trials, settings: ProjectionSettings) -> dict[str, pd.DataFrame]:
@@ -130,14 +138,15 @@ def decision_tables(trials: Trials, settings: ProjectionSettings) -> dict[str, p
             decision += [keys | row for row in trials.risks(weights, regime, efforts.last_F(weights))]
             by_effort += [keys | row for row in efforts.risks(weights, regime)]
             found: dict[str, Any] = trials.largest(weights, regime)
-            catches.append(keys | found | efforts.needed(weights, regime, found["rounded_t"]))
+            advised = weights, regime, found["rounded_t"]
+            catches.append(keys | found | efforts.needed(*advised) | trials.chances(*advised))
     for name, weights in ensemble.weightings.items():
         keys = {"weights": name, "warning": combined_warning(models, weights)}
         by_weights += [keys | trials.largest(weights, regime) for regime in trials.regimes(weights)]
     tables = {
         "decision": pd.DataFrame(decision, columns=DECISION_COLUMNS),
         "decision_by_effort": pd.DataFrame(by_effort, columns=BY_EFFORT_COLUMNS),
-        "largest_catch": pd.DataFrame(catches, columns=["model", *LARGEST_COLUMNS, *EFFORT_COLUMNS]),
+        "largest_catch": pd.DataFrame(catches, columns=["model", *LARGEST_COLUMNS, *EFFORT_COLUMNS, *CHANCE_COLUMNS]),
         "catch_by_weights": pd.DataFrame(by_weights, columns=["weights", *LARGEST_COLUMNS]),
     }
     return {name: _warm_last(table) for name, table in tables.items()}

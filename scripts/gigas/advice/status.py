@@ -21,11 +21,12 @@ STATUS_COLUMNS = [
     *(f"{ratio}{part}" for ratio in RATIOS for part in LEVELS_BY_ENDING),
     *("p_below_blim", "p_below_bmsy", "p_above_fmsy", *QUADRANTS, "last_step_F_over_Fmsy", "p_fluctuates"),
 ]
+MSY_COLUMNS = [f"MSY{ending}" for ending in LEVELS_BY_ENDING]
 _DATES = {"biomass_date": dates.biomass_date, "F_period": dates.f_period, "last_step": dates.last_step}
 _COLUMNS = [
     *("model", "family", "selected", "weight", "basis", "year", "data_end", *STATUS_COLUMNS, *_DATES, "carried_on"),
     *("diagnostics", "mase", "failed_checks", "warned_weight", "fit_warning", "warning", *dates.SPAN_COLUMNS),
-    "with_unsound_weight",
+    *("with_unsound_weight", *MSY_COLUMNS, "data_to", "data_kinds", "warned_checks"),
 ]
 
 
@@ -40,6 +41,8 @@ def status_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
     for row in rows:
         if stock := ensemble.stocks.get(row["model"]):
             row |= status(ensemble, alone(row["model"])) | {"data_end": stock.year}
+            if pd.isna(row.get("data_to")):
+                row["data_to"] = dates.last_month(stock)
             row["carried_on"] = ensemble.known.sources(stock, row["year"]) if stock.year < row["year"] else ""
     by_weights = [
         {"weights": name, **status(ensemble, own), "warning": combined_warning(models, own)}
@@ -63,7 +66,7 @@ def status_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
 
 
 def status(ensemble: Ensemble, weights: pd.Series) -> dict[str, Any]:
-    """The `STATUS_COLUMNS` of some weighted models, with their year and dates."""
+    """The `STATUS_COLUMNS` and the MSY of some weighted models, with their year and dates."""
     stocks = _stocks(ensemble, weights)
     (B, F, last_F, fluctuates), chances = pool({model: _draws(stock) for model, stock in stocks.items()}, weights)
     low, high = B < 1, F > 1
@@ -76,7 +79,9 @@ def status(ensemble: Ensemble, weights: pd.Series) -> dict[str, Any]:
     ]
     when = {name: " or ".join(dict.fromkeys(map(date, stocks.values()))) for name, date in _DATES.items()}
     when |= dates.spans(stocks.values())
-    return dict(zip(STATUS_COLUMNS, values, strict=True)) | when | {"year": ensemble.year(stocks)}
+    msy_t = quantile(*pool({model: stock.msy_t for model, stock in stocks.items()}, weights), LEVELS)
+    numbers = dict(zip([*STATUS_COLUMNS, *MSY_COLUMNS], [*values, *msy_t], strict=True))
+    return numbers | when | {"year": ensemble.year(stocks)}
 
 
 def _stocks(ensemble: Ensemble, weights: pd.Series) -> dict[str, Stock]:

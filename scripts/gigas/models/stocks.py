@@ -96,6 +96,10 @@ class Stock(Protocol):
     def future(self, regime: str, years: int, rng: np.random.Generator) -> Future:
         """The years after its last step, which ends a year."""
 
+    @property
+    def msy_t(self) -> Floats:
+        """That of the reference points by which its status is judged."""
+
     def latent_productivity_t(self, regime: str) -> Floats:
         """The mean yearly surplus production in a lasting regime, at its F."""
 

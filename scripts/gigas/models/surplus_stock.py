@@ -85,6 +85,11 @@ class SurplusStock:
         shocks = self._shocks(1 + years * self.steps_per_year, rng)
         return SurplusFuture(self._in(regime), self.end_t, shocks)
 
+    @property
+    def msy_t(self) -> Floats:
+        dynamics = self.dynamics[self.regime]
+        return dynamics.fmsy * dynamics.bmsy_t
+
     def latent_productivity_t(self, regime: str) -> Floats:
         """Without process error."""
         shocks = np.ones((1 + (SETTLING_YEARS + AVERAGED_YEARS) * self.steps_per_year, 1))

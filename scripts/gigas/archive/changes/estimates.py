@@ -13,6 +13,7 @@ from gigas.tables.results import read_result, read_selected
 
 ESTIMATE = ["estimate", "lower", "upper"]
 _STATUS = ("B_over_Bmsy", "F_over_Fmsy", "p_below_blim", "p_below_bmsy", "p_above_fmsy")
+_ADVICE = ["year", *ESTIMATE, "rounded_t", "biomass_date", "warning", "first_year"]
 _STEPS_PER_YEAR = {"week": 365.25 / 7, "month": 12, "quarter": 4}
 
 Reader = Callable[[Path, list[str]], Iterator[pd.DataFrame]]
@@ -23,7 +24,7 @@ def side_by_side(previous: tuple[Path, list[str]], current: tuple[Path, list[str
     tables: dict[str, tuple[Reader, list[str], list[str]]] = {
         "estimates": (_parameters, ["run", "parameter", "group"], [*ESTIMATE, "hypothesis", "scale", "warning"]),
         "trajectories": (_trajectories, ["run", "quantity", "time"], [*ESTIMATE, "scale", "warning"]),
-        "advice": (_advice, ["quantity", "regime"], ["year", *ESTIMATE, "rounded_t", "biomass_date", "warning"]),
+        "advice": (_advice, ["quantity", "regime"], _ADVICE),
     }
     joined = {}
     for name, (read, keys, values) in tables.items():

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from gigas.catches.record import BY_MONTH
+from gigas.dynamics.cohorts import MONTHS
 from gigas.inference.checks import checks_table, fit_warning
 from gigas.models.cohort import sensitivity, stored, tables
 from gigas.models.cohort.checks import data_checks, failure_checks, run_checks
@@ -51,6 +53,8 @@ def run_cohort(data: Data, settings: CohortSettings, seed: int) -> Fitted:
         "converged": own[0].status == "pass",
         "varies": bool(settings.follows_enso),
         "warning": fit_warning(checks),
+        "data_to": BY_MONTH.label(MONTHS * fishery.first_year + int(np.flatnonzero(fishery.known)[-1])),
+        "data_kinds": " ".join(found["fitted"].kind.unique()),
     }
     return Fitted(found | {"checks": checks, "models": pd.DataFrame([row])})
 

@@ -164,6 +164,10 @@ class CohortStock:
         mean_t = _fishable_t(biology, biology.per_recruit(biology.pooled(F))[1])
         return mean_t / at_new_year_t(biology, settled(biology, F, np.ones(len(F))))
 
+    @property
+    def msy_t(self) -> Floats:
+        return self.fmsy * self.bmsy_t
+
     def latent_productivity_t(self, regime: str) -> Floats:
         """At the regime's mean recruitment and size."""
         luck, size = self._medians(regime) * np.exp(self.sds**2 / 2)
