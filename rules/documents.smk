@@ -24,6 +24,7 @@ def summary_plan(wildcards):
     files += [f"{run}/fitted.csv" for run in whole.runs_of("cohort") if not whole.landings]
     files += [file for name in ("depletion", "index_depletion") if name in plans for file in plans[name].files]
     files += [*check_files(wildcards), *["inputs/landings.csv"] * bool(whole.landings)]
+    files += ["changes/advice.csv"] if whole.previous else []
     facts = {name: plans[name].facts if name in plans else None for name in ("advice", "management")}
     facts |= {"f_baseline": whole.projections and whole.projections.f_baseline, "checks": check_files(wildcards)}
     facts["runs"] = {

@@ -2,7 +2,7 @@
 
 import pytest
 
-from advice.screens import drawn, texts
+from advice.screens import drawn, rows, texts
 from advice.stored_draws import draws, load
 from gigas.advice.known import Known
 from gigas.advice.models import gather_models
@@ -33,10 +33,12 @@ def through_production(results, options, **depletion):
 
 def test_the_status_is_stated_without_projections(tmp_path):
     first, *_ = drawn(tmp_path, load(tmp_path, {"state_space/a": (draws(), {})}), projected=False)
-    assert texts(first, "lead") == "In 2020 the stock was not overfished, and overfishing was not occurring."
-    assert "F (all of 2020) was 0.40" in texts(first, "text")
-    assert "(B < Bmsy) is <1%" in texts(first, "text")
-    assert not texts(first, "table") and not texts(first, "warning")
+    said = "State of the stock in 2020. The stock was not overfished. Overfishing was not occurring."
+    assert texts(first, "lead") == said and not texts(first, "warning")
+    assert list(rows(first, "The combined status")[0].items())[:5] == [
+        *(("B/Bmsy on 1 January 2020", "1.20"), ("F/Fmsy in 2020", "0.40"), ("MSY (t)", "250")),
+        *(("P(B<Blim)", "<1%"), ("P(B<Bmsy)", "<1%")),
+    ]
 
 
 def test_disagreement_and_monthly_tacs_are_shown(tmp_path):
@@ -60,7 +62,7 @@ def test_a_depletion_runs_warning_stands_beside_the_advice(tmp_path):
 @pytest.mark.parametrize("blank", [False, True])
 def test_a_failed_depletion_run_gives_no_advice_and_crashes_nothing(tmp_path, blank):
     first, *_ = drawn(tmp_path, through_production(tmp_path, {}, failed=["converged"], blank=blank))
-    assert "no advice can be given" in texts(first, "lead")
+    assert "no yearly catch can be advised" in texts(first, "lead")
     assert "did not converge" in texts(first, "warning") and not texts(first, "table")
     if blank:
         section = draw_section("production", Results.in_files(tmp_path), {"runs": {"": {}}}, False)

@@ -78,8 +78,8 @@ def test_an_interim_catch_moves_the_projections_and_not_the_status(tmp_path):
     assert (status.year, status.B_over_Bmsy, first.year, first.carried_on) == (2020, 1.2, 2022, "stated catch (2021)")
     assert (first.biomass_t, first.F) == pytest.approx((500, 0.2))
     screen, *_ = drawn(tmp_path, load(tmp_path, RECENT, known=known))
-    assert "421.6 t in 2021 is assumed. On 1 January 2022" in texts(screen, "text")
-    assert "in 2022–2023" in texts(screen, "lead")
+    assert "a catch of 421.6 t in 2021." in texts(screen, "text") and "On 1 January 2022" in texts(screen, "text")
+    assert "for 2022–2023" in texts(screen, "lead")
 
 
 def test_advice_starts_after_what_is_already_landed(tmp_path):
@@ -89,7 +89,7 @@ def test_advice_starts_after_what_is_already_landed(tmp_path):
     assert (status.year, first.year, first.carried_on) == (2020, 2022, "landings (2021); last F (2021)")
     assert first.biomass_t == pytest.approx(720 + 201.6 - 90 - 0.25 * 0.2 * 720)
     screen, *_ = drawn(tmp_path, load(tmp_path, RECENT, known=known))
-    assert "The landings of 2021 are counted" in texts(screen, "text") and "in 2022–2023" in texts(screen, "lead")
+    assert "counts the landings of 2021" in texts(screen, "text") and "for 2022–2023" in texts(screen, "lead")
 
 
 def test_a_late_fleets_share_is_fished_at_the_last_f(tmp_path):
@@ -150,7 +150,7 @@ def test_a_run_without_weight_changes_nothing(tmp_path, name, columns, options):
     assert set(both["decision"].query("model == @name").first_year) == {2022}
     if "weights" in options:
         first, section, _ = drawn(tmp_path / "both", ensemble)
-        assert "In 2020" in texts(first, "lead") and "in 2021–2022" in texts(first, "lead")
+        assert "in 2020" in texts(first, "lead") and "for 2021–2022" in texts(first, "lead")
         assert rows(section, "The largest constant")[0]["Model"] == f"{name} (from 2022)"
         assert [row["Year"] for row in rows(section, "The combined status")[:2]] == ["2020", "2021"]
 
@@ -175,4 +175,4 @@ def test_the_risk_at_the_start_of_the_projections(tmp_path):
     row = decide(ensemble)["decision"].iloc[-1]
     assert (row.start_p_below_blim, row.start_p_below_bmsy) == (0.25, 0.5)
     said = texts(drawn(tmp_path, ensemble)[0], "text")
-    assert "Biomass (1 January 2020)" in said and "On 1 January 2021" in said and "below Blim is 25%" in said
+    assert "2021, the chance that biomass is below Bmsy is 50%" in said and "before any catch, is 25%" in said

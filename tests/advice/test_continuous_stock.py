@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from advice.screens import drawn, texts
+from advice.screens import drawn, rows, texts
 from advice.stored_draws import decide, draws, landings, load
 from gigas.advice.known import Known
 from gigas.advice.projection import future
@@ -39,8 +39,9 @@ def test_the_largest_catch_at_bmsy_is_msy(tmp_path):
     ensemble = load(tmp_path, {"state_space/a": (continuous(), {})})
     row = decide(ensemble)["largest_catch"].iloc[-1]
     assert (row.catch_t, row.latent_productivity_t) == pytest.approx((750, 750), rel=1e-3) and not row.risk_falls
-    said = texts(drawn(tmp_path, ensemble)[0], "text")
-    assert "Biomass (mean of 2020)" in said and "fluctuates" not in said
+    first = drawn(tmp_path, ensemble)[0]
+    (status,) = rows(first, "The combined status")
+    assert "B/Bmsy in 2020" in status and status["MSY (t)"] == "750" and "by itself" not in texts(first, "text")
 
 
 def test_a_carried_stocks_status_is_on_the_years_mean(tmp_path):

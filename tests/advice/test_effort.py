@@ -39,5 +39,5 @@ def test_a_closed_fishery_has_no_effort_to_multiply(tmp_path):
     ensemble = load(tmp_path, {"state_space/a": (draws(F=0.0), {})})
     assert decide(ensemble, catches_t=[100])["decision"].effort_multiplier.isna().all()
     summary, *_ = drawn(tmp_path, ensemble)
-    (table,) = (block for block in summary if block["kind"] == "table")
+    _, table = (block for block in summary if block["kind"] == "table")
     assert table["headers"][1] == "Effort" and {row[1] for row in table["rows"]} == {"–"}

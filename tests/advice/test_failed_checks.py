@@ -22,16 +22,15 @@ def hindcast(*errors):
     return pd.DataFrame(rows | {"predicted": np.exp(np.array(errors, float))})
 
 
-def test_the_headline_says_first_that_no_run_passes(tmp_path):
+def test_the_headline_is_followed_by_a_warning_that_no_run_passes(tmp_path):
     ensemble = load(tmp_path, TWO, tables=BOTH_FAIL, weights=STATED)
     tables = status_tables(ensemble)
     assert tables["status"].failed_checks[:2].tolist() == ["identified hindcast", "hindcast"]
     assert tables["failed_checks"].set_index("check").weight.to_dict() == {"hindcast": 1, "identified": 0.5}
     first, section, ahead = drawn(tmp_path, ensemble)
-    assert first[0]["text"].startswith("No model used for advice passes its checks. ")
-    assert "forecast no better than 'no change': 100%; that are not settled by the data: 50%." in texts(
-        first, "warning"
-    )
+    said = texts(first, "warning")
+    assert first[1]["text"].startswith("Treat this page with caution: no model behind it passes all of its checks.")
+    assert "than 'no change' (100% of the weight) and are not settled by the data (50% of the weight)." in said
     assert (
         tables["status"]
         .warning[2]
@@ -72,15 +71,19 @@ def test_a_hypothesis_that_is_not_selected_fails_under_its_own_checks_name(tmp_p
 def test_a_run_that_was_not_examined_is_not_shown_as_sound(tmp_path):
     ensemble = load(tmp_path, TWO, tables={"diagnostics/state_space/a/hindcast/checks": checks(hindcast="fail")})
     first, *_ = drawn(tmp_path, ensemble, projected=False)
-    assert first[0]["text"].startswith("In 2020")
-    said = texts(first, "warning")
-    assert "50% of the weight is on models that fail a check." in said and "No diagnostics were run on 50%" in said
+    assert "50% of the result comes from models that fail a check." in texts(first, "warning")
+    assert "Models with 50% of the weight were not tested on past years." in texts(first, "text")
+
+
+def test_a_run_that_fails_a_check_may_also_be_untested(tmp_path):
+    ensemble = load(tmp_path, TWO, tables={"state_space/a/checks": checks(residuals="fail")})
+    assert "No model behind the result was tested" in texts(drawn(tmp_path, ensemble, projected=False)[0], "text")
 
 
 def test_a_warning_is_not_called_a_failed_check(tmp_path):
     ensemble = load(tmp_path, TWO | {"state_space/b": (draws(400), {"warning": "The month decides."})})
     said = texts(drawn(tmp_path, ensemble, projected=False)[0], "warning")
-    assert "50% of the weight is on models that carry a warning. state_space/b: The month decides." in said
+    assert "50% of the result comes from models with a warning." in said and "b: The month decides." in said
     assert "fail" not in said + status_tables(ensemble)["status"].warning.iloc[-1]
 
 
@@ -90,12 +93,12 @@ def test_failed_runs_can_be_left_out(tmp_path):
     status = status_tables(ensemble)["status"]
     assert (status.weight.tolist(), status.basis[0], status.B_over_Bmsy[2]) == ([0, 1, 1], "none: fails a check", 0.8)
     said = texts(drawn(tmp_path, ensemble, projected=False)[0], "text")
-    assert "1 model that fails a check is left out. No diagnostics were run on 100% of the weight." in said
+    assert "One model is left out for failing a check. No model behind the result was tested on past years." in said
 
 
 def test_there_is_no_advice_when_every_run_is_left_out(tmp_path):
     first, *_ = drawn(tmp_path, load(tmp_path, TWO, tables=BOTH_FAIL, leave_out_failed=True))
-    assert "No model passes its checks" in texts(first, "lead") and "no advice can be given" in texts(first, "lead")
+    assert "no yearly catch can be advised" in texts(first, "lead")
     assert "left out for failing a check: 2" in texts(first, "warning") and not texts(first, "table")
 
 

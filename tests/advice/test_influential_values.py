@@ -36,9 +36,9 @@ def test_each_weighted_run_is_replaced_by_its_converged_refit(tmp_path, ensemble
 def test_the_technical_summary_gives_both_results(tmp_path, ensemble):
     first, section, _ = drawn(tmp_path, ensemble, years=1, max_p_below_blim=None)
     said = texts(first, "warning")
-    assert "Peru 2020, which may well be real. Without it, the stock was probably not overfished" in said
-    assert "B/Bmsy is 1.20 instead of 0.40" in said and "the largest catch is 359 t instead of 119 t" in said
-    assert "Only 75% of the weight" in said and "Chile" not in said
+    assert "(Peru 2020), which may well be real. Without it, biomass would be 120% of its MSY level" in said
+    assert "The largest catch would be about 359 t." in said and "Chile" not in said
+    assert "is about 119 t." in texts(first, "lead")
     listed = rows(section, "The combined result with every")
     assert [(row["Left out"], row["Changes"]) for row in listed] == [
         ("None", ""),
@@ -51,7 +51,7 @@ def test_the_technical_summary_gives_both_results(tmp_path, ensemble):
 
 def test_the_status_alone_is_compared_without_projections(tmp_path, ensemble):
     said = texts(drawn(tmp_path, ensemble, projected=False)[0], "warning")
-    assert "B/Bmsy is 1.20 instead of 0.40" in said and "catch" not in said
+    assert "biomass would be 120%" in said and "catch" not in said
 
 
 @pytest.mark.parametrize(

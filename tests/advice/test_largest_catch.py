@@ -24,7 +24,7 @@ def test_a_catch_is_found_although_no_catch_is_too_risky(tmp_path):
         assert (row.smallest_t, row.catch_t) == pytest.approx((LOW, HIGH), abs=0.1)
         assert row.risk_falls and row.rounded_t == 947
     first, section, _ = drawn(tmp_path, ensemble, **BLIM_ONLY)
-    assert "is about 947 t. Some lower catches are outside the limits: below 52.9 t." in texts(first, "lead")
+    assert "is about 947 t." in texts(first, "lead") and "below 52.9 t are also too risky" in texts(first, "text")
     assert "Risk does not always rise with the catch" in texts(first, "text")
     assert rows(section, "The largest constant")[0]["Risk falls"].startswith("yes; outside the limits below 52.8")
 
@@ -35,7 +35,7 @@ def test_limits_that_allow_different_catches_allow_none_together(tmp_path):
     ensemble, limits = load(tmp_path, models), {"max_p_below_blim": 0.6, "max_p_above_fmsy": 0.4}
     row = decide(ensemble, **limits)["largest_catch"].iloc[-1]
     assert (row.below_blim_t, row.above_fmsy_t, row.catch_t) == pytest.approx((HIGH, 8.95, 0), abs=0.1)
-    assert "No annual catch keeps" in texts(drawn(tmp_path, ensemble, **limits)[0], "lead")
+    assert "No catch is within" in texts(drawn(tmp_path, ensemble, **limits)[0], "lead")
 
 
 def test_the_largest_catch_agrees_with_the_decision_table_of_chaotic_stocks(tmp_path):
@@ -98,7 +98,7 @@ def test_latent_productivity_is_the_mean_over_a_stocks_swings(tmp_path):
     assert (row.latent_productivity_t, row.catch_t) == pytest.approx((252, 252), rel=2e-3)
     assert row.limited_by == "above_latent" and tables["decision"].p_above_latent.tolist() == [0, 1, 0, 1]
     first, section, _ = drawn(tmp_path, ensemble, catches_t=[250, 255])
-    assert "fluctuates by itself" in texts(first, "text") and "productivity is 250 t" in texts(first, "text")
+    assert "rises and falls by itself" in texts(first, "text") and "productivity is 250 t" in texts(first, "text")
     assert [row["Chance"] for row in rows(section, "Chance that each")] == ["<1%", ">99%"]
 
 

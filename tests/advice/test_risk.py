@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from advice.screens import drawn, texts
 from advice.stored_draws import decide, draws, load
 from gigas.advice.status import status_tables
 from gigas.report.agreement import Agreement
-from gigas.report.verdict import agreement, catch_advice, headline
-from gigas.settings.advice import RiskSettings
 
 EQUAL = {"production": 1, "state_space": 1}
 NO_CATCHES = pd.DataFrame(columns=["model", "regime", "catch_t", "rounded_t"])
@@ -96,9 +95,10 @@ def test_no_catch_is_advised_when_even_zero_is_too_risky(tmp_path):
     tables = decide(load(tmp_path, {"state_space/a": (draws(10), {})}))
     assert tables["largest_catch"].catch_t.tolist() == [0, 0]
     # The first year starts at 10 + 9.9 - 2 = 17.9, and Fmsy is 0.5.
-    assert catch_advice(tables["largest_catch"][-1:], RiskSettings().limits, "2021") == (
-        "Even with no catch, P(B<Blim) exceeds 5% in 2021. "
-        "The limit of 50% on P(F>Fmsy) alone would allow about 8.9\N{NO-BREAK SPACE}t."
+    first, *_ = drawn(tmp_path, load(tmp_path, {"state_space/a": (draws(10), {})}))
+    assert "No catch is within the accepted risks" in texts(first, "lead")
+    assert "P(B<Blim) alone would allow none. The limit on P(F>Fmsy) alone would allow about 8.9 t." in texts(
+        first, "text"
     )
 
 
@@ -109,30 +109,40 @@ def test_the_advice_rises_with_the_weight_on_the_hopeful_model(tmp_path):
 
 
 def test_disagreement_is_stated_with_its_size(tmp_path):
-    def said(models):
-        among = Agreement(status_tables(load(tmp_path, models))["status"], NO_CATCHES)
-        return among.disagree, agreement(among)
+    def said(models, kind):
+        return texts(drawn(tmp_path, load(tmp_path, models), projected=False)[0], kind)
 
-    disagree, text = said({"production/null": (draws(800), {}), "state_space/a": (draws(250, F=0.7), {})})
-    assert disagree and "2 different verdicts" in text and "B/Bmsy from 0.50 to 1.60" in text
+    opposed = {"production/null": (draws(800), {}), "state_space/a": (draws(250, F=0.7), {})}
+    assert "The models disagree. They put biomass at 50% to 160% of its MSY level" in said(opposed, "warning")
     negligible = {"production/null": (draws(100), {"score": 30}), "production/K": (draws(800), {})}
-    assert not said(negligible | {"state_space/a": (draws(750), {})})[0]
+    assert "The models broadly agree." in said(negligible | {"state_space/a": (draws(750), {})}, "text")
 
 
 def test_many_light_runs_count_in_a_disagreement(tmp_path):
     light = {f"state_space/{i}": (draws(200), {"data": "b"}) for i in range(15)}
-    status = status_tables(load(tmp_path, {"state_space/a": (draws(), {})} | light))["status"]
-    assert agreement(Agreement(status, NO_CATCHES)).startswith("The models disagree. The 16 ")
+    among = Agreement(status_tables(load(tmp_path, {"state_space/a": (draws(), {})} | light))["status"], NO_CATCHES)
+    assert among.disagree and len(among.main) == 16
 
 
 @pytest.mark.parametrize(
     ("low", "high", "words"),
     [
-        (0.01, 0.2, "the stock was not overfished, and overfishing was probably not occurring"),
-        (0.8, 0.99, "the stock was probably overfished, and overfishing was occurring"),
-        (0.5, 0.0, "it is unclear whether the stock was overfished, and overfishing was not occurring"),
+        (1, 20, "The stock was not overfished. Overfishing was probably not occurring."),
+        (80, 99, "The stock was probably overfished. Overfishing was occurring."),
+        (50, 0, "It is unclear whether the stock was overfished. Overfishing was not occurring."),
     ],
 )
-def test_the_status_in_plain_words(low, high, words):
-    status = pd.Series({"year": 2020, "p_below_bmsy": low, "p_above_fmsy": high, "warned_weight": 0.9})
-    assert headline(status) == f"In 2020 {words}."
+def test_the_status_in_plain_words(tmp_path, low, high, words):
+    stock = draws(np.where(np.arange(100) < low, 400, 600), F=np.where(np.arange(100) < high, 0.6, 0.2), count=100)
+    first, *_ = drawn(tmp_path, load(tmp_path, {"state_space/a": (stock, {})}), projected=False)
+    assert texts(first, "lead") == f"State of the stock in 2020. {words}"
+
+
+def test_the_largest_catch_has_its_own_risks_and_the_status_its_msy(tmp_path):
+    """Unfished stocks with r = 1, so MSY is a quarter of K. A catch overfishes those below twice its size."""
+    K = np.arange(1000.0, 2000, 10)
+    ensemble = load(tmp_path, {"state_space/a": (draws(K, F=0.0, count=100, K_cool=K, K_warm=K), {})})
+    row = decide(ensemble, years=1, max_p_above_fmsy=0.3)["largest_catch"].iloc[-1]
+    assert row.p_above_fmsy == (2 * row.rounded_t > K).mean() < 0.3 and row.p_below_blim == 0
+    status = status_tables(ensemble)["status"].iloc[-1]
+    assert [status.MSY, status.MSY_lower, status.MSY_upper] == pytest.approx([1490 / 4, 1020 / 4, 1970 / 4], abs=2.6)

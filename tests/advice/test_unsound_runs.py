@@ -69,8 +69,9 @@ def test_a_hypothesis_that_the_data_reject_does_not_win_by_being_identified(tmp_
 def test_the_report_says_which_run_has_no_weight_and_what_it_would_change(tmp_path):
     ensemble = weigh(tmp_path, MISFIT)
     first, section, _ = drawn(tmp_path, ensemble)
-    assert "the stock was overfished, and overfishing was occurring" in texts(first, "lead")
-    assert "production/null has no weight, because the biomass estimates come from a depletion" in texts(first, "text")
+    assert "The stock was overfished. Overfishing was occurring." in texts(first, "lead")
+    assert "has no weight, because the biomass estimates come from a depletion" in texts(first, "text")
+    assert "Without weight: production/null." in texts(first, "text")
     hypothesis = rows(section, "Each model's weight")[0]
     assert (hypothesis["Weight"], hypothesis["Basis"]) == ("0%", "none: depletion run misfits")
     by_weights = {row["Weights"]: row["P(B<Bmsy)"] for row in rows(section, "The combined status")}
@@ -88,7 +89,7 @@ def test_a_failed_index_is_a_failed_check_of_the_run_that_rests_on_it(tmp_path):
     ensemble = weigh(tmp_path, FAILED_INDEX, {"state_space/a": MODELS["state_space/a"]})
     assert status_tables(ensemble)["failed_checks"].to_numpy().tolist() == [["index_source", 1, "state_space/a"]]
     first, *_ = drawn(tmp_path, ensemble, projected=False)
-    assert first[0]["text"].startswith("No model used for advice passes its checks.")
+    assert first[0]["text"].endswith("The data do not determine the state of the stock.")
     assert "the index of cpue/c, which fails its own checks (zero catches)" in texts(first, "warning")
 
 

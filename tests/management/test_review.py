@@ -9,7 +9,6 @@ from gigas.management.review import review
 from gigas.models.worlds import INDEX, Past
 from gigas.report.management.review import show_review
 from gigas.report.management.verdict import Verdict
-from gigas.report.management.words import advice_in_words
 from gigas.report.section import Section
 from gigas.tables.results import as_stored
 
@@ -95,32 +94,21 @@ def verdict(**procedures):
     ]
     columns = ["operating_model", "procedure", "mean_catch_t", "risk_blim", "late_risk_blim", "p_green", "meets_limits"]
     table = pd.DataFrame(rows, columns=columns).assign(risk_blim_se=0.005, p_green_se=0.01)
+    table = table.assign(risk_blim_no_ceiling=table.risk_blim, p_green_no_ceiling=table.p_green)
     found = Verdict(table, {"max_risk_blim": 0.05, "min_p_green": 0.5, "models": ["reference", "creep"], "years": 20})
-    return " ".join([found.headline(), *found.details()]).replace("\N{NO-BREAK SPACE}", " ")
+    return " ".join([found.yield_of_best(), *found.details()]).replace("\N{NO-BREAK SPACE}", " ").strip()
 
 
 def test_the_verdict_names_what_holds_everywhere_and_its_cost():
     assert verdict(a=(600, 0, 0), b=(750, 0.01, 0.045), c=(1000, 0.01, 0.9), d=(900, 0.045, np.nan)) == (
-        "‘a’ and ‘b’ meet the limits in both operating models. Of these, ‘b’ gives the most: a mean yearly catch of "
+        "‘a’ and ‘b’ meet the limits. ‘b’ gives a mean yearly catch of "
         "750 t over 20 years, which is 25% less than ‘c’ gives. ‘c’ meets them in the reference, but not in creep. ‘d’ "
         "meets them in the reference, but was not tried on creep. For ‘b’, other random numbers could change the "
         "answer: use more replicates."
     )
     assert verdict(a=(600, 0.1, 0.2), b=(500, 0.6, 0.7)) == (
-        "No procedure meets the limits in both operating models. None meets them even in the reference. ‘a’ has the "
+        "None meets the limits even in the reference. ‘a’ has the "
         "least risk. At worst, its risk is 20% and its chance of a healthy stock 70%. It gives a mean yearly catch of "
         "600 t over 20 years, and no other procedure gives more. With ‘a’, the risk is over its limit only in the "
         "first half of the years."
     )
-
-
-@pytest.mark.parametrize(
-    ("sets", "words"),
-    [
-        ("effort", "a change in effort of \N{MINUS SIGN}71%, for a catch of about 306 t."),
-        ("catch", "a quota of 306 t, for a change in effort of about \N{MINUS SIGN}71%."),
-    ],
-)
-def test_the_advice_says_which_unit_is_certain(sets, words):
-    row = pd.Series({"year": 2025, "sets": sets, "catch_t": 306.0, "change_in_effort": -0.71})
-    assert advice_in_words(row).replace("\N{NO-BREAK SPACE}", " ") == f"Its advice for 2025 is {words}"

@@ -75,7 +75,7 @@ class Result:
         return figures
 
     def _summary(self) -> Summary:
-        main = main_table(self.tables, self._sections.get("advice", {}).get("limits", {}))
+        main = main_table(self.tables, self._sections.get("advice", {}))
         return Summary(self._title, self.simulated, self.warning, main, self.checks, [*self.tables])
 
     def __repr__(self) -> str:

@@ -1,18 +1,21 @@
 """A result at a glance, as text for a terminal and as HTML for a notebook."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
+from typing import Any
 
 import pandas as pd
 
-from gigas.advice.pooling import COMBINED
 from gigas.advice.projection import EVENTS
 from gigas.inference.checks import SEVERITY
 from gigas.management.metrics import MAIN
+from gigas.report.advice_tables import Advice
+from gigas.report.conclusions.catches import CatchAdvice
+from gigas.report.conclusions.status import Status
 from gigas.report.numbers import cell, chance
-from gigas.report.verdict import catch_advice, headline
-from gigas.tables.calendar import YEARS
+from gigas.report.summary.catches import advice_title, largest_catch
+from gigas.report.summary.language import Language, sentences
+from gigas.report.summary.status import headline, status_title
 from gigas.tables.store import Results
 
 ROWS_SHOWN = 30
@@ -20,15 +23,21 @@ _CELL = "text-align:left;padding:.2em .6em"
 _BOX = "padding:.3em .7em;border-left:4px solid #d55e00"
 
 
-def main_table(tables: Results, limits: Mapping[str, float]) -> tuple[str, pd.DataFrame]:
-    """A caption, and the numbers that are looked at first. A diagnostic has none but those of its checks."""
+def main_table(tables: Results, facts: dict[str, Any]) -> tuple[str, pd.DataFrame]:
+    """A caption, and the numbers that are looked at first. A diagnostic has none but those of its checks.
+
+    `facts` are those of the section `advice`, if there are projections.
+    """
     if "decision" in tables:
-        names = "status", "decision", "largest_catch"
-        status, rows, largest = (own[own.model == COMBINED] for own in map(tables.__getitem__, names))
-        if rows.empty:
-            return "", rows
-        years = YEARS.spans(range(rows.first_year.iloc[0], rows.last_year.iloc[0] + 1))
-        lead = f"{headline(status.iloc[0])} {catch_advice(largest, limits, years)}"
+        results, english = tables.under("risk"), Language()
+        advice_tables = Advice.read(results, facts)
+        if (advice := CatchAdvice.of(advice_tables)) is None:
+            return "", pd.DataFrame()
+        status, rows = Status.of(advice_tables), advice_tables.combined(advice_tables.decision)
+        lead = sentences(
+            f"{status_title(english, status)}. {headline(english, status)}",
+            f"{advice_title(english, advice)}. {largest_catch(english, advice)}",
+        )
         risks = rows.filter([f"p_{event}" for event in EVENTS]).map(chance)
         return f"{lead} Chance of each event in any of those years", rows[["regime", "catch_t"]].join(risks)
     if "performance" in tables:

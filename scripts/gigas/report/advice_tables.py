@@ -1,25 +1,28 @@
 """The advice's result tables, as the summaries and the section need them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from gigas.advice.checks import INDEX_SOURCE, NEGLIGIBLE, fails
+from gigas.advice.checks import NEGLIGIBLE
 from gigas.advice.pooling import COMBINED
 from gigas.advice.projection import ABOVE_LATENT
 from gigas.advice.weights import UNSOUND
 from gigas.dynamics.pella_tomlinson import REGIMES
 from gigas.models.stocks import ANY_REGIME
 from gigas.report.agreement import Agreement
-from gigas.report.numbers import number
-from gigas.report.verdict import EVENT_NAMES, by_regime
+from gigas.report.numbers import ratio
 from gigas.tables.store import Results
 
+EVENT_NAMES = {"below_blim": "P(B<Blim)", "below_bmsy": "P(B<Bmsy)", "above_fmsy": "P(F>Fmsy)"}
+LIMIT_NAMES = EVENT_NAMES | {"above_latent": "P(catch>latent productivity)"}
 RISK_HEADERS = {f"p_{event}": name for event, name in EVENT_NAMES.items()}
 FLUCTUATING, WEIGHTED = 0.25, 0.01
 """A model fluctuates if this share of its draws do, and counts for that if it has this much weight."""
+_TEXTS = ["warning", "fit_warning", "failed_checks", "warned_checks", "diagnostics", "data_kinds"]
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,7 @@ class Advice:
             if not present:
                 return pd.DataFrame(columns=["model", "weights", "regime", "catch_t", "rounded_t"])
             table = results[f"risk/{name}"]
-            warnings = table.filter(["warning", "fit_warning", "failed_checks"])
-            return table.assign(**warnings.astype(object).fillna(""))
+            return table.assign(**table.filter(_TEXTS).astype(object).fillna(""))
 
         names = "decision", "decision_by_effort", "largest_catch", "catch_by_weights"
         decision, by_effort, largest, by_weights = (read(name, facts["limits"]) for name in names)
@@ -57,18 +59,13 @@ class Advice:
         return self.status[self.status.model != COMBINED]
 
     @property
+    def weighted(self) -> pd.DataFrame:
+        return self.models[self.models.weight > 0]
+
+    @property
     def is_given(self) -> bool:
         """Whether any model has weight."""
         return len(self.models) < len(self.status)
-
-    @property
-    def is_undetermined(self) -> bool:
-        """Whether most of the weight is on models that the data do not identify, or whose CPUE index fails."""
-        return self.mostly_fails("identified", INDEX_SOURCE)
-
-    def mostly_fails(self, *checks: str) -> bool:
-        """Whether over half of the weight is on models that fail any of these checks."""
-        return bool(round(self.models.weight[fails(self.models, *checks)].sum(), 6) > 0.5)
 
     @property
     def unsound(self) -> pd.DataFrame:
@@ -76,21 +73,9 @@ class Advice:
         models = self.models[self.models.basis.isin(list(UNSOUND))]
         return models[models.groupby(["family", "basis"]).with_unsound_weight.transform("sum") >= NEGLIGIBLE]
 
-    @property
-    def landed_years(self) -> list[int]:
-        """Between the status and the advice, those for which no catch is stated. The landings stand for them."""
-        years = range(self.combined(self.status).year.item() + 1, self.combined(self.decision).first_year.min())
-        return [year for year in years if year not in map(int, self.interim_t)]
-
     @cached_property
     def agreement(self) -> Agreement:
         return Agreement(self.status, self.largest)
-
-    @cached_property
-    def decisive(self) -> list[pd.DataFrame]:
-        """The rows of `influence` for each index value that changes the verdict or the catch."""
-        rows = self.influence
-        return [rows[rows.case == case] for case in rows.case[rows.changes_verdict | rows.changes_catch].unique()]
 
     @staticmethod
     def combined(table: pd.DataFrame) -> pd.DataFrame:
@@ -104,20 +89,21 @@ class Advice:
     def judges_latent_productivity(self) -> bool:
         return bool(len(self.combined(self.decision))) and (self.fluctuates or ABOVE_LATENT in self.limits)
 
-    @property
-    def latent_productivity(self) -> str:
-        rows = self.combined(self.largest)
-        amounts = [
-            f"{number(row.latent_productivity_t, 2)} t ({number(row.latent_productivity_lower_t, 2)}–"
-            f"{number(row.latent_productivity_upper_t, 2)})"
-            for row in rows.itertuples()
-        ]
-        return f"The mean latent productivity is {by_regime(rows, amounts)}."
+
+def listing(lists: pd.Series, name: str) -> pd.Series:
+    """Whether each cell of a column of names, such as `failed_checks`, has this one."""
+    return lists.map(lambda names: name in names.split()).astype(bool)
 
 
-def untested_weight(models: pd.DataFrame) -> float:
-    """A model may pass only because it was not examined."""
-    return round(models.weight[models.diagnostics.isna() & (models.failed_checks == "")].sum(), 6)
+def with_interval(row: pd.Series, name: str) -> str:
+    if pd.isna(row[name]):
+        return "–"
+    middle, lower, upper = (ratio(row[name + side]) for side in ("", "_lower", "_upper"))
+    return f"{middle} ({lower}–{upper})"
+
+
+def accepted(limits: Mapping[str, float]) -> str:
+    return " and ".join(f"{LIMIT_NAMES[event]} within {100 * level:g}%" for event, level in limits.items())
 
 
 def projected_years(decision: pd.DataFrame) -> str:

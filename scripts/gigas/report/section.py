@@ -50,7 +50,9 @@ class Blocks:
         self.blocks.append({"kind": "heading", "text": text})
 
     def text(self, text: str) -> None:
-        self.blocks.append({"kind": "text", "text": text})
+        """A paragraph. Blank text adds nothing."""
+        if text:
+            self.blocks.append({"kind": "text", "text": text})
 
     def bullets(self, items: Iterable[str]) -> None:
         """A list. Blank items are left out."""

@@ -1,152 +1,126 @@
-"""The status, the catch advice and what they rest on, in a few lines for scientists."""
+"""The status and the advice for scientists: the managers' sentences, with the tables and the models behind them."""
+
+from collections.abc import Iterator
+from dataclasses import astuple
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from gigas.advice.checks import FIT_WARNING, INDEX_SOURCE, NEGLIGIBLE, shortcoming
+from gigas.advice.checks import FIT_WARNING, INDEX_SOURCE, NEGLIGIBLE, fails
+from gigas.advice.decision import LATENT_COLUMNS
 from gigas.advice.weights import Basis
-from gigas.check_names import check_name
-from gigas.dynamics.pella_tomlinson import RATIOS
-from gigas.report import verdict
-from gigas.report.advice_tables import RISK_HEADERS, Advice, projected_years, untested_weight
-from gigas.report.numbers import chance, listed, percent, ratio, tonnes
+from gigas.report.advice_tables import LIMIT_NAMES, RISK_HEADERS, Advice, accepted, projected_years
+from gigas.report.conclusions.catches import CatchAdvice
+from gigas.report.conclusions.grounds import Grounds
+from gigas.report.conclusions.status import Status
+from gigas.report.numbers import chance, listed, number, ratio, with_range
 from gigas.report.section import Blocks
-from gigas.report.summary.failures import FAILURES, UNSOUND_REASONS
-from gigas.report.verdict import by_regime
-from gigas.tables.calendar import YEARS
+from gigas.report.summary.catches import (
+    advice_title,
+    by_regime,
+    chance_by_regime,
+    conditions,
+    each_regime,
+    largest_catch,
+    set_no_limit,
+)
+from gigas.report.summary.grounds import agreement, faults, models_left_out, untested
+from gigas.report.summary.language import Language, sentences
+from gigas.report.summary.status import doubts, headline, status_title, undetermined_verdict, unfinished_year
 
 CATCHES = 7
 NAMED_MODELS = 3
+IMPRECISE = 0.05
+"""The Monte Carlo range of a largest catch is stated when it is wider than this share of it."""
 _WITHOUT_WEIGHT = {
     Basis.SENSITIVITY: "a sensitivity",
     Basis.NOT_CONVERGED: "not converged",
     Basis.NOT_FITTED: "not fitted",
     Basis.FAILED: "left out for failing a check",
 }
-_NEEDING_DETAIL = {"biomass_source", INDEX_SOURCE, FIT_WARNING}
+_NEEDING_DETAIL = "biomass_source", INDEX_SOURCE, FIT_WARNING
 
 
-def technical_summary(summary: Blocks, advice: Advice) -> None:
-    models = advice.models
-    if not advice.is_given:
-        _no_advice(summary, models)
+def technical_summary(summary: Blocks, tables: Advice) -> None:
+    english = Language()
+    if not tables.is_given:
+        summary.lead(headline(english, None))
+        summary.warning(_why_no_weight(tables.models))
         return
-    combined, rows, largest = advice.status.iloc[-1], advice.combined(advice.decision), advice.combined(advice.largest)
-    summary.lead(verdict.headline(combined))
-    summary.text(f"{verdict.evidence(combined)} {_left_out(models)}".strip())
-    if len(advice.unsound):
-        summary.text(_unsound(advice.unsound))
-    summary.warning(_decisive_values(advice.decisive, combined, largest))
-    summary.warning(_caution(advice, combined))
-    if len(rows):
-        summary.lead(verdict.catch_advice(largest, advice.limits, projected_years(rows)))
-        _risk_table(summary, rows)
-        summary.text(f"{_start(rows, advice)} {verdict.catch_doubts(largest)}".strip())
-        if advice.judges_latent_productivity:
-            swings = "In some models the stock fluctuates by itself, so MSY is a poor guide. " * advice.fluctuates
-            summary.text(swings + advice.latent_productivity)
-    (summary.warning if advice.agreement.disagree else summary.text)(verdict.agreement(advice.agreement))
+    status, grounds = Status.of(tables), Grounds.of(tables)
+    summary.lead(f"{status_title(english, status)}. {headline(english, status)}")
+    summary.text(undetermined_verdict(english, status))
+    summary.warning(sentences(doubts(english, status), faults(english, grounds), _heaviest_warning(tables.weighted)))
+    _status_table(summary, english, status)
+    summary.text(
+        sentences(models_left_out(english, grounds), _unsound_names(tables.unsound), untested(english, grounds))
+    )
+    if advice := CatchAdvice.of(tables):
+        summary.warning(set_no_limit(english) if status.undetermined_by else "")
+        summary.lead(f"{advice_title(english, advice)}. {largest_catch(english, advice)}")
+        _risk_table(summary, tables.combined(tables.decision))
+        summary.text(sentences(*_limits(english, advice), conditions(english, advice, IMPRECISE), *_dynamics(tables)))
+    (summary.warning if tables.agreement.disagree else summary.text)(agreement(english, grounds))
 
 
-def _no_advice(summary: Blocks, models: pd.DataFrame) -> None:
+def _why_no_weight(models: pd.DataFrame) -> str:
     failed = models[models.basis == Basis.FAILED]
-    why = "No model passes its checks, and the settings leave out those that fail. " * bool(len(failed))
-    summary.lead(f"{why}The stock's status is unknown, and no advice can be given.")
     reasons = models.basis.map(_WITHOUT_WEIGHT).fillna("weight set to 0")
     counts = ", ".join(f"{reason}: {count}" for reason, count in reasons.value_counts().items())
     example = (failed if len(failed) else models).sort_values("selected", kind="stable").iloc[-1]
-    summary.warning(f"No model has any weight ({counts}). {example.warning and f'{example.model}: {example.warning}'}")
+    return f"No model has any weight ({counts}). {example.warning and f'{example.model}: {example.warning}'}"
 
 
-def _caution(advice: Advice, combined: pd.Series) -> str:
-    """The failed checks in plain words, with their shares of the weight; blank if there are none."""
-    if not combined.warning:
-        return ""
-    failed, models = advice.failed_checks.query("weight >= @NEGLIGIBLE"), advice.models.query("weight >= @NEGLIGIBLE")
-    shares = [
-        f"{FAILURES.get(row.check, 'fail the check of ' + check_name(row.check))}: {percent(row.weight)}"
-        for row in failed[failed.check != FIT_WARNING].itertuples()
-    ]
-    detailed = [bool(_NEEDING_DETAIL.intersection(names.split())) for names in models.failed_checks]
-    example = "".join(
-        f" {row.model}: {row.fit_warning}" for row in models.loc[detailed].nlargest(1, "weight").itertuples()
-    )
-    whole = f"{percent(combined.warned_weight)} of the weight is on models that {shortcoming(failed)}."
-    said = [whole] * bool(combined.warned_weight <= 1 - NEGLIGIBLE or len(shares) < len(failed))
-    said += [f"Share of the weight on models that {'; that '.join(shares)}."] * bool(shares)
-    return f"Treat these numbers with caution. {' '.join(said)}{example}{_untested(models)}"
+def _heaviest_warning(models: pd.DataFrame) -> str:
+    """Of the warnings that no check's name explains."""
+    warned = models[fails(models, *_NEEDING_DETAIL) & (models.weight >= NEGLIGIBLE)].nlargest(1, "weight")
+    return "".join(f"{row.model}: {row.fit_warning}" for row in warned.itertuples())
 
 
-def _left_out(models: pd.DataFrame) -> str:
-    if not (count := (models.basis == Basis.FAILED).sum()):
-        return ""
-    said = f"{count} {'models that fail a check are' if count > 1 else 'model that fails a check is'} left out."
-    return said + _untested(models)
+def _unsound_names(models: pd.DataFrame) -> str:
+    names = list(models.model)
+    if len(names) > NAMED_MODELS:
+        names = [names[0], f"{len(names) - 1} other models"]
+    return f"Without weight: {listed(names)}." if names else ""
 
 
-def _unsound(models: pd.DataFrame) -> str:
-    said = []
-    for basis, reason in UNSOUND_REASONS.items():
-        if names := list(models.model[models.basis == basis]):
-            named = listed(names) if len(names) <= NAMED_MODELS else f"{names[0]} and {len(names) - 1} other models"
-            said.append(f"{named} {'have' if len(names) > 1 else 'has'} no weight, because {reason}.")
-    return " ".join(said)
+def _status_table(summary: Blocks, english: Language, status: Status) -> None:
+    B, F, msy = map(astuple, (status.B_over_Bmsy, status.F_over_Fmsy, status.msy_t))
+    rows = {
+        f"B/Bmsy {english.when(*status.biomass_dates)}": with_range(ratio, *B),
+        f"F/Fmsy {english.when(*status.fishing_dates)}": with_range(ratio, *F),
+        "MSY (t)": with_range(number, *msy),
+        **{header: chance(getattr(status, risk)) for risk, header in RISK_HEADERS.items()},
+    }
+    caption = "The combined status: medians with 95% intervals, and probabilities."
+    summary.table(pd.DataFrame([rows]), sentences(caption, unfinished_year(english, status)), numbers=list(rows))
 
 
-def _untested(models: pd.DataFrame) -> str:
-    weight = untested_weight(models)
-    return f" No diagnostics were run on {percent(weight)} of the weight." * bool(weight)
+def _limits(english: Language, advice: CatchAdvice) -> Iterator[str]:
+    """The accepted risks and, where no catch is within them all, what each alone would allow."""
+    yield f"The limits are {accepted(advice.limits)}."
+    if not any(advice.largest_t.values()):
+        for event in advice.limits:
+            alone_t = {regime: largest.by_limit_t[event] for regime, largest in advice.largest.items()}
+            yield f"The limit on {LIMIT_NAMES[event]} alone would allow {by_regime(english, alone_t)}."
+    overfished = chance_by_regime(english, advice.start_p_below_bmsy)
+    yield f"On 1 January {advice.first_year}, the chance that biomass is below Bmsy is {overfished}."
 
 
-def _decisive_values(decisive: list[pd.DataFrame], combined: pd.Series, largest: pd.DataFrame) -> str:
-    """Both results for each index value that changes the verdict or the catch; blank if none does."""
-    if not decisive:
-        return ""
-    rows, *others = decisive
-    first = rows.iloc[0]
-    changes = [
-        f"{name} is {ratio(first[column])} instead of {ratio(combined[column])}" for column, name in RATIOS.items()
-    ]
-    if len(largest):
-        pairs = zip(rows.rounded_t, largest.rounded_t, strict=True)
-        catches = [f"{tonnes(after, None)} instead of {tonnes(before, None)}" for after, before in pairs]
-        changes.append(f"the largest catch is {by_regime(rows, catches)}")
-    words = verdict.in_words(first)
-    said = [
-        f"The result depends on one index value, {first.case}, which may well be real.",
-        f"Without it, {words}:" if words != verdict.in_words(combined) else "Without it,",
-        f"{'; '.join(changes)}.",
-    ]
-    if first.refitted_weight < 1:
-        said.append(f"Only {percent(first.refitted_weight)} of the weight was fitted again without it.")
-    if others:
-        said.append(f"It also changes without {'; or '.join(_briefly(own, len(largest) > 0) for own in others)}.")
-    return " ".join(said)
+def _dynamics(tables: Advice) -> Iterator[str]:
+    if tables.combined(tables.largest).risk_falls.any():
+        yield "Risk does not always rise with the catch: in the model, a lightly fished stock can overshoot and crash."
+    if tables.judges_latent_productivity:
+        yield latent_productivity(tables)
 
 
-def _briefly(rows: pd.DataFrame, with_catch: bool) -> str:
-    first = rows.iloc[0]
-    amounts = (tonnes(own, None) for own in rows.rounded_t)
-    catch = f", catch {by_regime(rows, amounts)}" if with_catch and rows.changes_catch.any() else ""
-    return f"{first.case} (B/Bmsy {ratio(first.B_over_Bmsy)}, F/Fmsy {ratio(first.F_over_Fmsy)}{catch})"
-
-
-def _start(decision: pd.DataFrame, advice: Advice) -> str:
-    """The risk that the projections start with, which no advised catch can change."""
-    rows = decision.drop_duplicates("regime")
-    blim, bmsy = (
-        chances.iloc[0] if chances.nunique() == 1 else by_regime(rows, chances)
-        for chances in (rows.start_p_below_blim.map(chance), rows.start_p_below_bmsy.map(chance))
-    )
-    stated = " and ".join(f"{tonnes(catch_t, None)} in {year}" for year, catch_t in sorted(advice.interim_t.items()))
-    landed = YEARS.spans(advice.landed_years)
-    sentences = [f"The landings of {landed} are counted, with the last F where they are incomplete."] if landed else []
-    sentences += [f"A catch of {stated} is assumed."] if stated else []
-    sentences.append(
-        f"On 1 January {rows.first_year.iloc[0]}, before any of these catches, the chance that biomass is below Blim "
-        f"is {blim}, and below Bmsy {bmsy}."
-    )
-    return " ".join(sentences)
+def latent_productivity(tables: Advice) -> str:
+    amounts = {
+        row.regime: with_range(partial(number, digits=2), *row[LATENT_COLUMNS]) + " t"
+        for _, row in tables.combined(tables.largest).iterrows()
+    }
+    return f"The mean latent productivity is {each_regime(Language(), amounts)}."
 
 
 def _risk_table(blocks: Blocks, combined: pd.DataFrame) -> None:

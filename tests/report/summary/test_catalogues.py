@@ -86,6 +86,42 @@ def test_a_language_is_added_with_a_catalogue_alone(tmp_path, code, text, saved)
     assert _.plural("The report has one more fit.", "The report has {count} more fits.", 3).endswith("3 more fits.")
 
 
+LEFT_OUT = "One model is left out for failing a check.", "{count} models are left out for failing a check."
+
+
+def with_plural(folder, rule, *forms):
+    file = translated(folder, "{years}")
+    text = file.read_text("utf-8").replace("nplurals=2; plural=(n != 1);", rule)
+    blank = f'{LEFT_OUT[1]}"\nmsgstr[0] ""\nmsgstr[1] ""'
+    filled = "".join(f'\nmsgstr[{form}] "{words}"' for form, words in enumerate(forms))
+    assert blank in text
+    text = text.replace(blank, f'{LEFT_OUT[1]}"{filled}')
+    file.write_text(text if len(forms) > 1 else text.replace('msgstr[1] ""', ""), "utf-8")
+    return file
+
+
+@pytest.mark.parametrize(
+    ("code", "rule", "forms"),
+    [
+        ("zh", "nplurals=1; plural=0;", [""]),
+        ("zh", "nplurals=2; plural=(n != 1);", ["", ""]),
+        ("fr", "nplurals=2; plural=(n > 1);", ["Un modèle est exclu.", ""]),
+    ],
+)
+def test_an_untranslated_plural_keeps_its_count(tmp_path, code, rule, forms):
+    _ = Language(code, with_plural(tmp_path, rule, *forms))
+    assert [_.plural(*LEFT_OUT, count) for count in (1, 5)] == [LEFT_OUT[0], LEFT_OUT[1].format(count=5)]
+
+
+def test_a_form_that_serves_for_several_counts_must_have_the_count(tmp_path):
+    assert (
+        Language("zh", with_plural(tmp_path, "nplurals=1; plural=0;", "排除{count}个")).plural(*LEFT_OUT, 5)
+        == "排除5个"
+    )
+    with pytest.raises(InputError, match=r"fields in braces differ.*\{count\}"):
+        Language("zh", with_plural(tmp_path, "nplurals=1; plural=0;", "排除一个"))
+
+
 @pytest.mark.parametrize(
     "text", ["Avis", "Avis pour {année}", "{years.__class__}", "{years!r}", "{years:>99999}", "{years} {", "{years} {}"]
 )

@@ -4,48 +4,25 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from advice.screens import risk_tables, rows, texts
+from advice.screens import rows, texts
 from advice.stored_draws import checks, draws, load, refits
 from browser import chromium
 from documents import Page, pdf_pages
 from gigas.advice.known import Known
+from gigas.archive.changes.estimates import side_by_side
 from gigas.report.advice_tables import Advice
-from gigas.report.section import Blocks, Files
-from gigas.report.style import house_style
-from gigas.report.summary.figure import yearly_catches
-from gigas.report.summary.language import Language
-from gigas.report.summary.writing import summarise, write_summary
+from gigas.report.conclusions.whole import yearly_catches
+from gigas.report.document import assemble
+from gigas.report.page import write_report
+from gigas.report.section import Files
+from gigas.report.summary.writing import write_summary
 from gigas.settings.report import Translation
+from gigas.tables.results import write_tables
 from gigas.tables.store import Results
-from labels import collisions
+from report.summary.pages import NOTHING, assessed, listed, page_of, summary
 
 LOW = draws(200, F=0.6)
 MODELS = {"state_space/a": (LOW, {"score": 0}), "state_space/b": (LOW, {"score": 2 * np.log(3)})}  # weights 3:1
-YEARS = np.arange(2011, 2021)
-STOCK = pd.DataFrame({"year": YEARS, "time": YEARS, "catch_t": 100.0, "B_over_Bmsy": np.linspace(2, 1.2, 10)})
-STOCK = STOCK.assign(B_over_Bmsy_lower=0.8 * STOCK.B_over_Bmsy, B_over_Bmsy_upper=1.3 * STOCK.B_over_Bmsy)
-NOTHING = {"advice": None, "management": None, "runs": {}, "f_baseline": "year"}
-NO_CHECKS = checks().assign(run="")
-
-
-def assessed(folder, ensemble, **how):
-    """The results and facts of a summary."""
-    risk, facts = risk_tables(folder, ensemble, **how)
-    stocks = {f"{model}/stock": STOCK for model in ensemble.stocks}
-    stocks |= {"inputs/landings": pd.DataFrame({"year": YEARS, "catch_t": 100, "partial": False})}
-    return risk | Results.in_memory(stocks), NOTHING | {"advice": facts}
-
-
-def summary(results, facts, code="en"):
-    page = Blocks("summary", False)
-    with house_style():
-        summarise(page, Language(code), results, facts, NO_CHECKS)
-    assert all(collisions(figure) == [] for figure in page.figures.values())
-    return page.blocks
-
-
-def listed(blocks):
-    return " ".join(item for block in blocks for item in block.get("items", ())).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def test_status_and_advice_match_a_hand_calculation(tmp_path):
@@ -59,6 +36,8 @@ def test_status_and_advice_match_a_hand_calculation(tmp_path):
     largest, same = rows(blocks, "The accepted risks")
     assert float(largest["Catch in 2021 (t)"]) == pytest.approx(360, abs=1)
     assert largest["Change in effort"].startswith(("+149%", "+150%"))
+    assert list(largest.values())[3:] == ["<1%", "<1%"], "its own risks, and not the limits"
+    assert "The catch in 2020 was 100 t. In the conditions of 2020, MSY is about 250 t a year" in texts(blocks, "text")
     assert list(same.values()) == ["Same effort", "about 140", "0%", "<1%", "<1%"]
     assert not texts(blocks, "warning") and "a production model of landings and abundance indices" in listed(blocks)
 
@@ -67,7 +46,54 @@ def test_the_status_has_the_dates_of_every_model(tmp_path):
     monthly = {"state_space/m": (draws(steps_per_year=12, period=9), {})}
     said = texts(summary(*assessed(tmp_path, load(tmp_path, monthly), projected=False)), "text")
     assert "Biomass on 1 September 2020" in said and "pressure from October 2019 to September 2020" in said
-    assert "advises no catch" in said
+    assert "gives no largest catch" in said
+
+
+def test_the_page_claims_only_the_data_that_were_given(tmp_path):
+    models = {"state_space/a": (draws(), {"data_to": "2020-02"}), "state_space/b": (draws(year=2018), {"data": "b"})}
+    results, facts = assessed(tmp_path, load(tmp_path, models), projected=False)
+    status = results["risk/status"].assign(family="cohort", data_kinds="mean_weight catch")
+    blocks = summary(results | Results.in_memory({"risk/status": status}), facts)
+    assert "The data end in February 2020, so the rest of that year is estimated." in texts(blocks, "text")
+    assert (
+        "with data to February 2020. They use a cohort model of monthly catch and mean weight. Some have data only to "
+        "2018, and are carried forward."
+    ) in listed(blocks)
+
+
+def test_a_large_chance_of_very_low_biomass_is_given(tmp_path):
+    """A fifth of the draws have 100 t, which grows to 100 + 90 - 50 = 140 t: still below Blim, 150 t."""
+    stock = draws(np.array([100, 600, 600, 600, 600]), F=0.5, count=5)
+    said = texts(summary(*assessed(tmp_path, load(tmp_path, {"state_space/a": (stock, {})}))), "text")
+    assert "very low, under 30% of that level, is 20%." in said and "as 2021 starts, before any catch, is 20%." in said
+    assert "very low" not in texts(
+        summary(*assessed(tmp_path, load(tmp_path, {"state_space/a": (draws(), {})}))), "text"
+    )
+
+
+@pytest.mark.parametrize(
+    ("stored", "words"),
+    [({"rounded_t": 410, "first_year": 2020}, ", for 2020, was about 410 t."), ({}, " was about 430 t.")],
+)
+def test_last_years_advice_is_given(tmp_path, stored, words):
+    largest = pd.DataFrame([{"model": "combined", "regime": "any", "catch_t": 437.2} | stored])
+    write_tables({"risk/largest_catch": largest}, tmp_path / "old")
+    changes = side_by_side((tmp_path / "old", ["risk/largest_catch.csv"]), (tmp_path, []))
+    results, facts = assessed(tmp_path, load(tmp_path, {"state_space/a": (draws(), {})}))
+    said = texts(summary(results | Results.in_memory(changes).under("changes"), facts), "text")
+    assert f"The previous assessment's largest catch{words}" in said
+
+
+def test_a_single_sensitivity_is_not_one_of_one(tmp_path):
+    ensemble = load(tmp_path, {"state_space/a": (draws(), {}), "state_space/side": (LOW, {})}, ["state_space/side"])
+    assert "The one run with other assumptions gives" in listed(summary(*assessed(tmp_path, ensemble, projected=False)))
+
+
+def test_each_model_has_its_own_colour_and_is_named(tmp_path):
+    results, facts = assessed(tmp_path, load(tmp_path, MODELS), projected=False)
+    (legend,) = page_of(results, facts).figures["history"].legends
+    assert [text.get_text() for text in legend.texts] == ["Production model ‘a’", "Production model ‘b’"]
+    assert len({line.get_color() for line in legend.get_lines()}) == 2
 
 
 def test_doubts_stand_beside_the_status(tmp_path):
@@ -116,7 +142,9 @@ def test_an_unfinished_year_of_a_run_without_landings_is_drawn_as_reported(tmp_p
     results = Results.in_memory(kept | {"state_space/a/fitted": months})
     catches = yearly_catches(results, Advice.read(results, facts["advice"]))
     assert catches[["catch_t", "partial"]].to_numpy().tolist() == [[120, False], [50, True]]
-    assert "The catch data cover only part of 2020." in listed(summary(results, facts))
+    assert "in 2019 was 120 t. The catch data cover only part of 2020, with 50.0 t so far." in texts(
+        summary(results, facts), "text"
+    )
 
 
 def test_a_warning_is_not_called_a_failed_check(tmp_path):
@@ -208,3 +236,15 @@ def test_it_prints_on_one_page(crowded, code, tmp_path):
             page.open_offline(folder / f"summary.{code}.html")
             for width, height in ((8.27, 11.69), (8.5, 11)):
                 assert pdf_pages(page.pdf(paperWidth=width, paperHeight=height)) == 1, (words, height)
+
+
+def test_no_column_is_cut_off_on_a_laptop(crowded, tmp_path):
+    folder, results, facts = crowded
+    write_summary("en", Translation(), results, facts | {"title": "A stock", "notice": ""}, Files(folder))
+    write_report(assemble(folder, [], checks().assign(run="")))
+    hidden = "[...document.querySelectorAll('#summary .scroll')].map(box => box.scrollWidth - box.clientWidth)"
+    with chromium(tmp_path) as page:
+        page.open_offline(folder / "report.html")
+        for width in (800, 1200, 1366):
+            page.resize(width, 700)
+            assert page.evaluate(hidden) == [0], width

@@ -12,12 +12,12 @@ from gigas.advice.pooling import COMBINED
 from gigas.advice.weights import Basis
 from gigas.dynamics.pella_tomlinson import RATIOS
 from gigas.models.registry import FAMILIES
+from gigas.report.advice_tables import EVENT_NAMES
 from gigas.report.agreement import influential
 from gigas.report.figures.labels import label_points
 from gigas.report.names import run_name
 from gigas.report.plots import kobe_quadrants
 from gigas.report.style import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, PURPLE, legend_above, panels, scaled
-from gigas.report.verdict import EVENT_NAMES
 
 _LOOKS = cycle([(BLUE, "o"), (PURPLE, "s"), (GREEN, "D"), (ORANGE, "P")])
 FAMILY_STYLES = {name: next(_LOOKS) for name, family in FAMILIES.items() if family.stocks}

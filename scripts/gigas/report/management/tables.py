@@ -10,11 +10,9 @@ from gigas.report.management.verdict import Verdict
 from gigas.report.management.words import model_in_words, named, rule_in_words, tuning_in_words
 from gigas.report.numbers import amount, chance, change, number, percent, tonnes, with_range
 from gigas.report.section import Section
+from gigas.report.summary.catches import NOTABLE_RISK
 from gigas.tables.calendar import YEARS
 from gigas.tables.store import Results
-
-NOTABLE = 0.05
-"""A smaller chance that a quota cannot be taken is not remarked on."""
 
 
 def show_advice(section: Section, tables: Results, verdict: Verdict, recent_t: float, facts: dict[str, Any]) -> None:
@@ -50,7 +48,7 @@ def show_advice(section: Section, tables: Results, verdict: Verdict, recent_t: f
                 f"{named(row.procedure)} gives no advice from these data, so the current limit stays. Its fit failed, "
                 "an index is 0, or no index has a new value. If the indices always come a year later, raise 'lag'."
             )
-        if row.p_capped >= NOTABLE:
+        if row.p_capped >= NOTABLE_RISK:
             notes.append(
                 f"The chance that the fleets cannot take the quota of {named(row.procedure)} is {chance(row.p_capped)}."
             )
@@ -105,7 +103,7 @@ def _remarks(verdict: Verdict) -> Iterator[str]:
     for row in verdict.rows.dropna(subset="note").itertuples():
         yield f"{named(row.procedure)} was not tried on {row.operating_model}: {row.note}."
     worst = verdict.tried.groupby("procedure", sort=False)[["p_capped", "p_failed", "closed_months"]].max()
-    if len(capped := worst.p_capped[worst.p_capped >= NOTABLE]):
+    if len(capped := worst.p_capped[worst.p_capped >= NOTABLE_RISK]):
         shares = ", ".join(f"{percent(share)} with {named(name)}" for name, share in capped.items())
         yield f"The share of years in which the fleets cannot take the quota is up to {shares}."
     for name, share in worst.p_failed[worst.p_failed > 0].items():

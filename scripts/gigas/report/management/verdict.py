@@ -30,16 +30,20 @@ class Verdict:
         everywhere = self.rows.groupby("procedure", sort=False).meets.all()
         self.passing, self.years = list(everywhere.index[everywhere]), facts["years"]
         self.best = self.reference.mean_catch_t[self.passing].idxmax() if self.passing else None
+        with_ceiling = self._within(self.rows.risk_blim, self.rows.p_green)
+        self.held_by_ceiling = list(with_ceiling.index[with_ceiling & ~everywhere])
 
-    def headline(self) -> str:
-        counted = {1: "the one operating model", 2: "both operating models"}
-        where = counted.get(len(self.models), f"all {len(self.models)} operating models")
+    def _within(self, risk: pd.Series, green: pd.Series) -> pd.Series:
+        """By procedure, whether these are within the limits in every operating model."""
+        within = (risk <= self.most_risk) & (green >= self.least_green)
+        return within.groupby(self.rows.procedure, sort=False).all()
+
+    def yield_of_best(self) -> str:
+        """Blank if no procedure meets the limits."""
         if not self.passing:
-            return f"No procedure meets the limits in {where}."
-        if len(self.passing) == 1:
-            return f"{named(self.best)} meets the limits in {where}. It gives {self._cost(self.best)}"
-        most = f"Of these, {named(self.best)} gives the most: {self._cost(self.best)}"
-        return f"{named(*self.passing)} meet the limits in {where}. {most}"
+            return ""
+        others = f"{named(*self.passing)} meet the limits. " if len(self.passing) > 1 else ""
+        return f"{others}{named(self.best)} gives {self._cost(self.best)}"
 
     def _cost(self, name: object) -> str:
         """In the reference."""
@@ -51,11 +55,19 @@ class Verdict:
         return f"{mean}, which is {percent(1 - own_t / catches[most])} less than {named(most)} gives."
 
     def details(self) -> Iterator[str]:
+        for name in self.held_by_ceiling:
+            rows = self.rows[self.rows.procedure == name]
+            yield (
+                f"{named(name)} is safe only because the ceiling on effort keeps its quota from being taken. If it is "
+                f"taken, the risk is up to {chance(rows.risk_blim_no_ceiling.max())}, and the chance of a healthy "
+                f"stock as low as {chance(rows.p_green_no_ceiling.min())}."
+            )
         yield from self._near_misses()
         worst = self.tried.groupby("procedure", sort=False).agg(
             {"risk_blim": "max", "late_risk_blim": "max", "p_green": "min"}
         )
-        if not self.passing:
+        worst = worst.drop(self.held_by_ceiling)
+        if len(worst) and not self.passing:
             name = worst.risk_blim.idxmin()
             risk, green = chance(worst.risk_blim[name]), chance(worst.p_green[name])
             risks = f"its risk is {risk} and its chance of a healthy stock {green}"
@@ -68,7 +80,7 @@ class Verdict:
     def _near_misses(self) -> Iterator[str]:
         sound = self.reference.index[self.reference.meets]
         if sound.empty and len(self.models) > 1:
-            yield "None meets them even in the reference."
+            yield "None meets the limits even in the reference."
         failed = self.rows[~self.rows.meets & self.rows.procedure.isin(sound)]
         for name, rows in failed.groupby("procedure", sort=False):
             tried = rows.p_green.notna()
@@ -78,10 +90,8 @@ class Verdict:
 
     def _undecided(self) -> pd.Index:
         """Procedures that pass or fail as a whole by less than two standard errors."""
-        rows, outcomes = self.rows, []
-        for shift in (-2, 2):
-            risk, green = rows.risk_blim + shift * rows.risk_blim_se, rows.p_green - shift * rows.p_green_se
-            outcomes.append(
-                ((risk <= self.most_risk) & (green >= self.least_green)).groupby(rows.procedure, sort=False).all()
-            )
-        return outcomes[0].index[outcomes[0] != outcomes[1]]
+        rows = self.rows
+        risk = rows[["risk_blim", "risk_blim_no_ceiling"]].max(axis=1)
+        green = rows[["p_green", "p_green_no_ceiling"]].min(axis=1)
+        lenient, strict = (self._within(risk + z * rows.risk_blim_se, green - z * rows.p_green_se) for z in (-2, 2))
+        return lenient.index[lenient != strict]

@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
-
 from gigas.management.tuning import Outcome
-from gigas.report.numbers import chance, change, listed, tonnes
+from gigas.report.numbers import chance, listed, tonnes
 from gigas.tables.calendar import MONTH_NAMES
 
 _TARGETS = {"p_green": "{:g}% for the chance of a healthy stock", "risk_blim": "{:g}% for the risk"}
@@ -23,14 +21,6 @@ _CASES = {
 def named(*names: object) -> str:
     """A procedure's name may be an ordinary word."""
     return listed(f"‘{name}’" for name in names)
-
-
-def advice_in_words(row: pd.Series) -> str:
-    """From a row of `advice.csv`. The mean catch of many years must not be taken for next year's."""
-    catch, effort = tonnes(row.catch_t), change(row.change_in_effort)
-    if row.sets == "effort":
-        return f"Its advice for {row.year} is a change in effort of {effort}, for a catch of about {catch}."
-    return f"Its advice for {row.year} is a quota of {catch}, for a change in effort of about {effort}."
 
 
 def model_in_words(model: Mapping[str, Any]) -> str:

@@ -6,16 +6,23 @@ import pandas as pd
 
 from gigas.advice.pooling import COMBINED
 from gigas.advice.weights import Basis
-from gigas.report import verdict
-from gigas.report.advice_tables import RISK_HEADERS, Advice, catch_columns, in_each_regime, projected_years
+from gigas.report.advice_tables import (
+    LIMIT_NAMES,
+    RISK_HEADERS,
+    Advice,
+    accepted,
+    catch_columns,
+    in_each_regime,
+    projected_years,
+    with_interval,
+)
 from gigas.report.agreement import influential
 from gigas.report.effort_table import catch_and_effort
 from gigas.report.figures.advice import kobe_plot, risk_curves
 from gigas.report.names import check_title
 from gigas.report.numbers import chance, number, percent, ratio
 from gigas.report.section import Section
-from gigas.report.technical_summary import technical_summary
-from gigas.report.verdict import LIMIT_NAMES, with_interval
+from gigas.report.technical_summary import latent_productivity, technical_summary
 from gigas.report.warned_table import warned_table
 from gigas.tables.store import Results
 
@@ -113,7 +120,7 @@ def _listed(models: pd.Series) -> str:
 
 
 def _checks(section: Section, models: pd.DataFrame, failed: pd.DataFrame) -> None:
-    unexamined = models.weight[models.diagnostics.isna()].sum()
+    unexamined = models.weight[models.diagnostics == ""].sum()
     if len(failed) or unexamined:
         section.heading("Checks that bear on the advice")
     if len(failed):
@@ -186,7 +193,7 @@ def _largest_catch(section: Section, largest: pd.DataFrame, limits: dict[str, fl
         "Set by": each.limited_by.unique().map(lambda events: ", ".join(LIMIT_NAMES[event] for event in events)),
     }
     caption = (
-        f"The largest constant annual catch that keeps {verdict.accepted(limits)}; zero means that none does. It is "
+        f"The largest constant annual catch that keeps {accepted(limits)}; zero means that none does. It is "
         "rounded down to what its Monte Carlo standard error allows. It holds for the projected years alone, and "
         "exceeds MSY where it draws down a stock that is above Bmsy."
     )
@@ -205,7 +212,7 @@ def _latent_productivity(section: Section, advice: Advice) -> None:
         "MSY is a poor guide to a stock that fluctuates by itself, and CALAMASUR (2023) proposes its mean latent "
         "productivity as the limit. That is the yearly surplus production, averaged here over 20 years in one regime "
         "at the last year's F. It is at most MSY, and lower in a stock that is fished lightly or too hard. "
-        f"{advice.latent_productivity}"
+        f"{latent_productivity(advice)}"
     )
     rows = advice.combined(advice.decision)
     table = pd.DataFrame({"Catch (t)": [f"{catch_t:,.0f}" for catch_t in rows.catch_t.unique()]})

@@ -5,12 +5,14 @@ from typing import Any
 import pandas as pd
 
 from gigas.management.record import CATCH
+from gigas.report.conclusions.rules import RuleTests
 from gigas.report.figures.management import kobe_shares, trade_offs, trajectories
 from gigas.report.management.review import show_review
 from gigas.report.management.tables import show_advice, show_performance
 from gigas.report.management.verdict import Verdict, doubtful_runs
-from gigas.report.management.words import advice_in_words
 from gigas.report.section import Section
+from gigas.report.summary.language import Language, sentences
+from gigas.report.summary.rules import rules_verdict
 from gigas.tables.calendar import YEARS
 from gigas.tables.store import Results
 
@@ -36,14 +38,12 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
         section.lead("No procedure could be tried, because the run behind the reference operating model gave no draws.")
         return
     _limits(section, verdict, tables["by_year"].year, catches.year[catches.recent])
-    headline = verdict.headline()
-    if verdict.best is not None:
-        headline += f" {advice_in_words(tables['advice'].set_index('procedure').loc[verdict.best])}"
+    tests = RuleTests.of(results, facts)
+    headline, cost = rules_verdict(Language(), tests), verdict.yield_of_best() if tests.usable else ""
     section.lead(headline)
-    caution = "".join(f" Treat this with caution, because it rests on {run}. {own}" for run, own in doubts.items())
-    section.summary.text(f"Harvest rules were tried in simulated futures. {headline}{caution}")
-    if details := " ".join(verdict.details()):
-        section.text(details)
+    section.summary.text(sentences(headline, cost, *(f"{run}: {warning}" for run, warning in doubts.items())))
+    if tests.usable:
+        section.text(sentences(cost, *verdict.details()))
     if facts["models"][reference]["from"].startswith("state_space/"):
         section.text(
             "The reference is a production model. In tests on simulated squid, such a model overstated the chance of "
@@ -51,7 +51,8 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
         )
     if "changes/review" in results:
         show_review(section, results["changes/review"])
-    show_advice(section, tables, verdict, catches.value[catches.recent].mean(), facts)
+    if tests.usable:
+        show_advice(section, tables, verdict, catches.value[catches.recent].mean(), facts)
 
     section.heading("Performance in simulated futures")
     section.simulated = True
@@ -73,7 +74,8 @@ def _limits(section: Section, verdict: Verdict, years: pd.Series, recent: pd.Ser
         f"A procedure must meet two limits. Its risk must be at most {100 * verdict.most_risk:g}%: that is the chance "
         f"that biomass is below Blim (0.3 Bmsy), in the worst year of {first}–{last}. And its chance of a healthy "
         f"stock in {late} must be at least {100 * verdict.least_green:g}%: that is biomass at or above Bmsy, with F at "
-        f"or below Fmsy. The recent catch and effort are those of {YEARS.spans(recent.tolist())}."
+        "or below Fmsy. Both must also hold if the fleets can use any effort to take a quota. "
+        f"The recent catch and effort are those of {YEARS.spans(recent.tolist())}."
     )
 
 

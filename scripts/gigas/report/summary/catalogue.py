@@ -16,6 +16,8 @@ from gigas.settings.report import ENGLISH
 
 LOCALE = Path(__file__).parents[1] / "locale"
 TEMPLATE = LOCALE / "summary.pot"
+_COUNTS_TRIED = 200
+"""Every language's plural forms have all appeared by this count."""
 
 
 def N_(message: str) -> str:
@@ -39,14 +41,26 @@ def translations(language: str, own: Path | None) -> gettext.NullTranslations:
         setting = f"'report: {{translations: {{{language}: {{catalogue: {language}.po}}}}}}'"
         fix = f"copy {TEMPLATE} to {language}.po, translate it, and set {setting}"
         raise InputError(Problem("report.summary_languages", "there is no catalogue for it", fix, value=language))
-    catalogue, compiled = _read(file, language), BytesIO()
-    if problems := [problem for message in catalogue if message.id for problem in _problems(file, message)]:
-        raise InputError(*problems)
-    write_mo(compiled, catalogue)
+    return _compiled(file, _read(file, language))
+
+
+def _compiled(file: Path, catalogue: Catalog) -> gettext.GNUTranslations:
     try:
-        return gettext.GNUTranslations(BytesIO(compiled.getvalue()))
+        form_of = gettext.c2py(catalogue.plural_expr)
     except ValueError:
         raise InputError(Problem(file, "its Plural-Forms line is not valid", "correct or remove that line")) from None
+    plural_forms = set(map(form_of, range(2, _COUNTS_TRIED)))
+    problems: list[Problem] = []
+    for message in [message for message in catalogue if message.id]:
+        texts = dict(enumerate(_texts(message.string)))
+        if message.fuzzy or not all(map(texts.get, {form_of(1), *plural_forms} if message.pluralizable else {0})):
+            del catalogue[message.id]  # or its English would be compiled, and chosen by this language's plural forms
+        else:
+            problems += _problems(file, message, plural_forms)
+    if problems:
+        raise InputError(*problems)
+    write_mo(compiled := BytesIO(), catalogue)
+    return gettext.GNUTranslations(BytesIO(compiled.getvalue()))
 
 
 def _read(file: Path, language: str) -> Catalog:
@@ -63,12 +77,16 @@ def _read(file: Path, language: str) -> Catalog:
     return catalogue
 
 
-def _problems(file: Path, message: Message) -> Iterator[Problem]:
-    """A translation has the English text's fields and no others, so it can neither lose a number nor run code."""
+def _problems(file: Path, message: Message, plural_forms: set[int]) -> Iterator[Problem]:
+    """A translation has the English text's fields and no others, so it can neither lose a number nor run code.
+
+    `plural_forms` are those that serve for any count above 1, such as the only form of Chinese.
+    """
     english = [_fields(text) or set() for text in _texts(message.id)]
-    needed, allowed = set.intersection(*english), set.union(*english)
-    for text in filter(None, () if message.fuzzy else _texts(message.string)):
-        if (found := _fields(text)) is None or not needed <= found <= allowed:
+    allowed = set.union(*english)
+    for form, text in enumerate(_texts(message.string)):
+        needed = english[-1] if form in plural_forms else set.intersection(*english)
+        if text and ((found := _fields(text)) is None or not needed <= found <= allowed):
             fix = f"write each of {', '.join(sorted(allowed))}, as it is" if allowed else "remove them"
             yield Problem(file, "its fields in braces differ from the English", fix, message.lineno, value=text)
 

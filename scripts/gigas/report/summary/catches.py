@@ -1,133 +1,112 @@
-"""The advice in tonnes and in effort."""
+"""The advised catch in words, and the catches to compare it with."""
 
-from collections.abc import Iterator
-from math import ceil, isinf, isnan
-from typing import Any
-
-import numpy as np
-import pandas as pd
+from collections.abc import Iterator, Mapping
 
 from gigas.models.stocks import ANY_REGIME
-from gigas.report.advice_tables import Advice, projected_years
-from gigas.report.numbers import rounded
-from gigas.report.section import Blocks
+from gigas.report.conclusions.catches import CatchAdvice
+from gigas.report.conclusions.whole import Conclusions
 from gigas.report.summary.catalogue import N_
-from gigas.report.summary.language import Language
-from gigas.report.verdict import imprecise
+from gigas.report.summary.language import Language, sentences
 from gigas.tables.calendar import YEARS
 
-_IMPRECISE = 0.25
-"""The Monte Carlo range of a largest catch is stated if it is wider than this share of it."""
+NOTABLE_RISK = 0.05
+"""A smaller chance is given in the tables, but not remarked on."""
 _IN_REGIME = {"cool": N_("{what} in cool years"), "warm": N_("{what} in warm years")}
-_RISKS = {
-    "below_blim": N_("very low biomass (under 30% of its MSY level)"),
-    "below_bmsy": N_("an overfished stock"),
-    "above_fmsy": N_("overfishing"),
-    "above_latent": N_("a catch above the stock's average yearly surplus"),
-}
-_COLUMNS = {"below_blim": N_("Risk of very low biomass"), "above_fmsy": N_("Risk of overfishing")}
 
 
 def in_regime(_: Language, what: str, regime: str) -> str:
     return what if regime == ANY_REGIME else _(_IN_REGIME[regime], what=what)
 
 
-def by_regime(_: Language, rows: pd.DataFrame) -> str:
-    """The largest catch of each row, which is already rounded."""
-    amounts = (_("about {amount}", amount=_.tonnes(own, None)) if own else _("none") for own in rows.rounded_t)
-    return _.listed(in_regime(_, amount, regime) for amount, regime in zip(amounts, rows.regime, strict=True))
+def each_regime(_: Language, texts: Mapping[str, str]) -> str:
+    return _.listed(in_regime(_, text, regime) for regime, text in texts.items())
 
 
-def catch_range(_: Language, regime: str, least_t: float, most_t: float) -> str:
+def by_regime(_: Language, catches_t: Mapping[str, float]) -> str:
     """Of catches that are already rounded."""
-    span = _("from {least} to {most}", least=_.amount(least_t, None), most=_.tonnes(most_t, None))
-    return in_regime(_, span, regime)
+
+    def about(catch_t: float) -> str:
+        return _("about {amount}", amount=_.tonnes(catch_t, None)) if catch_t else _("none")
+
+    return each_regime(_, {regime: about(catch_t) for regime, catch_t in catches_t.items()})
 
 
-def catch_advice(page: Blocks, _: Language, advice: Advice, f_baseline: str) -> None:
-    decision, largest = advice.combined(advice.decision), advice.combined(advice.largest)
-    if decision.empty:
-        page.heading(_("Advice"))
-        page.text(_("This assessment has no projections, so it advises no catch."))
-        return
-    page.heading(_("Advice for {years}", years=projected_years(decision)))
-    if largest.catch_t.any():
-        said = _("The largest yearly catch within the accepted risks is {catches}.", catches=by_regime(_, largest))
-    else:
-        said = _("No catch is within the accepted risks, not even a catch of zero.")
-    if advice.is_undetermined:
-        page.warning(_("Do not set a limit from these numbers alone: the data do not determine them."))
-    (page.text if advice.is_undetermined else page.lead)(said)
-    headers = [_("Option"), _("Catch in {year} (t)", year=decision.first_year.iloc[0]), _("Change in effort")]
-    headers += map(_, _COLUMNS.values())
-    limits = (
-        _("{level} for {event}", level=_.level(level), event=_(_RISKS[own])) for own, level in advice.limits.items()
-    )
-    base = _("the last month or quarter of the data") if f_baseline == "last_step" else _("the last year of the data")
-    caption = _(
-        "The accepted risks, in any of these years, are {limits}. Effort is compared with {base}. Brackets give 95% "
-        "intervals.",
-        limits=_.listed(limits),
-        base=base,
-    )
-    if np.isinf(largest.effort_multiplier_upper).any():
-        caption += " " + _("“No limit” means that the stock may be too small to give that catch.")
-    closed = decision[(decision.catch_t == 0) & decision.regime.isin(largest.regime[largest.catch_t == 0])]
-    rows = [*_largest(_, largest, advice.limits), *_for_comparison(_, closed, advice.combined(advice.by_effort))]
-    page.table(pd.DataFrame(rows, columns=headers), caption, numbers=headers[1:])
-    if conditions := " ".join(_conditions(_, advice, largest)):
-        page.text(conditions)
+def chance_by_regime(_: Language, chances: Mapping[str, float]) -> str:
+    shown = {regime: _.chance(chance) for regime, chance in chances.items()}
+    return each_regime(_, shown) if len(set(shown.values())) > 1 else next(iter(shown.values()))
 
 
-def _largest(_: Language, largest: pd.DataFrame, limits: dict[str, float]) -> Iterator[list[str]]:
-    """Its risks are known only to be within the limits."""
-    for row in largest[largest.catch_t > 0].itertuples():
-        risks = [f"≤\N{NO-BREAK SPACE}{_.level(limits[event])}" if event in limits else "–" for event in _COLUMNS]
-        yield [in_regime(_, _("Largest catch"), row.regime), _.amount(row.rounded_t, None), _effort(_, row), *risks]
+def catch_range(_: Language, least_t: float, most_t: float) -> str:
+    """Of catches that are already rounded."""
+    return _("from {least} to {most}", least=_.amount(least_t, None), most=_.tonnes(most_t, None))
 
 
-def _effort(_: Language, row: Any) -> str:
-    middle, lower, upper = row.effort_multiplier, row.effort_multiplier_lower, row.effort_multiplier_upper
-    if isnan(middle) or isinf(middle):
-        return "–" if isnan(middle) else _("beyond reach")
-    limits = {"middle": _.change(middle), "lower": _.change(lower)}
-    if isinf(upper):
-        return _("{middle} ({lower} to no limit)", **limits)
-    return _("{middle} ({lower} to {upper})", upper=_.change(upper), **limits)
+def advice_title(_: Language, advice: CatchAdvice | None) -> str:
+    if advice is None:
+        return _("Advice")
+    return _("Advice for {years}", years=YEARS.spans(range(advice.first_year, advice.last_year + 1)))
 
 
-def _for_comparison(_: Language, closed: pd.DataFrame, by_effort: pd.DataFrame) -> Iterator[list[str]]:
-    """The present effort, and no fishing where even that is outside the limits."""
-    for row in by_effort[by_effort.effort_multiplier == 1].itertuples():
-        yield _option(_, _("Same effort"), row, _("about {amount}", amount=_.amount(row.catch_t, 2)), 1)
-    for row in closed.itertuples():
-        yield _option(_, _("No fishing"), row, "0", 0)
+def largest_catch(_: Language, advice: CatchAdvice) -> str:
+    if any(advice.largest_t.values()):
+        catches = by_regime(_, advice.largest_t)
+        return _("The largest yearly catch within the accepted risks is {catches}.", catches=catches)
+    return _("No catch is within the accepted risks, not even a catch of zero.")
 
 
-def _option(_: Language, name: str, row: Any, catch: str, multiplier: float) -> list[str]:
-    risks = (_.chance(getattr(row, f"p_{event}")) for event in _COLUMNS)
-    return [in_regime(_, name, row.regime), catch, _.change(multiplier), *risks]
+def set_no_limit(_: Language) -> str:
+    return _("Do not set a limit from these numbers alone: the data do not determine them.")
 
 
-def _conditions(_: Language, advice: Advice, largest: pd.DataFrame) -> Iterator[str]:
-    if years := advice.landed_years:
+def conditions(_: Language, advice: CatchAdvice, imprecise: float) -> str:
+    """What else must be known of the largest catch. Its Monte Carlo range is given if over the share `imprecise`."""
+    return sentences(*_assumptions(_, advice), *_reservations(_, advice, imprecise))
+
+
+def _assumptions(_: Language, advice: CatchAdvice) -> Iterator[str]:
+    if advice.landed_years:
         yield _(
             "This counts the landings of {years}, and assumes the same fishing as before where they are incomplete.",
-            years=YEARS.spans(years),
+            years=YEARS.spans(advice.landed_years),
         )
     if advice.interim_t:
-        catches = (
-            _("{what} in {year}", what=_.tonnes(own, None), year=year) for year, own in sorted(advice.interim_t.items())
-        )
+        catches = (_("{what} in {year}", what=_.tonnes(t, None), year=year) for year, t in advice.interim_t.items())
         yield _("This assumes a catch of {catches}.", catches=_.listed(catches))
-    for regime in largest.regime[(largest.catch_t == 0) & largest.catch_t.any()]:
-        closed = in_regime(_, _("no catch"), regime)
-        yield _("The risks are too high even with {what}.", what=closed)
-    if len(wide := imprecise(largest, _IMPRECISE)):
-        spans = (catch_range(_, row.regime, row.least_t, row.most_t) for row in wide.itertuples())
-        yield _("With other random numbers, the calculation could give {spans}.", spans=_.listed(spans))
-    if len(floors := largest[largest.smallest_t > 0]):
-        amounts = (in_regime(_, _.tonnes(rounded(row.smallest_t, ceil, 3)), row.regime) for row in floors.itertuples())
-        yield _("In the models, some catches below {catches} are also too risky.", catches=_.listed(amounts))
+    if max(advice.start_p_below_blim.values()) >= NOTABLE_RISK:
+        yield _(
+            "The chance that biomass is already very low as {year} starts, before any catch, is {chance}.",
+            year=advice.first_year,
+            chance=chance_by_regime(_, advice.start_p_below_blim),
+        )
+
+
+def _reservations(_: Language, advice: CatchAdvice, imprecise: float) -> Iterator[str]:
+    largest = advice.largest.items()
+    for regime, option in largest:
+        if not option.catch_t and any(advice.largest_t.values()):
+            closed = in_regime(_, _("no catch"), regime)
+            yield _("The risks are too high even with {what}.", what=closed)
+    if spans := {regime: catch_range(_, *row.monte_carlo_t) for regime, row in largest if row.imprecision > imprecise}:
+        yield _("With other random numbers, the calculation could give {spans}.", spans=each_regime(_, spans))
+    if floors := {regime: _.tonnes(row.smallest_t, None) for regime, row in largest if row.smallest_t}:
+        yield _("In the models, some catches below {catches} are also too risky.", catches=each_regime(_, floors))
     if advice.fluctuates:
         yield _("In some models the stock rises and falls by itself, so MSY is a poor guide.")
+
+
+def recent_catches(_: Language, conclusions: Conclusions) -> Iterator[str]:
+    if last := conclusions.last_catch:
+        yield _("The catch in {year} was {amount}.", year=last.year, amount=_.tonnes(last.catch_t))
+    if so_far := conclusions.unfinished_catch:
+        text = N_("The catch data cover only part of {year}, with {amount} so far.")
+        yield _(text, year=so_far.year, amount=_.tonnes(so_far.catch_t))
+
+
+def previous_advice(_: Language, conclusions: Conclusions) -> str:
+    if (previous := conclusions.previous) is None:
+        return ""
+    catches = by_regime(_, previous.largest_t)
+    if previous.first_year is None:
+        return _("The previous assessment's largest catch was {catches}.", catches=catches)
+    text = N_("The previous assessment's largest catch, for {year}, was {catches}.")
+    return _(text, year=previous.first_year, catches=catches)

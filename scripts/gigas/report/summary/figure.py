@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from math import ceil
-from pathlib import Path
+from textwrap import fill
 from typing import Any
 
 import matplotlib as mpl
@@ -12,21 +12,40 @@ from babel.dates import format_skeleton
 from matplotlib.axes import Axes
 from matplotlib.dates import DateLocator, MonthLocator, YearLocator, date2num, num2date
 
-from gigas.catches.landings import annual_landings
-from gigas.catches.record import record_catches
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.models.registry import family_of
 from gigas.models.stocks import ANY_REGIME
 from gigas.report.advice_tables import Advice
+from gigas.report.conclusions.whole import yearly_catches
 from gigas.report.plots import open_band
 from gigas.report.section import Blocks
-from gigas.report.style import BLUE, GREY, INK, REGIME_COLOURS, SKY, VERMILION, panels, whole_numbers
+from gigas.report.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    REGIME_COLOURS,
+    SKY,
+    VERMILION,
+    panels,
+    whole_numbers,
+)
+from gigas.report.summary.catalogue import N_
 from gigas.report.summary.catches import in_regime
 from gigas.report.summary.language import Language
 from gigas.report.summary.single_runs import first_days, is_sound
 from gigas.tables.store import Results
 
-MODELS = 6
+_MODEL_COLOURS = BLUE, ORANGE, GREEN, PURPLE, SKY, GREY
+MODELS = len(_MODEL_COLOURS)
+_LABELS = {
+    "production": N_("Hypothesis ‘{name}’"),
+    "state_space": N_("Production model ‘{name}’"),
+    "cohort": N_("Cohort model ‘{name}’"),
+}
+_LABEL_WIDTH = 32
 _LARGE_TYPE: dict[Any, Any] = {"font.size": 9.5, "axes.titlesize": 10.5, "legend.fontsize": 9}
 
 
@@ -39,7 +58,7 @@ def history(page: Blocks, _: Language, results: Results, advice: Advice | None, 
     elif run:
         drawings.append(lambda axes: _draw_steps(axes, _, results[f"{run}/fitted"], runs[run]))
     if advice:
-        drawings.append(lambda axes: _draw_status(axes, _, _stocks(results, advice), advice.status.iloc[-1]))
+        drawings.append(lambda axes: _draw_status(axes, _, _stocks(_, results, advice), advice.status.iloc[-1]))
     elif run:
         drawings.append(lambda axes: _draw_biomass(axes, _, results[f"{run}/stock"], run.partition("/")[2], runs[run]))
     if drawings:
@@ -48,23 +67,16 @@ def history(page: Blocks, _: Language, results: Results, advice: Advice | None, 
             page.figure(figure, "history", " ".join([draw(axes) for draw, axes in zip(drawings, grid, strict=True)]))
 
 
-def yearly_catches(results: Results, advice: Advice | None) -> pd.DataFrame:
-    """`catch_t` and `partial`, as reported. Only a cohort run can advise without landings, from its own catches."""
-    if "inputs/landings" in results:
-        return annual_landings(results["inputs/landings"])
-    if advice is None:
-        return pd.DataFrame()
-    rows = results[f"{advice.models.nlargest(1, 'weight').model.item()}/fitted"].query("kind == 'catch'")
-    return record_catches(rows[["year", "month"]].assign(catch_t=rows.observed), Path()).by_period("year")
-
-
-def _stocks(results: Results, advice: Advice) -> list[pd.DataFrame]:
-    """Of the heaviest models, each with its `time`."""
-    stocks = []
+def _stocks(_: Language, results: Results, advice: Advice) -> dict[str, pd.DataFrame]:
+    """Of the heaviest models, by their names in the legend. Each has its `time`."""
+    stocks = {}
     for model in advice.agreement.main.nlargest(MODELS, "weight").model:
-        own = model.partition("/")[2]
-        stock = results[f"{family_of(model).folder(own)}/stock"]
-        stocks.append(stock if "time" in stock else stock[stock.hypothesis == own].assign(time=lambda rows: rows.year))
+        family, name = family_of(model), model.partition("/")[2]
+        stock = results[f"{family.folder(name)}/stock"]
+        label = _(_LABELS[family.name], name=name) if family.name in _LABELS else model
+        stocks[label] = (
+            stock if "time" in stock else stock[stock.hypothesis == name].assign(time=lambda rows: rows.year)
+        )
     return stocks
 
 
@@ -98,11 +110,15 @@ def _in_tonnes(axes: Axes, _: Language, title: str) -> None:
     axes.set_title(title)
 
 
-def _draw_status(axes: Axes, _: Language, stocks: list[pd.DataFrame], status: pd.Series) -> str:
-    for stock in stocks:
+def _draw_status(axes: Axes, _: Language, models: dict[str, pd.DataFrame], status: pd.Series) -> str:
+    stocks = models.values()
+    for (label, stock), colour in zip(models.items(), _MODEL_COLOURS, strict=False):
         limits = stock.B_over_Bmsy_lower, stock.B_over_Bmsy_upper
-        axes.fill_between(stock.time, *limits, color=BLUE, alpha=0.22 / len(stocks) ** 0.7, linewidth=0)
-        axes.plot(stock.time, stock.B_over_Bmsy, color=BLUE, linewidth=1.1)
+        axes.fill_between(stock.time, *limits, color=colour, alpha=0.22 / len(stocks) ** 0.7, linewidth=0)
+        axes.plot(stock.time, stock.B_over_Bmsy, color=colour, linewidth=1.1, label=fill(label, _LABEL_WIDTH))
+    if len(models) > 1:
+        look: dict[str, Any] = {"ncols": 3, "handlelength": 1.4, "columnspacing": 1.2, "borderpad": 0}
+        axes.figure.legend(*axes.get_legend_handles_labels(), loc="outside lower right", **look)
     middle, lower, upper = (status["B_over_Bmsy" + end] for end in ("", "_lower", "_upper"))
     when = max(status.year, *(stock.time.max() for stock in stocks))
     axes.errorbar(when, middle, [[middle - lower], [upper - middle]], fmt="o", color=INK, markersize=5, linewidth=1.2)

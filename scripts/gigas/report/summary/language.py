@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from babel import Locale
 from babel.dates import format_date, format_skeleton
@@ -12,10 +11,16 @@ from babel.lists import format_list
 from babel.numbers import format_percent, get_decimal_symbol
 
 from gigas.report import numbers
+from gigas.report.conclusions.estimate import Estimate
 from gigas.report.summary.catalogue import translations
 from gigas.settings.report import ENGLISH
 
 _SPACE = "\N{NO-BREAK SPACE}"
+
+
+def sentences(*said: str) -> str:
+    """One paragraph, without those that are blank."""
+    return " ".join(filter(None, said))
 
 
 class Language:
@@ -50,10 +55,10 @@ class Language:
     def percent(self, share: float) -> str:
         return self._with_sign(self.digits(f"{100 * share:,.0f}"))
 
-    def interval(self, row: Any, name: str, whole: float = 1) -> dict[str, str]:
-        """The fields `middle`, `lower` and `upper`, from a column and its limits, as percentages of `whole`."""
-        ends = {"middle": "", "lower": "_lower", "upper": "_upper"}
-        return {field: self.percent(row[name + end] / whole) for field, end in ends.items()}
+    def interval(self, estimate: Estimate, whole: float = 1) -> dict[str, str]:
+        """The fields `middle`, `lower` and `upper`, as percentages of `whole`."""
+        ends = {"middle": estimate.median, "lower": estimate.lower, "upper": estimate.upper}
+        return {field: self.percent(value / whole) for field, value in ends.items()}
 
     def level(self, share: float) -> str:
         """Of a setting, which is not rounded."""
@@ -71,12 +76,19 @@ class Language:
     def _with_sign(self, hundredths: str) -> str:
         return format_percent(0.07, locale=self.locale).replace("7", hundredths)
 
+    def month(self, day: date) -> str:
+        return format_skeleton("yMMMM", day, locale=self.locale)
+
+    def end(self, day: date) -> str:
+        """The month in which a series ends, or only the year if that is whole."""
+        return str(day.year) if day.month == 12 else self.month(day)
+
     def when(self, first: date, last: date) -> str:
         """A day, a month, a year or a span of months, with its preposition."""
         _ = self
         if first == last:
             return _("on {day}", day=format_date(first, "long", self.locale))
-        start, end = (format_skeleton("yMMMM", day, locale=self.locale) for day in (first, last))
+        start, end = self.month(first), self.month(last)
         if (first.month, last.month, first.year) == (1, 12, last.year):
             return _("in {period}", period=first.year)
         return _("in {period}", period=start) if start == end else _("from {start} to {end}", start=start, end=end)

@@ -1,57 +1,76 @@
-"""What the tests of harvest rules found."""
+"""The tests of harvest rules in words."""
 
-from typing import Any
+from gigas.report.conclusions.catches import CatchAdvice
+from gigas.report.conclusions.rules import RuleAdvice, RuleTests
+from gigas.report.summary.catalogue import N_
+from gigas.report.summary.catches import NOTABLE_RISK, each_regime
+from gigas.report.summary.language import Language, sentences
 
-from gigas.report.management.verdict import Verdict, doubtful_runs
-from gigas.report.section import Blocks
-from gigas.report.summary.language import Language
-from gigas.tables.store import Results
+
+def review(_: Language, tests: RuleTests) -> str:
+    if not tests.needs_review:
+        return ""
+    return _("New data are outside what the previous assessment predicted, so review the harvest rule.")
 
 
-def harvest_rules(page: Blocks, _: Language, results: Results, facts: dict[str, Any]) -> None:
-    verdict = Verdict(results["management/performance"], facts)
-    if "changes/review" in results and results["changes/review"].outside.eq(True).any():
-        page.warning(_("New data are outside what the previous assessment predicted, so review the harvest rule."))
-    if verdict.reference.empty:
-        return
-    count = len(facts["procedures"])
+def rules_verdict(_: Language, tests: RuleTests) -> str:
+    """Which rule meets its targets, and what it advises."""
+    if not tests.usable:
+        return _("No harvest rule can be recommended, because the model behind their tests cannot be used.")
     said = [
         _.plural(
             "One harvest rule was tested in simulated futures.",
             "{count} harvest rules were tested in simulated futures.",
-            count,
-        )
+            tests.tested,
+        ),
+        _best(_, tests, tests.best) if tests.best else _("No rule meets its targets in every scenario."),
     ]
-    if verdict.best is None:
-        said.append(_("No rule meets its targets in every scenario."))
-    else:
-        row = results["management/advice"].set_index("procedure").loc[verdict.best]
-        fields = {"year": row.year, "catch": _.tonnes(row.catch_t), "effort": _.change(1 + row.change_in_effort)}
+    if tests.held_by_ceiling:
         said.append(
             _.plural(
-                "The rule ‘{name}’ meets its targets in every scenario.",
-                "Of the {count} that meet their targets in every scenario, ‘{name}’ gives the most catch.",
-                len(verdict.passing),
-                name=verdict.best,
+                "One rule is safe only because the fleets could not take its quota, and does not count.",
+                "{count} rules are safe only because the fleets could not take their quotas, and do not count.",
+                len(tests.held_by_ceiling),
             )
         )
-        said.append(
-            _(
-                "For {year} it changes effort by {effort} from {base}, for a catch of about {catch}.",
-                **fields,
-                base=_base(_, facts),
-            )
-            if row.sets == "effort"
-            else _(
-                "For {year} it sets a quota of {catch}, which changes effort by about {effort} from {base}.",
-                **fields,
-                base=_base(_, facts),
-            )
-        )
-    if doubtful_runs(results, facts):
+    if tests.doubtful:
         said.append(_("These tests rest on a model that fails a check or has a warning."))
-    page.text(" ".join(said))
+    return sentences(*said)
 
 
-def _base(_: Language, facts: dict[str, Any]) -> str:
-    return _("that of recent years") if facts["current_effort"] == 1 else _("its current limit")
+def _best(_: Language, tests: RuleTests, rule: RuleAdvice) -> str:
+    chosen = _.plural(
+        "The rule ‘{name}’ meets its targets in every scenario.",
+        "Of the {count} that meet their targets in every scenario, ‘{name}’ gives the most catch.",
+        len(tests.passing),
+        name=rule.name,
+    )
+    if rule.failed:
+        return sentences(chosen, _("For {year} it gives no advice from these data.", year=rule.year))
+    if rule.sets_effort:
+        text = N_("For {year} it changes effort by {effort} from {base}, for a catch of about {catch}.")
+    else:
+        text = N_("For {year} it sets a quota of {catch}, which changes effort by about {effort} from {base}.")
+    base = _("its current limit") if rule.from_limit else _("that of recent years")
+    effort = _.change(1 + rule.change_in_effort)
+    said = [chosen, _(text, year=rule.year, catch=_.tonnes(rule.catch_t), effort=effort, base=base)]
+    if rule.p_capped >= NOTABLE_RISK:
+        said.append(_("The chance that the fleets cannot take it is {chance}.", chance=_.chance(rule.p_capped)))
+    return sentences(*said)
+
+
+def beside_largest_catch(_: Language, tests: RuleTests, advice: CatchAdvice | None) -> str:
+    """How the two numbers on one page relate. Blank unless both are given."""
+    if advice is None or (rule := tests.best) is None or rule.failed:
+        return ""
+    sides = {
+        regime: _("within the largest catch") if rule.catch_t <= catch_t else _("above the largest catch")
+        for regime, catch_t in advice.largest_t.items()
+    }
+    return _(
+        "The rule is an alternative to the largest catch: it is applied every year, and judged over {years} years. "
+        "Its catch for {year} is {side}.",
+        year=rule.year,
+        years=tests.years,
+        side=each_regime(_, sides) if len(set(sides.values())) > 1 else next(iter(sides.values())),
+    )

@@ -8,6 +8,7 @@ import pandas as pd
 from gigas.advice.checks import index_warning
 from gigas.inference.checks import fit_faults
 from gigas.inference.residuals import misfits
+from gigas.report.conclusions.estimate import Estimate
 from gigas.report.section import Blocks
 from gigas.report.summary.language import Language
 from gigas.tables.calendar import Calendar, step_of
@@ -85,7 +86,7 @@ def _escapement(_: Language, name: str, folder: Results, settings: dict[str, Any
             when=_last_date(_, folder["stock"], settings),
             name=name,
             target=_.level(target_pct / 100),
-            **_.interval(case, "escapement_pct", 100),
+            **_.interval(Estimate.of(case, "escapement_pct"), 100),
         )
     ]
     amount = _.tonnes(abs(case.further_catch_t), 2)

@@ -1,17 +1,11 @@
-"""The state of the stock, and the doubts that must stand beside it."""
+"""The state of the stock in words."""
 
-from datetime import date
-
-import pandas as pd
-
-from gigas.advice.checks import FIT_WARNING, NEGLIGIBLE
+from gigas.advice.checks import NEGLIGIBLE
 from gigas.advice.status import certainty
-from gigas.inference.checks import APPROXIMATE
-from gigas.report.advice_tables import Advice
-from gigas.report.section import Blocks
+from gigas.report.conclusions.status import UNIDENTIFIED, Status
 from gigas.report.summary.catalogue import N_
-from gigas.report.summary.catches import by_regime
-from gigas.report.summary.language import Language
+from gigas.report.summary.catches import NOTABLE_RISK, by_regime
+from gigas.report.summary.language import Language, sentences
 
 # By `certainty`.
 _OVERFISHED = {
@@ -30,79 +24,109 @@ _OVERFISHING = {
 }
 
 
-def state_of_the_stock(page: Blocks, _: Language, advice: Advice, checks: pd.DataFrame) -> None:
-    """`checks` are those of all runs."""
-    status = advice.status.iloc[-1]
-    page.heading(_("State of the stock in {year}", year=int(status.year)))
-    if advice.is_undetermined:
-        page.lead(_("The data do not determine the state of the stock."))
-        if advice.mostly_fails("identified"):
-            doubt = _("What follows depends mostly on the models' assumptions.")
-        else:
-            doubt = _("What follows depends on an abundance index that fails its own checks.")
-        page.text(f"{doubt} {_verdict(_, status)}")
-    else:
-        page.lead(_verdict(_, status))
-    quick = advice.models.model[advice.models.weight > 0].isin(checks.run[checks.check == APPROXIMATE]).any()
-    page.warning(f"{_caution(_, advice, quick)} {_decisive_value(_, advice)}".strip())
-    biomass = _(
-        "Biomass {when} was {middle} of the level that gives the maximum sustainable yield, or MSY (95% interval: "
-        "{lower} to {upper}). The chance that it was below that level, which is called overfished, is {chance}.",
-        when=_.when(*map(date.fromisoformat, (status.biomass_from, status.biomass_to))),
-        chance=_.chance(status.p_below_bmsy),
-        **_.interval(status, "B_over_Bmsy"),
-    )
-    fishing = _(
-        "Fishing pressure {when} was {middle} of its MSY level ({lower} to {upper}). The chance that it was above "
-        "that level, which is called overfishing, is {chance}.",
-        when=_.when(*map(date.fromisoformat, (status.F_from, status.F_to))),
-        chance=_.chance(status.p_above_fmsy),
-        **_.interval(status, "F_over_Fmsy"),
-    )
-    page.text(f"{biomass} {fishing}")
+def status_title(_: Language, status: Status | None) -> str:
+    return _("State of the stock in {year}", year=status.year) if status else _("State of the stock")
 
 
-def _verdict(_: Language, status: pd.Series) -> str:
-    return f"{_(_OVERFISHED[certainty(status.p_below_bmsy)])} {_(_OVERFISHING[certainty(status.p_above_fmsy)])}"
+def headline(_: Language, status: Status | None) -> str:
+    if status is None:
+        return _("The state of the stock is unknown, and no yearly catch can be advised.")
+    return _("The data do not determine the state of the stock.") if status.undetermined_by else _verdict(_, status)
 
 
-def _caution(_: Language, advice: Advice, quick: bool) -> str:
-    models = advice.models
-    failing = models.weight[[bool(set(own.split()) - {FIT_WARNING}) for own in models.failed_checks]].sum()
-    warned, said = advice.status.warned_weight.iloc[-1], []
-    if failing > 1 - NEGLIGIBLE:
-        said.append(_("Treat this page with caution: no model behind it passes all of its checks."))
-    elif failing >= NEGLIGIBLE:
-        text = N_("Treat this page with caution: {share} of the result comes from models that fail a check.")
-        said.append(_(text, share=_.percent(failing)))
-    elif warned >= NEGLIGIBLE:
-        text = N_("Treat this page with caution: {share} of the result comes from models with a warning.")
-        said.append(_(text, share=_.percent(warned)))
-    if quick:
-        said.append(_("It uses a quick approximation, which is not meant for advice."))
-    return " ".join(said)
-
-
-def _decisive_value(_: Language, advice: Advice) -> str:
-    if not advice.decisive:
+def undetermined_verdict(_: Language, status: Status) -> str:
+    """Blank if the headline gives the verdict."""
+    if not status.undetermined_by:
         return ""
-    rows, *others = advice.decisive
-    first = rows.iloc[0]
+    if status.undetermined_by == UNIDENTIFIED:
+        doubt = _("What follows depends mostly on the models' assumptions.")
+    else:
+        doubt = _("What follows depends on an abundance index that fails its own checks.")
+    return sentences(doubt, _verdict(_, status))
+
+
+def _verdict(_: Language, status: Status) -> str:
+    return sentences(_(_OVERFISHED[certainty(status.p_below_bmsy)]), _(_OVERFISHING[certainty(status.p_above_fmsy)]))
+
+
+def evidence(_: Language, status: Status) -> str:
+    said = [
+        _(
+            "Biomass {when} was {middle} of the level that gives the maximum sustainable yield, or MSY (95% interval: "
+            "{lower} to {upper}). The chance that it was below that level, which is called overfished, is {chance}.",
+            when=_.when(*status.biomass_dates),
+            chance=_.chance(status.p_below_bmsy),
+            **_.interval(status.B_over_Bmsy),
+        )
+    ]
+    if status.p_below_blim >= NOTABLE_RISK:
+        text = N_("The chance that it was very low, under 30% of that level, is {chance}.")
+        said.append(_(text, chance=_.chance(status.p_below_blim)))
+    said.append(
+        _(
+            "Fishing pressure {when} was {middle} of its MSY level ({lower} to {upper}). The chance that it was above "
+            "that level, which is called overfishing, is {chance}.",
+            when=_.when(*status.fishing_dates),
+            chance=_.chance(status.p_above_fmsy),
+            **_.interval(status.F_over_Fmsy),
+        )
+    )
+    return sentences(*said, unfinished_year(_, status))
+
+
+def unfinished_year(_: Language, status: Status) -> str:
+    if status.data_to >= status.fishing_dates[1]:
+        return ""
+    return _("The data end in {month}, so the rest of that year is estimated.", month=_.month(status.data_to))
+
+
+def sustainable_yield(_: Language, status: Status) -> str:
+    return _(
+        "In the conditions of {year}, MSY is about {middle} a year ({lower} to {upper}).",
+        year=status.year,
+        middle=_.tonnes(status.msy_t.median, 2),
+        lower=_.amount(status.msy_t.lower, 2),
+        upper=_.tonnes(status.msy_t.upper, 2),
+    )
+
+
+def doubts(_: Language, status: Status) -> str:
+    """What must stand beside the status, wherever it is given. Blank if nothing must."""
+    approximate = _("It uses a quick approximation, which is not meant for advice.") if status.approximate else ""
+    return sentences(_caution(_, status), approximate, _decisive_values(_, status))
+
+
+def _caution(_: Language, status: Status) -> str:
+    if status.failing_weight > 1 - NEGLIGIBLE:
+        return _("Treat this page with caution: no model behind it passes all of its checks.")
+    if status.failing_weight >= NEGLIGIBLE:
+        text = N_("Treat this page with caution: {share} of the result comes from models that fail a check.")
+        return _(text, share=_.percent(status.failing_weight))
+    if status.warned_weight >= NEGLIGIBLE:
+        text = N_("Treat this page with caution: {share} of the result comes from models with a warning.")
+        return _(text, share=_.percent(status.warned_weight))
+    return ""
+
+
+def _decisive_values(_: Language, status: Status) -> str:
+    if not status.decisive_values:
+        return ""
+    first, *others = status.decisive_values
     said = [
         _(
             "The result depends on one value of an abundance index ({case}), which may well be real. Without it, "
             "biomass would be {biomass} of its MSY level, and fishing pressure {fishing} of its own.",
-            case=first.case,
+            case=first.name,
             biomass=_.percent(first.B_over_Bmsy),
             fishing=_.percent(first.F_over_Fmsy),
         )
     ]
-    if len(advice.combined(advice.largest)):
-        said.append(_("The largest catch would be {catches}.", catches=by_regime(_, rows)))
+    if first.largest_t:
+        said.append(_("The largest catch would be {catches}.", catches=by_regime(_, first.largest_t)))
     if others:
         said.append(
             _.plural(
                 "One other value also changes the result.", "{count} other values also change the result.", len(others)
             )
         )
-    return " ".join(said)
+    return sentences(*said)

@@ -6,19 +6,39 @@ import pandas as pd
 
 from gigas import __version__
 from gigas.report.advice_tables import Advice
+from gigas.report.conclusions.status import Status
+from gigas.report.conclusions.whole import Conclusions
 from gigas.report.page import write_page
 from gigas.report.scorecard import collect_checks
 from gigas.report.section import Blocks, Files
 from gigas.report.style import house_style
-from gigas.report.summary.basis import grounds_of_advice
-from gigas.report.summary.catches import catch_advice
-from gigas.report.summary.figure import history, yearly_catches
-from gigas.report.summary.language import Language
-from gigas.report.summary.rules import harvest_rules
+from gigas.report.summary.catches import (
+    advice_title,
+    conditions,
+    largest_catch,
+    previous_advice,
+    recent_catches,
+    set_no_limit,
+)
+from gigas.report.summary.figure import history
+from gigas.report.summary.grounds import agreement, faults, models_left_out, models_used, untested
+from gigas.report.summary.language import Language, sentences
+from gigas.report.summary.options import options_table
+from gigas.report.summary.rules import beside_largest_catch, review, rules_verdict
 from gigas.report.summary.single_runs import by_date, single_runs
-from gigas.report.summary.status import state_of_the_stock
+from gigas.report.summary.status import (
+    doubts,
+    evidence,
+    headline,
+    status_title,
+    sustainable_yield,
+    undetermined_verdict,
+)
 from gigas.settings.report import Translation
 from gigas.tables.store import Results
+
+_IMPRECISE = 0.25
+"""Managers are given the Monte Carlo range of a largest catch if it is wider than this share of it."""
 
 
 def write_summary(code: str, wording: Translation, results: Results, facts: dict[str, Any], files: Files) -> None:
@@ -51,34 +71,53 @@ def summarise(page: Blocks, _: Language, results: Results, facts: dict[str, Any]
 
     Each of these two is None if the report lacks it.
     """
-    advice = facts["advice"] and Advice.read(results, facts["advice"])
-    if advice and advice.is_given:
-        state_of_the_stock(page, _, advice, checks)
-        history(page, _, results, advice, {})
-        catch_advice(page, _, advice, facts["f_baseline"])
-        grounds = list(grounds_of_advice(_, advice, checks))
-        if len(catches := yearly_catches(results, advice)) and catches.partial.iloc[-1]:
-            grounds.insert(1, _("The catch data cover only part of {year}.", year=catches.index[-1]))
+    tables = Advice.read(results, facts["advice"]) if facts["advice"] else None
+    given = tables if tables and tables.is_given else None
+    conclusions = Conclusions.of(results, given, facts["management"])
+    page.heading(status_title(_, conclusions.status))
+    page.lead(headline(_, conclusions.status))
+    if (status := conclusions.status) and (basis := conclusions.grounds):
+        page.text(undetermined_verdict(_, status))
+        page.warning(doubts(_, status))
+        page.text(evidence(_, status))
+        history(page, _, results, given, {})
+        _advice(page, _, conclusions, status, facts["f_baseline"])
+        rests_on = [say(_, basis) for say in (models_used, models_left_out, faults, agreement, untested)]
     else:
-        page.heading(_("State of the stock"))
-        page.lead(_("The state of the stock is unknown, and no yearly catch can be advised."))
-        if advice:
+        if tables:
             page.warning(_("No model can be used: each failed, or was given no weight. The report gives the reasons."))
         else:
             page.text(_("This assessment has no model that estimates the maximum sustainable yield."))
         runs = by_date(results, facts["runs"])
         single_runs(page, _, results, runs)
         history(page, _, results, None, runs)
+        page.text(sentences(*recent_catches(_, conclusions), previous_advice(_, conclusions)))
         caveat = _(
             "A depletion fit sizes the stock from how fast catch rates fall. It can be far too high if young "
             "animals arrive all year."
         )
-        grounds = [caveat] * bool(facts["runs"])
-    if facts["management"]:
-        harvest_rules(page, _, results, facts["management"])
-    if grounds := [*grounds, *_tally(_, checks)]:
+        rests_on = [caveat] if runs else []
+    if tests := conclusions.rules:
+        page.warning(review(_, tests))
+        page.text(sentences(rules_verdict(_, tests), beside_largest_catch(_, tests, conclusions.advice)))
+    if rests_on := [*rests_on, *_tally(_, checks)]:
         page.heading(_("What this rests on"))
-        page.bullets(grounds)
+        page.bullets(rests_on)
+
+
+def _advice(page: Blocks, _: Language, conclusions: Conclusions, status: Status, f_baseline: str) -> None:
+    advice, tests = conclusions.advice, conclusions.rules
+    page.heading(advice_title(_, advice))
+    if status.undetermined_by and (advice or (tests and tests.best)):
+        page.warning(set_no_limit(_))
+    if advice:
+        (page.text if status.undetermined_by else page.lead)(largest_catch(_, advice))
+    else:
+        page.text(_("This assessment has no projections, so it gives no largest catch."))
+    page.text(sentences(*recent_catches(_, conclusions), sustainable_yield(_, status), previous_advice(_, conclusions)))
+    if advice:
+        options_table(page, _, advice, f_baseline)
+        page.text(conditions(_, advice, _IMPRECISE))
 
 
 def _tally(_: Language, checks: pd.DataFrame) -> list[str]:

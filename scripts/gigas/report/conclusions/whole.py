@@ -1,0 +1,65 @@
+"""All that an assessment concludes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from gigas.catches.landings import annual_landings
+from gigas.catches.record import record_catches
+from gigas.report.advice_tables import Advice
+from gigas.report.conclusions.catches import CatchAdvice, PreviousAdvice
+from gigas.report.conclusions.grounds import Grounds
+from gigas.report.conclusions.rules import RuleTests
+from gigas.report.conclusions.status import Status
+from gigas.tables.store import Results
+
+
+@dataclass(frozen=True)
+class YearsCatch:
+    year: int
+    catch_t: float
+
+
+@dataclass(frozen=True)
+class Conclusions:
+    """A part is None where the assessment cannot give it. `last_catch` is of the last finished year."""
+
+    status: Status | None
+    grounds: Grounds | None
+    advice: CatchAdvice | None
+    rules: RuleTests | None
+    previous: PreviousAdvice | None
+    last_catch: YearsCatch | None
+    unfinished_catch: YearsCatch | None
+
+    @classmethod
+    def of(cls, results: Results, tables: Advice | None, management: Mapping[str, Any] | None) -> Self:
+        """`tables` are the advice's, if some model has weight, and `management` is that section's facts."""
+        catches = yearly_catches(results, tables)
+        finished = catches[~catches.partial]
+        return cls(
+            status=Status.of(tables) if tables else None,
+            grounds=Grounds.of(tables) if tables else None,
+            advice=CatchAdvice.of(tables) if tables else None,
+            rules=RuleTests.of(results, management) if management else None,
+            previous=PreviousAdvice.of(results["changes/advice"]) if "changes/advice" in results else None,
+            last_catch=_last(finished),
+            unfinished_catch=_last(catches.tail(1).query("partial")),
+        )
+
+
+def _last(catches: pd.DataFrame) -> YearsCatch | None:
+    return YearsCatch(int(catches.index[-1]), catches.catch_t.iloc[-1]) if len(catches) else None
+
+
+def yearly_catches(results: Results, advice: Advice | None) -> pd.DataFrame:
+    """`catch_t` and `partial`, as reported. Only a cohort run can advise without landings, from its own catches."""
+    if "inputs/landings" in results:
+        return annual_landings(results["inputs/landings"])
+    if advice is None:
+        return pd.DataFrame({"catch_t": [], "partial": []}).astype({"partial": bool})
+    rows = results[f"{advice.models.nlargest(1, 'weight').model.item()}/fitted"].query("kind == 'catch'")
+    return record_catches(rows[["year", "month"]].assign(catch_t=rows.observed), Path()).by_period("year")

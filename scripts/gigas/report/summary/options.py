@@ -1,0 +1,72 @@
+"""The managers' table: the largest catch beside the present effort, each with its own risks."""
+
+from collections.abc import Iterator
+from math import isinf, isnan
+
+import pandas as pd
+
+from gigas.report.conclusions.catches import CatchAdvice, Option
+from gigas.report.conclusions.estimate import Estimate
+from gigas.report.section import Blocks
+from gigas.report.summary.catalogue import N_
+from gigas.report.summary.catches import in_regime
+from gigas.report.summary.language import Language, sentences
+
+_RISKS = {
+    "below_blim": N_("very low biomass (under 30% of its MSY level)"),
+    "below_bmsy": N_("an overfished stock"),
+    "above_fmsy": N_("overfishing"),
+    "above_latent": N_("a catch above the stock's average yearly surplus"),
+}
+_COLUMNS = {"below_blim": N_("Risk of very low biomass"), "above_fmsy": N_("Risk of overfishing")}
+
+
+def options_table(page: Blocks, _: Language, advice: CatchAdvice, f_baseline: str) -> None:
+    headers = [_("Option"), _("Catch in {year} (t)", year=advice.first_year), _("Change in effort")]
+    headers += map(_, _COLUMNS.values())
+    table = pd.DataFrame(_rows(_, advice), columns=headers)
+    page.table(table, _caption(_, advice, f_baseline), numbers=headers[1:])
+
+
+def _rows(_: Language, advice: CatchAdvice) -> Iterator[list[str]]:
+    def row(name: str, regime: str, catch: str, option: Option) -> list[str]:
+        risks = (_.chance(option.risks[event]) for event in _COLUMNS)
+        return [in_regime(_, name, regime), catch, _effort(_, option.effort), *risks]
+
+    for regime, largest in advice.largest.items():
+        name = _("Largest catch") if largest.catch_t else _("No fishing")
+        yield row(name, regime, _.amount(largest.catch_t, None), largest)
+    for regime, same in advice.same_effort.items():
+        yield row(_("Same effort"), regime, _("about {amount}", amount=_.amount(same.catch_t, 2)), same)
+
+
+def _effort(_: Language, effort: Estimate) -> str:
+    if isnan(effort.median):
+        return "–"
+    if isinf(effort.median):
+        return _("beyond reach")
+    limits = {"middle": _.change(effort.median), "lower": _.change(effort.lower)}
+    if effort.lower == effort.upper:
+        return limits["middle"]
+    if isinf(effort.upper):
+        return _("{middle} ({lower} to no limit)", **limits)
+    return _("{middle} ({lower} to {upper})", upper=_.change(effort.upper), **limits)
+
+
+def _caption(_: Language, advice: CatchAdvice, f_baseline: str) -> str:
+    limits = (
+        _("{level} for {event}", level=_.level(level), event=_(_RISKS[event])) for event, level in advice.limits.items()
+    )
+    base = _("the last month or quarter of the data") if f_baseline == "last_step" else _("the last year of the data")
+    said = [
+        _(
+            "The accepted risks, in any of these years, are {limits}. Effort is compared with {base}. Brackets give "
+            "95% intervals.",
+            limits=_.listed(limits),
+            base=base,
+        ),
+        _("Effort is assumed to follow fishing pressure."),
+    ]
+    if any(isinf(largest.effort.upper) for largest in advice.largest.values()):
+        said.append(_("“No limit” means that the stock may be too small to give that catch."))
+    return sentences(*said)
