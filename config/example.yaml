@@ -30,6 +30,7 @@ cpue:
   chile_2020: # catch per trip in one season
     file: ../data/example/chile_trips.csv
     step: week
+    public: true # simulated. Of confidential trips, only what rests on three vessels or more is shown
     formulas: [cpue ~ week + region + log(vessel_length)]
     distributions: [lognormal]
 
@@ -86,6 +87,7 @@ depletion:
   ecuador: # one year by week
     file: ../data/example/ecuador_trips.csv
     records: true # a row is a trip, and effort is the count of trips
+    public: true
     relative: true # the trips are a sample of the fleet, so abundance is relative
     mean_weight: {weights: ecuador}
     step: week

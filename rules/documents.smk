@@ -41,7 +41,7 @@ def drawn_parts(wildcards):
 
 rule write_summary:
     input:
-        lambda w: results(w, *summary_plan(w).files),
+        lambda w: with_withheld(w, summary_plan(w).files),
         lambda w: input_files(assessment(w).report.translation(w.language)),
     output:
         "results/{name}/summary.{language}.html",
@@ -100,7 +100,7 @@ rule write_word:
 
 rule write_workbook:
     input:
-        lambda w: results(w, *dict.fromkeys(file for plan in section_plans(w).values() for file in plan.files)),
+        lambda w: with_withheld(w, dict.fromkeys(file for plan in section_plans(w).values() for file in plan.files)),
         "results/{name}/scorecard.csv",
     output:
         "results/{name}/results.xlsx",

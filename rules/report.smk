@@ -61,7 +61,7 @@ def check_files(wildcards):
 
 rule draw_section:
     input:
-        lambda w: results(w, *section_plan(w).files),
+        lambda w: with_withheld(w, section_plan(w).files),
     output:
         "results/{name}/sections/{section}.json",
         directory("results/{name}/figures/{section}"),

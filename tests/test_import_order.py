@@ -10,7 +10,18 @@ from gigas.workflow.fingerprint import module_file, reach
 
 ORDER = (
     *("__init__", "arrays", "check_names", "checksums", "errors", "faults", "location", "office", "progress", "seeds"),
-    *("settings", "tables", "catches", "dynamics", "inference", "preparation", "models", "advice", "simulation"),
+    *(
+        "settings",
+        "tables",
+        "disclosure",
+        "catches",
+        "dynamics",
+        "inference",
+        "preparation",
+        "models",
+        "advice",
+        "simulation",
+    ),
     *("management", "report", "interactive", "archive", "workflow", "api", "cli", "__main__"),
 )
 MODULES = {".".join(file.relative_to(LIBRARY).with_suffix("").parts): file for file in LIBRARY.rglob("*.py")}

@@ -17,6 +17,7 @@ set-resources:
   check_inputs: {mem_mb: 3000, runtime: 15}
   standardise_cpue: {mem_mb: 3000, runtime: 60}
   map_grounds: {mem_mb: 3000, runtime: 15}
+  list_withheld: {mem_mb: 3000, runtime: 15}
   build_database: {mem_mb: 1500, runtime: 20}
   mask_database: {mem_mb: 1500, runtime: 20}
   fit_depletion: {mem_mb: 1500, runtime: 20}
@@ -69,6 +70,7 @@ groups:
   weigh_influence: report
   compare_truth: report
   compare_previous: report
+  list_withheld: report
   draw_section: report
   write_summary: report
   write_report: report

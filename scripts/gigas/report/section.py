@@ -11,10 +11,12 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from gigas.disclosure.sharing import shared, withheld_periods
 from gigas.inference.checks import fit_warning
 from gigas.report.numbers import cell
 from gigas.report.png import save_png
 from gigas.report.style import VERMILION, house_style
+from gigas.report.withheld import withheld_note
 from gigas.tables.results import atomic, write_text
 from gigas.tables.store import Results
 
@@ -141,10 +143,14 @@ class Section(Blocks):
 def draw_section(
     name: str, results: Results, facts: dict[str, Any], simulated: bool, files: Files | None = None
 ) -> Section:
-    """Call `build` in `gigas.report.sections.NAME`, which is not imported before, and save it in any files."""
+    """Call `build` in `gigas.report.sections.NAME`, which is not imported before, and save it in any files.
+
+    It is given only what may be shared of the results.
+    """
     section = Section(name, simulated, files)
+    section.text(withheld_note(name, withheld_periods(results)))
     with house_style():
-        import_module(f"gigas.report.sections.{name}").build(section, results, facts)
+        import_module(f"gigas.report.sections.{name}").build(section, shared(results), facts)
     section.save(title=section.title, summary=section.summary.blocks)
     return section
 

@@ -76,6 +76,9 @@ class TableOptions(Settings):
     """The decimal mark. Needed only when nothing in the file tells 1,234 from 1.234."""
     date_order: DateOrder | None = None
     """The order of day, month and year. Needed only when every date can be read in two ways, like 03/04/2015."""
+    public: bool = False
+    """The rows are not confidential, as in a research survey. What rests on [few vessels](confidentiality.md) is then
+    shown too."""
 
     _frame: Frame | None = None
 

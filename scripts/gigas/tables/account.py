@@ -34,6 +34,10 @@ class Account:
     notes: list[str] = field(default_factory=list)
     asides: list[str] = field(default_factory=list)
     table: pd.DataFrame = field(default_factory=pd.DataFrame)
+    vessels: pd.Series | None = None
+    """The cells that name each row's vessel, by the row's number."""
+    holds_trips: bool = False
+    public: bool = False
 
     def note(self, text: str) -> None:
         self.notes.append(text)

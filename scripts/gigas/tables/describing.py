@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import pandas as pd
 
+from gigas.settings.tables import TableSource
 from gigas.tables.account import Account
 from gigas.tables.headers.header import Header
 from gigas.tables.headers.matching import Match
@@ -11,6 +12,7 @@ from gigas.tables.headers.names import effort_unit, stem_and_unit
 from gigas.tables.layout import Layout
 from gigas.tables.lookalikes import is_about
 from gigas.tables.numbers import holds_numbers
+from gigas.tables.vessels import is_private
 from gigas.tables.wide.lengthening import label_name
 
 _HEADERS_NAMED = 6
@@ -26,7 +28,12 @@ def describe_layout(header: Header, layout: Layout) -> str:
 
 
 def describe_columns(
-    header: Header, body: pd.DataFrame, times: Collection[str], selecting: Collection[int], account: Account
+    header: Header,
+    body: pd.DataFrame,
+    times: Collection[str],
+    selecting: Collection[int],
+    source: TableSource,
+    account: Account,
 ) -> None:
     """`times` are the time columns that were used, which one is not if a finer one gives the time."""
     used: dict[int, str] = {}
@@ -36,12 +43,9 @@ def describe_columns(
             used |= {match.position: _meaning(name, match) for match in by_size.values()}
     for place in selecting:
         if place not in used:
-            kinds = body[place].unique()
-            used[place] = (
-                f"only {kinds[0]}"
-                if len(kinds) == 1 and not is_about(header.cells[place], "vessel")
-                else "selects rows"
-            )
+            kinds, name = body[place].unique(), header.cells[place]
+            private = is_about(name, "vessel") or is_private(name, source.columns)
+            used[place] = f"only {kinds[0]}" if len(kinds) == 1 and not private else "selects rows"
     own = {place: " ".join(cell.split()) or f"column {place + 1}" for place, cell in enumerate(header.cells)}
     own = {place: name for place, name in own.items() if place in body and place not in header.made}
     account.used = {own[place]: used[place] for place in own if place in used} | _spread(header) | account.used

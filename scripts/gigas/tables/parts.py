@@ -15,6 +15,7 @@ from gigas.tables.layout import Layout, Text
 from gigas.tables.lookalikes import is_about
 from gigas.tables.numbers import holds_numbers
 from gigas.tables.totals.labels import group_numbers
+from gigas.tables.vessels import is_private
 from gigas.tables.vocabulary import name_key
 
 PART_COLUMNS = ["part", "entry", "cells", "dated"]
@@ -46,7 +47,7 @@ def add_parts(table: pd.DataFrame, header: Header, body: pd.DataFrame, source: T
         recurs = 2 * (codes[place].max() + 1) <= len(table)
         if place not in names and recurs and 2 * count(names) <= len(table) <= 1.1 * count([*names, place]):
             names.append(place)
-    series = [place for place in names if _holds_series(header.cells[place], codes[place])]
+    series = [place for place in names if _holds_series(header.cells[place], codes[place], source)]
     for place in reversed(series.copy()):
         others = [other for other in series if other != place]
         if not (place in header.made or is_about(header.cells[place], "series")) and count(others) == count(series):
@@ -75,13 +76,15 @@ def _numbers_rows(cells: pd.Series) -> bool:
 
 
 def _holds_names(name: str, cells: pd.Series, source: TableSource) -> bool:
-    if is_named(name, source.ignore) or is_about(name, "series", "vessel"):
+    if is_named(name, source.ignore) or is_about(name, "series", "vessel") or is_private(name, source.columns):
         return True
     return not (holds_numbers(cells) or is_about(name, "remark", "version"))
 
 
-def _holds_series(name: str, codes: Ints) -> bool:
+def _holds_series(name: str, codes: Ints, source: TableSource) -> bool:
     """Vessels come and go, and a trip has one row."""
+    if is_private(name, source.columns):
+        return False
     count = codes.max() + 1
     few = count <= _MOST_NAMES and (count < len(codes) if is_about(name, "series") else 2 * count <= len(codes))
     return few and not is_about(bare(name), "covariate") and not is_about(name, "vessel", "effort", "count", "money")

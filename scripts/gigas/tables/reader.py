@@ -37,6 +37,7 @@ from gigas.tables.totals.labels import label_columns
 from gigas.tables.totals.marked import without_totals
 from gigas.tables.totals.unmarked import unmarked_totals
 from gigas.tables.unused.checking import unused_problems
+from gigas.tables.vessels import vessel_cells
 from gigas.tables.wide.lengthening import lengthen
 
 
@@ -141,7 +142,9 @@ def _parse(source: TableSource, layout: Layout, records: bool) -> _Parsed:
         header, others = with_other_columns(header, source)
         faults += [own for own in add_columns(table, body, header, source, others) if own.rows.any()]
     account.sheet, account.layout = header.sheet.name, describe_layout(header, layout)
-    describe_columns(header, body, times.used, selection.columns.values(), account)
+    account.vessels, account.holds_trips = vessel_cells(header.cells, body, source.columns), records
+    account.public = source.public
+    describe_columns(header, body, times.used, selection.columns.values(), source, account)
     return _Parsed(header, body, table, faults, wrong_totals, problems, account)
 
 

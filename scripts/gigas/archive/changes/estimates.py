@@ -23,7 +23,7 @@ def side_by_side(previous: tuple[Path, list[str]], current: tuple[Path, list[str
     """The tables `estimates`, `trajectories` and `advice`. What one side lacks is blank."""
     tables: dict[str, tuple[Reader, list[str], list[str]]] = {
         "estimates": (_parameters, ["run", "parameter", "group"], [*ESTIMATE, "hypothesis", "scale", "warning"]),
-        "trajectories": (_trajectories, ["run", "quantity", "time"], [*ESTIMATE, "scale", "warning"]),
+        "trajectories": (_trajectories, ["run", "quantity", "time"], [*ESTIMATE, "scale", "warning", "withheld"]),
         "advice": (_advice, ["quantity", "regime"], _ADVICE),
     }
     joined = {}

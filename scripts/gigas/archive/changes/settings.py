@@ -23,8 +23,8 @@ def _differences(before: Any, after: Any, place: tuple[str, ...]) -> Iterator[tu
     if isinstance(before, dict) and isinstance(after, dict):
         for key in after | before:
             yield from _differences(before.get(key), after.get(key), (*place, str(key)))
-    elif before != after and not (before is None and after in ([], {})):
-        # A setting that a later release added is no change while it is empty.
+    elif before != after and not (before is None and (after is False or after in ([], {}))):
+        # A setting that a later release added is no change while it is empty or off.
         yield ".".join(place), _shown(before), _shown(after)
 
 

@@ -5,15 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from gigas.arrays import Floats
+from gigas.arrays import Bools, Floats
+from gigas.disclosure.rule import Vessels
 from gigas.preparation.cpue.design import Design
 from gigas.preparation.cpue.gam import Gam, fit_gam
 from gigas.preparation.cpue.grid import Grid, cell_centres
 from gigas.preparation.cpue.index import Index, predict_index
+from gigas.preparation.cpue.marking import names_people, withheld_along, withheld_levels
 from gigas.preparation.cpue.variables import is_factor, levels_of
+from gigas.settings.cpue import CpueSettings
 from gigas.settings.formula import Term
+from gigas.tables.calendar import time_columns
 
-EFFECT_COLUMNS = ["term", "by", "level", "x", "y", "effect", "se"]
+EFFECT_COLUMNS = ["term", "by", "level", "x", "y", "effect", "se", "withheld"]
 CURVE_POINTS = 60
 
 
@@ -40,17 +44,19 @@ def steps_table(steps: dict[str, Floats], time: pd.DataFrame) -> pd.DataFrame:
         change = np.nan if before is None else np.sqrt(np.mean((centred - before) ** 2))
         tables.append(time.assign(term=label, value=np.exp(centred), change=change))
         before = centred
-    return pd.concat(tables, ignore_index=True)[["term", *time, "value", "change"]]
+    return pd.concat(tables, ignore_index=True)[["term", *time_columns(time), "value", "change", "withheld"]]
 
 
-def effects_table(gam: Gam, trips: pd.DataFrame, step: str) -> pd.DataFrame:
+def effects_table(gam: Gam, trips: pd.DataFrame, vessels: Vessels, settings: CpueSettings) -> pd.DataFrame:
     """The log effect of each smooth, and of each factor or number that stands alone, about its mean over the rows."""
     tables = [pd.DataFrame(columns=EFFECT_COLUMNS)]
     for term in gam.design.terms:
-        if term.kind == "re" or (term.kind == "fixed" and not _stands_alone(term, gam.design.terms, step)):
+        if term.kind == "re" or (term.kind == "fixed" and not _stands_alone(term, gam.design.terms, settings.step)):
             continue
         for by, own in trips.groupby(term.by, observed=True) if term.by else [("", trips)]:
-            points = _points(term, own, trips)
+            points, withheld = _points(term, own, trips, vessels)
+            if names_people(term.columns, settings) or (term.by and withheld_levels(term.by, own, vessels).all()):
+                withheld[:] = True
             rows = gam.design.columns(term, points.assign(**({term.by: by} if term.by else {})))
             rows -= rows.mean(axis=0)
             if term.kind == "fixed" and np.abs(rows @ gam.design.aliases.T).max(initial=0) > 1e-5:
@@ -59,7 +65,7 @@ def effects_table(gam: Gam, trips: pd.DataFrame, step: str) -> pd.DataFrame:
             where = points.astype(str).set_axis(["level"], axis=1) if factor else points
             where = where if factor else where.set_axis(["x", "y"][: len(where.columns)], axis=1)
             se = np.sqrt(np.maximum(gam.variance(rows), 0))
-            tables.append(where.assign(term=str(term), by=str(by), effect=gam.contrast(rows), se=se))
+            tables.append(where.assign(term=str(term), by=str(by), effect=gam.contrast(rows), se=se, withheld=withheld))
     return pd.concat(tables, ignore_index=True)[EFFECT_COLUMNS]
 
 
@@ -68,8 +74,8 @@ def _stands_alone(term: Term, terms: Sequence[Term], step: str) -> bool:
     return not set(term.columns) & {*crossed, "year", step}
 
 
-def _points(term: Term, own: pd.DataFrame, trips: pd.DataFrame) -> pd.DataFrame:
-    """Where an effect is shown: only where these trips were."""
+def _points(term: Term, own: pd.DataFrame, trips: pd.DataFrame, vessels: Vessels) -> tuple[pd.DataFrame, Bools]:
+    """Where an effect is given, which is only where these trips were, and whether each point is withheld."""
     names = [variable.column for variable in term.variables]
     if term.kind == "te":
         if set(names) == {"lat", "lon"}:
@@ -77,8 +83,16 @@ def _points(term: Term, own: pd.DataFrame, trips: pd.DataFrame) -> pd.DataFrame:
         else:
             low, size = trips[names].min(), (trips[names].max() - trips[names].min()).replace(0, 1) / 15
             centres = low + size * (((trips[names] - low) // size).clip(upper=14) + 0.5)
-        return centres.loc[own.index].drop_duplicates(ignore_index=True)
+        cells = centres.loc[own.index]
+        points, withheld = (
+            cells.drop_duplicates(ignore_index=True),
+            vessels.withheld_cells(own, [cells[n] for n in names]),
+        )
+        return points, withheld.loc[pd.MultiIndex.from_frame(points)].to_numpy(copy=True)
+    (name,) = names
     if term.kind == "fixed" and is_factor(term.variables[0], trips):
-        return pd.DataFrame({names[0]: levels_of(own[names[0]])})
-    low, high = own[names[0]].quantile([0.005, 0.995])
-    return pd.DataFrame({names[0]: np.unique(np.linspace(low, high, CURVE_POINTS))})
+        levels = levels_of(own[name])
+        return pd.DataFrame({name: levels}), withheld_levels(name, own, vessels).loc[levels].to_numpy(copy=True)
+    low, high = own[name].quantile([0.005, 0.995])
+    along = np.unique(np.linspace(low, high, CURVE_POINTS))
+    return pd.DataFrame({name: along}), withheld_along(name, along, own, vessels)

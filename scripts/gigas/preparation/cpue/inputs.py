@@ -7,6 +7,7 @@ from math import prod
 import numpy as np
 import pandas as pd
 
+from gigas.disclosure.rule import Vessels
 from gigas.errors import InputError, Problem
 from gigas.preparation.cpue.clocks import clock_problems
 from gigas.preparation.cpue.longitudes import nearest_to, unbroken
@@ -46,6 +47,7 @@ class Logbooks:
     grid: pd.DataFrame | None
     groups: pd.DataFrame
     doubts: dict[str, list[Suspicion]]
+    vessels: Vessels
 
 
 def read_inputs(settings: CpueSettings) -> dict[str, pd.DataFrame]:
@@ -90,7 +92,8 @@ def read_logbooks(settings: CpueSettings) -> Logbooks:
     problems += [doubt.problem(settings.file) for doubt in chain(*doubts.values()) if doubt.stops]
     if problems := problems + _held_problems(modelled, settings):
         raise InputError(*dict.fromkeys(problems))
-    return Logbooks(usable, modelled, dropped, catch_column, _read_grid(modelled, settings), groups, doubts)
+    grid = _read_grid(modelled, settings)
+    return Logbooks(usable, modelled, dropped, catch_column, grid, groups, doubts, Vessels.of(records.account))
 
 
 def _expected_trips(records: Records, dropped: pd.DataFrame, catch_column: str, settings: CpueSettings) -> pd.DataFrame:

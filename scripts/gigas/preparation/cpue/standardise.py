@@ -12,6 +12,7 @@ from gigas.preparation.cpue.explain import effects_table, step_indices, steps_ta
 from gigas.preparation.cpue.grid import build_grid, grid_table
 from gigas.preparation.cpue.index import predict_index
 from gigas.preparation.cpue.inputs import Logbooks
+from gigas.preparation.cpue.marking import marked_grid
 from gigas.preparation.cpue.parameters import parameters_table
 from gigas.preparation.cpue.periods import FEWEST_ROWS
 from gigas.preparation.cpue.screening import count_rows, flag_outliers
@@ -24,7 +25,7 @@ RESIDUAL_QUANTILES = 2_000
 def standardise(logbooks: Logbooks, settings: CpueSettings, seed: int) -> dict[str, pd.DataFrame]:
     """Fit every candidate, and predict the index from the selected one. Returns the result tables by name."""
     trips, calendar = logbooks.modelled, Calendar(settings.step, settings.calendar)
-    comparison = compare(trips, settings, seed)
+    vessels, comparison = logbooks.vessels, compare(trips, settings, seed)
     gam = comparison.selected
     grid = build_grid(gam.design.terms, trips, settings, logbooks.grid)
     index = predict_index(gam, grid)
@@ -42,6 +43,9 @@ def standardise(logbooks: Logbooks, settings: CpueSettings, seed: int) -> dict[s
     values = pd.DataFrame(estimates, index.periods).assign(trips=trips.groupby("period").size())
     values = values.reindex(values.index.union(_empty_periods(logbooks.usable)))
     values = values.fillna({"value": 0, "nominal": 0, "trips": 0}).astype({"trips": int})
+    withheld = vessels.withheld_periods(logbooks.usable, logbooks.usable.period)
+    totals = totals.assign(vessels=vessels.count(logbooks.usable, logbooks.usable.period), withheld=withheld)
+    values["withheld"] = vessels.withheld_periods(trips, trips.period).combine_first(withheld).astype(bool)
     checks = model_checks(gam, index, trips, vif, settings.step) + data_checks(logbooks, gam, flagged, settings)
     return {
         "index": calendar.columns(values.index).join(values.reset_index(drop=True)),
@@ -51,9 +55,9 @@ def standardise(logbooks: Logbooks, settings: CpueSettings, seed: int) -> dict[s
         "candidates": comparison.candidates,
         "folds": comparison.folds,
         "vif": vif,
-        "grid": grid_table(grid),
-        "steps": steps_table(steps, time),
-        "effects": effects_table(gam, trips, settings.step),
+        "grid": marked_grid(grid_table(grid), trips, vessels, settings),
+        "steps": steps_table(steps, time.assign(withheld=values.withheld[index.periods].to_numpy())),
+        "effects": effects_table(gam, trips, vessels, settings),
         "residuals": pd.DataFrame({"residual": residuals}),
         "rows": count_rows(len(trips), logbooks.dropped),
         "dropped": logbooks.dropped,

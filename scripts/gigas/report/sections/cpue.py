@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gigas.preparation.cpue.grounds import CELL, FEWEST_TRIPS, FEWEST_VESSELS, UNPLACED, WITHHELD
+from gigas.disclosure.rule import FEWEST_VESSELS
+from gigas.preparation.cpue.grounds import CELL, UNPLACED, WITHHELD
 from gigas.report.figures.cpue import effects_figure, enso_figure, index_figure, steps_figure, surface_figure
 from gigas.report.figures.grounds import grounds_map
-from gigas.report.numbers import number, percent
+from gigas.report.numbers import listed, number, percent
 from gigas.report.section import Section
+from gigas.report.withheld import REMEDY
 from gigas.tables.calendar import Calendar, step_of
 from gigas.tables.store import Results
 
@@ -38,7 +40,11 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
 
 def _index(section: Section, run: str, tables: dict[str, pd.DataFrame], calendar: Calendar) -> None:
     unit = "t" if "catch_t" in tables["totals"] else "animals"
-    if (tables["totals"].effort == tables["totals"].trips).all():
+    if tables["steps"].empty:
+        section.text(f"No period of the index can be shown. cpue/{run}/index.csv has it.")
+        return
+    totals = tables["totals"].dropna(subset="effort")
+    if (totals.effort == totals.trips).all():
         section.text(
             "Each row counts as one unit of effort, so CPUE is catch per row. If the file records effort under a "
             "header that was not recognised, name it with 'columns: {effort: ...}'."
@@ -87,6 +93,8 @@ def _grid(grid: pd.DataFrame) -> str:
             parts.append(f"{len(rows)} cells")
         elif len(rows) > 1:
             parts.append(f"the {len(rows)} levels of {column} equally")
+        elif rows.withheld.item():
+            parts.append(f"{column} at one value")
         else:
             value = rows[column].iloc[0]
             parts.append(f"{column} at {value if isinstance(value, str) else number(value)}")
@@ -112,7 +120,8 @@ def _model(section: Section, run: str, tables: dict[str, pd.DataFrame], select: 
         {"Deviance explained": "{:.1%}".format, "ΔAIC": "{:,.1f}".format},
         highlight=candidates.selected.tolist(),
     )
-    effects = tables["effects"]
+    effects = tables["effects"].dropna(subset="effect")
+    section.text(_withheld_terms(tables["effects"], tables["totals"].vessels.notna().any()))
     vif = "; ".join(f"{row.column} {number(row.vif, 2)}" for row in tables["vif"].itertuples())
     section.figure(
         effects_figure(effects[effects.y.isna()], tables["residuals"].residual),
@@ -124,6 +133,16 @@ def _model(section: Section, run: str, tables: dict[str, pd.DataFrame], select: 
         caption = f"{run}: the effect of {term} in the cells that were fished, as a multiple of its mean there."
         section.figure(surface_figure(str(term), rows), f"{run}_surface_{place}", caption)
     _rows(section, run, tables["rows"])
+
+
+def _withheld_terms(effects: pd.DataFrame, counts_vessels: bool) -> str:
+    withheld = effects.withheld.astype(bool).groupby(effects.term, sort=False).agg(["any", "all"]).query("any")
+    if withheld.empty:
+        return ""
+    terms = listed(f"{term} ({'all' if whole else 'part'})" for term, whole in withheld["all"].items())
+    if not counts_vessels:
+        return f"Some effects are not shown, because they may be those of one vessel: {terms}. {REMEDY}"
+    return f"The effects of named people, or of fewer than {FEWEST_VESSELS} vessels, are not shown: {terms}."
 
 
 def _rows(section: Section, run: str, rows: pd.DataFrame) -> None:
@@ -145,18 +164,19 @@ def _rows(section: Section, run: str, rows: pd.DataFrame) -> None:
 def _grounds(section: Section, run: str, table: pd.DataFrame) -> None:
     section.heading(f"Fishing grounds: {run}")
     shares, cells = table.groupby("part").share.sum(), table[table.part == CELL]
-    fewest = f"{FEWEST_VESSELS} vessels" if table.counts_vessels.all() else f"{FEWEST_TRIPS} trips"
-    said = f"Cells with fewer than {fewest} are not shown. They hold {percent(shares[WITHHELD])} of the catch."
-    said += f" Another {percent(shares[UNPLACED])} has no usable position." * bool(shares[UNPLACED])
-    if cells.empty:
-        section.text(f"No map is drawn. {said}")
+    if cells.empty and not table.counts_vessels.all():
+        section.text(f"No map is drawn, because any cell may be one vessel's ground. {REMEDY}")
         return
-    if not table.counts_vessels.all():
-        section.warning(
-            "No column of vessels was recognised, so this map may show one vessel's grounds. Before you share it, "
-            "name that column with 'columns: {vessel: ...}'."
-        )
-    caption = f"{run}: the catch of all years, in cells of {cells.degrees.iloc[0]:g}°. {said} The coast is from GSHHG."
+    left_out = {
+        WITHHELD: f"Cells with fewer than {FEWEST_VESSELS} vessels are not shown. They hold {{}} of the catch.",
+        UNPLACED: "{} of the catch has no usable position.",
+    }
+    said = [words.format(percent(shares[part])) for part, words in left_out.items() if shares[part]]
+    if cells.empty:
+        section.text(" ".join(["No map is drawn.", *said]))
+        return
+    size = f"{run}: the catch of all years, in cells of {cells.degrees.iloc[0]:g}°."
+    caption = " ".join([size, *said, "The coast is from GSHHG."])
     section.figure(grounds_map(cells), f"{run}_grounds", caption)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from gigas import __version__
+from gigas.disclosure.sharing import shared
 from gigas.report.advice_tables import Advice
 from gigas.report.conclusions.status import Status
 from gigas.report.conclusions.whole import Conclusions
@@ -50,7 +51,7 @@ def write_summary(code: str, wording: Translation, results: Results, facts: dict
     page = Blocks(f"summary.{code}", facts["simulated"], files)
     page.stamp, page.label = _("SIMULATED DATA"), _("Simulated data.")
     with house_style():
-        summarise(page, _, results, facts, collect_checks(results, facts["checks"]))
+        summarise(page, _, shared(results), facts, collect_checks(results, facts["checks"]))
     notices = [
         _("Simulated data. Nothing here describes a real stock.") * page.simulated,
         wording.notice or facts["notice"],

@@ -30,12 +30,12 @@ def read_tables(assessment: Assessment) -> Read:
     """Raises InputError with the problems of all of them."""
     uses = readers(assessment)
     keys = {use: (use.partition(".")[0], settings.reading()) for use, settings in uses.items()}
-    distinct = {key: partial(_read, key[0], uses[use]) for use, key in keys.items()}
+    distinct = {key: partial(read_stage, key[0], uses[use]) for use, key in keys.items()}
     found = dict(zip(distinct, attempt_all(distinct.values()), strict=True))
     return Read({use: found[key][0] for use, key in keys.items()}, {use: found[key][1] for use, key in keys.items()})
 
 
-def _read(stage: str, settings: Settings) -> tuple[dict[str, pd.DataFrame], list[Account]]:
+def read_stage(stage: str, settings: Settings) -> tuple[dict[str, pd.DataFrame], list[Account]]:
     with collecting() as accounts:
         if stage == "landings" and isinstance(settings, LandingsSource):
             return {str(settings.file): read_landings(settings).table}, accounts

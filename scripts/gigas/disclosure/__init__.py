@@ -1,0 +1,1 @@
+"""What may be shared of members' confidential data: the rule, and the one place where it is applied."""

@@ -1,0 +1,151 @@
+"""Results as they may be shared. The report, its figures, the summaries, the workbook and archives read only these.
+
+A CPUE run marks its own rows. The periods that other runs withhold are listed under `disclosure/`.
+"""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gigas.tables.calendar import Calendar, time_columns
+from gigas.tables.store import Results, matches
+
+COLUMNS = ["run", "series", "kind", "step", "weeks", "period", "label", "file"]
+"""`run` is a folder of results, and a blank `series` is all of them. `period` is that of `Calendar(step, weeks)`."""
+CATCH, INDEX = "catch", "index"
+DIGITS = 3
+"""Of a stock with a withheld catch. With more, its fall from one step to the next would give that catch exactly."""
+
+_KEPT = r"^(year|quarter|month|week|time|step|imputation|vessels|mean_weight.*)$"
+_FROM_THE_CATCH = r"^(catch|F$|F_|exploitation)"
+
+
+def shared(results: Results) -> Results:
+    withheld = cache(partial(withheld_periods, results))
+
+    def load(name: str, mask: Mask) -> pd.DataFrame:
+        return mask(results[name], name, withheld())
+
+    masked = {name: partial(load, name, mask) for name in results if (mask := _mask_of(name))}
+    return results | Results(masked)
+
+
+def withheld_periods(results: Results) -> pd.DataFrame:
+    tables = [table for table in (results / "disclosure").values() if len(table)]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
+
+
+def _mask_of(name: str) -> "Mask | None":
+    return next((mask for patterns, mask in _MASKS.items() for p in patterns.split() if matches(name, p)), None)
+
+
+def _of_run(withheld: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Those of the run that a table, or its diagnostic, belongs to."""
+    path = name.removeprefix("diagnostics/") + "/"
+    return withheld.loc[np.array([path.startswith(f"{run}/") for run in withheld.run], bool)]
+
+
+def _of_series(table: pd.DataFrame, withheld: pd.DataFrame) -> pd.Series:
+    """Which rows are of a withheld series. A table of all series together has no such column."""
+    names = table.filter(["index", "fleet", "series"])
+    if names.columns.empty or withheld.series.hasnans:
+        return pd.Series(len(withheld) > 0, table.index)
+    return names.iloc[:, 0].isin(withheld.series)
+
+
+def _in_periods(table: pd.DataFrame, withheld: pd.DataFrame) -> pd.Series:
+    """Which rows lie within a withheld period of their series."""
+    within = pd.Series(False, table.index)
+    for _, periods in withheld.groupby(["step", "weeks", "series"], dropna=False):
+        calendar = Calendar(periods.step.iloc[0], periods.weeks.iloc[0])
+        if len(table) and time_columns(table) and calendar.covers(table):
+            within |= _of_series(table, periods) & np.isin(calendar.periods(table), periods.period)
+    return within
+
+
+def _marked(table: pd.DataFrame) -> pd.Series:
+    return table.withheld.eq(True)
+
+
+def _blank(table: pd.DataFrame, rows: pd.Series, columns: Any = None) -> pd.DataFrame:
+    """By default, every number but the time and the animals' weight."""
+    numbers = table.select_dtypes("number").columns
+    columns = numbers[~numbers.str.match(_KEPT)] if columns is None else columns
+    return table.assign(**{name: table[name].mask(rows) for name in columns}) if rows.any() else table
+
+
+def _rounded(values: pd.DataFrame) -> pd.DataFrame:
+    return values.select_dtypes("float").drop(columns="time", errors="ignore").map(lambda x: float(f"{x:.{DIGITS}g}"))
+
+
+def _marked_numbers(table: pd.DataFrame, *_: Any) -> pd.DataFrame:
+    return _blank(table, _marked(table))
+
+
+def _marked_levels(table: pd.DataFrame, *_: Any) -> pd.DataFrame:
+    """Only the term stays. The rows go last, since their place among sorted names would hint at theirs."""
+    table = _blank(table, _marked(table), table.columns.drop(["term", "part", "withheld"], errors="ignore"))
+    return table.sort_values("withheld", kind="stable")
+
+
+def _steps(table: pd.DataFrame, *_: Any) -> pd.DataFrame:
+    """Each series is over its geometric mean, which would give away a single missing value. So that is taken anew."""
+    if not _marked(table).any():
+        return table
+    shown = table[~_marked(table)]
+    return shown.assign(value=shown.value / np.exp(np.log(shown.value).groupby(shown.term).transform("mean")))
+
+
+def _observed(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
+    return _blank(table, _in_periods(table, _of_run(withheld, name)))
+
+
+def _listed(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
+    """For rows that are summed or compared, where a blank would count as a value."""
+    return table[~_in_periods(table, _of_run(withheld, name))]
+
+
+def _forecasts(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
+    """A withheld value is also the no-change forecast of later ones, so its whole series goes."""
+    return table[~_of_series(table, _of_run(withheld, name))]
+
+
+def _stock(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
+    if (catches := _of_run(withheld, name).query("kind == @CATCH")).empty:
+        return table
+    rows = pd.Series(True, table.index) if name.endswith("_draws") else _in_periods(table, catches)
+    return _blank(table.assign(**_rounded(table)), rows, table.filter(regex=_FROM_THE_CATCH).columns)
+
+
+def _trajectories(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
+    """Last year's value of a period goes with this year's, since an archive of 0.2.0 withheld none."""
+    table = table[~_marked(table)]
+    coarse = table.run.isin(withheld.run[withheld.kind == CATCH])
+    return table.assign(**{column: table[column].mask(coarse, values) for column, values in _rounded(table).items()})
+
+
+def _file_totals(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
+    """A file's total, less the periods that are shown, would give a withheld one."""
+    said = "Withheld, with some of its periods. 'gigas check' prints them."
+    return table.assign(totals=table.totals.astype("str").mask(table.file.isin(withheld.file), said))
+
+
+Mask = Callable[[pd.DataFrame, str, pd.DataFrame], pd.DataFrame]
+"""From a table, its name and all withheld periods, to what may be shared of it."""
+_MASKS: dict[str, Mask] = {
+    "cpue/*/index cpue/*/totals": _marked_numbers,
+    "cpue/*/effects cpue/*/grid": _marked_levels,
+    "cpue/*/steps": _steps,
+    "state_space/*/fitted cohort/*/fitted depletion/*/fitted index_depletion/*/fitted": _observed,
+    "index_depletion/*/evidence database/monthly database/imputations": _observed,
+    "database/masking/masked database/landings/comparison changes/review": _listed,
+    "inputs/landings quotas/comparison management/observed/*": _listed,
+    "diagnostics/*/*/hindcast/table": _forecasts,
+    "*/*/stock */*/stock_draws */*/annual depletion/*/years production/stock production/stock_draws": _stock,
+    "diagnostics/*/*/retrospective/table": _stock,
+    "changes/trajectories": _trajectories,
+    "inputs/reading": _file_totals,
+}
