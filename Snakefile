@@ -34,6 +34,7 @@ include: "rules/download.smk"
 include: "rules/report.smk"
 include: "rules/documents.smk"
 include: "rules/session.smk"
+include: "rules/leftovers.smk"
 include: "rules/reruns.smk"
 
 

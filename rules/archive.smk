@@ -18,15 +18,18 @@ SECTIONS["changes"] = lambda assessment: assessment.previous and SectionPlan(tab
 
 
 def archive_plan(name):
-    """An assessment's settings, and the outputs and seeds of all the jobs that lead to its report."""
+    """An assessment's settings, and all the jobs that lead to its report, with their seeds."""
     jobs = [job for job in workflow.dag.jobs if job.wildcards.get("name") == name]
     seeds = {}
     for job in jobs:
         values = json.loads(job.params.get("task", "{}")).get("values", {})
         if isinstance(values.get("seed"), int):
             seeds[" ".join([job.name, *job.wildcards[1:]])] = values["seed"]
-    outputs = [str(file) for job in jobs for file in job.output]
-    return {"settings": ASSESSMENTS[name], "outputs": outputs, "seeds": dict(sorted(seeds.items()))}
+    planned = [
+        {"task": job.params.task, "inputs": [*map(str, job.input)], "outputs": [*map(str, job.output)]}
+        for job in all_jobs_of(name)
+    ]
+    return {"settings": ASSESSMENTS[name], "jobs": planned, "seeds": dict(sorted(seeds.items()))}
 
 
 rule compare_previous:

@@ -3,6 +3,8 @@
 # No option of Snakemake does this. It always reruns by date unless an input is `ancient`, and then a rerun no longer
 # reaches the jobs that follow. Its other triggers need `.snakemake`, and can only be turned off for a whole workflow.
 
+from functools import cache
+
 from snakemake.dag import DAG
 from snakemake.jobs import Reason
 
@@ -36,11 +38,20 @@ class RecordedReason(Reason):
         return filter(None, [self.outdated, *super().get_names()])
 
 
+@cache
+def is_archiving():
+    return any(is_ours(job) and str(job.rule.script).endswith("write_archives.py") for job in workflow.dag.jobs)
+
+
 def reason_to_run(plain, dag, job):
     if job not in REASONS:
+        # On a cluster's node, Snakemake forces the jobs that the main process chose, and must add none.
         if job.output and is_ours(job):
-            # On a cluster's node, Snakemake forces the jobs that the main process chose, and must add none.
-            REASONS[job] = RecordedReason(provenance_of(job).outdated() if workflow.is_main_process else None)
+            outdated = workflow.is_main_process and provenance_of(job).outdated(keep_documents=not is_archiving())
+            REASONS[job] = RecordedReason(outdated)
+        elif dag.workflow is workflow and job.is_norun and not job.output and has_leftovers():
+            # Such as `all`. With no job to run, Snakemake would end before they are removed.
+            REASONS[job] = RecordedReason("results that the settings no longer make are to be removed")
         else:
             REASONS[job] = None
     return plain(dag, job) if REASONS[job] is None else REASONS[job]

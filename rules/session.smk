@@ -10,11 +10,12 @@ from snakemake.scheduling.job_scheduler import JobScheduler
 from snakemake.script import PythonScript
 from snakemake_interface_executor_plugins.executors.real import RealExecutor
 
+from gigas.workflow.authenticity import check_unedited
 from gigas.workflow.fingerprint import modules_of
 from gigas.workflow.hooks import before
 from gigas.workflow.interpreter import quote_interpreter
 from gigas.workflow.outputs import check_spelling, make_way
-from gigas.workflow.provenance import Provenance
+from gigas.workflow.provenance import Provenance, record_file
 from gigas.workflow.start import refusing, start_run
 from gigas.workflow.terminal import BriefMessages, closing_lines
 from gigas.workflow.warm.starting import start_warm
@@ -26,8 +27,20 @@ os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(WORKFLOW / "scripts
 DEFAULT_JOBS_PER_SECOND = 100
 
 
+def is_our_rule(rule):
+    return Path(rule.snakefile).absolute().parent == WORKFLOW / "rules"
+
+
 def is_ours(job):
-    return job.dag.workflow is workflow and Path(job.rule.snakefile).absolute().parent == WORKFLOW / "rules"
+    return job.dag.workflow is workflow and is_our_rule(job.rule)
+
+
+def is_ready(job):
+    return job.dag.finished(job) or not job.dag.needrun(job)
+
+
+def record_of(job):
+    return record_file([*map(Path, job.output)])
 
 
 def provenance_of(job):
@@ -67,18 +80,24 @@ def before_first_job(scheduler):
 
 def before_deleting_outputs(job):
     """Once more, since a file may have been opened or saved while earlier jobs ran."""
-    if is_ours(job):
-        try:
-            make_way(files_of([job]), provenance_of(job).edited_tables() if job.output else [])
-        except InputError as error:
-            raise WorkflowError(str(error)) from None
+    if not is_ours(job):
+        return
+    try:
+        for producer, files in job.dag.dependencies[job].items():
+            if is_ours(producer):
+                check_unedited(record_of(producer), [*map(Path, files)])
+        has_run = Path(job.log[0]).exists()
+        make_way(files_of([job]), provenance_of(job).users_files(has_run) if job.output else [])
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
+    if job.output:
+        record_of(job).unlink(missing_ok=True)  # or what a killed job leaves would look edited
 
 
 def show_reports(folder):
     """Runs at exit because Snakemake calls no hook when there is nothing to do."""
     if workflow.scheduler is not None:
-        dag = workflow.dag
-        ready = [job for job in dag.jobs if dag.finished(job) or not dag.needrun(job)]
+        ready = list(filter(is_ready, workflow.dag.jobs))
         others = [job for job in ready if job.name in ("write_word", "write_workbook", "write_summary")]
         documents = sorted(folder / job.output[0] for job in others)
         for report in sorted(folder / job.output[0] for job in ready if job.name == "write_report"):

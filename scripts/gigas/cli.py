@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gigas import __version__
-from gigas.errors import InputError, Problem
+from gigas.errors import InputError, Problem, printable
 from gigas.faults import system_problem
 
 CONFIG = Path("config/config.yaml")
@@ -61,12 +61,13 @@ def _parser() -> argparse.ArgumentParser:
 
     verify = command("verify", _verify, "check an archive's files against their checksums")
     verify.add_argument("archive", type=Path, metavar="ARCHIVE")
-    verify.add_argument("--inputs", type=Path, metavar="FOLDER", help="also check that this folder has its inputs")
+    has_inputs = "also check that this folder has its inputs (default: its private copy, and here)"
+    verify.add_argument("--inputs", type=Path, nargs="?", const=True, metavar="FOLDER", help=has_inputs)
     verify.add_argument("--results", type=Path, metavar="FOLDER", help="also check this folder, such as results/NAME")
 
     rerun = command("reproduce", _reproduce, "rerun an archive and report any difference beyond a tolerance")
     rerun.add_argument("archive", type=Path, metavar="ARCHIVE")
-    rerun.add_argument("--inputs", type=Path, metavar="FOLDER", help="where to find inputs by checksum (default: here)")
+    rerun.add_argument("--inputs", type=Path, metavar="FOLDER", help="where to find inputs that have no private copy")
     rerun.add_argument("--folder", type=Path, metavar="FOLDER", help="keep the rerun here (default: discard it)")
     rerun.add_argument("--cores", type=_cores, default="all", metavar="N", help="cores to use (default: all)")
     rerun.add_argument("--tolerance", type=_tolerance, metavar="X", help="relative tolerance (default: 1e-06)")
@@ -133,17 +134,17 @@ def _listed_files() -> list[str]:
 
 
 def _verify(options: argparse.Namespace) -> int:
-    from gigas.archive.verifying import verify
+    from gigas.archive.verifying import locate_inputs, verify
     from gigas.checksums import file_checksum
 
     manifest = verify(options.archive, options.inputs, options.results)
     print(f"{options.archive}: all {len(manifest.entries)} files match their checksums.")
-    for folder, files, what in (
-        (options.inputs, manifest.inputs, "inputs"),
-        (options.results, manifest.results, "results"),
-    ):
-        if folder:
-            print(f"{folder}: all {len(files)} {what} match their checksums.")
+    if options.inputs:
+        print(f"All {len(manifest.inputs)} inputs match their checksums:")
+        for label, file in locate_inputs(options.archive, manifest, options.inputs).items():
+            print(printable(f"  {label}: {file}"))
+    if options.results:
+        print(f"{options.results}: all {len(manifest.results)} results match their checksums.")
     print(f"Assessment {manifest.name}, archived on {manifest.created[:10]} with gigas {manifest.code.version}.")
     print(f"SHA-256 of the archive: {file_checksum(options.archive)}")
     return 0

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from gigas.archive.writing import write_archive
+from gigas.checksums import file_checksum
 from gigas.settings.load import load_assessment
 
 RESULTS = {
@@ -25,10 +26,13 @@ def pack(tmp_path, monkeypatch):
         (results / name).write_text(text)
     monkeypatch.chdir(tmp_path / "work")
 
-    def pack(settings=""):
+    def pack(settings="", meanwhile=lambda: None):
+        """`meanwhile` happens after the files were computed, and before they are packed."""
         Path("case.yaml").write_text(f"name: case\nlandings: ../members/landings.csv\n{settings}")
-        outputs = [Path("results/case", name.removesuffix("/landings.png")) for name in RESULTS]
+        written = {file: file_checksum(file) for file in (Path("results/case", name) for name in RESULTS)}
+        read = {file: file_checksum(file) for file in [tmp_path / "members/landings.csv"]}
         assessment = load_assessment(Path("case.yaml"))
-        return write_archive(assessment, Path("results/case"), outputs, {"fit main": 7}, Path("archives"))[0]
+        meanwhile()
+        return write_archive(assessment, written, read, {"fit main": 7}, Path("archives")).path
 
     return pack

@@ -52,7 +52,7 @@ def test_changed_files_on_disk_are_named(pack):
     archive = pack()
     Path("../members/landings.csv").write_text("year,catch_t\n2001,555445\n")
     Path("results/case/depletion/main/fitted.csv").write_text("edited")
-    message = refusal(archive, inputs=Path(".."), results=Path("results/case"))
+    message = refusal(archive, inputs=Path("../members"), results=Path("results/case"))
     assert "landings.csv: differs" in message
     assert "fitted.csv: differs" in message
 
@@ -60,7 +60,7 @@ def test_changed_files_on_disk_are_named(pack):
 def test_inputs_are_found_under_other_names(pack):
     archive = pack()
     Path("../members/landings.csv").rename("../members/landings (2026).csv")
-    assert verify(archive, inputs=Path("..")).name == "case"
+    assert verify(archive, inputs=Path("../members")).name == "case"
 
 
 @pytest.mark.parametrize("name", ["../out.txt", "results/../../out.txt", "/tmp/out.txt", "C:out.txt", "..\\out.txt"])
@@ -123,6 +123,6 @@ def test_a_rerun_reads_no_file_but_the_archives_inputs(pack, tmp_path):
 
 def test_a_rerun_needs_its_inputs_and_a_free_folder(pack, tmp_path):
     with pytest.raises(InputError, match=r"landings\.csv: no file under \. has this input's checksum"):
-        reproduce(pack(), tmp_path / "rerun")
+        reproduce(pack("archive: {private_copy: false}"), tmp_path / "rerun")
     with pytest.raises(InputError, match="already in use"):
         reproduce(pack(), tmp_path / "members", inputs=tmp_path)

@@ -8,6 +8,7 @@ import pytest
 
 from gigas import __version__
 from gigas.archive.contents import is_aggregated
+from gigas.errors import InputError
 
 
 def contents(archive):
@@ -51,6 +52,16 @@ def test_an_archive_is_never_overwritten_or_repeated(pack):
     assert second != first
     assert first.read_bytes() == written
     assert sorted(Path("archives").iterdir()) == [first, second]
+
+
+@pytest.mark.parametrize(
+    "file", ["../members/landings.csv", "results/case/report.html", "results/case/depletion/main/fitted.csv"]
+)
+@pytest.mark.parametrize("change", [lambda file: file.write_text("saved"), Path.unlink], ids=["saved", "deleted"])
+def test_a_file_that_changes_just_before_it_is_packed_leaves_no_archive(pack, file, change):
+    with pytest.raises(InputError, match=f"{Path(file).name}: changed during this run.*Fix: run `snakemake archive`"):
+        pack(meanwhile=lambda: change(Path(file)))
+    assert sorted(path.name for path in Path().iterdir()) == ["case.yaml", "results"]
 
 
 @pytest.mark.parametrize(

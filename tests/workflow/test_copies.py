@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+import zipfile
 
 import pytest
 
@@ -25,6 +26,13 @@ rule own:
     input: "results/case/inputs/landings.csv"
     output: "own.csv"
     run: import shutil; shutil.copy(input[0], output[0])
+"""
+SAVING = """
+from gigas.api import SNAKEFILE
+include: str(SNAKEFILE)
+rule save:
+    priority: 100
+    run: Path("%s").write_text("year,catch_t\\n2019,9\\n")
 """
 
 
@@ -119,3 +127,46 @@ def test_a_module_follows_the_records_and_its_users_rules_follow_the_module(copy
     subprocess.run(command, cwd=copy.folder, check=True)
     assert (copy.folder / "own.csv").read_bytes() == (copy.results / INPUTS).read_bytes()
     assert copy.table(INPUTS).catch_t.iloc[-1] == 6
+
+
+def test_a_removed_language_and_format_go_only_in_a_whole_run_that_succeeds(copy):
+    def files():
+        return {file.relative_to(copy.results).as_posix() for file in copy.results.rglob("*")}
+
+    before, stamp = files(), copy.stamps()["report.html"]
+    copy.settings["report"] = {"formats": ["html", "xlsx"], "summary_languages": ["en"]}
+    assert "no longer make are to be removed" in copy.run(options=["--dry-run"])
+    copy.run(INPUTS, options=["--force"])
+    (copy.folder / "landings.csv").write_text(LANDINGS.replace(",5", ",abc"))
+    copy.refusal()
+    assert files() == before
+    (copy.folder / "landings.csv").write_text(LANDINGS)
+    assert "no longer make them: report.docx, summary.es.html" in copy.run()
+    assert before - files() == {name for name in before if re.search(r"\bes\b|docx|write_word", name)}
+    assert copy.stamps()["report.html"] == stamp
+
+
+def test_an_edited_word_file_is_written_anew_for_the_archive(copy):
+    computed = (copy.results / "report.docx").read_bytes()
+    (copy.results / "report.docx").write_text("my notes")
+    copy.run(options=["archive"])
+    with zipfile.ZipFile(*(copy.folder / "archives").iterdir()) as archive:
+        assert archive.read("results/report.docx") == computed
+    assert [file.read_text() for file in copy.results.glob("report.edited-*.docx")] == ["my notes"]
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "cause"),
+    [
+        ("landings.csv", ["archive"], "changed during this run"),
+        (f"results/case/{INPUTS}", ["all", "--forcerun", "write_summary"], "was edited after gigas wrote it"),
+    ],
+)
+def test_a_file_that_is_saved_during_a_run_stops_it(copy, file, options, cause):
+    copy.command()
+    (copy.folder / "Snakefile").write_text(SAVING % file)
+    summary = (copy.results / "summary.en.html").read_bytes()
+    command = [sys.executable, "-m", "snakemake", "save", *options, "-c1", "--config", "assessments=assessment.yaml"]
+    done = subprocess.run(command, cwd=copy.folder, capture_output=True, text=True)
+    assert done.returncode and f"landings.csv: {cause}" in done.stderr and "Traceback" not in done.stderr
+    assert not (copy.folder / "archives").exists() and (copy.results / "summary.en.html").read_bytes() == summary

@@ -53,6 +53,16 @@ def test_edited_files_are_kept_and_never_over_one_another(tmp_path, caplog):
     assert f"{word} has been edited. Your version is kept as report.edited-2026-12-25-1030.docx." in caplog.text
 
 
+def test_an_edited_figure_leaves_the_folder_that_a_rerun_deletes(tmp_path):
+    folder = tmp_path / "advice"
+    folder.mkdir()
+    edited = save(folder / "kobe.png", "edited")
+    save(folder / "risk.png", "as drawn")
+    outputs.make_way([folder], [folder / "kobe.png"])
+    assert [file.name for file in folder.iterdir()] == ["risk.png"]
+    assert (tmp_path / "advice.edited/kobe.edited-2026-12-25-1030.png").read_bytes() == edited
+
+
 def test_an_open_file_is_named_and_nothing_is_moved(tmp_path, monkeypatch):
     word, picture = tmp_path / "report.docx", tmp_path / "figures/kobe.png"
     save(word, "edited")

@@ -8,7 +8,9 @@ from pathlib import Path
 import docx
 import pytest
 
+from gigas.errors import InputError
 from gigas.office import sign
+from gigas.workflow.authenticity import check_unedited, computed_by
 from gigas.workflow.provenance import Provenance
 
 DATA, EARLIER = Path("data.csv"), Path("results/a/enso/phases.csv")
@@ -52,6 +54,42 @@ def test_hidden_files_and_an_edited_document_do_not_count(job):
     (FIGURES / ".snakemake_timestamp").unlink()
     docx.Document(str(WORD)).save(str(WORD))
     assert job.outdated() is None
+    assert job.outdated(keep_documents=False) == "a result is missing, or is not as it was written"
+
+
+def test_a_persons_files_are_told_from_the_jobs(job):
+    assert job.users_files(has_run=True) == []
+    saved = [TABLE, FIGURES / "kobe.png", FIGURES / "mine.png"]
+    for file in saved:
+        file.write_text("2")
+    assert job.users_files(has_run=True) == saved
+    job.file.unlink()
+    assert job.users_files(has_run=True) == []
+    assert set(job.users_files(has_run=False)) == {*saved, WORD}
+
+
+def test_a_job_may_not_use_an_edited_result(job):
+    (FIGURES / "kobe.png").write_text("2")
+    check_unedited(job.file, [TABLE, WORD])
+    with pytest.raises(InputError, match=r"kobe\.png: was edited after gigas wrote it"):
+        check_unedited(job.file, [FIGURES])
+
+
+@pytest.mark.parametrize("file", [DATA, EARLIER, TABLE, FIGURES / "kobe.png", WORD])
+def test_what_changed_since_a_job_ran_is_not_archived(job, file):
+    computed = computed_by([job])
+    assert set(computed.results) == {TABLE, FIGURES / "kobe.png", WORD} and set(computed.inputs) == {DATA, EARLIER}
+    file.write_text("2")
+    with pytest.raises(InputError, match="changed during this run") as error:
+        computed_by([job])
+    assert [problem.file for problem in error.value.problems] == [file]
+
+
+def test_results_of_skipped_jobs_are_not_archived(job):
+    with pytest.raises(InputError, match="leaves out some jobs"):
+        computed_by([])
+    with pytest.raises(InputError, match="cannot be archived, because the settings have changed"):
+        computed_by([replace(job, task=task(end=2019))])
 
 
 def test_an_empty_folder_may_be_dropped(job):
@@ -66,6 +104,10 @@ def test_data_that_change_while_the_job_runs_count(job):
     DATA.write_text("2")
     job.write(sources)
     assert job.outdated()
+    DATA.write_text("1")  # the job may have read the other version
+    assert job.outdated()
+    with pytest.raises(InputError, match=r"^data\.csv: changed during this run"):
+        computed_by([job])
 
 
 def test_data_outside_the_working_folder_can_move_and_their_folder_is_not_named(job, tmp_path):

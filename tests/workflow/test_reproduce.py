@@ -1,4 +1,4 @@
-"""An archive made in a `gigas init` folder is reproduced, and a difference is found."""
+"""An archive made in a `gigas init` folder is reproduced, even after an update, and a difference is found."""
 
 import hashlib
 import json
@@ -10,7 +10,7 @@ import zipfile
 
 import pytest
 
-from gigas.api import init
+from gigas.api import init, reproduce
 from gigas.cli import main
 from workspace import PROJECT
 
@@ -23,10 +23,13 @@ def archive(tmp_path_factory):
     init(folder)
     (folder / "assessment.yaml").write_text("name: case\nlandings: data/landings.csv\narchive: {records: true}\n")
     (folder / "data/landings.csv").write_text("year,catch_t\n2019,1000\n2020,2000\n")
+    return archived(folder)[0]
+
+
+def archived(folder):
     environment = os.environ | {"PYTHONPATH": str(PROJECT / "scripts")}
     subprocess.run([sys.executable, "-m", "snakemake", "archive", "-c1"], cwd=folder, env=environment, check=True)
-    (written,) = (folder / "archives").iterdir()
-    return written
+    return sorted((folder / "archives").iterdir())
 
 
 def as_if_computed(archive, copy, before, after):
@@ -57,3 +60,15 @@ def test_a_difference_is_reported_unless_it_is_within_the_tolerance(archive, tmp
 
     assert main([*command, "--tolerance", "0.002"]) == 0
     assert "Reproduced. Tables identical: 4; within the relative tolerance of 0.002: 1" in capsys.readouterr().out
+
+
+def test_last_year_is_reproduced_after_the_manuals_update(archive, tmp_path, monkeypatch):
+    folder = shutil.copytree(archive.parents[1], tmp_path / "work")
+    (folder / "data/landings.csv").write_text("year,catch_t\n2019,1000\n2020,2500\n2021,3000\n")
+    with (folder / "assessment.yaml").open("a") as settings:
+        settings.write(f"previous: archives/{archive.name}\n")
+    assert len(archived(folder)) == 2
+    (tmp_path / "elsewhere").mkdir()
+    monkeypatch.chdir(tmp_path / "elsewhere")
+    outcome = reproduce(folder / "archives" / archive.name, tmp_path / "rerun", cores=1)
+    assert "inputs/landings.csv" in outcome.identical and len(outcome.identical) == 5 and not outcome.differences

@@ -1,10 +1,11 @@
 """The archive's format: a zip of `manifest.json`, `assessment.yaml`, `results/` and, when asked, `inputs/`."""
 
-from pathlib import PurePosixPath, PureWindowsPath
+from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from gigas.checksums import file_checksum
 from gigas.settings.base import Name
 
 FORMAT_VERSION = 1
@@ -42,6 +43,9 @@ class FileRecord(_Part):
     sha256: Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
     bytes: Annotated[int, Field(ge=0)]
     packed: bool
+
+    def matches(self, file: Path) -> bool:
+        return file.is_file() and file.stat().st_size == self.bytes and file_checksum(file) == self.sha256
 
 
 class CodeVersion(_Part):

@@ -1,6 +1,5 @@
 """Rerun an archive from its settings and inputs, and compare the results."""
 
-import shutil
 import subprocess
 import sys
 from contextlib import chdir
@@ -10,10 +9,10 @@ from pathlib import Path
 import yaml
 
 from gigas.archive.comparing import Difference, table_differences
+from gigas.archive.inputs import restore_inputs
 from gigas.archive.manifest import Manifest
 from gigas.archive.provenance import current_versions, main_versions
 from gigas.archive.reading import Archive, open_archive
-from gigas.archive.verifying import find_inputs
 from gigas.checksums import file_checksum
 from gigas.errors import InputError, Problem
 from gigas.location import SNAKEFILE, WORKFLOW
@@ -44,7 +43,7 @@ class Reproduction:
 def reproduce(
     archive: Path, folder: Path, inputs: Path | None = None, cores: int | str = "all", tolerance: float = TOLERANCE
 ) -> Reproduction:
-    """Rerun an archive in `folder`, with its packed inputs or those found by checksum under `inputs`.
+    """Rerun an archive in `folder`, with the inputs that it packs, that its private copy has, or under `inputs`.
 
     The folder must be new or empty, or hold an earlier rerun of the same archive, which then resumes.
     """
@@ -72,14 +71,9 @@ def _prepare(archive: Archive, folder: Path, inputs: Path) -> None:
     for label in manifest.inputs:
         if label.split("/")[0].lower() in (_SETTINGS, ".snakemake", _ARCHIVED):
             raise InputError(Problem(archive.path, "an input has a name that a rerun needs", "", place=label))
-    found = find_inputs({label: record for label, record in manifest.inputs.items() if not record.packed}, inputs)
     folder.mkdir(parents=True, exist_ok=True)
     settings.write_bytes(text.encode())
-    archive.unpack("inputs", folder)
-    for label, file in found.items():
-        (folder / label).parent.mkdir(parents=True, exist_ok=True)
-        if not ((folder / label).exists() and file.samefile(folder / label)):
-            shutil.copyfile(file, folder / label)
+    restore_inputs(archive, folder, inputs)
     with chdir(folder):
         named = input_files(load_assessment(Path(_SETTINGS)))
     if outside := [file for file in named if Path(file).as_posix() not in manifest.inputs]:

@@ -4,80 +4,112 @@ import hashlib
 import itertools
 import platform
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import datetime
+from io import BytesIO
 from pathlib import Path
 
 import yaml
 
 from gigas.archive.contents import is_aggregated
 from gigas.archive.manifest import FORMAT_VERSION, MANIFEST, SETTINGS, FileRecord, Manifest
+from gigas.archive.private_copy import keep_private_copy
 from gigas.archive.provenance import code_version, installed_packages, resolved_settings
 from gigas.archive.reading import open_archive
-from gigas.checksums import file_checksum
+from gigas.archive.sealing import read_unchanged
 from gigas.errors import InputError
 from gigas.settings.assessment import Assessment
 from gigas.settings.uses import file_labels
 from gigas.tables.results import atomic
 
 
-def write_archive(
-    assessment: Assessment, results: Path, outputs: Iterable[Path], seeds: dict[str, int], folder: Path
-) -> tuple[Path, bool]:
-    """Write `folder/NAME_DATE.zip` under a name that is free. Returns the path, and whether it is new.
+@dataclass(frozen=True)
+class Archived:
+    """`private_copy` is the folder that holds the archive's inputs, unless the settings turn it off."""
 
-    `outputs` are the files and folders that this assessment's jobs make, so that leftovers of removed runs stay out.
-    Nothing is written if an archive in the folder already holds the same.
+    path: Path
+    is_new: bool
+    private_copy: Path | None
+
+
+def write_archive(
+    assessment: Assessment, results: Mapping[Path, str], inputs: Mapping[Path, str], seeds: dict[str, int], folder: Path
+) -> Archived:
+    """Write `folder/NAME_DATE.zip` under a name that is free, unless an archive there already holds the same.
+
+    `results` are the files that this assessment's jobs wrote and `inputs` those that they read, each with its checksum
+    at that time. Raises InputError, and writes nothing, if a file has changed since.
     """
-    inputs = {label: Path(file) for file, label in file_labels(assessment).items()}
-    files = {file.relative_to(results).as_posix(): file for file in _result_files(results, outputs)}
+    content = BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as zipped:
+        manifest = _pack(zipped, assessment, results, inputs, seeds)
+    same = _same_archive(manifest, folder)
+    path = same or _free_path(manifest, folder)
+    files = {label: Path(file) for file, label in file_labels(assessment).items()}
+    copy = keep_private_copy(path, manifest.inputs, files) if assessment.archive.private_copy and files else None
+    if not same:
+        with atomic(path) as scratch:
+            scratch.write_bytes(content.getbuffer())
+            open_archive(scratch)  # an archive that could not be read back is never left in place
+    return Archived(path, not same, copy)
+
+
+def _pack(
+    zipped: zipfile.ZipFile,
+    assessment: Assessment,
+    results: Mapping[Path, str],
+    inputs: Mapping[Path, str],
+    seeds: dict[str, int],
+) -> Manifest:
+    """Each file is read once, so the bytes that are checked are those that are packed and listed."""
+    input_records, result_records = {}, {}
+    for file, label in file_labels(assessment).items():
+        content = read_unchanged(Path(file), inputs[Path(file)])
+        input_records[label] = _add(zipped, f"inputs/{label}", content, assessment.archive.inputs)
+    for result, checksum in sorted(results.items()):
+        name = result.relative_to("results", assessment.name).as_posix()
+        if not name.startswith("sections/"):  # the report's parts before it is assembled
+            content = read_unchanged(result, checksum)
+            packed = assessment.archive.records or is_aggregated(name)
+            result_records[name] = _add(zipped, f"results/{name}", content, packed)
     settings = yaml.safe_dump(resolved_settings(assessment), sort_keys=False, allow_unicode=True).encode()
-    now = datetime.now().astimezone()
+    previous = assessment.previous
     manifest = Manifest(
         format_version=FORMAT_VERSION,
         name=assessment.name,
-        created=now.isoformat(timespec="seconds"),
+        created=datetime.now().astimezone().isoformat(timespec="seconds"),
         code=code_version(),
         python=platform.python_version(),
         system=f"{platform.system()} {platform.machine()}",
         packages=installed_packages(),
         seed=assessment.seed,
         seeds=seeds,
-        settings=FileRecord(sha256=hashlib.sha256(settings).hexdigest(), bytes=len(settings), packed=True),
-        previous=_record(assessment.previous, False) if assessment.previous else None,
-        inputs={label: _record(file, assessment.archive.inputs) for label, file in inputs.items()},
-        results={
-            name: _record(file, assessment.archive.records or is_aggregated(name)) for name, file in files.items()
-        },
+        settings=_add(zipped, SETTINGS, settings),
+        previous=_record(read_unchanged(previous, inputs[previous]), packed=False) if previous else None,
+        inputs=input_records,
+        results=result_records,
     )
-    if same := _same_archive(manifest, folder):
-        return same, False
-    sources = {f"inputs/{label}": file for label, file in inputs.items()}
-    sources |= {f"results/{name}": file for name, file in files.items()}
-    stem = f"{assessment.name}_{now:%Y-%m-%d}"
+    _add(zipped, MANIFEST, manifest.model_dump_json(indent=1).encode())
+    return manifest
+
+
+def _add(zipped: zipfile.ZipFile, entry: str, content: bytes, packed: bool = True) -> FileRecord:
+    if packed:
+        zipped.writestr(entry, content)
+        zipped.getinfo(entry).external_attr = 0o100644 << 16  # or only its owner could read it once it is unpacked
+    return _record(content, packed)
+
+
+def _record(content: bytes, packed: bool) -> FileRecord:
+    return FileRecord(sha256=hashlib.sha256(content).hexdigest(), bytes=len(content), packed=packed)
+
+
+def _free_path(manifest: Manifest, folder: Path) -> Path:
+    stem = f"{manifest.name}_{manifest.created[:10]}"
     names = (folder / (f"{stem}.zip" if number == 1 else f"{stem}_{number}.zip") for number in itertools.count(1))
-    path = next(name for name in names if not name.exists())
-    with atomic(path) as scratch:
-        with zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as packed:
-            packed.writestr(MANIFEST, manifest.model_dump_json(indent=1))
-            packed.writestr(SETTINGS, settings)
-            for entry in sorted(manifest.entries.keys() - {SETTINGS}):
-                packed.write(sources[entry], entry)
-        open_archive(scratch)  # an archive that could not be read back is never left in place
-    return path, True
-
-
-def _result_files(results: Path, outputs: Iterable[Path]) -> list[Path]:
-    """Sections are left out: they are the report's parts before it is assembled."""
-    found = (file for output in outputs for file in (output.rglob("*") if output.is_dir() else [output]))
-    return sorted(
-        file for file in found if file.is_file() and file.parent != results / "sections" and file.name[0] != "."
-    )
-
-
-def _record(file: Path, packed: bool) -> FileRecord:
-    return FileRecord(sha256=file_checksum(file), bytes=file.stat().st_size, packed=packed)
+    return next(name for name in names if not name.exists())
 
 
 def _same_archive(manifest: Manifest, folder: Path) -> Path | None:

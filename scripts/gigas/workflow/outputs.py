@@ -13,23 +13,41 @@ from gigas.errors import InputError, Problem
 from gigas.faults import WINDOWS_PATH_LIMIT, open_elsewhere, path_too_long, system_problem
 from gigas.office import is_untouched
 
-_EDITABLE = (".docx", ".xlsx")
+OFFICE_SUFFIXES = (".docx", ".xlsx")
 
 
-def make_way(outputs: Collection[Path], edited_tables: Collection[Path] = ()) -> None:
-    """Move aside the files that a person has edited. Raises InputError, and moves none, if any file is open."""
-    files = [file for output in outputs for file in (output.rglob("*") if output.is_dir() else [output])]
-    files = [file for file in files if file.is_file()]
+def make_way(outputs: Collection[Path], users_files: Collection[Path] = ()) -> None:
+    """Move aside the files that a person has saved. Raises InputError, and moves none, if any file is open."""
+    paths = {path: output for output in outputs for path in (output.rglob("*") if output.is_dir() else [output])}
+    files = {file: output for file, output in paths.items() if file.is_file()}
     if problems := list(_in_use(files)):
         raise InputError(*problems)
-    for file in files:
-        if is_edited(file) or file in edited_tables:
-            kept = file.rename(_free_name(file))
-            logging.getLogger("gigas").warning("%s has been edited. Your version is kept as %s.", file, kept.name)
+    for file, output in files.items():
+        if is_edited(file) or file in users_files:
+            set_aside(file, output)
+
+
+def set_aside(file: Path, output: Path) -> None:
+    """Rename an edited file after the time when it was saved.
+
+    `output` is the file itself, or the folder of figures that holds it. It leaves that, since a rerun deletes it whole.
+    """
+    place = file if file == output else output.with_name(f"{output.name}.edited") / file.relative_to(output)
+    saved = datetime.fromtimestamp(file.stat().st_mtime)
+    kept = move_to_free_name(file, place.with_stem(f"{file.stem}.edited-{saved:%Y-%m-%d-%H%M}"))
+    shown = kept.name if file == output else kept
+    logging.getLogger("gigas").warning("%s has been edited. Your version is kept as %s.", file, shown)
+
+
+def move_to_free_name(file: Path, target: Path) -> Path:
+    """Move a file to `target`, whose name is numbered if it is taken."""
+    numbered = (target.with_stem(f"{target.stem}-{number}") for number in itertools.count(2))
+    target.parent.mkdir(parents=True, exist_ok=True)
+    return file.rename(next(name for name in itertools.chain([target], numbered) if not name.exists()))
 
 
 def is_edited(file: Path) -> bool:
-    return file.suffix in _EDITABLE and not is_untouched(file)
+    return file.suffix in OFFICE_SUFFIXES and not is_untouched(file)
 
 
 def _in_use(files: Iterable[Path]) -> Iterator[Problem]:
@@ -38,13 +56,6 @@ def _in_use(files: Iterable[Path]) -> Iterator[Problem]:
             file.rename(file)  # changes nothing, but Windows refuses it for a file that it would not delete
         except PermissionError as error:
             yield open_elsewhere(file) if os.access(file.parent, os.W_OK) else system_problem(error, file)
-
-
-def _free_name(file: Path) -> Path:
-    """Named after the time when it was saved."""
-    stem = f"{file.stem}.edited-{datetime.fromtimestamp(file.stat().st_mtime):%Y-%m-%d-%H%M}"
-    names = (file.with_stem(stem if number == 1 else f"{stem}-{number}") for number in itertools.count(1))
-    return next(name for name in names if not name.exists())
 
 
 def check_spelling(outputs: Iterable[Path]) -> None:

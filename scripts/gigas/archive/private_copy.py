@@ -1,0 +1,57 @@
+"""Keep an archive's input files in the working folder, apart from the archives, which are shared."""
+
+import itertools
+from collections.abc import Mapping
+from os.path import normpath
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from gigas.archive.manifest import FileRecord
+from gigas.archive.sealing import read_unchanged
+from gigas.tables.results import atomic, write_text
+
+_MARKS = {
+    ".gitignore": "# Members' data stay out of version control.\n*\n",
+    "README.txt": """\
+CONFIDENTIAL. Do not share this folder.
+
+It holds the members' data as they were when each archive in ../archives was written.
+`gigas reproduce` needs them once the tables have been updated.
+Do not edit them. Keep this folder beside `archives`, and back it up where the data may be stored.
+""",
+}
+
+
+def private_folder(archive: Path) -> Path:
+    """Where the copies of all the archives in this one's folder are kept."""
+    return Path(normpath(archive.absolute())).parent.parent / "confidential-inputs"
+
+
+def keep_private_copy(archive: Path, records: Mapping[str, FileRecord], files: Mapping[str, Path]) -> Path:
+    """Copy the inputs, given by label, to a folder named after the archive, unless it has them. Returns the folder.
+
+    A folder that holds anything else is left as it is, and the copy takes a numbered name.
+    """
+    folder = private_folder(archive)
+    for name, text in _MARKS.items():
+        if not (folder / name).exists():
+            write_text(text, folder / name)
+    names = itertools.chain([archive.stem], (f"{archive.stem}-{number}" for number in itertools.count(2)))
+    copy = next(folder / name for name in names if not (folder / name).exists() or _holds(folder / name, records))
+    if not copy.exists():
+        with TemporaryDirectory(prefix=".partial.", dir=folder) as scratch:
+            for label, file in files.items():
+                _copy_read_only(file, records[label], Path(scratch, copy.name, label))
+            Path(scratch, copy.name).rename(copy)
+    return copy
+
+
+def _holds(folder: Path, records: Mapping[str, FileRecord]) -> bool:
+    return all(record.matches(folder / label) for label, record in records.items())
+
+
+def _copy_read_only(file: Path, record: FileRecord, target: Path) -> None:
+    """The copy keeps the original's permissions to read."""
+    with atomic(target) as scratch:
+        scratch.write_bytes(read_unchanged(file, record.sha256))
+    target.chmod(file.stat().st_mode & 0o044 | 0o400)
