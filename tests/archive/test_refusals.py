@@ -92,7 +92,7 @@ def test_oversized_archives_are_refused(pack, monkeypatch, limit, value):
         ({"entries": {"manifest.json": "{"}}, "manifest is damaged"),
         ({"entries": {"manifest.json": "[]"}}, "manifest is damaged"),
         ({"manifest": {"name": "../up"}}, "manifest is damaged at 'name'"),
-        ({"manifest": {"format_version": 2}}, "upgrade gigas"),
+        ({"manifest": {"format_version": 3}}, "upgrade gigas"),
         ({"entries": {"assessment.yaml": "a: &a [1, *a]"}, "resealed": True}, "levels of nesting"),
         ({"entries": {"assessment.yaml": "[1]"}, "resealed": True}, "settings are damaged"),
     ],

@@ -28,7 +28,7 @@ def test_raw_rows_and_unknown_tables_stay_out_but_are_checksummed(pack, tmp_path
     everything = b"".join(files.values()).decode()
     assert not any(secret in everything for secret in ("555444", "777123", "Rosa", "stale", str(tmp_path)))
     manifest = json.loads(files["manifest.json"])
-    assert (manifest["format_version"], manifest["code"]["version"]) == (1, __version__)
+    assert (manifest["format_version"], manifest["code"]["version"]) == (2, __version__)
     assert (manifest["seeds"], manifest["packages"]["numpy"]) == ({"fit main": 7}, numpy.__version__)
     for record, file in (
         (manifest["inputs"]["landings.csv"], "../members/landings.csv"),

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from gigas.checksums import file_checksum
 from gigas.settings.base import Name
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 SETTINGS = "assessment.yaml"
 
@@ -57,7 +57,11 @@ class CodeVersion(_Part):
 
 
 class Manifest(_Part):
-    """`inputs` and `results` are keyed by their paths under those folders, and `seeds` by job."""
+    """`inputs` and `results` are keyed by their paths under those folders, and `seeds` by job.
+
+    A table that is packed without its withheld values has the record of the whole table in `unmasked`. With
+    `names_withheld`, the whole settings are only in the private copy. Format 1 has neither.
+    """
 
     format_version: int
     name: Name
@@ -72,6 +76,13 @@ class Manifest(_Part):
     previous: FileRecord | None
     inputs: dict[RelativePath, FileRecord]
     results: dict[RelativePath, FileRecord]
+    unmasked: dict[RelativePath, FileRecord] = Field(default_factory=dict)
+    names_withheld: bool = False
+
+    @property
+    def computed(self) -> dict[str, FileRecord]:
+        """The results as they were in the working folder."""
+        return self.results | self.unmasked
 
     @property
     def entries(self) -> dict[str, FileRecord]:

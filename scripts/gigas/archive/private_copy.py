@@ -5,9 +5,14 @@ from collections.abc import Mapping
 from os.path import normpath
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from gigas.archive.manifest import FileRecord
+from gigas.archive.reading import Archive
 from gigas.archive.sealing import read_unchanged
+from gigas.disclosure.settings import shared_settings
+from gigas.errors import InputError, Problem
+from gigas.settings.documents import parse_document
 from gigas.tables.results import atomic, write_text
 
 _MARKS = {
@@ -44,6 +49,25 @@ def keep_private_copy(archive: Path, records: Mapping[str, FileRecord], files: M
                 _copy_read_only(file, records[label], Path(scratch, copy.name, label))
             Path(scratch, copy.name).rename(copy)
     return copy
+
+
+def whole_settings_file(copy: Path) -> Path:
+    """Beside a copy of the inputs, the settings with the vessels' names that its archive withholds."""
+    return copy.with_name(f"{copy.name}.yaml")
+
+
+def whole_settings(archive: Archive) -> dict[str, Any]:
+    """Raises InputError if the archive withholds names, and no private copy has them."""
+    if not archive.manifest.names_withheld:
+        return archive.settings
+    folder = private_folder(archive.path)
+    for copy in sorted(filter(Path.is_dir, folder.glob("*")), key=lambda copy: copy.name != archive.path.stem):
+        if (file := whole_settings_file(copy)).is_file() and _holds(copy, archive.manifest.inputs):
+            settings, _ = parse_document(file.read_bytes(), file)
+            if shared_settings(settings) == archive.settings:
+                return settings
+    cause = f"its settings select vessels whose names it withholds, and {folder} does not have them"
+    raise InputError(Problem(archive.path, cause, f"put the folder {folder.name} back beside the archive's folder"))
 
 
 def _holds(folder: Path, records: Mapping[str, FileRecord]) -> bool:

@@ -6,19 +6,23 @@ from contextlib import chdir
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
 import yaml
 
 from gigas.archive.comparing import Difference, table_differences
 from gigas.archive.inputs import restore_inputs
 from gigas.archive.manifest import Manifest
+from gigas.archive.private_copy import whole_settings
 from gigas.archive.provenance import current_versions, main_versions
 from gigas.archive.reading import Archive, open_archive
 from gigas.checksums import file_checksum
+from gigas.disclosure.sharing import shared
 from gigas.errors import InputError, Problem
 from gigas.location import SNAKEFILE, WORKFLOW
 from gigas.settings.base import input_files
 from gigas.settings.load import load_assessment
-from gigas.tables.results import read_result
+from gigas.tables.results import as_stored, read_result
+from gigas.tables.store import Results
 
 TOLERANCE = 1e-6
 _SETTINGS = "reproduced.yaml"
@@ -64,7 +68,7 @@ def reproduce(
 def _prepare(archive: Archive, folder: Path, inputs: Path) -> None:
     manifest, settings = archive.manifest, folder / _SETTINGS
     text = f"# From the archive with SHA-256 {file_checksum(archive.path)}\n"
-    text += yaml.safe_dump(archive.settings | {"name": manifest.name}, sort_keys=False, allow_unicode=True)
+    text += yaml.safe_dump(whole_settings(archive) | {"name": manifest.name}, sort_keys=False, allow_unicode=True)
     resumed = settings.is_file() and settings.read_bytes() == text.encode()
     if folder.exists() and not resumed and (folder.is_file() or any(folder.iterdir())):
         raise InputError(Problem(folder, "is already in use", "name a new or empty folder"))
@@ -84,16 +88,25 @@ def _prepare(archive: Archive, folder: Path, inputs: Path) -> None:
 def _compare(manifest: Manifest, archived: Path, rerun: Path, tolerance: float) -> Reproduction:
     """Figures and the report are drawn from the tables, and `changes/` needs the previous archive."""
     outcome = Reproduction([], [], [], [], _other_versions(manifest))
+    tables = Results.in_files(rerun)
+
+    def as_archived(name: str) -> pd.DataFrame:
+        return (
+            as_stored(shared(tables)[name.removesuffix(".csv")])
+            if name in manifest.unmasked
+            else read_result(rerun / name)
+        )
+
     for name, record in manifest.results.items():
         if not name.endswith(".csv") or name.startswith("changes/"):
             continue
         if not (rerun / name).is_file():
             outcome.differences.append(Difference(name, "the rerun did not write this table"))
-        elif file_checksum(rerun / name) == record.sha256:
+        elif file_checksum(rerun / name) == manifest.computed[name].sha256:
             outcome.identical.append(name)
         elif not record.packed:
             outcome.unmeasured.append(name)
-        elif found := table_differences(name, read_result(archived / name), read_result(rerun / name), tolerance):
+        elif found := table_differences(name, read_result(archived / name), as_archived(name), tolerance):
             outcome.differences.extend(found)
         else:
             outcome.close.append(name)

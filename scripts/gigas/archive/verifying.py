@@ -23,7 +23,7 @@ def verify(archive: Path, inputs: Path | bool | None = None, results: Path | Non
         except InputError as error:
             problems += error.problems
     if results is not None:
-        for name, record in manifest.results.items():
+        for name, record in manifest.computed.items():
             file = Path(results, name)
             if not record.matches(file):
                 cause = "differs from the archived result" if file.is_file() else "is missing"

@@ -4,25 +4,31 @@ import hashlib
 import itertools
 import platform
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
-from io import BytesIO
+from functools import partial
+from io import BytesIO, StringIO
 from pathlib import Path
+from typing import Any
 
+import pandas as pd
 import yaml
 
 from gigas.archive.contents import is_aggregated
 from gigas.archive.manifest import FORMAT_VERSION, MANIFEST, SETTINGS, FileRecord, Manifest
-from gigas.archive.private_copy import keep_private_copy
+from gigas.archive.private_copy import keep_private_copy, whole_settings_file
 from gigas.archive.provenance import code_version, installed_packages, resolved_settings
 from gigas.archive.reading import open_archive
 from gigas.archive.sealing import read_unchanged
+from gigas.disclosure.settings import shared_settings
+from gigas.disclosure.sharing import masks
 from gigas.errors import InputError
 from gigas.settings.assessment import Assessment
 from gigas.settings.uses import file_labels
-from gigas.tables.results import atomic
+from gigas.tables.results import as_text, atomic, read_result, write_text
+from gigas.tables.store import Results
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,8 @@ def write_archive(
     path = same or _free_path(manifest, folder)
     files = {label: Path(file) for file, label in file_labels(assessment).items()}
     copy = keep_private_copy(path, manifest.inputs, files) if assessment.archive.private_copy and files else None
+    if copy and manifest.names_withheld:
+        write_text(_yaml(resolved_settings(assessment)), whole_settings_file(copy))
     if not same:
         with atomic(path) as scratch:
             scratch.write_bytes(content.getbuffer())
@@ -64,17 +72,21 @@ def _pack(
     seeds: dict[str, int],
 ) -> Manifest:
     """Each file is read once, so the bytes that are checked are those that are packed and listed."""
-    input_records, result_records = {}, {}
+    input_records, result_records, unmasked = {}, {}, {}
     for file, label in file_labels(assessment).items():
         content = read_unchanged(Path(file), inputs[Path(file)])
         input_records[label] = _add(zipped, f"inputs/{label}", content, assessment.archive.inputs)
-    for result, checksum in sorted(results.items()):
-        name = result.relative_to("results", assessment.name).as_posix()
-        if not name.startswith("sections/"):  # the report's parts before it is assembled
-            content = read_unchanged(result, checksum)
+    files = {result.relative_to("results", assessment.name).as_posix(): result for result in sorted(results)}
+    readers = {name: partial(read_unchanged, file, results[file]) for name, file in files.items()}
+    masked = {} if assessment.archive.records else _masked_tables(readers)
+    for name, read in readers.items():
+        if name in masked:
+            result_records[name], unmasked[name] = _add(zipped, f"results/{name}", masked[name]), _record(read(), False)
+        elif not name.startswith("sections/"):  # the report's parts before it is assembled
             packed = assessment.archive.records or is_aggregated(name)
-            result_records[name] = _add(zipped, f"results/{name}", content, packed)
-    settings = yaml.safe_dump(resolved_settings(assessment), sort_keys=False, allow_unicode=True).encode()
+            result_records[name] = _add(zipped, f"results/{name}", read(), packed)
+    whole = resolved_settings(assessment)
+    settings = whole if assessment.archive.records or assessment.archive.inputs else shared_settings(whole)
     previous = assessment.previous
     manifest = Manifest(
         format_version=FORMAT_VERSION,
@@ -86,13 +98,30 @@ def _pack(
         packages=installed_packages(),
         seed=assessment.seed,
         seeds=seeds,
-        settings=_add(zipped, SETTINGS, settings),
+        settings=_add(zipped, SETTINGS, _yaml(settings).encode()),
         previous=_record(read_unchanged(previous, inputs[previous]), packed=False) if previous else None,
         inputs=input_records,
         results=result_records,
+        unmasked=unmasked,
+        names_withheld=settings != whole,
     )
     _add(zipped, MANIFEST, manifest.model_dump_json(indent=1).encode())
     return manifest
+
+
+def _masked_tables(readers: Mapping[str, Callable[[], bytes]]) -> dict[str, bytes]:
+    """The tables to be packed of which the rule of disclosure withholds a part, as they may be shared."""
+
+    def table(name: str) -> pd.DataFrame:
+        return read_result(StringIO(readers[name]().decode()))
+
+    tables = Results({name.removesuffix(".csv"): partial(table, name) for name in readers if name.endswith(".csv")})
+    masked = {name: load() for name, load in masks(tables).loaders.items() if is_aggregated(f"{name}.csv")}
+    return {f"{name}.csv": as_text(rows).encode() for name, rows in masked.items() if not rows.equals(tables[name])}
+
+
+def _yaml(settings: dict[str, Any]) -> str:
+    return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
 
 
 def _add(zipped: zipfile.ZipFile, entry: str, content: bytes, packed: bool = True) -> FileRecord:

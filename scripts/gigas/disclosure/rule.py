@@ -15,6 +15,7 @@ from gigas.tables.vocabulary import MISSING_VALUE, name_key
 FEWEST_VESSELS = 3
 FEWEST_TRIPS = 10
 """Stands in for that in a period, where the vessels are not known."""
+_NO_NAME = frozenset(MISSING_VALUE) - {"c"}  # vessels are often given letters
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Vessels:
         if (cells := account.vessels) is None:
             return cls(None, account.public)
         cells = cells[~cells.index.duplicated()]
-        names = {cell: name_key(cell) for cell in cells.unique() if cell.casefold() not in MISSING_VALUE}
+        names = {cell: name_key(cell) for cell in cells.unique() if cell.casefold() not in _NO_NAME}
         codes, _ = pd.factorize(cells.map(names))
         return cls(pd.Series(codes, cells.index).where(codes >= 0), account.public)
 

@@ -24,13 +24,17 @@ _FROM_THE_CATCH = r"^(catch|F$|F_|exploitation)"
 
 
 def shared(results: Results) -> Results:
+    return results | masks(results)
+
+
+def masks(results: Results) -> Results:
+    """The shared versions of those results that can hold something to withhold."""
     withheld = cache(partial(withheld_periods, results))
 
     def load(name: str, mask: Mask) -> pd.DataFrame:
         return mask(results[name], name, withheld())
 
-    masked = {name: partial(load, name, mask) for name in results if (mask := _mask_of(name))}
-    return results | Results(masked)
+    return Results({name: partial(load, name, mask) for name in results if (mask := _mask_of(name))})
 
 
 def withheld_periods(results: Results) -> pd.DataFrame:
@@ -130,7 +134,7 @@ def _trajectories(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.
 def _file_totals(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
     """A file's total, less the periods that are shown, would give a withheld one."""
     said = "Withheld, with some of its periods. 'gigas check' prints them."
-    return table.assign(totals=table.totals.astype("str").mask(table.file.isin(withheld.file), said))
+    return table.assign(totals=table.totals.mask(table.file.isin(withheld.file) & table.totals.notna(), said))
 
 
 Mask = Callable[[pd.DataFrame, str, pd.DataFrame], pd.DataFrame]

@@ -37,9 +37,9 @@ def open_band(
     axes: Axes, x: ArrayLike, middle: pd.Series, lower: pd.Series, upper: pd.Series, colour: str = BLUE
 ) -> None:
     """An estimate on an axis from zero, with a band that may run off the top."""
-    top = 1.05 * band_top(middle, upper := upper.fillna(np.inf))
+    top = 1.05 * band_top(middle, upper := upper.fillna(np.inf).where(middle.notna()))
     band(axes, x, middle, lower.fillna(0), upper.clip(upper=2 * top), colour, "Estimate")
-    axes.set_ylim(0, top or 1)
+    axes.set_ylim(0, top if top > 0 else 1)
 
 
 def histogram(axes: Axes, values: ArrayLike, label: str, colour: str = BLUE) -> None:

@@ -88,10 +88,13 @@ def read_result(path: Path | str | StringIO) -> pd.DataFrame:
 
 def as_stored(table: pd.DataFrame) -> pd.DataFrame:
     """The table as `read_result` would give it from a file, down to the last digit, without writing one."""
-    text = StringIO()
-    _write_csv(table, text)
-    text.seek(0)
-    return read_result(text)
+    return read_result(StringIO(as_text(table)))
+
+
+def as_text(table: pd.DataFrame) -> str:
+    """What `write_table` would write."""
+    _write_csv(table, text := StringIO())
+    return text.getvalue()
 
 
 def read_selected(path: Path) -> pd.DataFrame:

@@ -24,7 +24,8 @@ def names_vessels(header: str, columns: Mapping[str, str]) -> bool:
 
 def is_private(header: str, columns: Mapping[str, str]) -> bool:
     """Whether a column's values are the names of vessels, or of those who sail or own them."""
-    return names_vessels(header, columns) or _says_only(header, _VESSEL | _PEOPLE)
+    spellings = header, columns.get(header, header)
+    return any(names_vessels(name, columns) or _says_only(name, _VESSEL | _PEOPLE) for name in spellings)
 
 
 def _says_only(header: str, topic: frozenset[str]) -> bool:

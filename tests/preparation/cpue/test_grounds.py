@@ -37,9 +37,11 @@ def test_shares_match_a_hand_count_and_a_cell_of_two_vessels_is_withheld(tmp_pat
     assert set(table.degrees) == {1} and len(logbooks.modelled) == 60
 
 
-def test_without_vessels_a_cell_needs_ten_trips(tmp_path):
-    table, _ = grounds(tmp_path, trips(-80.2, -5.7, 12), trips(-84, -20, 8), without=["vessel"])
-    assert shares(table) == {(-80.5, -5.5): 0.6, "withheld": 0.4, "no position": 0}
+def test_without_vessels_no_cell_is_shown_unless_the_rows_are_public(tmp_path):
+    parts = trips(-80.2, -5.7, 12), trips(-84, -20, 8)
+    assert shares(grounds(tmp_path, *parts, without=["vessel"])[0]) == {"withheld": 1, "no position": 0}
+    table, _ = grounds(tmp_path, *parts, without=["vessel"], public=True)
+    assert shares(table) == {(-80.5, -5.5): 0.6, (-83.5, -19.5): 0.4, "withheld": 0, "no position": 0}
 
 
 @pytest.mark.parametrize(

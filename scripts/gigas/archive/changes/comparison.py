@@ -11,6 +11,7 @@ from gigas.archive.changes.estimates import side_by_side
 from gigas.archive.changes.settings import setting_changes, version_changes
 from gigas.archive.provenance import main_versions
 from gigas.archive.reading import Archive
+from gigas.disclosure.settings import shared_settings
 from gigas.errors import InputError, Problem
 from gigas.tables.results import read_result
 
@@ -34,6 +35,6 @@ def compare(
     return estimates | {
         "previous": pd.DataFrame([about]),
         "data": data_changes(*inputs),
-        "settings": setting_changes(previous.settings, settings),
+        "settings": setting_changes(shared_settings(previous.settings), shared_settings(settings)),
         "versions": version_changes(then, versions),
     }

@@ -14,8 +14,7 @@ from gigas.tables.vessels import is_private
 
 def names_people(columns: Iterable[str], settings: CpueSettings) -> bool:
     """Whether any holds names of vessels, skippers or owners. An owner's name is withheld however large the fleet."""
-    headers = (header for name in columns for header in (name, settings.columns.get(name, name)))
-    return not settings.public and any(is_private(header, settings.columns) for header in headers)
+    return not settings.public and any(is_private(name, settings.columns) for name in columns)
 
 
 def withheld_levels(name: str, trips: pd.DataFrame, vessels: Vessels) -> pd.Series:
