@@ -25,6 +25,8 @@ def data(section: Section, run: Run) -> None:
 def catches(section: Section, run: Run) -> None:
     fitted = run.table("fitted")
     fleets = [(fleet, rows) for fleet, rows in fitted.groupby("fleet") if rows.residual.notna().any()]
+    if not fleets:
+        return
     figure, axes = panels(len(fleets), height=1.5 if len(fleets) > 1 else 2.2, sharex=True)
     time = run.time_axis(axes)
     for i, (panel, (fleet, rows)) in enumerate(zip(axes, fleets, strict=True)):
