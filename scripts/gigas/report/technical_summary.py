@@ -25,7 +25,7 @@ from gigas.report.summary.catches import (
     largest_catch,
     set_no_limit,
 )
-from gigas.report.summary.grounds import agreement, faults, models_left_out, untested
+from gigas.report.summary.grounds import agreement, faults, models_left_out, models_used, untested
 from gigas.report.summary.language import Language, sentences
 from gigas.report.summary.status import doubts, headline, status_title, undetermined_verdict, unfinished_year
 
@@ -51,7 +51,9 @@ def technical_summary(summary: Blocks, tables: Advice) -> None:
     status, grounds = Status.of(tables), Grounds.of(tables)
     summary.lead(f"{status_title(english, status)}. {headline(english, status)}")
     summary.text(undetermined_verdict(english, status))
-    summary.warning(sentences(doubts(english, status), faults(english, grounds), _heaviest_warning(tables.weighted)))
+    summary.warning(doubts(english, status))
+    rests_on = sentences(models_used(english, grounds), faults(english, grounds), _heaviest_warning(tables.weighted))
+    (summary.warning if grounds.faults else summary.text)(rests_on)
     _status_table(summary, english, status)
     summary.text(
         sentences(models_left_out(english, grounds), _unsound_names(tables.unsound), untested(english, grounds))

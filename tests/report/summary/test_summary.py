@@ -38,6 +38,7 @@ def test_status_and_advice_match_a_hand_calculation(tmp_path):
     assert largest["Change in effort"].startswith(("+149%", "+150%"))
     assert list(largest.values())[3:] == ["<1%", "<1%"], "its own risks, and not the limits"
     assert "The catch in 2020 was 100 t. In the conditions of 2020, MSY is about 250 t a year" in texts(blocks, "text")
+    assert "A catch above MSY reduces the stock" in texts(blocks, "text")
     assert list(same.values()) == ["Same effort", "about 140", "0%", "<1%", "<1%"]
     assert not texts(blocks, "warning") and "a production model of landings and abundance indices" in listed(blocks)
 

@@ -74,7 +74,8 @@ def _assumptions(_: Language, advice: CatchAdvice) -> Iterator[str]:
         yield _("This assumes a catch of {catches}.", catches=_.listed(catches))
     if max(advice.start_p_below_blim.values()) >= NOTABLE_RISK:
         yield _(
-            "The chance that biomass is already very low as {year} starts, before any catch, is {chance}.",
+            "The chance that biomass is already very low as {year} starts, before any catch, is {chance}. The table's "
+            "risks are for the end of each year.",
             year=advice.first_year,
             chance=chance_by_regime(_, advice.start_p_below_blim),
         )

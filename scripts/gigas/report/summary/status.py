@@ -2,6 +2,7 @@
 
 from gigas.advice.checks import NEGLIGIBLE
 from gigas.advice.status import certainty
+from gigas.report.conclusions.catches import CatchAdvice
 from gigas.report.conclusions.status import UNIDENTIFIED, Status
 from gigas.report.summary.catalogue import N_
 from gigas.report.summary.catches import NOTABLE_RISK, by_regime
@@ -80,14 +81,17 @@ def unfinished_year(_: Language, status: Status) -> str:
     return _("The data end in {month}, so the rest of that year is estimated.", month=_.month(status.data_to))
 
 
-def sustainable_yield(_: Language, status: Status) -> str:
-    return _(
+def sustainable_yield(_: Language, status: Status, advice: CatchAdvice | None) -> str:
+    msy = _(
         "In the conditions of {year}, MSY is about {middle} a year ({lower} to {upper}).",
         year=status.year,
         middle=_.tonnes(status.msy_t.median, 2),
         lower=_.amount(status.msy_t.lower, 2),
         upper=_.tonnes(status.msy_t.upper, 2),
     )
+    if advice and max(advice.largest_t.values()) > status.msy_t.median:
+        return sentences(msy, _("A catch above MSY reduces the stock, and cannot be kept up."))
+    return msy
 
 
 def doubts(_: Language, status: Status) -> str:

@@ -115,7 +115,11 @@ def _advice(page: Blocks, _: Language, conclusions: Conclusions, status: Status,
         (page.text if status.undetermined_by else page.lead)(largest_catch(_, advice))
     else:
         page.text(_("This assessment has no projections, so it gives no largest catch."))
-    page.text(sentences(*recent_catches(_, conclusions), sustainable_yield(_, status), previous_advice(_, conclusions)))
+    page.text(
+        sentences(
+            *recent_catches(_, conclusions), sustainable_yield(_, status, advice), previous_advice(_, conclusions)
+        )
+    )
     if advice:
         options_table(page, _, advice, f_baseline)
         page.text(conditions(_, advice, _IMPRECISE))
