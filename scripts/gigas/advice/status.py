@@ -22,11 +22,12 @@ STATUS_COLUMNS = [
     *("p_below_blim", "p_below_bmsy", "p_above_fmsy", *QUADRANTS, "last_step_F_over_Fmsy", "p_fluctuates"),
 ]
 MSY_COLUMNS = [f"MSY{ending}" for ending in LEVELS_BY_ENDING]
+_YEARS = "year", "data_end", "abundance_to"
 _DATES = {"biomass_date": dates.biomass_date, "F_period": dates.f_period, "last_step": dates.last_step}
 _COLUMNS = [
     *("model", "family", "selected", "weight", "basis", "year", "data_end", *STATUS_COLUMNS, *_DATES, "carried_on"),
     *("diagnostics", "mase", "failed_checks", "warned_weight", "fit_warning", "warning", *dates.SPAN_COLUMNS),
-    *("with_unsound_weight", *MSY_COLUMNS, "data_to", "data_kinds", "warned_checks"),
+    *("with_unsound_weight", *MSY_COLUMNS, "data_to", "data_kinds", "abundance_to", "warned_checks"),
 ]
 
 
@@ -58,7 +59,7 @@ def status_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
         )
     columns = ["weights", *STATUS_COLUMNS, "year", "warned_weight", "warning"]
     return {
-        "status": pd.DataFrame(rows, columns=_COLUMNS).astype({"year": "Int64", "data_end": "Int64"}),
+        "status": pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_YEARS, "Int64")),
         "status_by_weights": pd.DataFrame(by_weights, columns=columns),
         "kobe": kobe,
         "failed_checks": failed_checks(models, weights),

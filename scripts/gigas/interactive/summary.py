@@ -8,14 +8,14 @@ import pandas as pd
 
 from gigas.advice.projection import EVENTS
 from gigas.inference.checks import SEVERITY
-from gigas.management.metrics import MAIN
-from gigas.report.advice_tables import Advice
+from gigas.management.metrics import MAIN, judged
+from gigas.report.advice_tables import Advice, accepted
 from gigas.report.conclusions.catches import CatchAdvice
 from gigas.report.conclusions.status import Status
 from gigas.report.numbers import cell, chance
-from gigas.report.summary.catches import advice_title, largest_catch
+from gigas.report.summary.catches import advice_lead, set_no_limit
 from gigas.report.summary.language import Language, sentences
-from gigas.report.summary.status import headline, status_title
+from gigas.report.summary.status import status_lead
 from gigas.tables.store import Results
 
 ROWS_SHOWN = 30
@@ -34,14 +34,14 @@ def main_table(tables: Results, facts: dict[str, Any]) -> tuple[str, pd.DataFram
         if (advice := CatchAdvice.of(advice_tables)) is None:
             return "", pd.DataFrame()
         status, rows = Status.of(advice_tables), advice_tables.combined(advice_tables.decision)
-        lead = sentences(
-            f"{status_title(english, status)}. {headline(english, status)}",
-            f"{advice_title(english, advice)}. {largest_catch(english, advice)}",
-        )
+        caution = set_no_limit(english) if status.undetermined_by else ""
+        limits = f"The limits are {accepted(advice.limits)}."
+        lead = sentences(status_lead(english, status), advice_lead(english, advice), limits, caution)
         risks = rows.filter([f"p_{event}" for event in EVENTS]).map(chance)
         return f"{lead} Chance of each event in any of those years", rows[["regime", "catch_t"]].join(risks)
     if "performance" in tables:
-        return "Performance in simulated futures", tables["performance"][["operating_model", "procedure", *MAIN]]
+        shown = judged(tables["performance"])[["operating_model", "procedure", *MAIN, "meets_limits"]]
+        return "Performance in simulated futures, at the worse of with and without the ceiling on effort", shown
     if name := next((name for name in ("index", "mean_weight") if name in tables), None):
         return f"The table '{name}'", tables[name]
     if "parameters" not in tables:

@@ -27,13 +27,14 @@ def column_of(key: Key) -> str:
 
 
 def paths(scenario: Scenario, procedure: Procedure, numbers: range) -> pd.DataFrame:
-    """A row for each replicate and year, and none if the run has no draws.
+    """A row for each replicate and year, and none if the run has no draws."""
+    futures = scenario.futures(numbers)
+    return run_both_ways(futures, procedure) if futures else pd.DataFrame(columns=[*COLUMNS, *WITHOUT_CEILING.values()])
 
-    The ceiling on effort can protect the stock from a quota that is too high. So where any quota is not taken, the
-    same futures are run again without it, which gives the columns `WITHOUT_CEILING`.
-    """
-    if not (futures := scenario.futures(numbers)):
-        return pd.DataFrame(columns=[*COLUMNS, *WITHOUT_CEILING.values()])
+
+def run_both_ways(futures: Futures, procedure: Procedure) -> pd.DataFrame:
+    """The ceiling on effort can protect the stock from a quota that is too high. So where any quota is not taken, the
+    same futures are run again without it, which gives the columns `WITHOUT_CEILING`."""
     rows = run_loop(futures, procedure)
     unbounded = run_loop(futures, procedure, with_ceiling=False) if rows.capped.any() else rows
     return rows.join(unbounded[list(WITHOUT_CEILING)].rename(columns=WITHOUT_CEILING))

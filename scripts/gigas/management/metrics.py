@@ -8,17 +8,19 @@ import pandas as pd
 
 from gigas.arrays import Bools, Floats
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
+from gigas.management.loop import WITHOUT_CEILING
 from gigas.models.summaries import in_quadrants
 
 MAIN = ("p_green", "risk_blim", "mean_catch_t", "catch_change", "p_closed")
 OTHERS = ("late_risk_blim", "late_catch_t", "mean_effort", "p_capped", "p_failed", "closed_months")
 COLUMNS = [*MAIN, *(f"{name}_se" for name in MAIN), "risk_year", *OTHERS, "replicates"]
+NO_CEILING = {"risk_blim": "risk_blim_no_ceiling", "p_green": "p_green_no_ceiling"}
 _ROUNDING = 1e-9  # fishing at Fmsy is not above it
 
 
 @dataclass(frozen=True)
 class Scores:
-    """Of the rows that `run_loop` gives. Arrays are (replicates, managed years)."""
+    """Of the rows that `paths` gives. Arrays are (replicates, managed years)."""
 
     paths: pd.DataFrame
 
@@ -67,6 +69,12 @@ class Scores:
         found |= {"p_capped": self["capped"].mean(), "p_failed": self["failed"].mean()}
         return found | {"closed_months": self["closed_months"].mean(), "replicates": len(catch_t)}
 
+    def performance(self) -> pd.DataFrame:
+        """One row: the metrics, and those that are limited as they are without the ceiling on effort."""
+        unbounded = self.paths.assign(**{name: self.paths[column] for name, column in WITHOUT_CEILING.items()})
+        if_taken = Scores(unbounded).metrics()
+        return pd.DataFrame([self.metrics() | {column: if_taken[name] for name, column in NO_CEILING.items()}])
+
     def _mean(self, values: np.ndarray, counted: Bools | None = None) -> tuple[float, float]:
         """With its standard error. The years of a replicate, and the replicates of a draw, count as one cluster."""
         counts = np.full(len(values), values.shape[1]) if counted is None else counted.sum(axis=1)
@@ -76,3 +84,11 @@ class Scores:
         clusters = draws if draws.any() else np.arange(len(draws))
         errors = np.bincount(clusters, values.sum(axis=1) - mean * counts)
         return float(mean), float(np.sqrt((errors**2).sum() * len(errors) / max(len(errors) - 1, 1)) / counts.sum())
+
+
+def judged(performance: pd.DataFrame) -> pd.DataFrame:
+    """With each limited metric at the worse of its two values. A quota is not safe because it cannot be taken."""
+    return performance.assign(
+        risk_blim=performance[["risk_blim", NO_CEILING["risk_blim"]]].max(axis=1),
+        p_green=performance[["p_green", NO_CEILING["p_green"]]].min(axis=1),
+    )

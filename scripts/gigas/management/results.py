@@ -10,7 +10,7 @@ import pandas as pd
 from gigas.arrays import Floats, Ints
 from gigas.inference.quantiles import LEVELS, LEVELS_BY_ENDING
 from gigas.management import metrics, tuning
-from gigas.management.loop import WITHOUT_CEILING, column_of
+from gigas.management.loop import column_of
 from gigas.management.metrics import Scores
 from gigas.management.record import CATCH
 from gigas.models.summaries import QUADRANTS
@@ -20,9 +20,8 @@ SHOWN = ("catch_t", "effort", "B_over_Bmsy", "F_over_Fmsy")
 PREDICTED_YEARS, BASE_YEARS = 5, 5
 _KEYS = ["operating_model", "procedure"]
 _WITH_LIMITS = {name: [name + side for side in LEVELS_BY_ENDING] for name in SHOWN}
-_NO_CEILING = {"risk_blim": "risk_blim_no_ceiling", "p_green": "p_green_no_ceiling"}
 HEADERS = {
-    "performance": [*_KEYS, *metrics.COLUMNS, "meets_limits", "note", "warning", *_NO_CEILING.values()],
+    "performance": [*_KEYS, *metrics.COLUMNS, "meets_limits", "note", "warning", *metrics.NO_CEILING.values()],
     "by_year": [*_KEYS, "year", *chain(*_WITH_LIMITS.values()), *QUADRANTS, "p_below_blim"],
     "examples": [*_KEYS, "replicate", "year", *SHOWN],
     "predictions": [*_KEYS, "kind", "series", "year", "median", "lower", "upper", "base_years"],
@@ -81,15 +80,10 @@ def result_tables(
 
 
 def _performance(scores: Scores, settings: Evaluation) -> pd.DataFrame:
-    """A rule that is safe only because the fleets cannot take its quota does not meet the limits."""
-    unbounded = Scores(scores.paths.assign(**{name: scores.paths[column] for name, column in WITHOUT_CEILING.items()}))
-    found, if_taken = scores.metrics(), unbounded.metrics()
-    meets = all(
-        each["risk_blim"] <= settings.max_risk_blim and each["p_green"] >= settings.min_p_green
-        for each in (found, if_taken)
+    worst = metrics.judged(row := scores.performance())
+    return row.assign(
+        meets_limits=(worst.risk_blim <= settings.max_risk_blim) & (worst.p_green >= settings.min_p_green)
     )
-    no_ceiling = {column: if_taken[metric] for metric, column in _NO_CEILING.items()}
-    return pd.DataFrame([found | no_ceiling | {"meets_limits": meets}])
 
 
 def _examples(scores: Scores, among: int) -> Ints:

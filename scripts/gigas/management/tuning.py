@@ -10,8 +10,8 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from gigas.management.futures import Scenario
-from gigas.management.loop import run_loop
-from gigas.management.metrics import Scores
+from gigas.management.loop import run_both_ways
+from gigas.management.metrics import Scores, judged
 from gigas.settings.procedures import KINDS, Procedure
 
 COLUMNS = ["parameter", "value", "metric", "target", "achieved", "outcome", "lowest", "highest", "tried"]
@@ -44,8 +44,8 @@ def tune(scenario: Scenario, procedure: Procedure, batches: Iterable[range]) -> 
     def margin(value: float) -> float:
         """By how much the procedure is safer than its target."""
         if (value := float(f"{value:.{DIGITS}g}")) not in achieved:
-            rows = pd.concat([run_loop(own, procedure.at(value)) for own in futures])
-            achieved[value] = Scores(rows).metrics()[metric]
+            rows = pd.concat([run_both_ways(own, procedure.at(value)) for own in futures])
+            achieved[value] = judged(Scores(rows).performance())[metric].item()
         return round(sign * (achieved[value] - target), 9)
 
     stated = getattr(procedure, procedure.tuned)

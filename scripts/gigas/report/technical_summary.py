@@ -17,17 +17,16 @@ from gigas.report.conclusions.status import Status
 from gigas.report.numbers import chance, listed, number, ratio, with_range
 from gigas.report.section import Blocks
 from gigas.report.summary.catches import (
-    advice_title,
+    advice_lead,
     by_regime,
     chance_by_regime,
     conditions,
     each_regime,
-    largest_catch,
     set_no_limit,
 )
 from gigas.report.summary.grounds import agreement, faults, models_left_out, models_used, untested
 from gigas.report.summary.language import Language, sentences
-from gigas.report.summary.status import doubts, headline, status_title, undetermined_verdict, unfinished_year
+from gigas.report.summary.status import doubts, headline, status_lead, undetermined_verdict, unfinished_year
 
 CATCHES = 7
 NAMED_MODELS = 3
@@ -49,7 +48,7 @@ def technical_summary(summary: Blocks, tables: Advice) -> None:
         summary.warning(_why_no_weight(tables.models))
         return
     status, grounds = Status.of(tables), Grounds.of(tables)
-    summary.lead(f"{status_title(english, status)}. {headline(english, status)}")
+    summary.lead(status_lead(english, status))
     summary.text(undetermined_verdict(english, status))
     summary.warning(doubts(english, status))
     rests_on = sentences(models_used(english, grounds), faults(english, grounds), _heaviest_warning(tables.weighted))
@@ -60,7 +59,7 @@ def technical_summary(summary: Blocks, tables: Advice) -> None:
     )
     if advice := CatchAdvice.of(tables):
         summary.warning(set_no_limit(english) if status.undetermined_by else "")
-        summary.lead(f"{advice_title(english, advice)}. {largest_catch(english, advice)}")
+        summary.lead(advice_lead(english, advice))
         _risk_table(summary, tables.combined(tables.decision))
         summary.text(sentences(*_limits(english, advice), conditions(english, advice, IMPRECISE), *_dynamics(tables)))
     (summary.warning if tables.agreement.disagree else summary.text)(agreement(english, grounds))

@@ -9,11 +9,12 @@ import pytest
 from advice.screens import texts
 from advice.stored_draws import checks, draws, load
 from gigas.management.results import Trial, result_tables
+from gigas.management.tuning import tune
 from gigas.report.section import draw_section
 from gigas.settings.management import Evaluation
 from gigas.settings.operating import OperatingModelSettings
 from gigas.tables.store import Results
-from management.fisheries import EXACT, run, scenario, schaefer
+from management.fisheries import EXACT, procedure, run, scenario, schaefer
 from report.summary.pages import assessed, summary
 
 # MSY is 200 t, and the fleets can use no more than the effort of 2015-2020, which is about 0.6 Fmsy.
@@ -61,8 +62,9 @@ def test_a_quota_that_is_safe_only_because_it_is_not_taken_does_not_meet_the_lim
     assert modest.meets_limits and greedy.mean_catch_t > modest.mean_catch_t
     page, section = said(tmp_path, ("greedy", "modest"))
     assert "‘modest’ meets its targets" in page and "a quota of 150 t" in page and "320" not in page
-    assert "One rule is safe only because the fleets could not take its quota" in page
-    assert "‘greedy’ is safe only because the ceiling on effort" in section and "a quota of 150 t" in section
+    assert "One rule does not count: it meets its targets only if the fleets fail" in page
+    assert "‘greedy’ meets the limits only if the ceiling" in section and "less than ‘greedy’" not in section
+    assert "over 0%" in section and "a quota of 150 t" in section
 
 
 def test_the_rule_is_set_beside_the_largest_catch(tmp_path):
@@ -92,3 +94,15 @@ def test_no_quota_comes_from_a_run_that_the_status_sets_aside(tmp_path, models, 
 def test_a_quota_from_an_undetermined_stock_is_no_limit_to_set(tmp_path):
     page, _ = said(tmp_path, ("modest",), tables={"state_space/a/checks": checks(identified="fail")})
     assert "Do not set a limit from these numbers alone" in page and "rest on a model that fails a check" in page
+
+
+def test_no_quota_comes_from_a_sensitivity(tmp_path):
+    models = {"state_space/a": (draws(), {}), "state_space/b": (draws(), {})}
+    assert "is not used for advice" in said(tmp_path, ("modest",), models, sensitivities=["state_space/a"])[0]
+
+
+def test_a_quota_is_tuned_as_if_it_were_taken():
+    """Without error the stock is healthy under any quota that it can bear, and MSY is 200 t."""
+    futures = scenario(schaefer(), years=30, recent_years=6, implementation=EXACT | {"effort_ceiling": 1})
+    found = tune(futures, procedure("constant_catch", tune={"p_green": 0.6}), [range(1, 3)])
+    assert 190 < found.value.item() < 210

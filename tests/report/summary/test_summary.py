@@ -48,17 +48,22 @@ def test_the_status_has_the_dates_of_every_model(tmp_path):
     said = texts(summary(*assessed(tmp_path, load(tmp_path, monthly), projected=False)), "text")
     assert "Biomass on 1 September 2020" in said and "pressure from October 2019 to September 2020" in said
     assert "gives no largest catch" in said
+    said = texts(summary(*assessed(tmp_path, load(tmp_path, monthly))), "text")
+    assert "This counts the landings of 2020, and assumes the same fishing" in said
 
 
 def test_the_page_claims_only_the_data_that_were_given(tmp_path):
-    models = {"state_space/a": (draws(), {"data_to": "2020-02"}), "state_space/b": (draws(year=2018), {"data": "b"})}
+    models = {
+        "state_space/a": (draws(), {"data_to": "2020-02", "abundance_to": 2016}),
+        "state_space/b": (draws(year=2018), {"data": "b"}),
+    }
     results, facts = assessed(tmp_path, load(tmp_path, models), projected=False)
     status = results["risk/status"].assign(family="cohort", data_kinds="mean_weight catch")
     blocks = summary(results | Results.in_memory({"risk/status": status}), facts)
     assert "The data end in February 2020, so the rest of that year is estimated." in texts(blocks, "text")
     assert (
         "with data to February 2020. They use a cohort model of monthly catch and mean weight. Some have data only to "
-        "2018, and are carried forward."
+        "2018, and are carried forward. After 2016 the only data are catches."
     ) in listed(blocks)
 
 
@@ -74,7 +79,10 @@ def test_a_large_chance_of_very_low_biomass_is_given(tmp_path):
 
 @pytest.mark.parametrize(
     ("stored", "words"),
-    [({"rounded_t": 410, "first_year": 2020}, ", for 2020, was about 410 t."), ({}, " was about 430 t.")],
+    [
+        ({"rounded_t": 410, "first_year": 2020}, "For 2020, the previous assessment advised at most about 410 t."),
+        ({}, "assessment advised at most about 430 t."),
+    ],
 )
 def test_last_years_advice_is_given(tmp_path, stored, words):
     largest = pd.DataFrame([{"model": "combined", "regime": "any", "catch_t": 437.2} | stored])
@@ -82,7 +90,7 @@ def test_last_years_advice_is_given(tmp_path, stored, words):
     changes = side_by_side((tmp_path / "old", ["risk/largest_catch.csv"]), (tmp_path, []))
     results, facts = assessed(tmp_path, load(tmp_path, {"state_space/a": (draws(), {})}))
     said = texts(summary(results | Results.in_memory(changes).under("changes"), facts), "text")
-    assert f"The previous assessment's largest catch{words}" in said
+    assert words in said
 
 
 def test_a_single_sensitivity_is_not_one_of_one(tmp_path):

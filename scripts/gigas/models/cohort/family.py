@@ -55,6 +55,7 @@ def run_cohort(data: Data, settings: CohortSettings, seed: int) -> Fitted:
         "warning": fit_warning(checks),
         "data_to": BY_MONTH.label(MONTHS * fishery.first_year + int(np.flatnonzero(fishery.known)[-1])),
         "data_kinds": " ".join(found["fitted"].kind.unique()),
+        "abundance_to": found["fitted"].query("kind != 'catch'").year.max(),
     }
     return Fitted(found | {"checks": checks, "models": pd.DataFrame([row])})
 

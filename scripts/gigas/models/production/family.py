@@ -60,6 +60,7 @@ def assess(data: Data, settings: ProductionSettings, seed: int) -> Fitted:
             draw_rows(own, series).assign(model=f"production/{name}") for name, own in handed.items()
         ),
     }
+    tables["models"]["abundance_to"] = tables["fitted"].year.max()
     own_checks = [_with_start_aic(check, start_aic) for check in checks[selected]]
     return _complete(tables, [*own_checks, *month_checks, *data_checks])
 

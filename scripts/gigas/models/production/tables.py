@@ -47,6 +47,7 @@ COLUMNS = {
         "varies",
         "warning",
         "failed_checks",
+        "abundance_to",
     ],
     "stock_draws": ["model", *_DRAWN, "process_sd", "steps_per_year", "year", "period", "regime", "catch_t", *_STATE],
 }

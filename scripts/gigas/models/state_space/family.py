@@ -63,6 +63,7 @@ def run_tables(data: Data, fit: Fit | Failure) -> dict[str, pd.DataFrame]:
         "converged": isinstance(fit, Fit) and fit.inference.converged,
         "varies": isinstance(fit, Fit) and bool(fit.posterior.settings.changing),
         "warning": fit_warning(checks),
+        "abundance_to": found["fitted"].year.max(),
     }
     return found | {"checks": checks, "models": pd.DataFrame([row])}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date, timedelta
 from math import ceil, floor
 from typing import Self
 
@@ -40,7 +41,7 @@ class LargestCatch(Option):
 class CatchAdvice:
     """Of the models combined. The options, and the chances as the first year starts, are by regime.
 
-    The years between the status and the advice have their landings, in `landed_years`, or a stated `interim_t`.
+    The time between the status and the advice has its landings, in `landed_years`, or a stated `interim_t`.
     """
 
     first_year: int
@@ -61,7 +62,8 @@ class CatchAdvice:
             return None
         starts = decision.drop_duplicates("regime").set_index("regime")
         first_year, interim_t = int(starts.first_year.min()), {int(year): t for year, t in advice.interim_t.items()}
-        between = range(int(advice.status.year.iloc[-1]) + 1, first_year)
+        day_after = date.fromisoformat(advice.status.F_to.iloc[-1]) + timedelta(days=1)
+        between = range(day_after.year, first_year)
         same_effort = advice.combined(advice.by_effort).query("effort_multiplier == 1")
         return cls(
             first_year=first_year,

@@ -37,13 +37,14 @@ class Spread:
 class Grounds:
     """`kinds` and `faults` have their shares of the weight, and `unsound` counts the fits that have none, by reason.
 
-    `data_to` is that of the first and of the last model to end. Of the `sensitivities`, the `dissenting` give another
-    verdict.
+    `data_to` is that of the first and of the last model to end. After the year `only_catches_after`, none has other
+    data. Of the `sensitivities`, the `dissenting` give another verdict.
     """
 
     fits: int
     kinds: Mapping[Kind, float]
     data_to: tuple[date, date]
+    only_catches_after: int | None
     faults: Mapping[str, float]
     untested_weight: float
     unsound: Mapping[tuple[Kind, Basis], int]
@@ -60,10 +61,12 @@ class Grounds:
         for kind, weight in zip(_kinds(models), models.weight, strict=True):
             kinds[kind] += weight
         tested = listing(models.diagnostics, "retrospective") | listing(models.diagnostics, "hindcast")
+        last = models.abundance_to.max()
         return cls(
             fits=len(models),
             kinds=dict(kinds.most_common()),
             data_to=(last_day(models.data_to.min()), last_day(models.data_to.max())),
+            only_catches_after=int(last) if pd.notna(last) and last < models.data_end.max() else None,
             faults=_faults(advice),
             untested_weight=round(models.weight[~tested].sum(), 6),
             unsound=Counter(zip(_kinds(advice.unsound), map(Basis, advice.unsound.basis), strict=True)),

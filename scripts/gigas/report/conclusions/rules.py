@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from gigas.advice.pooling import COMBINED
-from gigas.advice.weights import WEIGHTED, Basis
 from gigas.report.management.verdict import Verdict, doubtful_runs
 from gigas.tables.store import Results
 
@@ -61,11 +59,8 @@ class RuleTests:
 
 
 def _is_usable(results: Results, run: str) -> bool:
-    """A rule stands or falls with the status: that must be given, and must not have set the run aside for a fault."""
-    if "risk/status" not in results:
-        return True
-    bases = results["risk/status"].set_index("model").basis
-    return COMBINED in bases and bases[run] in (*WEIGHTED, Basis.SENSITIVITY)
+    """A rule stands or falls with the status, so its run must have weight there."""
+    return "risk/status" not in results or bool(results["risk/status"].set_index("model").weight[run] > 0)
 
 
 def _advice(results: Results, name: str, facts: Mapping[str, Any]) -> RuleAdvice:

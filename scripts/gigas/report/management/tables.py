@@ -11,6 +11,7 @@ from gigas.report.management.words import model_in_words, named, rule_in_words, 
 from gigas.report.numbers import amount, chance, change, number, percent, tonnes, with_range
 from gigas.report.section import Section
 from gigas.report.summary.catches import NOTABLE_RISK
+from gigas.report.summary.rules import OUT_OF_REACH
 from gigas.tables.calendar import YEARS
 from gigas.tables.store import Results
 
@@ -57,6 +58,8 @@ def show_advice(section: Section, tables: Results, verdict: Verdict, recent_t: f
 
 def _change_in_effort(row: Any, current: float) -> str:
     middle, lower, upper = (change(own / current - 1) for own in (row.effort, row.effort_lower, row.effort_upper))
+    if row.p_capped >= OUT_OF_REACH:
+        return f"over {middle}"
     return middle if lower == upper else f"{middle} ({lower}\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}{upper})"
 
 
@@ -88,7 +91,8 @@ def show_performance(section: Section, verdict: Verdict, facts: dict[str, Any]) 
     counts = " or ".join(f"{count:,}" for count in sorted(set(rows.replicates.astype(int))))
     caption = (
         f"Performance in {counts} futures. After ± is the Monte Carlo standard error. Almost no catch is under 1% of "
-        "MSY, whether the fishery is closed or the stock has collapsed. Effort is a multiple of the recent effort."
+        "MSY, whether the fishery is closed or the stock has collapsed. Effort is a multiple of the recent effort. "
+        "The risk and the chance of a healthy stock are the worse of those with and without the ceiling on effort."
     )
     section.table(pd.DataFrame(table), caption, highlight=list(rows.meets))
     if notes := " ".join(_remarks(verdict)):

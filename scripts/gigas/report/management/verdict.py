@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from gigas.management.metrics import judged
 from gigas.report.management.words import named
 from gigas.report.numbers import chance, listed, percent, tonnes
 from gigas.tables.store import Results
@@ -20,17 +21,20 @@ def doubtful_runs(results: Results, facts: Mapping[str, Any]) -> dict[str, str]:
 
 
 class Verdict:
-    """A procedure that was not tried on an operating model does not meet the limits in all of them."""
+    """A procedure that was not tried on an operating model does not meet the limits in all of them.
+
+    The `rows` have each risk and chance of a healthy stock as it is judged.
+    """
 
     def __init__(self, performance: pd.DataFrame, facts: Mapping[str, Any]) -> None:
         self.most_risk, self.least_green, self.models = facts["max_risk_blim"], facts["min_p_green"], [*facts["models"]]
-        self.rows = performance.assign(meets=performance.meets_limits.eq(True))
+        self.rows = judged(performance).assign(meets=performance.meets_limits.eq(True))
         self.tried = self.rows.dropna(subset="p_green")
         self.reference = self.tried[self.tried.operating_model == self.models[0]].set_index("procedure")
         everywhere = self.rows.groupby("procedure", sort=False).meets.all()
         self.passing, self.years = list(everywhere.index[everywhere]), facts["years"]
         self.best = self.reference.mean_catch_t[self.passing].idxmax() if self.passing else None
-        with_ceiling = self._within(self.rows.risk_blim, self.rows.p_green)
+        with_ceiling = self._within(performance.risk_blim, performance.p_green)
         self.held_by_ceiling = list(with_ceiling.index[with_ceiling & ~everywhere])
 
     def _within(self, risk: pd.Series, green: pd.Series) -> pd.Series:
@@ -46,8 +50,8 @@ class Verdict:
         return f"{others}{named(self.best)} gives {self._cost(self.best)}"
 
     def _cost(self, name: object) -> str:
-        """In the reference."""
-        catches = self.reference.mean_catch_t
+        """In the reference, beside the procedures whose catch does not rest on the ceiling."""
+        catches = self.reference.mean_catch_t.drop([other for other in self.held_by_ceiling if other != name])
         own_t, most = float(catches.loc[[name]].item()), catches.idxmax()
         mean = f"a mean yearly catch of {tonnes(own_t)} over {self.years} years"
         if catches[most] <= own_t:
@@ -55,24 +59,23 @@ class Verdict:
         return f"{mean}, which is {percent(1 - own_t / catches[most])} less than {named(most)} gives."
 
     def details(self) -> Iterator[str]:
-        for name in self.held_by_ceiling:
-            rows = self.rows[self.rows.procedure == name]
-            yield (
-                f"{named(name)} is safe only because the ceiling on effort keeps its quota from being taken. If it is "
-                f"taken, the risk is up to {chance(rows.risk_blim_no_ceiling.max())}, and the chance of a healthy "
-                f"stock as low as {chance(rows.p_green_no_ceiling.min())}."
-            )
-        yield from self._near_misses()
-        worst = self.tried.groupby("procedure", sort=False).agg(
-            {"risk_blim": "max", "late_risk_blim": "max", "p_green": "min"}
-        )
-        worst = worst.drop(self.held_by_ceiling)
-        if len(worst) and not self.passing:
-            name = worst.risk_blim.idxmin()
+        by_procedure = self.tried.groupby("procedure", sort=False)
+        worst = by_procedure.agg({"risk_blim": "max", "late_risk_blim": "max", "p_green": "min", "p_capped": "max"})
+
+        def at_worst(name: Any) -> str:
             risk, green = chance(worst.risk_blim[name]), chance(worst.p_green[name])
-            risks = f"its risk is {risk} and its chance of a healthy stock {green}"
-            yield f"{named(name)} has the least risk. At worst, {risks}. It gives {self._cost(name)}"
-        if len(early := worst.index[(worst.risk_blim > self.most_risk) & (worst.late_risk_blim <= self.most_risk)]):
+            return f"At worst, its risk is {risk} and its chance of a healthy stock {green}."
+
+        for name in self.held_by_ceiling:
+            yield f"{named(name)} meets the limits only if the ceiling on effort keeps its quota from being taken."
+            yield at_worst(name)
+        yield from self._near_misses()
+        if not self.passing:
+            name = worst.sort_values(["risk_blim", "p_green"], ascending=[True, False], kind="stable").index[0]
+            yield f"{named(name)} has the least risk. {at_worst(name)} It gives {self._cost(name)}"
+        # The late risk is known only with the ceiling.
+        recovers = (worst.late_risk_blim <= self.most_risk) & (worst.p_capped == 0)
+        if len(early := worst.index[(worst.risk_blim > self.most_risk) & recovers]):
             yield f"With {named(*early)}, the risk is over its limit only in the first half of the years."
         if len(close := self._undecided()):
             yield f"For {named(*close)}, other random numbers could change the answer: use more replicates."
@@ -91,7 +94,7 @@ class Verdict:
     def _undecided(self) -> pd.Index:
         """Procedures that pass or fail as a whole by less than two standard errors."""
         rows = self.rows
-        risk = rows[["risk_blim", "risk_blim_no_ceiling"]].max(axis=1)
-        green = rows[["p_green", "p_green_no_ceiling"]].min(axis=1)
-        lenient, strict = (self._within(risk + z * rows.risk_blim_se, green - z * rows.p_green_se) for z in (-2, 2))
+        lenient, strict = (
+            self._within(rows.risk_blim + z * rows.risk_blim_se, rows.p_green - z * rows.p_green_se) for z in (-2, 2)
+        )
         return lenient.index[lenient != strict]

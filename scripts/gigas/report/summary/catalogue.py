@@ -46,14 +46,14 @@ def translations(language: str, own: Path | None) -> gettext.NullTranslations:
 
 def _compiled(file: Path, catalogue: Catalog) -> gettext.GNUTranslations:
     try:
-        form_of = gettext.c2py(catalogue.plural_expr)
-    except ValueError:
+        singular, *plurals = map(gettext.c2py(catalogue.plural_expr), range(1, _COUNTS_TRIED))
+    except (ValueError, ZeroDivisionError):
         raise InputError(Problem(file, "its Plural-Forms line is not valid", "correct or remove that line")) from None
-    plural_forms = set(map(form_of, range(2, _COUNTS_TRIED)))
+    plural_forms = set(plurals)
     problems: list[Problem] = []
     for message in [message for message in catalogue if message.id]:
         texts = dict(enumerate(_texts(message.string)))
-        if message.fuzzy or not all(map(texts.get, {form_of(1), *plural_forms} if message.pluralizable else {0})):
+        if message.fuzzy or not all(map(texts.get, {singular, *plural_forms} if message.pluralizable else {0})):
             del catalogue[message.id]  # or its English would be compiled, and chosen by this language's plural forms
         else:
             problems += _problems(file, message, plural_forms)
@@ -68,6 +68,7 @@ def _read(file: Path, language: str) -> Catalog:
         catalogue = read_po(BytesIO(file.read_bytes().removeprefix(b"\xef\xbb\xbf")), language, abort_invalid=True)
     except PoFileError as error:
         fix = 'keep each entry as msgid "..." and msgstr "...", and write a quotation mark inside one as \\"'
+        fix += ". Give a plural as many msgstr[N] as the header's Plural-Forms has nplurals"
         raise InputError(Problem(file, "this is not a line of a catalogue", fix, error.lineno + 1)) from None
     except (ValueError, LookupError):
         raise InputError(Problem(file, "it cannot be read as a catalogue", "save it as a .po file in UTF-8")) from None

@@ -54,6 +54,11 @@ def largest_catch(_: Language, advice: CatchAdvice) -> str:
     return _("No catch is within the accepted risks, not even a catch of zero.")
 
 
+def advice_lead(_: Language, advice: CatchAdvice) -> str:
+    """For a place that has no heading."""
+    return f"{advice_title(_, advice)}. {largest_catch(_, advice)}"
+
+
 def set_no_limit(_: Language) -> str:
     return _("Do not set a limit from these numbers alone: the data do not determine them.")
 
@@ -106,8 +111,10 @@ def recent_catches(_: Language, conclusions: Conclusions) -> Iterator[str]:
 def previous_advice(_: Language, conclusions: Conclusions) -> str:
     if (previous := conclusions.previous) is None:
         return ""
+    if not any(previous.largest_t.values()):
+        return _("The previous assessment found no catch within its accepted risks.")
     catches = by_regime(_, previous.largest_t)
     if previous.first_year is None:
-        return _("The previous assessment's largest catch was {catches}.", catches=catches)
-    text = N_("The previous assessment's largest catch, for {year}, was {catches}.")
+        return _("The previous assessment advised at most {catches}.", catches=catches)
+    text = N_("For {year}, the previous assessment advised at most {catches}.")
     return _(text, year=previous.first_year, catches=catches)

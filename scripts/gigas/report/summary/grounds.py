@@ -26,16 +26,17 @@ def models_used(_: Language, grounds: Grounds) -> str:
     if len(kinds) > 1:
         kinds = [_with_weight(_, kind, share) for kind, share in zip(kinds, grounds.kinds.values(), strict=True)]
     first, last = grounds.data_to
-    used = _.plural(
-        "The result is from {kinds}, with data to {year}.",
-        "The result is a weighted average of {count} fits, with data to {year}. They use {kinds}.",
-        grounds.fits,
-        kinds=_.listed(kinds),
-        year=_.end(last),
-    )
-    if first == last:
-        return used
-    return sentences(used, _("Some have data only to {year}, and are carried forward.", year=_.end(first)))
+    fields = {"kinds": _.listed(kinds), "year": _.end(last)}
+    if grounds.fits == 1:
+        said = [_("The result is from {kinds}, with data to {year}.", **fields)]
+    else:
+        text = N_("The result is a weighted average of {count} fits, with data to {year}. They use {kinds}.")
+        said = [_(text, count=grounds.fits, **fields)]
+    if first < last:
+        said.append(_("Some have data only to {year}, and are carried forward.", year=_.end(first)))
+    if grounds.only_catches_after:
+        said.append(_("After {year} the only data are catches.", year=grounds.only_catches_after))
+    return sentences(*said)
 
 
 def _kind(_: Language, kind: Kind) -> str:

@@ -67,6 +67,13 @@ def _caption(_: Language, advice: CatchAdvice, f_baseline: str) -> str:
         ),
         _("Effort is assumed to follow fishing pressure."),
     ]
+    if any(_is_larger_and_safe(same, advice.largest[regime], advice) for regime, same in advice.same_effort.items()):
+        said.append(_("A fixed effort can give more at the same risk, because its catch falls when the stock does."))
     if any(isinf(largest.effort.upper) for largest in advice.largest.values()):
         said.append(_("“No limit” means that the stock may be too small to give that catch."))
     return sentences(*said)
+
+
+def _is_larger_and_safe(same_effort: Option, largest: Option, advice: CatchAdvice) -> bool:
+    within = (same_effort.risks[event] <= advice.limits.get(event, 1) for event in _COLUMNS)
+    return same_effort.catch_t > largest.catch_t and all(within)

@@ -6,6 +6,9 @@ from gigas.report.summary.catalogue import N_
 from gigas.report.summary.catches import NOTABLE_RISK, each_regime
 from gigas.report.summary.language import Language, sentences
 
+OUT_OF_REACH = 0.5
+"""From this chance that a quota is not taken, its median effort is only the fleets' ceiling."""
+
 
 def review(_: Language, tests: RuleTests) -> str:
     if not tests.needs_review:
@@ -16,7 +19,7 @@ def review(_: Language, tests: RuleTests) -> str:
 def rules_verdict(_: Language, tests: RuleTests) -> str:
     """Which rule meets its targets, and what it advises."""
     if not tests.usable:
-        return _("No harvest rule can be recommended, because the model behind their tests cannot be used.")
+        return _("No harvest rule can be recommended, because the model behind their tests is not used for advice.")
     said = [
         _.plural(
             "One harvest rule was tested in simulated futures.",
@@ -28,8 +31,8 @@ def rules_verdict(_: Language, tests: RuleTests) -> str:
     if tests.held_by_ceiling:
         said.append(
             _.plural(
-                "One rule is safe only because the fleets could not take its quota, and does not count.",
-                "{count} rules are safe only because the fleets could not take their quotas, and do not count.",
+                "One rule does not count: it meets its targets only if the fleets fail to take its quota.",
+                "{count} rules do not count: they meet their targets only if the fleets fail to take their quotas.",
                 len(tests.held_by_ceiling),
             )
         )
@@ -39,16 +42,18 @@ def rules_verdict(_: Language, tests: RuleTests) -> str:
 
 
 def _best(_: Language, tests: RuleTests, rule: RuleAdvice) -> str:
-    chosen = _.plural(
-        "The rule ‘{name}’ meets its targets in every scenario.",
-        "Of the {count} that meet their targets in every scenario, ‘{name}’ gives the most catch.",
-        len(tests.passing),
-        name=rule.name,
-    )
+    if len(tests.passing) == 1:
+        chosen = _("The rule ‘{name}’ meets its targets in every scenario.", name=rule.name)
+    else:
+        text = N_("Of the {count} that meet their targets in every scenario, ‘{name}’ gives the most catch.")
+        chosen = _(text, count=len(tests.passing), name=rule.name)
     if rule.failed:
         return sentences(chosen, _("For {year} it gives no advice from these data.", year=rule.year))
     if rule.sets_effort:
         text = N_("For {year} it changes effort by {effort} from {base}, for a catch of about {catch}.")
+    elif rule.p_capped >= OUT_OF_REACH:
+        text = N_("For {year} it sets a quota of {catch}, which the fleets probably cannot take.")
+        return sentences(chosen, _(text, year=rule.year, catch=_.tonnes(rule.catch_t)))
     else:
         text = N_("For {year} it sets a quota of {catch}, which changes effort by about {effort} from {base}.")
     base = _("its current limit") if rule.from_limit else _("that of recent years")

@@ -35,6 +35,11 @@ def headline(_: Language, status: Status | None) -> str:
     return _("The data do not determine the state of the stock.") if status.undetermined_by else _verdict(_, status)
 
 
+def status_lead(_: Language, status: Status) -> str:
+    """For a place that has no heading."""
+    return f"{status_title(_, status)}. {headline(_, status)}"
+
+
 def undetermined_verdict(_: Language, status: Status) -> str:
     """Blank if the headline gives the verdict."""
     if not status.undetermined_by:

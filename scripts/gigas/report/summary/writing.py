@@ -101,7 +101,9 @@ def summarise(page: Blocks, _: Language, results: Results, facts: dict[str, Any]
     if tests := conclusions.rules:
         page.warning(review(_, tests))
         page.text(sentences(rules_verdict(_, tests), beside_largest_catch(_, tests, conclusions.advice)))
-    if rests_on := [*rests_on, *_tally(_, checks)]:
+    # Where every model was set aside, a count of passed checks would be false comfort.
+    tally = [] if tables and not given and not (checks.status == "fail").any() else _tally(_, checks)
+    if rests_on := [*rests_on, *tally]:
         page.heading(_("What this rests on"))
         page.bullets(rests_on)
 
