@@ -101,6 +101,43 @@ def test_last_years_value_goes_with_this_years(tmp_path):
         sides.append((tmp_path / name, ["cpue/a/index.csv", "cpue/a/checks.csv"]))
     changes = Results.in_memory(side_by_side(*sides)).under("changes")
     assert (len(changes["changes/trajectories"]), len(shared(changes)["changes/trajectories"])) == (24, 20)
+    late = Results.in_memory(side_by_side(*reversed(sides))).under("changes")
+    assert len(shared(late)["changes/trajectories"]) == 20
+
+
+def test_a_yearly_index_does_not_give_a_withheld_month_by_subtraction(assessment):
+    yearly = pd.DataFrame({"year": [2019, 2020], "nominal": 2.0, "trips": 50, "withheld": False})
+    seen = sharing(assessment, "cpue/a", {"cpue/a/index": INDEX.assign(trips=9), "cpue/b/index": yearly})
+    assert seen["cpue/b/index"].trips.isna().all() and seen["cpue/a/index"].trips.count() == 20
+
+
+def test_a_withheld_value_still_calls_for_a_review_and_keeps_its_quota(assessment):
+    years = pd.DataFrame({"year": [2020, 2021]})
+    tables = {
+        "changes/review": years.assign(series="catch", observed=5.0, upper=2.0, outside=True),
+        "quotas/comparison": years.assign(fleet="all", quota_t=9.0, catch_t=5.0),
+        "quotas/sectors": years.assign(fleet="all", catch_t=5.0),
+    }
+    seen = sharing(assessment, "landings", tables)
+    review, quotas, sectors = map(seen.get, tables)
+    assert blanks(review, "observed") == [["catch", 2021]] and review.outside.all() and review.upper.notna().all()
+    assert blanks(quotas, "catch_t") == blanks(sectors, "catch_t") == [["all", 2021]] and quotas.quota_t.notna().all()
+
+
+def test_a_lone_vessels_catchability_is_withheld():
+    rows = pd.DataFrame({"parameter": ["k", "k", "alpha"], "group": ["north", "south", "south"], "estimate": 1.0})
+    year = {"run": "depletion/a", "series": "south", "kind": "catch", "step": "year"}
+    seen = shared(Results.in_memory({"depletion/a/parameters": rows, "disclosure/a": pd.DataFrame([year])}))
+    assert seen["depletion/a/parameters"].estimate.isna().tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize("column", [{"Vessel number": range(200, 204)}, {"Barco": ["", "", "", ""]}])
+def test_totals_are_shown_although_they_have_a_column_about_vessels(assessment, column):
+    totals = pd.DataFrame({"year": range(2015, 2019), "catch_t": [3000, 3100, 3300, 3500]} | column)
+    if "Barco" in column:
+        totals = pd.concat([totals, pd.DataFrame({"year": 2019, "Barco": [*"XYZ"], "catch_t": [900, 1000, 1200]})])
+    totals.to_csv("landings.csv", index=False)
+    assert len(sharing(assessment, "landings", {"inputs/landings": totals})["inputs/landings"]) == len(totals)
 
 
 def test_a_section_waits_only_for_the_sources_that_it_shows(assessment):

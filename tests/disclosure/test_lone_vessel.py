@@ -8,6 +8,9 @@ import pytest
 
 from disclosure.searching import drawn_series, holds_ratio, packed_series, packed_text, redrawn
 from gigas import api
+from gigas.archive.changes.comparison import compare
+from gigas.archive.private_copy import whole_settings
+from gigas.archive.reading import open_archive
 from gigas.report import section
 from gigas.tables.results import read_result
 from workspace import Workspace
@@ -72,8 +75,7 @@ def leaks(series, case):
 def in_figures(case):
     figures = dict(redrawn(case.results))
     series = [(name, values) for name, figure in figures.items() for values in drawn_series(figure)]
-    of_places = (pair for pair in series if pair[0].endswith(("surface_1", "grounds")))
-    far_west = {name for name, values in of_places if any(-90 < value < -87 for value in values)}
+    far_west = {name for name in ("cpue/a_surface_1", "cpue/a_grounds") if figures[name].axes[0].get_xlim()[0] < -87}
     return leaks(series, case) | far_west, figures
 
 
@@ -105,7 +107,7 @@ def test_no_table_gives_the_lone_trip(case):
 
 def test_no_figure_draws_the_lone_trip_or_ground(case, monkeypatch):
     leaked, figures = in_figures(case)
-    assert leaked == set() and {"cpue/a_surface_1", "cpue/a_grounds"} <= set(figures)
+    assert leaked == set()
     labels = [text.get_text() for axes in figures["cpue/a_effects"].axes for text in axes.get_xticklabels()]
     assert not any("Nave" in label or LONE in label for label in labels)
 
@@ -130,3 +132,12 @@ def test_the_masked_archive_is_verified_and_reproduced(case, tmp_path):
     (sent := tmp_path / "sent/a.zip").write_bytes(case.archive.read_bytes())
     with pytest.raises(api.InputError, match="vessels whose names it withholds"):
         api.reproduce(sent, tmp_path / "elsewhere", inputs=case.folder)
+
+
+def test_a_changed_selection_is_listed_without_its_names(case):
+    previous = open_archive(case.archive)
+    settings = whole_settings(previous)
+    assert settings["cpue"]["a"]["where"] == {"Matrícula": {"not": [LEFT_OUT]}}
+    settings["cpue"]["a"]["where"] = {"Matrícula": {"not": [LONE]}}
+    changes = compare(previous, case.results, [], settings, {})["settings"]
+    assert changes.to_numpy().tolist() == [["cpue.a.where.Matrícula.not", "withheld", "withheld, and changed"]]

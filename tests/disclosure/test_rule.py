@@ -31,7 +31,9 @@ def test_a_header_names_the_vessel(header):
     assert names_vessels(header, {}) and is_private(header, {})
 
 
-@pytest.mark.parametrize("header", ["vessel_length", "Vessel class", "vessels", "trip", "name", "Kapal", "Puerto", ""])
+@pytest.mark.parametrize(
+    "header", ["vessel_length", "Vessel class", "Vessel (GRT)", "vessels", "trip", "name", "Kapal", "Puerto", ""]
+)
 def test_a_header_does_not(header):
     assert not names_vessels(header, {}) and not is_private(header, {})
 

@@ -21,7 +21,7 @@ def shown(monkeypatch, own, rule, **keys):
     """All that the rule was handed."""
     handed, advise = [], rules.Manager.advise
     monkeypatch.setattr(rules.Manager, "advise", lambda self, seen: handed.append(seen) or advise(self, seen))
-    return run(own, rule, 3, **keys), handed
+    return run_loop(own.futures(range(1, 4)), procedure(rule, **keys)), handed
 
 
 @pytest.mark.parametrize("lag", [1, 3])

@@ -71,7 +71,7 @@ class AnnualStock:
     """No production function: 400 t recruit each year, and none outlives it. It is its own future."""
 
     year, period, steps_per_year, continuous = 2020, 1, 1, False
-    biomass_t, bmsy_t, fmsy, ceiling_t = np.array([[400, 250, 0.4, 1e4]]).T
+    biomass_t, bmsy_t, fmsy, msy_t, ceiling_t = np.array([[400, 250, 0.4, 100, 1e4]]).T
     F, last_step_F, B_over_Bmsy, F_over_Fmsy, fluctuates = np.array([[0.1, 0.1, 1.6, 0.25, 0]]).T
     years: int = 0
     count: int = 1

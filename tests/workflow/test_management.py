@@ -147,7 +147,7 @@ def test_a_year_later_a_surprise_is_flagged_and_changes_no_rule(tmp_path):
     summary = page.partition('id="scorecard"')[0]
     assert "so review the harvest rule" in summary.partition('id="technical"')[0]
     assert "Review the management procedure" in summary and ODD not in page
-    assert "it rests on State-space ‘a’. The fit is only a quick approximation" in summary
+    assert "State-space ‘a’: The fit is only a quick approximation" in summary
 
     archive.rename(tmp_path / "old.zip")
     case.settings["previous"] = "old.zip"

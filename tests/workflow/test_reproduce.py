@@ -56,10 +56,10 @@ def test_a_difference_is_reported_unless_it_is_within_the_tolerance(archive, tmp
     told = capsys.readouterr().out
     assert "inputs/landings.csv: column 'catch_t' differs in 1 of 2 rows; row 3 was 2002.0 and is 2000.0" in told
     assert "numpy was 1.0" in told
-    assert "Not reproduced. Tables identical: 4;" in told
+    assert "Not reproduced. Tables identical: 5;" in told
 
     assert main([*command, "--tolerance", "0.002"]) == 0
-    assert "Reproduced. Tables identical: 4; within the relative tolerance of 0.002: 1" in capsys.readouterr().out
+    assert "Reproduced. Tables identical: 5; within the relative tolerance of 0.002: 1" in capsys.readouterr().out
 
 
 def test_last_year_is_reproduced_after_the_manuals_update(archive, tmp_path, monkeypatch):
@@ -71,4 +71,4 @@ def test_last_year_is_reproduced_after_the_manuals_update(archive, tmp_path, mon
     (tmp_path / "elsewhere").mkdir()
     monkeypatch.chdir(tmp_path / "elsewhere")
     outcome = reproduce(folder / "archives" / archive.name, tmp_path / "rerun", cores=1)
-    assert "inputs/landings.csv" in outcome.identical and len(outcome.identical) == 5 and not outcome.differences
+    assert "inputs/landings.csv" in outcome.identical and len(outcome.identical) == 6 and not outcome.differences

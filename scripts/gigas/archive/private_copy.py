@@ -10,7 +10,7 @@ from typing import Any
 from gigas.archive.manifest import FileRecord
 from gigas.archive.reading import Archive
 from gigas.archive.sealing import read_unchanged
-from gigas.disclosure.settings import shared_settings
+from gigas.checksums import file_checksum
 from gigas.errors import InputError, Problem
 from gigas.settings.documents import parse_document
 from gigas.tables.results import atomic, write_text
@@ -37,10 +37,7 @@ def keep_private_copy(archive: Path, records: Mapping[str, FileRecord], files: M
 
     A folder that holds anything else is left as it is, and the copy takes a numbered name.
     """
-    folder = private_folder(archive)
-    for name, text in _MARKS.items():
-        if not (folder / name).exists():
-            write_text(text, folder / name)
+    folder = _marked_folder(archive)
     names = itertools.chain([archive.stem], (f"{archive.stem}-{number}" for number in itertools.count(2)))
     copy = next(folder / name for name in names if not (folder / name).exists() or _holds(folder / name, records))
     if not copy.exists():
@@ -51,23 +48,31 @@ def keep_private_copy(archive: Path, records: Mapping[str, FileRecord], files: M
     return copy
 
 
-def whole_settings_file(copy: Path) -> Path:
-    """Beside a copy of the inputs, the settings with the vessels' names that its archive withholds."""
-    return copy.with_name(f"{copy.name}.yaml")
+def keep_whole_settings(archive: Path, checksum: str, text: str) -> None:
+    """Those of an archive that withholds vessels' names. They are filed by its checksum, since it may be renamed."""
+    write_text(text, _settings_file(_marked_folder(archive), checksum))
 
 
 def whole_settings(archive: Archive) -> dict[str, Any]:
-    """Raises InputError if the archive withholds names, and no private copy has them."""
+    """Raises InputError if the archive withholds names, and its private folder does not have them."""
     if not archive.manifest.names_withheld:
         return archive.settings
-    folder = private_folder(archive.path)
-    for copy in sorted(filter(Path.is_dir, folder.glob("*")), key=lambda copy: copy.name != archive.path.stem):
-        if (file := whole_settings_file(copy)).is_file() and _holds(copy, archive.manifest.inputs):
-            settings, _ = parse_document(file.read_bytes(), file)
-            if shared_settings(settings) == archive.settings:
-                return settings
+    if (file := _settings_file(folder := private_folder(archive.path), file_checksum(archive.path))).is_file():
+        return dict(parse_document(file.read_bytes(), file)[0])
     cause = f"its settings select vessels whose names it withholds, and {folder} does not have them"
     raise InputError(Problem(archive.path, cause, f"put the folder {folder.name} back beside the archive's folder"))
+
+
+def _settings_file(folder: Path, checksum: str) -> Path:
+    return folder / "settings" / f"{checksum}.yaml"
+
+
+def _marked_folder(archive: Path) -> Path:
+    folder = private_folder(archive)
+    for name, text in _MARKS.items():
+        if not (folder / name).exists():
+            write_text(text, folder / name)
+    return folder
 
 
 def _holds(folder: Path, records: Mapping[str, FileRecord]) -> bool:

@@ -18,16 +18,17 @@ import yaml
 
 from gigas.archive.contents import is_aggregated
 from gigas.archive.manifest import FORMAT_VERSION, MANIFEST, SETTINGS, FileRecord, Manifest
-from gigas.archive.private_copy import keep_private_copy, whole_settings_file
+from gigas.archive.private_copy import keep_private_copy, keep_whole_settings
 from gigas.archive.provenance import code_version, installed_packages, resolved_settings
 from gigas.archive.reading import open_archive
 from gigas.archive.sealing import read_unchanged
+from gigas.checksums import file_checksum
 from gigas.disclosure.settings import shared_settings
 from gigas.disclosure.sharing import masks
 from gigas.errors import InputError
 from gigas.settings.assessment import Assessment
 from gigas.settings.uses import file_labels
-from gigas.tables.results import as_text, atomic, read_result, write_text
+from gigas.tables.results import as_text, atomic, read_result
 from gigas.tables.store import Results
 
 
@@ -55,8 +56,9 @@ def write_archive(
     path = same or _free_path(manifest, folder)
     files = {label: Path(file) for file, label in file_labels(assessment).items()}
     copy = keep_private_copy(path, manifest.inputs, files) if assessment.archive.private_copy and files else None
-    if copy and manifest.names_withheld:
-        write_text(_yaml(resolved_settings(assessment)), whole_settings_file(copy))
+    if manifest.names_withheld:
+        checksum = file_checksum(same) if same else hashlib.sha256(content.getbuffer()).hexdigest()
+        keep_whole_settings(path, checksum, _yaml(resolved_settings(assessment)))
     if not same:
         with atomic(path) as scratch:
             scratch.write_bytes(content.getbuffer())

@@ -27,15 +27,16 @@ class Vessels:
 
     by_row: pd.Series | None
     public: bool = False
+    holds_trips: bool = True
 
     @classmethod
     def of(cls, account: Account) -> Self:
         if (cells := account.vessels) is None:
-            return cls(None, account.public)
+            return cls(None, account.public, account.holds_trips)
         cells = cells[~cells.index.duplicated()]
         names = {cell: name_key(cell) for cell in cells.unique() if cell.casefold() not in _NO_NAME}
         codes, _ = pd.factorize(cells.map(names))
-        return cls(pd.Series(codes, cells.index).where(codes >= 0), account.public)
+        return cls(pd.Series(codes, cells.index).where(codes >= 0), account.public, account.holds_trips)
 
     def count(self, trips: pd.DataFrame, by: Any) -> pd.Series:
         """In each group; blank if the vessels are not known. Rows without a name count as no vessel."""
@@ -43,9 +44,10 @@ class Vessels:
         return counts if self.by_row is not None else counts.mask(counts.notna())
 
     def withheld_periods(self, trips: pd.DataFrame, by: Any) -> pd.Series:
-        if self.by_row is not None or self.public:
-            return self.withheld_cells(trips, by)
-        return trips.row.groupby(by, observed=True).size() < FEWEST_TRIPS
+        """Where no row names a vessel, trips are counted instead. Totals are shown: their vessels cannot be counted."""
+        few_trips = trips.row.groupby(by, observed=True).size() < (FEWEST_TRIPS if self.holds_trips else 0)
+        named = self.count(trips, by).fillna(0) > 0
+        return self.withheld_cells(trips, by).where(named, few_trips & (not self.public)).astype(bool)
 
     def withheld_cells(self, trips: pd.DataFrame, by: Any) -> pd.Series:
         """Places and a factor's levels. Any number of trips there may be one vessel's, so they must be counted."""

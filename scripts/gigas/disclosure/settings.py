@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from gigas.tables.vessels import is_private
+from gigas.tables.vessels import may_be_private
 
 WITHHELD = "withheld"
 
@@ -24,4 +24,4 @@ def shared_settings(settings: Any) -> Any:
 
 
 def _without_names(values: Mapping[str, Any], columns: Mapping[str, str]) -> dict[str, Any]:
-    return {header: WITHHELD if is_private(header, columns) else value for header, value in values.items()}
+    return {header: WITHHELD if may_be_private(header, columns) else value for header, value in values.items()}

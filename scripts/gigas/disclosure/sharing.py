@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gigas.tables.calendar import Calendar, time_columns
+from gigas.tables.calendar import STEPS, Calendar, step_of, time_columns
 from gigas.tables.store import Results, matches
 
 COLUMNS = ["run", "series", "kind", "step", "weeks", "period", "label", "file"]
@@ -89,6 +89,14 @@ def _marked_numbers(table: pd.DataFrame, *_: Any) -> pd.DataFrame:
     return _blank(table, _marked(table))
 
 
+def _index(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
+    """The trips times the nominal value can be the catch. Less that of a finer index, it would give a withheld one."""
+    finer = STEPS[STEPS.index(step_of(table)) + 1 :]
+    if any(run.startswith("cpue/") and step in finer for run, step in zip(withheld.run, withheld.step, strict=True)):
+        table = table.assign(trips=np.nan)
+    return _marked_numbers(table)
+
+
 def _marked_levels(table: pd.DataFrame, *_: Any) -> pd.DataFrame:
     """Only the term stays. The rows go last, since their place among sorted names would hint at theirs."""
     table = _blank(table, _marked(table), table.columns.drop(["term", "part", "withheld"], errors="ignore"))
@@ -112,6 +120,26 @@ def _listed(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFr
     return table[~_in_periods(table, _of_run(withheld, name))]
 
 
+def _compared(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
+    """What a value is compared with stays, and so does any call for a review."""
+    values = table.filter(["observed", "catch_t", "share"]).columns
+    return _blank(table, _in_periods(table, _of_run(withheld, name)), values)
+
+
+def _yearly_sums(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
+    """Exact sums, less the months that are shown, would give a withheld one."""
+    return _stock(_listed(table, name, withheld), name, withheld)
+
+
+def _catchabilities(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
+    """Times the stock, a fleet's catchability is its catch rate. It goes if a whole year of that fleet is withheld."""
+    if (years := withheld.query("step == 'year' and kind == @CATCH")).empty:
+        return table
+    runs = table.run if "run" in table else pd.Series(name.rpartition("/")[0], table.index)
+    of_fleets = pd.MultiIndex.from_arrays([runs, table.group]).isin(pd.MultiIndex.from_frame(years[["run", "series"]]))
+    return _blank(table, table.parameter.isin(["k", "q"]) & of_fleets)
+
+
 def _forecasts(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
     """A withheld value is also the no-change forecast of later ones, so its whole series goes."""
     return table[~_of_series(table, _of_run(withheld, name))]
@@ -125,8 +153,8 @@ def _stock(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFra
 
 
 def _trajectories(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
-    """Last year's value of a period goes with this year's, since an archive of 0.2.0 withheld none."""
-    table = table[~_marked(table)]
+    """A period goes if either assessment withholds it, since an archive may hold it whole."""
+    table = table[~_marked(table) & table.previous_withheld.ne(True)]
     coarse = table.run.isin(withheld.run[withheld.kind == CATCH])
     return table.assign(**{column: table[column].mask(coarse, values) for column, values in _rounded(table).items()})
 
@@ -140,13 +168,16 @@ def _file_totals(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.D
 Mask = Callable[[pd.DataFrame, str, pd.DataFrame], pd.DataFrame]
 """From a table, its name and all withheld periods, to what may be shared of it."""
 _MASKS: dict[str, Mask] = {
-    "cpue/*/index cpue/*/totals": _marked_numbers,
+    "cpue/*/index": _index,
+    "cpue/*/totals": _marked_numbers,
     "cpue/*/effects cpue/*/grid": _marked_levels,
     "cpue/*/steps": _steps,
     "state_space/*/fitted cohort/*/fitted depletion/*/fitted index_depletion/*/fitted": _observed,
     "index_depletion/*/evidence database/monthly database/imputations": _observed,
-    "database/masking/masked database/landings/comparison changes/review": _listed,
-    "inputs/landings quotas/comparison management/observed/*": _listed,
+    "database/masking/masked inputs/landings management/observed/*": _listed,
+    "database/landings/comparison": _yearly_sums,
+    "changes/review quotas/comparison quotas/sectors": _compared,
+    "depletion/*/parameters cohort/*/parameters changes/estimates": _catchabilities,
     "diagnostics/*/*/hindcast/table": _forecasts,
     "*/*/stock */*/stock_draws */*/annual depletion/*/years production/stock production/stock_draws": _stock,
     "diagnostics/*/*/retrospective/table": _stock,

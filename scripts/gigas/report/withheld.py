@@ -7,7 +7,7 @@ from gigas.report.numbers import listed
 from gigas.tables.calendar import STEPS
 
 REMEDY = (
-    "If a column of vessels was not recognised, name it with 'columns: {vessel: HEADER}'. If the rows are not "
+    "If the column of vessels was not recognised, name it with 'columns: {vessel: HEADER}'. If the rows are not "
     "confidential, as in a research survey, set 'public: true'."
 )
 
@@ -19,10 +19,11 @@ def withheld_note(stage: str, withheld: pd.DataFrame) -> str:
         if str(run).partition("/")[0] == stage:
             step = max(periods.step, key=STEPS.index)
             count = periods.period[periods.step == step].nunique()
-            counts.append(f"{count} {step}{'s' if count > 1 else ''} of {run}")
+            counts.append(f"{count} {step}{'s' if count > 1 else ''}" + (f" of {run}" if run != stage else ""))
     if not counts:
         return ""
     return (
         f"The data of {listed(counts)} are not shown, because they rest on fewer than {FEWEST_VESSELS} vessels, or on "
-        f"fewer than {FEWEST_TRIPS} trips where the vessels are not known. The models use them. {REMEDY}"
+        f"fewer than {FEWEST_TRIPS} trips where the vessels are not known. The models use them, but the sums, "
+        f"counts and ranges in this section leave them out. {REMEDY}"
     )

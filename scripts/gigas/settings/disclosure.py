@@ -70,6 +70,7 @@ def _of_files(assessment: Assessment) -> Iterator[Feed]:
 def _of_landings(assessment: Assessment) -> Iterator[Feed]:
     if assessment.landings:
         yield from (Feed(folder, "landings", "year") for folder in ("inputs", "quotas", "management", "changes"))
+        yield Feed("quotas", "landings", "year", None)
         for run, settings in assessment.runs.items():
             if settings.takes_landings:
                 yield Feed(run, "landings", getattr(settings, "step", "year"))

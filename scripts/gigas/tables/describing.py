@@ -12,7 +12,7 @@ from gigas.tables.headers.names import effort_unit, stem_and_unit
 from gigas.tables.layout import Layout
 from gigas.tables.lookalikes import is_about
 from gigas.tables.numbers import holds_numbers
-from gigas.tables.vessels import is_private
+from gigas.tables.vessels import may_be_private
 from gigas.tables.wide.lengthening import label_name
 
 _HEADERS_NAMED = 6
@@ -44,8 +44,8 @@ def describe_columns(
     for place in selecting:
         if place not in used:
             kinds, name = body[place].unique(), header.cells[place]
-            private = is_about(name, "vessel") or is_private(name, source.columns)
-            used[place] = f"only {kinds[0]}" if len(kinds) == 1 and not private else "selects rows"
+            is_plain = len(kinds) == 1 and not may_be_private(name, source.columns)
+            used[place] = f"only {kinds[0]}" if is_plain else "selects rows"
     own = {place: " ".join(cell.split()) or f"column {place + 1}" for place, cell in enumerate(header.cells)}
     own = {place: name for place, name in own.items() if place in body and place not in header.made}
     account.used = {own[place]: used[place] for place in own if place in used} | _spread(header) | account.used

@@ -20,7 +20,7 @@ _TOPICS = {
         "departamento province provincia division subarea method metodo model modelo 船队 国家",
         "n number numero count size",
     ),
-    "vessel": ("vessel vessels embarcacion barco buque nave boat matricula trip viaje skipper patron 船名", ""),
+    "vessel": ("vessel vessels embarcacion barco buque nave boat matricula trip viaje skipper patron 船名 渔船", ""),
     "bait": ("bait carnada target objetivo", ""),
     "variable": (
         "variable indicator indicador element elemento measure medida concepto scenario escenario",

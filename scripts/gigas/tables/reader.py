@@ -37,7 +37,7 @@ from gigas.tables.totals.labels import label_columns
 from gigas.tables.totals.marked import without_totals
 from gigas.tables.totals.unmarked import unmarked_totals
 from gigas.tables.unused.checking import unused_problems
-from gigas.tables.vessels import vessel_cells
+from gigas.tables.vessels import vessel_column
 from gigas.tables.wide.lengthening import lengthen
 
 
@@ -142,8 +142,9 @@ def _parse(source: TableSource, layout: Layout, records: bool) -> _Parsed:
         header, others = with_other_columns(header, source)
         faults += [own for own in add_columns(table, body, header, source, others) if own.rows.any()]
     account.sheet, account.layout = header.sheet.name, describe_layout(header, layout)
-    account.vessels, account.holds_trips = vessel_cells(header.cells, body, source.columns), records
-    account.public = source.public
+    account.holds_trips, account.public = records, source.public
+    if (vessel := vessel_column(header.cells, body, source.columns, records)) is not None:
+        account.vessels = body[vessel]
     describe_columns(header, body, times.used, selection.columns.values(), source, account)
     return _Parsed(header, body, table, faults, wrong_totals, problems, account)
 

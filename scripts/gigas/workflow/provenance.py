@@ -13,6 +13,7 @@ from gigas.checksums import file_checksum
 from gigas.settings.base import relabel
 from gigas.workflow.outputs import is_edited
 
+_OF_PROGRAMS = (".snakemake_timestamp", ".partial.", ".DS_Store")
 _CHANGES = {
     "code": "the code has changed",
     "inputs": "the data or an earlier result have changed",
@@ -111,7 +112,8 @@ class Provenance:
         record = read_record(self.file)
         if has_run and not record.sources:
             return []
-        files = (file for path in self.outputs for file in (path.rglob("[!.]*") if path.is_dir() else [path]))
+        files = (file for path in self.outputs for file in (path.rglob("*") if path.is_dir() else [path]))
+        files = (file for file in files if not file.name.startswith(_OF_PROGRAMS))
         return [*record.edited(), *(file for file in files if file.is_file() and file not in record.outputs)]
 
 

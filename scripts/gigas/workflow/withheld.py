@@ -36,9 +36,8 @@ def list_withheld(
     else:
         valid = _SETTINGS[stage].model_validate(settings)
         account = [account for account in read_stage(stage, valid)[1] if account.file == valid.file][-1]
-        # The vessels behind a table of totals cannot be counted.
-        counted = feeds if account.holds_trips or account.vessels is not None else ()
         judge = Vessels.of(account).withheld_periods
+        counted = feeds if account.holds_trips or account.vessels is not None else ()
         periods = [row for feed in counted for row in _periods(feed, account.table, judge, weeks)]
     return pd.DataFrame([(*row, label) for row in periods], columns=COLUMNS).drop_duplicates()
 
@@ -50,7 +49,8 @@ def _all_of(marked: pd.DataFrame, by: list[pd.Series]) -> pd.Series:
 
 def _periods(feed: Feed, rows: pd.DataFrame, judge: Judge, weeks: WeekSystem) -> Iterator[tuple[object, ...]]:
     """At the coarser step of the data and of the run, and by year."""
-    series = rows.fleet if feed.series is None and "fleet" in rows else pd.Series(feed.series or "", rows.index)
+    fleets = rows.get("fleet", rows.get("part")) if feed.series is None else None
+    series = pd.Series(feed.series or "", rows.index) if fleets is None else fleets
     for step in dict.fromkeys([min(feed.step, step_of(rows), key=STEPS.index), STEPS[0]]):
         calendar = Calendar(step, weeks)
         withheld = judge(rows, [series, pd.Series(calendar.periods(rows), rows.index)])

@@ -9,9 +9,10 @@ import pandas as pd
 from gigas.archive.changes.data import data_changes
 from gigas.archive.changes.estimates import side_by_side
 from gigas.archive.changes.settings import setting_changes, version_changes
+from gigas.archive.private_copy import whole_settings
 from gigas.archive.provenance import main_versions
 from gigas.archive.reading import Archive
-from gigas.disclosure.settings import shared_settings
+from gigas.disclosure.settings import WITHHELD, shared_settings
 from gigas.errors import InputError, Problem
 from gigas.tables.results import read_result
 
@@ -35,6 +36,17 @@ def compare(
     return estimates | {
         "previous": pd.DataFrame([about]),
         "data": data_changes(*inputs),
-        "settings": setting_changes(shared_settings(previous.settings), shared_settings(settings)),
+        "settings": _shared_setting_changes(previous, settings),
         "versions": version_changes(then, versions),
     }
+
+
+def _shared_setting_changes(previous: Archive, settings: dict[str, Any]) -> pd.DataFrame:
+    """A change among withheld names is listed without them, if the private folder has last year's."""
+    changes = setting_changes(shared_settings(previous.settings), shared_settings(settings))
+    try:
+        whole = setting_changes(whole_settings(previous), settings)
+    except InputError:
+        return changes
+    of_names = whole[~whole.setting.isin(changes.setting)].assign(previous=WITHHELD, current=f"{WITHHELD}, and changed")
+    return pd.concat([changes, of_names], ignore_index=True)

@@ -14,9 +14,10 @@ def show_review(section: Section, review: pd.DataFrame) -> None:
     if review.empty:
         section.text("The previous archive predicts no finished year of these data, so nothing was compared.")
         return
-    outside, compared = review.outside.eq(True), review.observed.count()
+    outside, compared = review.outside.eq(True), (review.observed.notna() | review.outside.eq(True)).sum()
     if outside.any():
         sides = (review.observed > review.upper).map({True: " (above)", False: " (below)"})
+        sides = sides.where(review.observed.notna(), "")  # the value is withheld
         warning = (
             "Review the management procedure. New data are outside what the previous reference operating model "
             f"predicted: {listed((review.series + ' ' + review.year.astype(str) + sides)[outside])}. That is "

@@ -5,7 +5,7 @@ import re
 
 _LIMIT = re.compile(r"_(lower|upper|se)(?=_|$)")
 _BY_PATTERN = {
-    r"(.*_)?p_.*|risk_blim|late_risk_blim": "probability (0 to 1)",
+    r"(.*_)?p_.*|(late_)?risk_blim(_no_ceiling)?": "probability (0 to 1)",
     r"MSY(_.*)?|.*latent_productivity(_t)?": "t per year",
     r".*_t|K(_.*)?|Bmsy": "t",
     r".*_kg": "kg",
@@ -20,7 +20,7 @@ _BY_PATTERN = {
     r".*_rho": "correlation",
 }
 _BY_NAME = {
-    "year": "year data_end first_year last_year data_to risk_year time",
+    "year": "year data_end abundance_to first_year last_year data_to risk_year time",
     "number in the year": "quarter month week",
     "count": "step trips replicates n_parameters data_set wrong_fits ess ess_tail",
     "multiple of the last effort": "effort_multiplier",

@@ -12,6 +12,7 @@ from babel.dates import format_skeleton
 from matplotlib.axes import Axes
 from matplotlib.dates import DateLocator, MonthLocator, YearLocator, date2num, num2date
 
+from gigas.disclosure.sharing import withheld_periods
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.models.registry import family_of
 from gigas.models.stocks import ANY_REGIME
@@ -64,7 +65,10 @@ def history(page: Blocks, _: Language, results: Results, advice: Advice | None, 
     if drawings:
         with mpl.rc_context(_LARGE_TYPE):
             figure, grid = panels(len(drawings), 2, 2.15)
-            page.figure(figure, "history", " ".join([draw(axes) for draw, axes in zip(drawings, grid, strict=True)]))
+            captions = [draw(axes) for draw, axes in zip(drawings, grid, strict=True)]
+            if withheld_periods(results).run.isin(["inputs" if "inputs/landings" in results else run]).any():
+                captions.append(_("Some catches are confidential, and are left out."))
+            page.figure(figure, "history", " ".join(captions))
 
 
 def _stocks(_: Language, results: Results, advice: Advice) -> dict[str, pd.DataFrame]:
@@ -139,7 +143,7 @@ def _draw_steps(axes: Axes, _: Language, fitted: pd.DataFrame, settings: dict[st
     if "catch_t" not in fitted:
         weight_kg = fitted.mean_weight_kg.fillna(fitted.mean_weight_kg.mean())
         fitted = fitted.assign(catch_t=fitted.catch_n * weight_kg / 1000)
-    catches_t = fitted.catch_t.groupby(first_days(fitted, settings)).sum()
+    catches_t = fitted.catch_t.groupby(first_days(fitted, settings)).sum(skipna=False)
     days = date2num(catches_t.index)
     axes.bar(days, catches_t, 0.85 * np.diff(days).min(), align="edge", color=SKY)
     _in_tonnes(axes, _, _("Catch ({unit})", unit=_unit(_, axes)))
