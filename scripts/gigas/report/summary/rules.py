@@ -73,8 +73,9 @@ def beside_largest_catch(_: Language, tests: RuleTests, advice: CatchAdvice | No
         for regime, catch_t in advice.largest_t.items()
     }
     return _(
-        "The rule is an alternative to the largest catch: it is applied every year, and judged over {years} years. "
-        "Its catch for {year} is {side}.",
+        "The rule ‘{name}’ is an alternative to the largest catch: it is applied every year, and judged over {years} "
+        "years. Its catch for {year} is {side}.",
+        name=rule.name,
         year=rule.year,
         years=tests.years,
         side=each_regime(_, sides) if len(set(sides.values())) > 1 else next(iter(sides.values())),
