@@ -40,7 +40,7 @@ GAPS = {
     "China has no catch for 2024-10 to 2024-12": MONTHS.query("fleet != 'China' or year < 2024 or month < 10"),
     "China, net has no catch for 2024,": PORTS.query("fleet != 'China' or gear == 'jig' or year < 2024"),
     "604 has no catch for 2024,": YEARS.query("fleet != 'Peru' or year < 2024")
-    .assign(code=lambda rows: rows.fleet.map({"Peru": 604, "China": 156, "Chile": 152}))
+    .assign(country_code=lambda rows: rows.fleet.map({"Peru": 604, "China": 156, "Chile": 152}))
     .drop(columns="fleet"),
     "no catch is reported for 2020-05": summed(MONTHS, "month").query("year != 2020 or month != 5"),
     "no catch is reported for 2020-04 to 2020-06": summed(
@@ -195,7 +195,7 @@ def test_repeats_are_refused(case):
 OVERLAPS = {
     "Peru equals that of Peru, jig . Peru, net in 2015–2024": pd.concat([PORTS, MONTHS.query("fleet == 'Peru'")]),
     "equals that of Peru, (old|new) in 2019–2020": pd.concat(
-        [YEARS.query("year < 2021").assign(origin="old"), YEARS.query("year > 2018").assign(origin="new")]
+        [YEARS.query("year < 2021").assign(port="old"), YEARS.query("year > 2018").assign(port="new")]
     ),
     "China equals that of CHN in 2023–2024": pd.concat(
         [YEARS, YEARS.query("fleet == 'China' and year > 2022").assign(fleet="CHN")]

@@ -60,7 +60,7 @@ def test_a_flood_of_problems_is_counted(saved):
         ("month,catch_t\n1,1\n", "each row's year"),
         ("year,catch_t (kg)\n2015,1\n", "no known unit"),
         ("year,catch_t (x 1000)\n2015,1\n", "no known unit"),
-        ("year,catch (lb)\n2015,1\n", "no known unit"),
+        ("year,catch (short tons)\n2015,1\n", "no known unit"),
         ("year,country,catch_t\n2015,Peru,1\n2015,Total,7\n", "count twice"),
         (b"\xd0\xcf\x11\xe0 and so on", "damaged"),
         (b"PK\x03\x04 and so on", "damaged"),

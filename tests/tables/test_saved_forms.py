@@ -128,13 +128,15 @@ def test_odd_forms_of_one_table(saved, text):
     assert landings.catch_t.tolist() == pytest.approx([1250.5, 7])
 
 
-def test_spellings_of_one_name_are_one_fleet_even_in_mixed_encodings(saved):
-    content = "fleet,year,catch_t\nPerú,2015,1\n PERU ,2016,1\nPeru.,2017,1\n".encode() + "Perú,2018,1".encode("cp1252")
+def test_spellings_of_one_name_are_one_fleet_and_mixed_encodings_make_no_second(saved):
+    content = "fleet,year,catch_t\nPerú,2015,1\n PERU ,2016,1\nPeru.,2017,1\nPerú,2018,1\n".encode()
     assert set(read_catch_effort(saved(content)).fleet) == {"Perú"}
+    with pytest.raises(InputError, match=r"row 2.*mixes encodings"):
+        read_catch_effort(saved(content + "Perú,2019,1".encode("cp1252")))
 
 
 @pytest.mark.parametrize("delimiter", [",", ";", "\t", "|"])
-def test_lines_are_split_as_pythons_own_reader_splits_them(saved, delimiter):
+def test_rows_of_any_length_keep_their_cells_and_numbers(saved, delimiter):
     rng = random.Random(delimiter)
     for trial in range(60):
         words = ["", "1.5", " a b ", "ñ", *([f"x{delimiter}y", 'say "no"', "two\nlines"] if trial % 3 == 0 else [])]
@@ -144,9 +146,9 @@ def test_lines_are_split_as_pythons_own_reader_splits_them(saved, delimiter):
         csv.writer(text, delimiter=delimiter, quoting=quoting, lineterminator="\n").writerows(rows)
         sheets = text_files.text_sheets(saved(text.getvalue()).file, None)
         grid = next(sheet for sheet in sheets if sheet.delimiter == delimiter).load()
-        assert grid.index.tolist() == list(range(1, 9))
+        assert grid.index.tolist() == [number for number, row in enumerate(rows, 1) if row]
         assert grid.to_numpy().tolist() == [
-            [x.strip() for x in row] + [""] * (grid.shape[1] - len(row)) for row in rows
+            [x.strip() for x in row] + [""] * (grid.shape[1] - len(row)) for row in rows if row
         ]
 
 
@@ -178,7 +180,7 @@ def test_the_sheet_is_found_or_asked_for(saved):
 
 
 def test_too_many_lines_are_refused_before_decoding(saved, monkeypatch):
-    monkeypatch.delattr(text_files, "_decode")
+    monkeypatch.delattr(text_files, "chardet")
     with pytest.raises(InputError, match="5,000,000 rows"):
         read_landings(saved(b"year,catch_t\n" + b"2015,1\n" * 5_000_001))
 

@@ -114,7 +114,7 @@ def test_a_wrong_total_of_several_periods_is_told_but_stops_nothing(read, last):
 
 
 def test_a_year_that_has_only_its_total_is_not_lost(refusal):
-    assert "would be lost" in refusal("Año,Ene,Feb,Total|2019,,,9|2020,1,2,3").cause
+    assert "would be lost" in refusal("Captura (t)|Año,Ene,Feb,Total|2019,,,9|2020,1,2,3").cause
 
 
 def test_a_total_of_rows_that_were_not_all_selected_is_left_out(read):

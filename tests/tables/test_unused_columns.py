@@ -30,13 +30,16 @@ SPECIES = (
         "fleet,Nacional,Extranjera",
         "Puerto,Todos los Santos,All others",
         "unit,t,tonnes",
-        "Calidad,Average,Good",
+        "Nombre,Perú,Chile",
+        "Lugar de desembarque,A,B",
+        "Gear type,1,2",
     ],
 )
 def test_harmless_columns_are_summed_over(read, column):
     name, first, second = column.split(",")
     table = read(f"year,{name},catch_t|2020,{first},7|2020,{second},7")
-    assert (table.catch_t.tolist(), table.attrs["notes"]) == ([14], "") and name in table.attrs["unused"]
+    assert (table.catch_t.tolist(), table.attrs["notes"]) == ([14], "")
+    assert table.attrs["summed"] == f"{name} (2 values)" or table.attrs["unused"] == name
 
 
 @pytest.mark.parametrize(
@@ -94,7 +97,7 @@ def test_a_name_that_is_written_once_for_several_rows_loses_none(refusal):
 
 
 def test_species_as_headings_are_not_summed(refusal):
-    assert "several species" in refusal("Puerto,2019,2020|POTA,,|Paita,1,2|JUREL,,|Paita,3,4").cause
+    assert "several species" in refusal("Captura (t)|Puerto,2019,2020|POTA,,|Paita,1,2|JUREL,,|Paita,3,4").cause
 
 
 def test_a_frame_is_checked_as_a_file_is():
@@ -110,9 +113,11 @@ def test_commented_rows_are_counted_and_left_out(read, first):
     assert table.catch_t.tolist() == [14, 16] and "comments (2)" in table.attrs["rows"]
 
 
-def test_a_commented_name_is_left_out_and_a_numbered_one_is_not(read):
-    table = read("fleet,year,catch_t|#Peru,2019,9|#2,2019,1|Chile,2019,2", "catch_effort")
-    assert table.fleet.tolist() == ["#2", "Chile"]
+def test_a_mark_before_a_name_is_a_comment_only_if_the_name_is_known(read, refusal):
+    text = "fleet,year,catch_t|#Chile,2018,9|# Peru,2019,9|#2,2019,1|%Sur,2019,1|Chile,2019,2"
+    assert read(text, "catch_effort").fleet.tolist() == ["#2", "%Sur", "Chile"]
+    assert 'where: {fleet: {not: "#Norte"}}' in refusal(text + "|#Norte,2019,3", "catch_effort").fix
+    assert len(read(text + "|#Norte,2019,3", "catch_effort", where={"fleet": {"not": "#Norte"}})) == 3
 
 
 def test_the_account_shows_units_columns_rows_period_and_totals(read):
@@ -123,7 +128,8 @@ def test_the_account_shows_units_columns_rows_period_and_totals(read):
     assert read(text, where={"Especie": "Pota"}).attrs == {
         "layout": "",
         "used": "Año = year; Mes = month; Especie = only Pota; Desembarque (kg) = catch in kg",
-        "unused": "Puerto (2 values), Precio",
+        "summed": "Puerto (2 values)",
+        "unused": "Precio",
         "rows": "3 kept; left out: notes (1), not selected by 'Especie' (1), totals (1); totals checked: 1",
         "period": "2020-01 to 2021-03 (2 months with data)",
         "totals": "catch 1,236 t",

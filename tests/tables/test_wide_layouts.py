@@ -3,6 +3,7 @@
 import csv
 import io
 import random
+import re
 
 import numpy as np
 import openpyxl
@@ -47,6 +48,7 @@ LAYOUTS = [
     ("samples", "count", ["year", "month"], ["length_cm"]),
     ("samples", "count", ["length_cm"], ["year", "month"]),
 ]
+TONNES = {"units": {"catch": "t"}}
 FORMATS = ["utf-8", "utf-8-sig", "utf-16", "cp1252", "xlsx"]
 
 
@@ -101,7 +103,10 @@ def test_long_and_wide_are_the_same(read, kind, value, staying, spread):
         long = long.drop(rng.sample(range(len(long) // 2 + 1, len(long)), rng.randrange(2)))
         content = as_saved(widened(long, value, staying, spread, rng), FORMATS[seed % len(FORMATS)], rng)
         whole = {"complete_to": 2030} if kind == "landings" else {}
-        expected, found = api.read_table(long, kind, **whole), read(content, kind, units={"length": "cm"}, **whole)
+        expected, found = (
+            api.read_table(long, kind, **whole),
+            read(content, kind, units={"length": "cm", "catch": "t"}, **whole),
+        )
         order = list(expected.filter(keys))
         pd.testing.assert_frame_equal(
             *(own.sort_values(order, ignore_index=True) for own in (found, expected)), obj=f"seed {seed}"
@@ -155,7 +160,8 @@ def test_long_and_wide_are_the_same(read, kind, value, staying, spread):
     ],
 )
 def test_landings_as_yearbooks_have_them(read, text, options, catches):
-    assert read(text, **options).catch_t.tolist() == catches
+    in_file = re.search(r"(?i)kg|\(t\)|toneladas|吨|_t\b|³", text)
+    assert read(text, **({} if in_file else TONNES) | options).catch_t.tolist() == catches
 
 
 def test_each_fleet_has_its_own_quantities_and_units(read):
@@ -210,9 +216,9 @@ def test_a_column_that_its_name_keeps_out_of_the_catch_is_told(read):
 
 
 def test_what_is_assumed_is_told(read):
-    table = read("Desembarque 2022|Puerto,Ene,Feb,Mar|Paita,1,-,3", year=2023)
+    table = read("Desembarque 2022 (t)|Puerto,Ene,Feb,Mar|Paita,1,-,3", year=2023)
     assert table.month.tolist() == [1, 3]
-    for words in ("the title says 2022", "taken to be in tonnes", "empty cells give no catch: 1, the first in row 3"):
+    for words in ("the title says 2022", "empty cells give no catch: 1, the first in row 3"):
         assert words in table.attrs["notes"]
 
 
@@ -236,14 +242,14 @@ def test_what_is_assumed_is_told(read):
     ],
 )
 def test_a_problem_names_its_cell(refusal, text, options, row, column, words):
-    problem = refusal(text, **options)
+    problem = refusal(text, **({} if "unit" in words else TONNES) | options)
     assert (problem.row, problem.column) == (row, column) and words in problem.cause
 
 
-def test_an_open_length_class_matters_only_if_it_has_animals(read, refusal):
-    text = "Mantle length (mm)|Month,<200,200-220,220-240|1,{},2,3"
-    assert read(text.format(0), "samples").length_cm.tolist() == [21, 23]
-    assert refusal(text.format(1), "samples").column == "<200"
+@pytest.mark.parametrize("text", ["Año,Ene,Feb|2019,1,2", "Year,Peru,Chile|2019,1,2", "Year,A,B,Total|2019,1,2,3"])
+def test_no_unit_is_guessed(read, refusal, text):
+    assert "units: {catch: t}" in refusal(text).fix
+    assert read(text, units={"catch": "kg"}).catch_t.sum() == pytest.approx(0.003)
 
 
 def test_any_jumble_of_headers_gives_a_table_or_a_problem(read):

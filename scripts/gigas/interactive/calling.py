@@ -9,7 +9,7 @@ from logging.handlers import BufferingHandler
 
 from threadpoolctl import ThreadpoolController
 
-from gigas.tables.notes import READING
+from gigas.tables.account import READING
 
 
 @contextmanager

@@ -18,9 +18,10 @@ from gigas.settings.base import nearest
 from gigas.settings.load import load_arguments
 from gigas.settings.tables import Frame, IndexSource, LandingsSource, TableSource, WeekSystem
 from gigas.tables import reader, standard
+from gigas.tables.account import READING
+from gigas.tables.fixes import first_rows
 from gigas.tables.indices import read_indices
 from gigas.tables.layout import Layout, Number, Text, Time
-from gigas.tables.notes import READING, first_rows
 
 
 class _Weekly(TableSource):

@@ -14,7 +14,7 @@ from pydantic import (
 
 from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Name, Settings
 from gigas.settings.priors import Prior
-from gigas.settings.tables import PathOrOptions
+from gigas.settings.tables import PathOrOptions, TableOptions, TableSource
 
 HypothesisName = Literal["null", "K", "p", "r", "Kp", "Kr", "pr", "Kpr"]
 HYPOTHESES: tuple[HypothesisName, ...] = get_args(HypothesisName)
@@ -33,11 +33,15 @@ class BiomassSource(PathOrOptions):
     """The depletion run that gives the biomass and its covariance."""
     file: InputPath | None = None
     """A table of `year`, `biomass_t` and `biomass_se_t`, in place of a depletion run."""
-    month: Month | None = None
+    month: Month | None = None  # type: ignore[assignment]
     """The month whose biomass stands for the year, or `mean` for the mean of all twelve. Default: the month with the
     lowest mean CV."""
     estimate: Literal["plain", "corrected"] = "plain"
     """The depletion run's plain estimate, or its bias-corrected one."""
+
+    def source(self, file: InputPath) -> TableSource:
+        """Here `month` chooses among estimates, and says nothing of the table."""
+        return TableOptions.source(self.model_copy(update={"month": None}), file)
 
     @field_validator("month", mode="wrap")
     @classmethod

@@ -14,7 +14,7 @@ Step = Literal["year", "quarter", "month", "week", "day"]
 WeekSystem = Literal["iso", "mmwr"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
-Unit = Literal["g", "kg", "t", "kt", "n", "mm", "cm", "m", "percent", "fraction", "log", "index"]
+Unit = Literal["g", "kg", "t", "kt", "lb", "n", "mm", "cm", "m", "percent", "fraction", "log", "index"]
 
 
 def _as_written(given: Any) -> Any:
@@ -57,13 +57,24 @@ class TableOptions(Settings):
     """Standard column names, each mapped to the name that the file uses, such as `{catch_t: total_t}`."""
     units: dict[str, Unit] = Field(default_factory=dict)
     """Units of columns whose header gives none, such as `{catch: kg}`. `n` is a number of animals. A `cv` is a
-    `fraction` or a `percent`. An index's `se` is on the `log` scale, or in the units of the `index`."""
+    `fraction` or a `percent`; for one index alone, the key is its name or the header of its CV. An index's `se` is on
+    the `log` scale, or in the units of the `index`."""
     where: dict[str, CellValues | Except] = Field(default_factory=dict)
     """The rows to read: headers, each with the value or values that its cell must have, such as `{Especie: Pota}`."""
     ignore: Annotated[list[str], LISTED] = Field(default_factory=list)
-    """Headers of columns that are not to be used, whatever they seem to hold."""
+    """Headers of columns that are not to be used, whatever they seem to hold. Rows are summed over them."""
+    missing: dict[str, list[str]] = Field(default_factory=dict)
+    """Headers, each with the codes that stand for a missing value in it, such as `{depth: -9}`. `[]` says that it has
+    none."""
+    effort_per: Annotated[list[str], LISTED] = Field(default_factory=list)
+    """Headers that together name a trip whose rows each repeat its effort, such as `[date, vessel]`. Its rows
+    are summed to one. `row` says that each row has an effort of its own."""
+    length_classes: Literal["midpoint", "lower_edge", "upper_edge"] | None = None
+    """What a single number says of its length class. Default: the midpoint, unless the table shows otherwise."""
     year: int | None = Field(None, ge=1800, le=2200)
     """The year of a table that has none in its rows or headers."""
+    month: int | None = Field(None, ge=1, le=12)
+    """The month of a table that has none in its rows or headers."""
     season_start: int | None = Field(None, ge=1, le=12)
     """The month in which each season starts. Earlier months then belong to the year after the one that is written."""
     values: str | None = None
@@ -87,6 +98,11 @@ class TableOptions(Settings):
         """What is read, if `file` is only a name."""
         return self._frame
 
+    @property
+    def stated_times(self) -> dict[str, int]:
+        """What the settings say of the time of every row."""
+        return {name: value for name, value in (("year", self.year), ("month", self.month)) if value}
+
     @model_validator(mode="wrap")
     @classmethod
     def _frame_for_file(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
@@ -97,7 +113,7 @@ class TableOptions(Settings):
         settings._frame = frame
         return settings
 
-    @field_validator("where", mode="before")
+    @field_validator("where", "missing", mode="before")
     @classmethod
     def _one_value_or_several(cls, given: Any) -> Any:
         if not isinstance(given, dict):

@@ -1,5 +1,6 @@
 """The account of what was read from a table, for a user to check against the file."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,8 +10,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from gigas.tables.notes import READING, first_rows
+from gigas.tables.fixes import first_rows
 
+READING = logging.getLogger("gigas.tables")
+"""What the reader tells a user without stopping. It goes to a job's log, or becomes a warning in Python."""
 _OPEN: ContextVar["list[Account] | None"] = ContextVar("accounts", default=None)
 
 
@@ -27,6 +30,9 @@ class Account:
     is_wide: bool = False
     used: dict[str, str] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
+    times: set[str] = field(default_factory=set)
+    summed: dict[str, int] = field(default_factory=dict)
+    """The columns over which rows are summed, each with its number of values."""
     left_out: Counter[str] = field(default_factory=Counter)
     totals_checked: int = 0
     kept_apart: str = ""
@@ -46,10 +52,10 @@ class Account:
         if rows:
             self.left_out[reason] += rows
 
-    def set_aside(self, rows: pd.Index, reason: str) -> None:
+    def set_aside(self, rows: pd.Index, reason: str, logged: bool = True) -> None:
         """Leave out rows that are no data, and keep their numbers for the log."""
         self.leave_out(len(rows), reason)
-        if len(rows):
+        if len(rows) and logged:
             self.asides.append(f"rows read as {reason}, not as data: {first_rows(rows.unique())}.")
 
     def close(self, table: pd.DataFrame) -> None:

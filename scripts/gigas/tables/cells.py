@@ -4,18 +4,14 @@ import datetime as dt
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from gigas.arrays import Bools, Ints
-from gigas.errors import InputError, Problem
 
-MAX_ROWS = 5_000_000
-MAX_BYTES = 2**30  # once unpacked
 # How far down a header may lie.
 HEAD_ROWS = 100
 # How many rows with one problem are named.
@@ -24,6 +20,10 @@ ROWS_LISTED = 20
 ORIGIN = -1
 # The delimiter of a file whose cells are set apart by runs of spaces.
 SPACES = " "
+# '#N/A' and '#DIV/0!' are a spreadsheet's errors.
+COMMENT, NO_COMMENT = r"(?:#|%|//)", r"#(?:N/[AD]|[A-Z¡¿/0]+[!?])"
+# What stands for a formula that has no value yet. It is written as a spreadsheet writes its errors.
+UNCALCULATED = "#FORMULA!"
 # The day that a spreadsheet numbers 0. Workbooks from early Macs count from 1904.
 DAY_ZERO = dt.date(1899, 12, 30)
 _EVE = dt.datetime(1899, 12, 31)
@@ -58,11 +58,16 @@ class Sheet:
     load: Callable[[], pd.DataFrame]
     name: str = ""
     delimiter: str | None = None
-    formatting: Callable[[], Formatting] = Formatting
+    formatting: Formatting = field(default_factory=Formatting)
     first: int = 1
     categories: Collection[int] = ()
     day_zero: dt.date = DAY_ZERO
     notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, grid: pd.DataFrame, **details: Any) -> "Sheet":
+        """Of rows that are numbered without gaps."""
+        return cls(grid.head(HEAD_ROWS).to_numpy().tolist(), grid.copy, first=int(grid.index[0]), **details)
 
     def below(self, rows: int) -> pd.DataFrame:
         """All but this many rows at the top."""
@@ -111,9 +116,13 @@ class Fault:
     fatal: bool = False
 
 
-def too_large(file: Path) -> InputError:
-    cause = f"is over the size limit of {MAX_ROWS:,} rows or 1 GB"
-    return InputError(Problem(file, cause, "keep only the years and columns in use, or sum the records by day"))
+def is_comment(cells: list[str]) -> bool:
+    return bool(cells and re.match(COMMENT, cells[0]) and not re.fullmatch(NO_COMMENT, cells[0]))
+
+
+def uncommented(cells: list[str]) -> list[str]:
+    """A header may itself be written as a comment."""
+    return [cells[0].lstrip("#%/ ") or cells[0], *cells[1:]] if is_comment(cells) else cells
 
 
 def cell_text(value: object) -> str:
@@ -128,11 +137,8 @@ def cell_text(value: object) -> str:
         return f"{text}0" if _THREE_DECIMALS.fullmatch(text) else text
     if isinstance(value, dt.datetime):
         # A duration of a day or more that is formatted as a time of day arrives as a date in January 1900.
-        return (
-            cell_text(value - _EVE)
-            if value.year == 1900 and value.month == 1 and not value.tzinfo
-            else value.date().isoformat()
-        )
+        is_duration = (value.year, value.month) == (1900, 1) and not value.tzinfo
+        return cell_text(value - _EVE) if is_duration else value.date().isoformat()
     if isinstance(value, dt.timedelta):
         minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
         return f"{'-' * (value.total_seconds() < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gigas.arrays import Bools
-from gigas.settings.tables import TableSource
+from gigas.arrays import Bools, Floats
 from gigas.tables.cells import Cells, Fault
-from gigas.tables.headers.header import Header
 from gigas.tables.headers.matching import GUESSED, Match
 from gigas.tables.headers.names import bare, effort_unit, stem_and_unit
 from gigas.tables.layout import Column, Covariate, Layout, Number, Text
 from gigas.tables.measures import spelling_advice, with_notations
 from gigas.tables.numbers import Convention, Readings, parse_numbers, range_faults
+from gigas.tables.reading import Reading
 from gigas.tables.vocabulary import MISSING_TEXT, MISSING_VALUE, WITHHELD, name_key, slug
 
+_Sources = list[tuple[Match, Readings]]
 # Full-width digits and signs, as Chinese keyboards type them, and the typographic minus.
 _PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}
 
@@ -35,8 +35,9 @@ def missing_fault(cells: Cells, rows: Bools) -> Fault:
     return Fault(cells, rows, "is missing", f"fill it in{zero}, or delete the row")
 
 
-def with_other_columns(header: Header, source: TableSource) -> tuple[Header, Layout]:
+def add_other_columns(rows: Reading) -> None:
     """The unused columns as covariates, each under the user's own name for it, a standard one, or its slug."""
+    header, source = rows.header, rows.source
     given = {slug(theirs): name for name, theirs in source.columns.items()}
     unused = {place: cell for place, cell in header.unused.items() if slug(cell)}
     plain = {place: slug(cell) if stem_and_unit(cell)[1] else bare(cell) for place, cell in unused.items()}
@@ -45,29 +46,24 @@ def with_other_columns(header: Header, source: TableSource) -> tuple[Header, Lay
         name = given.get(slug(cell)) or (plain[place] if plain[place] and taken[plain[place]] == 1 else slug(cell))
         matches[name if name not in matches else f"{name}_{place + 1}"] = [Match(place, cell, GUESSED)]
     others = (Covariate(name, blanks=True, numeric_share=1.0) for name in matches if name not in header.matches)
-    return replace(header, matches=matches), Layout(tuple(others))
+    rows.header = replace(header, matches=matches)
+    rows.faults += add_columns(rows, Layout(tuple(others)), rows.table)
 
 
-def add_columns(
-    table: pd.DataFrame, body: pd.DataFrame, header: Header, source: TableSource, layout: Layout
-) -> list[Fault]:
+def add_columns(rows: Reading, layout: Layout, table: pd.DataFrame) -> list[Fault]:
     """Add the layout's columns to the table, and return their faults."""
+    header, body = rows.header, rows.body
     present = [column for column in layout.columns if column.name in header.matches]
-    categories = [
-        column.name
-        for column in present
-        if isinstance(column, Covariate) and header.matches[column.name][0].position in header.sheet.categories
-    ]
+    covariates = [name for name in layout.names(Covariate) if name in header.matches]
+    categories = [name for name in covariates if header.position(name) in header.sheet.categories]
     readings = {
-        (column.name, match): with_notations(
-            Readings.of(cells_of(body, column, match), match.unit), column, match, source
-        )
+        (column.name, match): with_notations(Readings.of(cells_of(body, column, match), match.unit), column, match)
         for column in present
         if not isinstance(column, Text) and column.name not in categories
         for match in header.matches[column.name][: None if isinstance(column, Number) else 1]
     }
     numeric = {key: found for key, (found, _) in readings.items() if _is_numeric(found, layout)}
-    convention = Convention.of(numeric.values(), source.decimal, header.sheet.delimiter)
+    convention = Convention.of(numeric.values(), rows.source.decimal, header.sheet.delimiter)
     faults = [fault for key in numeric for fault in readings[key][1]]
     effort = header.matches["effort"][0].header if "effort" in header.matches else ""
     for column in layout.columns:
@@ -99,9 +95,7 @@ def _is_numeric(found: Readings, layout: Layout) -> bool:
     return bool(cells.spread(found.numeric).sum() >= share * cells.spread(~cells.blank).sum())
 
 
-def _numbers(
-    column: Column, sources: list[tuple[Match, Readings]], convention: Convention
-) -> tuple[np.ndarray, Bools, list[Fault]]:
+def _numbers(column: Column, sources: _Sources, convention: Convention) -> tuple[Floats, Bools, list[Fault]]:
     """Values in the standard unit. Where the best column is blank, one in another unit is used."""
     count = len(sources[0][1].cells.codes)
     values, blank, faults, sizes = np.full(count, np.nan), np.ones(count, bool), [], set()
@@ -111,7 +105,7 @@ def _numbers(
         sizes.add(match.size)
         cells, (own, standard) = readings.cells, match.size or (1, 1)
         distinct, found = parse_numbers(readings, convention, spelling_advice(column.name, match))
-        distinct = distinct * (own // standard) if own >= standard else distinct / (standard // own)
+        distinct = distinct * (own / standard) if own >= standard else distinct / (standard / own)
         if isinstance(column, Number):
             found += range_faults(cells, distinct, column)
         faults += [replace(fault, rows=fault.rows & blank) for fault in found]

@@ -1,14 +1,14 @@
-"""Settings as a message suggests them, written so that they work when pasted into an assessment file."""
+"""The parts of a message: lists, and settings written so that they work when pasted into an assessment file."""
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from gigas.settings.tables import Except, TableSource
 from gigas.tables.vocabulary import fold
 
 _PLAIN = re.compile(r"(?!(?i:yes|no|on|off|true|false|null|y|n)$)[^\W\d][\w .-]*(?<! )|[1-9]\d*")
-_LONGEST_LIST = 200
+_LONGEST_LIST, _ROWS_NAMED = 200, 10
 
 
 def setting(source: TableSource, key: str, value: object) -> str:
@@ -32,6 +32,10 @@ def without_value(source: TableSource, column: str, values: list[str]) -> str:
 def listed(texts: Iterable[str]) -> str:
     text = ", ".join(filter(None, texts))
     return text if len(text) <= _LONGEST_LIST else f"{text[:_LONGEST_LIST]} (and more)"
+
+
+def first_rows(rows: Sequence[int]) -> str:
+    return ", ".join(map(str, rows[:_ROWS_NAMED])) + " and more" * (len(rows) > _ROWS_NAMED)
 
 
 def _written(value: object) -> str:

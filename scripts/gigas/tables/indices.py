@@ -49,9 +49,8 @@ def _with_errors(table: pd.DataFrame, source: TableSource, se_file: TableSource)
     for name, own in paired.items():
         if own is None or list(paired.values()).count(own) > 1:
             fix = "use the same names in both files, or leave it out with the setting 'ignore'"
-            raise InputError(
-                Problem(se_file.file, f"this is not the name of one index in {source.file}", fix, column=name)
-            )
+            cause = f"this is not the name of one index in {source.file}"
+            raise InputError(Problem(se_file.file, cause, fix, column=name))
     errors = errors.assign(index=errors["index"].map(paired), cv=errors.value)
     keys = ["index", *time_columns(table)]
     return table.merge(errors[[*keys, "cv"]], "left", keys)

@@ -9,10 +9,11 @@ Columns come back under the names given here, whatever the file calls them. An o
 absent from the result.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from gigas.settings.tables import Step, WeekSystem
+from gigas.tables.calendar import STEPS
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,19 @@ class Time:
     year_is_season: bool = False
     """True for a run whose setting `year` names its season, whether or not the table has years of its own."""
 
+    def part_sets(self, has_year: bool) -> list[tuple[str, ...]]:
+        """The sets of columns that could stand beside the year, best first."""
+        quarter, month, week, day = (step in self.steps for step in ("quarter", "month", "week", "day"))
+        fine = [("month", "day")] * (has_year and (day or week)) + [("month", "week")] * (week and month)
+        coarse = [("week",)] * week + [("month",)] * (month or quarter) + [("quarter",)] * quarter
+        return [*fine, *coarse, *[("week",)] * (has_year and month), *[()] * has_year]
+
+    def follows_from(self, names: Collection[str]) -> bool:
+        """Whether columns with these standard names could give one of the steps."""
+        has_year, coarsest = "year" in names or "season" in names, min(map(STEPS.index, self.steps))
+        finest = (max(map(STEPS.index, ("year", *parts))) for parts in self.part_sets(has_year) if {*parts} <= {*names})
+        return "date" in names or ((has_year or not self.needs_year) and any(step >= coarsest for step in finest))
+
 
 @dataclass(frozen=True)
 class Wide:
@@ -112,3 +126,6 @@ class Layout:
     """Columns that must be one series for each `index`, so that rows of several fleets cannot be mixed in them."""
     parts: bool = False
     """True for a table whose rows will be summed. It gets the columns of `gigas.tables.parts`."""
+
+    def names(self, kind: type[Column] = Column) -> list[str]:
+        return [column.name for column in self.columns if isinstance(column, kind)]

@@ -14,18 +14,32 @@ _TOPICS = {
         "common comun stock stocks fishstock poblacion asfis 种类 物种 品种 鱼种 魚種 어종 espece especes",
         "target objetivo status estado biomass biomasa size count n number numero main principal cpue catch captura",
     ),
-    "series": (
-        "fleet fleets flota flotas fishery pesqueria gear arte aparejo survey crucero member miembro country pais flag "
-        "bandera nation area zona zone region port puerto caleta series serie name nombre sector department "
-        "departamento province provincia division subarea method metodo model modelo 船队 国家",
+    "part": (
+        "fleet fleets flota flotas fishery pesqueria gear arte aparejo method metodo sector member miembro country "
+        "countries pais paises flag bandera nation iso port ports puerto puertos caleta harbour harbor site lugar "
+        "locality localidad oficina semester semestre quincena 船队 国家 港 渔具",
         "n number numero count size",
     ),
-    "vessel": ("vessel vessels embarcacion barco buque nave boat matricula trip viaje skipper patron 船名 渔船", ""),
-    "bait": ("bait carnada target objetivo", ""),
-    "variable": (
-        "variable indicator indicador element elemento measure medida concepto scenario escenario",
-        "",
+    "area": (
+        "area areas subarea zona zone subzone region regiones department departamento province provincia division "
+        "subdivision macrozona eez stratum estrato 海区 区域 渔区",
+        "km swept",
     ),
+    "year": ("year years yr ano anio anho date fecha time 年", ""),
+    "fao": ("fao", ""),
+    "series": (
+        "survey crucero series serie name nombre model modelo variable indicator scenario escenario",
+        "n number",
+    ),
+    "vessel": ("vessel vessels embarcacion barco buque nave boat matricula trip viaje skipper patron 船名 渔船", ""),
+    "trip": (
+        "trip tripid tripno viaje marea voyage folio ticket 航次",
+        "type tipo days dias hours horas length duration",
+    ),
+    "haul": ("haul lance cala set tow operation operacion station estacion hour hora time shift turno 网次", ""),
+    "position": ("lat lon long latitude longitude latitud longitud 纬度 经度", ""),
+    "sampling": ("sex sexo maturity madurez stage estadio sample muestra observer observador 性别", ""),
+    "bait": ("bait carnada target objetivo", ""),
     "unit": ("unit units unidad unidades measure medida 单位", "effort esfuerzo"),
     "catch": (
         "catch catches landing landings landed captura capturas desembarque desembarques desembarco desemb "
@@ -48,6 +62,7 @@ _TOPICS = {
         f"{_OF_RECORDS}",
     ),
     "mean_weight": ("weight wt wgt peso mw mbw bw meanwt avgwt 体重", "total catch captura landed se sd sample"),
+    "length": ("length talla longitud class clase mark marca mid midpoint to hasta", ""),
     "error": ("se sd ee stderr sigma error stdev desviacion", ""),
     "bound": (
         "lower upper low high hi lwr upr li ls lci uci lcl ucl ci min max inferior superior limit limite log ln "
@@ -56,14 +71,13 @@ _TOPICS = {
     ),
     "money": ("value valor price precio usd soles pesos dolares dollars fob revenue eur euros 金额 金額 产值", ""),
     "trade": ("tac quota quotas cuota cuotas export exports exportacion exportaciones imports importacion", "con sin"),
-    "version": ("source fuente version status estado revision", ""),
+    "version": ("source fuente version status estado revision flags symbol", ""),
     "share": ("pct percent percentage porcentaje porc participacion share variacion change proportion proporcion", ""),
     "mean": ("mean average avg promedio prom median mediana cumulative acumulado", ""),
     "covariate": ("sst tsm temp temperature temperatura depth profundidad lat lon latitude longitude oni enso", ""),
     "identifier": (f"{_OF_RECORDS} unnamed item rank orden fao semestre semester timec timei", ""),
-    "remark": (
-        "note notes nota notas comment comments comentario comentarios remark remarks observacion observaciones "
-        "source fuente status estado flags symbol 备注",
+    "note": (
+        "note notes nota notas comment comments comentario comentarios remark remarks observacion observaciones 备注",
         "",
     ),
 }
@@ -78,6 +92,7 @@ _OTHER_SPECIES = re.compile(
     r"pulpo|octopus|calamar|squid|cuttlefish|loligo|illex|reineta|congrio|lisa|langostino|shrimp|tiburon|shark|"
     r"swordfish|cod|herring|engraulis|merluccius|trachurus|scomber|ommastrephes|todarodes|doryteuthis)\b"
 )
+_AREA_87 = re.compile(r"(?i)\b87\b|southeast")
 _FLEETS = frozenset(
     "peru chile china ecuador korea corea japan japon taiwan taipei mexico panama asia artisanal artesanal industrial "
     "jig jigger jiggers jigging potera trawl trawler arrastre seine cerco longline palangre fleet flota".split()
@@ -115,3 +130,9 @@ def is_species(name: str) -> bool:
 def is_fleet(name: str) -> bool:
     """Whether this names a fishing nation, a gear or a kind of fleet."""
     return bool(words_of(name) & _FLEETS)
+
+
+def likeliest(names: list[str]) -> str:
+    """The value that a user would choose: the jumbo squid, any squid, catch, or FAO's area 87. Else the first."""
+    tests = (is_squid, re.compile("(?i)calamar|squid").search, lambda name: is_about(name, "catch"), _AREA_87.search)
+    return max(names, key=lambda name: [bool(test(name)) for test in tests], default="")

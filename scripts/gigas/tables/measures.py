@@ -1,6 +1,7 @@
-"""What particular columns allow and need beyond plain numbers: a hemisphere, a unit of time, a percent sign."""
+"""What particular columns allow and need beyond plain numbers: a hemisphere, a unit of time, a length class."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -8,39 +9,38 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools
-from gigas.settings.tables import TableSource
+from gigas.errors import Problem
 from gigas.tables import notations
-from gigas.tables.account import Account
 from gigas.tables.cells import Fault
-from gigas.tables.fixes import setting
-from gigas.tables.headers.header import Header
-from gigas.tables.headers.matching import Match, stated_unit
+from gigas.tables.fixes import listed
+from gigas.tables.headers.matching import Match
 from gigas.tables.headers.names import hemisphere, stem_and_unit
 from gigas.tables.layout import Column, Covariate
-from gigas.tables.lookalikes import is_about, words_of
-from gigas.tables.numbers import Readings
-from gigas.tables.vocabulary import EFFORT_UNITS
+from gigas.tables.lookalikes import words_of
+from gigas.tables.numbers import Readings, is_number
+from gigas.tables.reading import Reading
+from gigas.tables.vocabulary import EFFORT_UNITS, slug
 
 _IN_AN_HOUR = {"days": 1 / 24, "hours": 1.0, "minutes": 60.0}
 _FARTHEST = {"lat": 90, "lon": 360}
-# A typical CV above this is far likelier to be a percentage.
-_LARGEST_CV = 2.0
+_SHIFTS = {"lower_edge": 0.5, "midpoint": 0.0, "upper_edge": -0.5}
+_LOWER = r"lower|inferior|下限|(^|_)(l?min|low?|li|inf|from|desde)(_|$)"
+_UPPER = r"upper|superior|上限|(^|_)(l?max|hasta)"
+_TITLED_LOWER = r"lower_(class_|length_)?(limit|bound|edge)|(limites?|cm|metro)_inferior|(cm|metre|meter)_below|下限"
 
 
-def with_notations(found: Readings, column: Column, match: Match, source: TableSource) -> tuple[Readings, list[Fault]]:
+def with_notations(found: Readings, column: Column, match: Match) -> tuple[Readings, list[Fault]]:
     """The readings of a column with those of its cells that are in a notation, in the column's standard terms."""
     name = column.name
     if name in _FARTHEST:
         return _positions(_extended(found, partial(notations.position, axis=name))[0], name)
-    if name == "cv":
-        return _cvs(found, match, source)
     if name == "length_cm":
         return _extended(found, notations.class_middle)[0], []
     if name == "count" or stem_and_unit(name)[1]:
         return found, []
     if name != "effort":
         found = _extended(found, lambda text: notations.percentage(text) / 100)[0]
-    return (found, []) if isinstance(column, Covariate) or name in ("value", "se") else _durations(found, match)
+    return (found, []) if isinstance(column, Covariate) or name in ("value", "se", "cv") else _durations(found, match)
 
 
 def spelling_advice(name: str, match: Match) -> str:
@@ -51,7 +51,7 @@ def spelling_advice(name: str, match: Match) -> str:
     if name == "effort":
         return "write a number, or a duration like 12:30"
     if name == "length_cm":
-        return f"write one length in {match.unit}, or a class with both of its ends, like 20-22"
+        return "write one length, or a class like 20-22, <20 or 40+"
     unit = f" and in {match.unit}" if match.unit and match.unit != "n" else ""
     return f"write it in digits{unit}, with no other text"
 
@@ -60,8 +60,9 @@ def _duration_unit(header: str) -> str | None:
     return next((unit for word in sorted(words_of(header)) if (unit := EFFORT_UNITS.get(word)) in _IN_AN_HOUR), None)
 
 
-def apply_hemispheres(table: pd.DataFrame, header: Header, body: pd.DataFrame, account: Account) -> None:
+def apply_hemispheres(rows: Reading) -> None:
     """Degrees without a sign are south or west if their header says so, or the letter in the next column."""
+    table, header, body, account = rows.table, rows.header, rows.body, rows.account
     for name, signs in notations.HEMISPHERES.items():
         if name not in header.matches or not pd.api.types.is_float_dtype(table.get(name)):
             continue
@@ -70,7 +71,7 @@ def apply_hemispheres(table: pd.DataFrame, header: Header, body: pd.DataFrame, a
         letters = set(body[beside].str.upper().unique()) - {""} if beside in header.unused else set()
         if letters and letters <= signs.keys():
             turned = (body[beside].str.upper().map(signs) < 0).to_numpy()
-            account.used[header.cells[beside] or f"column {beside + 1}"] = f"hemisphere of {name}"
+            account.used[header.name(beside)] = f"hemisphere of {name}"
         else:
             # A column headed 'Lat (S)' that has signs or letters of its own does not need the header's.
             unsigned = not (table[name] < 0).any() and not body[match.position].str.contains("[NnEe]$|^[NnEe]").any()
@@ -79,6 +80,47 @@ def apply_hemispheres(table: pd.DataFrame, header: Header, body: pd.DataFrame, a
             table[name] = table[name].mask(turned, -table[name].abs())
             side = "south" if name == "lat" else "west"
             account.note(f"'{match.header}' has no signs, so degrees {side} are made negative.")
+
+
+def centre_classes(rows: Reading) -> Iterator[Problem]:
+    """Length classes that are written as an edge get their midpoints. An open one is as wide as its neighbour."""
+    if not rows.places("length_cm"):
+        return
+    cells, given = rows[rows.header.position("length_cm")].cells, rows.table.length_cm.to_numpy()
+    opened = [text for text in cells.unique() if notations.OPEN_CLASS.fullmatch(text.lower()) and not is_number(text)]
+    is_open, below = cells.isin(opened).to_numpy(), cells.str.match(r"(?i)[<≤]|under|menor").to_numpy()
+    single = cells.isin(list(filter(is_number, cells.unique()))).to_numpy() & ~np.isnan(given)
+    numbers = np.unique(given[single].round(6))
+    width, mark = min(np.diff(numbers), default=0.0), rows.source.length_classes or _class_mark(rows)
+    # Beside '20, 22, 24', both '<20' and '26+' show that the numbers are lower edges.
+    if width and np.isclose(given, np.where(below, numbers[0], numbers[-1] + width))[is_open].any():
+        mark = rows.source.length_classes or "lower_edge"
+    lengths = given + _SHIFTS[mark] * width * single
+    if _SHIFTS[mark] * width:
+        said = f"lengths are read as the {mark.replace('_', ' ')}s of classes of {width:g} cm, whose midpoints are used"
+        rows.account.note(f"{said}. If they are not, set 'length_classes'.")
+    if opened and is_open.all():
+        yield rows.problem("every length class is open", "write both ends of each, like 20-22", value=opened[0])
+    elif opened:
+        half = np.abs(np.unique(lengths[~is_open])[:, None] - given[is_open]).min(axis=0).clip(width / 2)
+        lengths[is_open] = np.maximum(given[is_open] + np.where(below[is_open], -half, half), given[is_open] / 2)
+        animals = rows.table.get("count", pd.Series(1.0, rows.table.index))
+        held = f"They hold {animals[is_open].sum():,.0f} of {animals.sum():,.0f} animals."
+        rows.account.note(f"the open classes {listed(opened)} are taken to be as wide as their neighbours. {held}")
+    rows.table["length_cm"] = lengths
+
+
+def _class_mark(rows: Reading) -> str:
+    """By the header, the title, or another column that has the upper edges or the midpoints."""
+    columns = [rows[rows.header.position("length_cm")], *(rows[place] for place in rows.header.unused)]
+    lengths, *others = (pd.to_numeric(c.cells.head(200).str.replace(",", "."), errors="coerce") for c in columns)
+    steps, header = np.diff(np.unique(lengths.dropna())), slug(columns[0].header)
+    gaps = [set((other - lengths).dropna().round(6)) for other in others if len(steps) > 1 and other.count() > 2]
+    beside = any(len(gap) == 1 and 0 < min(gap) <= steps.min() + 1e-6 for gap in gaps)
+    if re.search(_UPPER, header):
+        return "upper_edge"
+    lower = beside or re.search(_LOWER, header) or re.search(_TITLED_LOWER, slug(" ".join(rows.header.titles)))
+    return "lower_edge" if lower else "midpoint"
 
 
 def _extended(found: Readings, read: Callable[[str], float]) -> tuple[Readings, Bools]:
@@ -114,18 +156,3 @@ def _durations(found: Readings, match: Match) -> tuple[Readings, list[Fault]]:
     cause = "is a duration among plain numbers, whose unit is not known"
     fix = f"put their unit in the header, like '{match.header} (hours)'"
     return found, [found.cells.fault(timed, cause, fix)]
-
-
-def _cvs(found: Readings, match: Match, source: TableSource) -> tuple[Readings, list[Fault]]:
-    stated, plain = stated_unit(source, "cv"), found.numeric
-    values = found.cells.spread(np.where(plain, np.fmin(found.point, found.comma), np.nan))
-    values = values[~np.isnan(values)]
-    in_percent = stated == "percent" if stated else is_about(match.header, "share")
-    faults = []
-    if not stated and len(values) and (values.max() <= 1 if in_percent else np.median(values) > _LARGEST_CV):
-        likely, other = ("fraction", "percent") if in_percent else ("percent", "fraction")
-        fix = f"say which with the setting {setting(source, 'units', {'cv': likely})}, or with '{other}'"
-        faults.append(replace(found.cells.fault(plain, "could be a fraction or a percentage", fix), fatal=True))
-    if in_percent:
-        found = replace(found, point=found.point / 100, comma=found.comma / 100)
-    return _extended(found, lambda text: notations.percentage(text) / 100)[0], faults

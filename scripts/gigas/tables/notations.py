@@ -14,10 +14,13 @@ _SPELT = re.compile(
     rf"(?:({_NUMBER}) ?(m(?:in(?:utes?|utos?|s)?)?\.?|')?)?"
 )
 _CLASS = re.compile(rf"[\[(]?({_NUMBER}) ?(?:[-–]|a|to) ?({_NUMBER})[\])]?(?: ?[cm]m)?")
+OPEN_CLASS = re.compile(rf"(?:[<≤]|under|menor\D*|[>≥]|over|mayor\D*)?=? ?({_NUMBER}) ?(?:[cm]m ?)?\+?")
 
 
 def position(text: str, axis: str) -> float:
     """Decimal degrees, south and west negative, of 5°30'S, S 5 30, 5.5S or 053000S. NaN if it is no position."""
+    # Accounting programs write the minus last.
+    text = f"-{text[:-1].rstrip()}" if text.endswith("-") else text
     found = _POSITION.fullmatch(text.upper().replace("D", "d"))
     if not found or (found[1] and found[4]) or (letter := found[1] or found[4]) not in ("", *HEMISPHERES[axis]):
         return np.nan
@@ -47,9 +50,7 @@ def _unpacked(text: str, degree_digits: int) -> list[str]:
 def hours(text: str) -> float:
     """Of 12:30, 12:30:00, 12 h 30 min or 1 day 02:00:00. NaN if it is no duration."""
     if found := _CLOCK.fullmatch(text.lower()):
-        return sum(
-            float(part or 0) * size for part, size in zip(found.groups(), (24, 1, 1 / 60, 1 / 3600), strict=True)
-        )
+        return sum(float(x or 0) * size for x, size in zip(found.groups(), (24, 1, 1 / 60, 1 / 3600), strict=True))
     if (found := _SPELT.fullmatch(text.lower())) and (found[2] or found[4] or (found[1] and not found[3])):
         return sum(_float(part or "0") * size for part, size in zip(found.groups(), (24, 1, 1 / 60), strict=False))
     return np.nan
@@ -62,7 +63,9 @@ def percentage(text: str) -> float:
 
 
 def class_middle(text: str) -> float:
-    """Of 20-22 or 20 a 22."""
+    """Of 20-22 or 20 a 22. An open class, such as <20 or 40+, gives its edge until its neighbours are known."""
+    if found := OPEN_CLASS.fullmatch(text.lower()):
+        return _float(found[1])
     found = _CLASS.fullmatch(text.lower())
     return (_float(found[1]) + _float(found[2])) / 2 if found and _float(found[1]) < _float(found[2]) else np.nan
 

@@ -10,14 +10,14 @@ import pandas as pd
 
 from gigas.arrays import Bools, Floats
 from gigas.settings.tables import DecimalMark
-from gigas.tables.cells import Cells, Fault
+from gigas.tables.cells import UNCALCULATED, Cells, Fault
 from gigas.tables.layout import Number
 from gigas.tables.vocabulary import MISSING_VALUE
 
 _GAPS = " \u00a0\u202f\u2009'’"
 # A few slips of the hand do not put a file's decimal mark in doubt.
 _CLEAR_MAJORITY = 0.95
-_NUMBER_LIKE = re.compile(rf"'?[-+−]?[.,]?\d[\d.,{_GAPS}]*(?:[eE][-+]?\d+)? ?%?")
+_NUMBER_LIKE = re.compile(rf"'?[-+−]?[.,]?\d[\d.,{_GAPS}]*(?:[eE][-+]?\d+)? ?%?|{UNCALCULATED}")
 _SAMPLE = 50
 
 

@@ -5,60 +5,41 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from gigas.arrays import Ints
-from gigas.settings.tables import TableSource
 from gigas.tables.calendar import time_columns
-from gigas.tables.headers.header import Header
-from gigas.tables.headers.matching import is_named
-from gigas.tables.headers.names import bare
-from gigas.tables.layout import Layout, Text
-from gigas.tables.lookalikes import is_about
-from gigas.tables.numbers import holds_numbers
-from gigas.tables.totals.labels import group_numbers
+from gigas.tables.layout import Text
+from gigas.tables.reading import Labels, Reading
 from gigas.tables.vessels import is_private
-from gigas.tables.vocabulary import name_key
 
 PART_COLUMNS = ["part", "entry", "cells", "dated"]
 _MOST_NAMES = 300
+_SERIES = ("part", "area", "series")
 
 
-def add_parts(table: pd.DataFrame, header: Header, body: pd.DataFrame, source: TableSource, layout: Layout) -> None:
+def add_parts(rows: Reading) -> None:
     """Add `part`, such as 'Peru, artisanal'; `entry`, equal for rows that no time or name tells apart; `cells`, equal
     for rows whose other numbers, such as positions, are the same too; and `dated`.
 
     Remarks and numbers tell rows apart only if the names leave most rows alike, as where ports are codes.
     """
-    texts = [header.position(c.name) for c in layout.columns if isinstance(c, Text) and c.name in header.matches]
-    places = [n for n in dict.fromkeys([*texts, *header.unused, *header.levels]) if body[n].nunique() > 1]
-    codes = {place: _name_codes(body[place]) for place in places}
+    table, header, size = rows.table, rows.header, len(rows.table)
+    places = dict.fromkeys([*rows.places(*rows.layout.names(Text)), *header.unused, *header.levels])
+    columns = [rows[place] for place in places if rows[place].codes.any()]
     periods = [pd.factorize(table[name])[0] for name in (*time_columns(table), *table.filter(like="some_"))]
-    days = [pd.factorize(body[place])[0] for place in header.times.values()]
-
-    def entries(*keys: list[Ints]) -> Ints:
-        return group_numbers([key for some in keys for key in some], len(table))
-
-    def count(columns: list[int]) -> int:
-        return entries(times, [codes[place] for place in columns]).max() + 1
-
-    dated = entries(periods, days).max() + 1 >= 1.5 * (entries(periods).max() + 1)
-    times = periods + days if dated else periods
-    names = [place for place in places if _holds_names(header.cells[place], body[place], source)]
-    for place in places:
-        recurs = 2 * (codes[place].max() + 1) <= len(table)
-        if place not in names and recurs and 2 * count(names) <= len(table) <= 1.1 * count([*names, place]):
+    dated = rows.count(header.times.values(), *periods) >= 1.5 * rows.count((), *periods)
+    time = rows.groups(header.times.values() if dated else (), *periods)
+    names = [column.place for column in columns if _holds_names(column)]
+    for place in [own.place for own in columns if own.place not in names and 2 * own.codes.max() + 2 <= size]:
+        if 2 * rows.count(names, time) <= size <= 1.1 * rows.count([*names, place], time):
             names.append(place)
-    series = [place for place in names if _holds_series(header.cells[place], codes[place], source)]
-    for place in reversed(series.copy()):
-        others = [other for other in series if other != place]
-        if not (place in header.made or is_about(header.cells[place], "series")) and count(others) == count(series):
-            series = others
-    part = entries([codes[place] for place in series])
-    _, first = np.unique(part, return_index=True)
-    labels = [", ".join(filter(None, (body[place].iloc[row] for place in series))) for row in first]
+    series = [place for place in names if _holds_series(rows[place])]
+    for place in [place for place in reversed(series) if not (place in header.made or rows[place].is_about(*_SERIES))]:
+        if rows.count({*series} - {place}, time) == rows.count(series, time):
+            series.remove(place)
+    _, first = np.unique(part := rows.groups(series), return_index=True)
+    labels = [", ".join(filter(None, (rows[place].cells.iloc[row] for place in series))) for row in first]
+    measures = [c.place for c in columns if c.numeric and not (c.cells.is_unique and c.cells.str.isdigit().all())]
     table["part"], table["dated"] = np.array(labels, object)[part], dated
-    table["entry"] = entries(times, [codes[place] for place in names])
-    measures = [place for place in places if holds_numbers(body[place]) and not _numbers_rows(body[place])]
-    table["cells"] = entries(times, [codes[place] for place in (*names, *measures)])
+    table["entry"], table["cells"] = rows.groups(names, time), rows.groups([*names, *measures], time)
 
 
 def part_name(labels: Iterable[object]) -> str:
@@ -66,25 +47,14 @@ def part_name(labels: Iterable[object]) -> str:
     return ", ".join(dict.fromkeys(filter(None, map(str, labels))))
 
 
-def _name_codes(cells: pd.Series) -> Ints:
-    codes, spellings = pd.factorize(cells)
-    return pd.factorize(np.array([name_key(text) for text in spellings], object))[0][codes]
+def _holds_names(column: Labels) -> bool:
+    named = column.is_about(*_SERIES, "vessel") or is_private(column.header, column.rows.source.columns)
+    return named or column.is_ignored or not (column.numeric or column.is_about("note", "version"))
 
 
-def _numbers_rows(cells: pd.Series) -> bool:
-    return bool(cells.is_unique and cells.str.isdigit().all())
-
-
-def _holds_names(name: str, cells: pd.Series, source: TableSource) -> bool:
-    if is_named(name, source.ignore) or is_about(name, "series", "vessel") or is_private(name, source.columns):
-        return True
-    return not (holds_numbers(cells) or is_about(name, "remark", "version"))
-
-
-def _holds_series(name: str, codes: Ints, source: TableSource) -> bool:
+def _holds_series(column: Labels) -> bool:
     """Vessels come and go, and a trip has one row."""
-    if is_private(name, source.columns):
-        return False
-    count = codes.max() + 1
-    few = count <= _MOST_NAMES and (count < len(codes) if is_about(name, "series") else 2 * count <= len(codes))
-    return few and not is_about(bare(name), "covariate") and not is_about(name, "vessel", "effort", "count", "money")
+    count, size = column.codes.max() + 1, len(column.codes)
+    few = count <= _MOST_NAMES and (count < size if column.is_about(*_SERIES) else 2 * count <= size)
+    measure = column.is_about("covariate", "vessel", "effort", "count", "money")
+    return few and not measure and not is_private(column.header, column.rows.source.columns)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 
 from gigas.tables.vocabulary import HEADERS, UNITS, fold, slug
 
-UNITS_OF_CATCH = ("g", "kg", "t", "kt", "n")
+UNITS_OF_CATCH = ("g", "kg", "t", "kt", "lb", "n")
 UNKNOWN_UNIT = "?"
 """One that cannot be converted, such as millions of pounds, or several at once."""
 
@@ -13,7 +13,7 @@ _LONGEST_NAME = 4
 _THOUSAND = re.compile(r"[x×]? ?(?:10 ?(?:³|\^ ?3|\*\*3)|1e\+?0?3|1[., ]000|(?<!\d)['’]000)(?!\d)")
 _MULTIPLE = re.compile(
     r"hundred|cientos|thousand|million|millon|miles|\bmil\b|(?<!\d)1?0{3,}\b|10 ?\^|[万百亿천]|千(?!克)"
-    r"|\b(lbs?|libras|pounds|cajas|boxes)\b"
+    r"|\b(cajas|boxes|quintales|qq|cwt)\b|(short|long)[ _]ton|cortas"
 )
 
 
@@ -43,7 +43,7 @@ def names_a_multiple(text: str) -> bool:
 
 def unit_in(texts: Iterable[str]) -> str | None:
     """The one unit of mass or length that the first text with a unit names. None if it is in doubt."""
-    unit = titled_unit(texts, ("g", "kg", "t", "kt")) or titled_unit(texts, ("cm", "mm"))
+    unit = titled_unit(texts, UNITS_OF_CATCH[:-1]) or titled_unit(texts, ("cm", "mm"))
     return None if unit == UNKNOWN_UNIT else unit
 
 

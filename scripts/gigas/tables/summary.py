@@ -10,6 +10,7 @@ from gigas.tables.fixes import listed
 FIELDS = {
     "layout": "Layout",
     "used": "Columns used",
+    "summed": "Summed over",
     "unused": "Not used",
     "rows": "Rows",
     "period": "Period",
@@ -38,7 +39,8 @@ def summarise(account: Account) -> dict[str, str]:
     sheet = f"sheet '{account.sheet}'" if account.sheet else ""
     return {
         "layout": ", ".join(filter(None, [sheet, account.layout])),
-        "used": "; ".join(own if own == theirs else f"{theirs} = {own}" for theirs, own in _used(account)),
+        "used": "; ".join(_used(theirs, own) for theirs, own in account.used.items()),
+        "summed": listed(f"{header} ({count:,} values)" for header, count in account.summed.items()),
         "unused": listed(account.unused) or "none",
         "rows": _rows(account),
         "period": _period(account.table),
@@ -47,12 +49,9 @@ def summarise(account: Account) -> dict[str, str]:
     }
 
 
-def _used(account: Account) -> list[tuple[str, str]]:
+def _used(theirs: str, own: str) -> str:
     """A standard header, such as `catch_t`, needs no words."""
-    return [
-        (theirs, theirs if own.replace(" in ", " ").replace(" ", "_") == theirs else own)
-        for theirs, own in account.used.items()
-    ]
+    return theirs if theirs in (own, own.replace(" in ", " ").replace(" ", "_")) else f"{theirs} = {own}"
 
 
 def _rows(account: Account) -> str:

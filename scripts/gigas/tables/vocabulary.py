@@ -89,6 +89,7 @@ UNITS = _by_spelling(
         "kt": "thousand_t thousand_tonnes thousand_tons 1000_t 000_t miles_t miles_de_t miles_de_toneladas "
         "thousands_of_tonnes 1000_tonnes 1000_tons 1000_toneladas miles_de_tm miles_de_tmb miles_de_toneladas_metricas "
         "千吨 千トン 천톤",
+        "lb": "lbs pound pounds libra libras",
         "n": "no num number numbers numero individuals individuos ind ejemplares 尾",
         "mm": "milimetros",
         "cm": "centimetros",
@@ -107,7 +108,11 @@ EFFORT_UNITS = _by_spelling(
     }
 )
 # Units that convert to one another, by their size. A count converts to nothing.
-DIMENSIONS = ({"t": 10**6, "kg": 10**3, "g": 1, "kt": 10**9}, {"cm": 10, "mm": 1, "m": 1000}, {"n": 1})
+DIMENSIONS: tuple[dict[str, float], ...] = (
+    {"t": 10**6, "kg": 10**3, "g": 1, "kt": 10**9, "lb": 453.59237},
+    {"cm": 10, "mm": 1, "m": 1000},
+    {"n": 1},
+)
 
 _MONTH_NAMES = (
     "january jan enero ene janeiro",

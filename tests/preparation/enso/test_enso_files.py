@@ -69,12 +69,12 @@ def test_users_own_tables(saved, text, options):
     ("text", "series", "words"),
     [
         (YEAR.replace("0.50", "26.5"), None, "not temperatures"),
-        (YEAR + YEAR, None, "repeats"),
-        (YEAR + " 2001 0.1 0.2\n" + YEAR.replace("2000", "2002"), None, "row 2: does not have a year and 12"),
+        (YEAR + YEAR, None, "same year and month"),
+        (YEAR + " 2001 0.1 0.2\n" + YEAR.replace("2000", "2002"), None, "row 2.*fewer cells"),
         (YEAR.replace("0.50", "high", 1), None, "not a number"),
         (YEAR, "nino3", "only one series"),
         ("YR MON NINO3 ANOM NINO4 ANOM\n2000 1 25 0.1 28 0.2\n", None, "one of: NINO3, NINO4"),
-        ("YR MON NINO3 ANOM\n2000 1 25 0.1\n2000 2 25\n", None, "row 3: does not have the header's 4"),
+        ("YR MON NINO3 ANOM\n2000 1 25 0.1\n2000 2 25\n", None, "row 3.*fewer cells"),
         ("year,month,a,b\n2000,1,0,0\n", "c", "no such series"),
         ("year,month,value\n2000,1,0\n", None, "only 1 months"),
         ("year,regime\n2000,warm\n", None, "rule: table"),
@@ -126,8 +126,7 @@ def test_each_published_index_has_its_own_name(saved, header, row, name):
     assert read_index(source, name).table.value.tolist() == [month / 4 for month in range(1, 13)]
 
 
-def test_where_selects_one_of_several_indices_or_is_refused(saved):
+def test_where_selects_one_of_several_indices(saved):
     rows = "".join(f"{name},2000,{m},{value}\n" for name, value in (("A", 1), ("B", 2)) for m in range(1, 13))
     assert set(read_index(saved("name,year,month,anom\n" + rows, where={"name": "B"})).table.value) == {2}
-    with pytest.raises(InputError, match="read whole"):
-        read_index(saved(YEAR, where={"year": 2000}))
+    assert set(read_index(saved(YEAR + YEAR.replace("2000", "2001"), where={"year": 2000})).table.year) == {2000}

@@ -1,37 +1,42 @@
-"""ENSO indices as NOAA and ENFEN publish them, and users' own tables of anomalies or regimes."""
+"""ENSO indices as NOAA and ENFEN publish them, and users' own tables of anomalies or regimes.
+
+The published layouts differ from a user's table in their headers and codes, which are put right before it is read.
+"""
 
 import re
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from gigas.errors import InputError, Problem
+from gigas.preparation.enso.sign import is_reversed
 from gigas.settings.tables import TableSource
 from gigas.tables.account import Account, collecting
-from gigas.tables.cells import ROWS_LISTED, SPACES, Sheet
-from gigas.tables.comments import commented_header, is_comment, uncommented
+from gigas.tables.body import find_data
+from gigas.tables.calendar import MONTH_NAMES
+from gigas.tables.cells import ROWS_LISTED, Sheet
 from gigas.tables.formats.opening import open_sheets
+from gigas.tables.headers.header import Header
+from gigas.tables.headers.matching import is_named
+from gigas.tables.headers.search import find_header
 from gigas.tables.layout import Layout, Number, Text, Time, Wide
-from gigas.tables.numbers import is_year
+from gigas.tables.numbers import is_number, is_year
 from gigas.tables.reader import read_table
-from gigas.tables.vocabulary import HEADERS, MISSING_VALUE, MONTHS, VAGUE_TIME_HEADERS, slug
+from gigas.tables.reading import Reading
+from gigas.tables.vocabulary import HEADERS, MONTHS, slug
 
-# NOAA dates each three-month mean by its middle month.
-_SEASONS = {"djfmamjjasondj"[month - 1 : month + 2]: month for month in range(1, 13)}
-_TIME = ("year", "month", "date")
-_USUAL_SERIES = ("value", "valor", "nino34", "oni", "roni", "anom", "anomaly", "anomalia")
 REGIME_NAMES = dict.fromkeys(("warm", "calido", "calida", "el nino", "nino"), "warm") | dict.fromkeys(
     ("cool", "cold", "frio", "fria", "la nina", "nina", "neutral", "neutro", "neutra"), "cool"
 )
+# NOAA dates each three-month mean by its middle month.
+_SEASONS = {"DJFMAMJJASONDJ"[month : month + 3]: name for month, name in enumerate(MONTH_NAMES)}
+_NO_DATA = re.compile(r"[-−]9+([.,](0*|9+0*))?|9{2,}([.,](0*|9+0*))?|9[.,]99+")
+_USUAL_SERIES = ("value", "valor", "nino34", "oni", "roni", "anom", "anomaly", "anomalia")
 # No index has come near this anomaly, and no equatorial sea temperature is below it.
 _LARGEST_ANOMALY = 9.0
-_NUMBER = r"[-+−]?\d*[.,]?\d+([eE][-+]?\d+)?"
-_NO_DATA = re.compile(r"-9{2,}(\.[09]*)?|-9\.99+|99\.9+|9{3,}(\.[09]*)?")
-
-# A cell of the file: its row, its column's name, and the texts of its year, month and value.
-_Entry = tuple[int, str, str, str, str]
+_NO_SERIES = r"temperature of |column [A-Z]+$"
+_TIMES = Layout((), Time(("month",)))
+_INDEX = Layout((Number("value", blanks=True),), _TIMES.time, unique=("time",), wide=Wide("value", "series"))
 
 
 @dataclass(frozen=True)
@@ -40,137 +45,118 @@ class Index:
 
     name: str
     table: pd.DataFrame
-    account: Account
 
 
 def holds_regimes(source: TableSource) -> bool:
     """Whether a table has each year's regime, and no monthly index."""
     sheets = open_sheets(source)
-    return "regime" in source.columns or (_has_regimes(sheets) and not any(_layouts(sheets)))
+    return "regime" in source.columns or (_has_regimes(sheets) and not _monthly(sheets, source))
 
 
 def read_regimes(source: TableSource) -> pd.DataFrame:
     """`year` and `regime`, in order."""
     sheets = open_sheets(source)
-    if not source.columns and not _has_regimes(sheets) and any(_layouts(sheets)):
+    if not source.columns and not _has_regimes(sheets) and _monthly(sheets, source):
         raise InputError(Problem(source.file, "holds an index, not regimes", "set 'rule: episodes' or 'rule: sign'"))
-    table = read_table(source, Layout((Text("regime", choices=REGIME_NAMES),), Time(("year",)), unique=("time",)))
-    return table.sort_values("year", ignore_index=True)[["year", "regime"]]
+    layout = Layout((Text("regime", choices=REGIME_NAMES),), Time(("year",)), unique=("time",))
+    return read_table(source, layout, sheets).sort_values("year", ignore_index=True)[["year", "regime"]]
 
 
 def read_index(source: TableSource, series: str | None = None) -> Index:
-    """A monthly index from any of the known layouts."""
+    """A monthly index that is positive in El Niño."""
     sheets = open_sheets(source)
-    found = None if source.columns and "value" not in source.columns else next(_layouts(sheets), None)
-    if found:
-        read, sheet, row = found
-        index = read(source, series, sheet, row)
-    elif _has_regimes(sheets):
+    if not (header := _monthly(sheets, source)) and _has_regimes(sheets):
         raise InputError(Problem(source.file, "holds regimes, not a monthly index", "set 'rule: table'"))
-    else:
-        index = _from_table(source, series)
-    table = index.table.dropna().sort_values(["year", "month"], ignore_index=True)
+    chosen, name, alone = _chosen(source, series, header) if header else (source, source.file.name, True)
+    with collecting() as accounts:
+        rows = read_table(chosen, _INDEX, [header.sheet] if header else sheets)
+    cause, fix = "is too large for an anomaly", "use anomalies, not temperatures, and divide Troup's SOI by 10"
+    if len(large := rows[rows.value.abs() > _LARGEST_ANOMALY].drop_duplicates("row")[:ROWS_LISTED]):
+        raise InputError(*(Problem(source.file, cause, fix, one.row, name, one.value) for one in large.itertuples()))
+    table = rows.dropna().sort_values(["year", "month"], ignore_index=True)[["year", "month", "value"]]
     if len(table) < 12:
         raise InputError(Problem(source.file, f"has values for only {len(table)} months", "supply at least a year"))
-    index.account.leave_out(len(index.table) - len(table), "months with no value")
-    index.account.close(table := table.astype({"year": int, "month": int}))
-    return replace(index, table=table)
-
-
-_Reader = Callable[[TableSource, str | None, Sheet, int], Index]
-
-
-def _layouts(sheets: list[Sheet]) -> Iterator[tuple[_Reader, Sheet, int]]:
-    """The readers that suit some sheet, each with the row at which its layout starts."""
-    for sheet in sheets:
-        commented = commented_header(sheet.head)
-        for row, cells in enumerate(sheet.head, 1):
-            if is_comment(cells) and row != commented:
-                continue
-            names = _names(cells)
-            written = [cell for cell in cells if cell]
-            if "date" in names or {"year", "month"} <= set(names) or {"year", "seas"} <= set(names):
-                if len(written) > 1:
-                    yield _by_month, sheet, row
-                break
-            if len(written) == 13 and (is_year(written[0]) or _names_months(written[1:])):
-                yield _by_year, sheet, row + (not is_year(written[0]))
-                break
-
-
-def _names(header: list[str]) -> list[str]:
-    names = [HEADERS.get(slug(cell), slug(cell)) for cell in header]
-    return names if {"year", "date"} & set(names) else [VAGUE_TIME_HEADERS.get(name, name) for name in names]
+    accounts[0].leave_out(len(rows) - len(table), "months with no value")
+    sheet = next(sheet for sheet in sheets if not header or sheet.name == header.sheet.name)
+    if is_reversed(source.file, name, [source.file.name, *sheet.load().to_numpy().ravel()] * alone, table):
+        accounts[0].note("the SOI is negative in El Niño, so its sign is reversed.")
+        name, table = f"{name}, sign reversed", table.assign(value=0 - table.value)
+    accounts[0].close(table)
+    return Index(name, table)
 
 
 def _has_regimes(sheets: list[Sheet]) -> bool:
     return any(HEADERS.get(slug(cell)) == "regime" for sheet in sheets for cells in sheet.head for cell in cells)
 
 
-def _names_months(cells: list[str]) -> bool:
-    return [_month(cell) for cell in cells] == list(range(1, 13))
+def _monthly(sheets: list[Sheet], source: TableSource) -> Header | None:
+    """The header of a row for each month, or else of a column for each."""
+    sheets = list(map(_in_plain_terms, sheets))
+    header = find_header(sheets, source, _TIMES)
+    times = {*header.times, *source.stated_times, *_seasons(header)}
+    if "date" in times or {"year", "month"} <= times:
+        return header
+    header = find_header(list(filter(None, map(_with_months, sheets)))[:1] or sheets, source, _INDEX)
+    return header if header.spread and header.spread.times else None
 
 
-def _month(text: str) -> int | None:
-    word = slug(text)
-    return int(word) if re.fullmatch(r"0?[1-9]|1[0-2]", word) else (MONTHS | _SEASONS).get(word)
+def _in_plain_terms(sheet: Sheet) -> Sheet:
+    """With months for seasons and NA for codes. NOAA's CPC follows each region's temperature with its `ANOM`."""
+
+    def plain(cell: str) -> str:
+        return "NA" if _NO_DATA.fullmatch(cell) else _SEASONS.get(cell.upper(), cell)
+
+    head = [list(map(plain, cells)) for cells in sheet.head]
+    for cells in head:
+        for place in range(1, len(cells)):
+            if slug(cells[place]) == "anom" and "nino" in slug(region := cells[place - 1]):
+                cells[place - 1 : place + 1] = f"temperature of {region}", region
+    return replace(sheet, head=head, load=lambda: sheet.load().map(plain).astype("str"))
 
 
-def _by_year(source: TableSource, series: str | None, sheet: Sheet, start: int) -> Index:
-    """A row for each year and a column for each month, as NOAA's PSL writes. Notes follow the last year."""
-    if series:
+def _with_months(sheet: Sheet) -> Sheet | None:
+    """NOAA's PSL writes a year and its 12 values in each row, with no header, and notes after the last year."""
+    rows = [list(filter(None, cells)) for cells in sheet.head]
+    start = next((place for place, cells in enumerate(rows) if len(cells) == 13 and is_year(cells[0])), None)
+    if start is None or any(sum(slug(cell) in MONTHS for cell in cells) > 11 for cells in rows[:start]):
+        return None
+    grid = sheet.below(start)
+    grid = grid.loc[: grid.index[grid.loc[:, (grid != "").any()].iloc[:, 0].map(is_year)][-1]]
+    grid, top = grid.loc[:, (grid != "").any()], grid.index[0] - 1
+    grid = grid.set_axis(range(grid.shape[1]), axis=1).reindex(range(top, grid.index[-1] + 1), fill_value="")
+    grid.iloc[0, :13], grid.iloc[-1, :13] = ["year", *MONTH_NAMES], grid.iloc[-1, :13].replace("", "NA")
+    return Sheet.of(grid, name=sheet.name, delimiter=sheet.delimiter)
+
+
+def _seasons(header: Header) -> dict[str, str]:
+    """The setting `columns` for months that stand under another header, such as `SEAS`."""
+    first = next((cells for cells in header.sheet.head[header.last_row :] if any(cells)), [])
+    named = [name for name, cell in zip(header.cells, first, strict=False) if name and cell in MONTH_NAMES]
+    return {"month": named[0]} if named and "month" not in header.times else {}
+
+
+def _chosen(source: TableSource, series: str | None, header: Header) -> tuple[TableSource, str, bool]:
+    """The options that read one series, its name, and whether the file has no other."""
+    columns, where, name = source.columns | _seasons(header), dict(source.where), ""
+    find_data(rows := Reading(source, _TIMES, Account(source.file), header, []))
+    unused = [column for column in rows.unused if len(rows.body) and not is_named(column.header, [*where])]
+    times = [*header.times.values(), *(column.place for column in unused if column.header == columns.get("month"))]
+    for column in (column for column in unused if not column.numeric and column.place not in times):
+        stacked = not where and rows.count(times) < rows.count([*times, column.place]) == len(rows.body)
+        if not name and (stacked or (series and _key(series) in map(_key, column.names))):
+            name, series = _choose(source, series, column.names), None
+            where[column.header] = [name]
+    numbers = [c.header for c in unused if c.numeric and c.names and not re.match(_NO_SERIES, c.header)]
+    anomaly = {_published_name(source.file.name, header.cells): cell for cell in numbers if slug(cell) == "anom"}
+    if header.spread and series:
         raise InputError(Problem(source.file, "holds only one series", "remove the setting 'series'", value=series))
-    if start > 1 and _selects(source) and _names_months(list(filter(None, sheet.head[start - 2]))[1:]):
-        return _from_table(source, None)
-    account = _account(source, sheet, "a column for each month", {"first column": "year", "next 12 columns": "value"})
-    account.is_wide = True
-    grid = sheet.below(start - 1)
-    grid = grid.loc[:, (grid != "").any()]
-    rows = {row: cells for row, *cells in grid.itertuples(name=None) if any(cells)}
-    last = max((row for row, cells in rows.items() if is_year(cells[0])), default=0)
-    entries, problems = [], []
-    for row, cells in rows.items():
-        if row > last or is_comment(cells):
-            account.leave_out(1, "notes")
-            continue
-        # Between spaces, a value that is left out moves the later ones to earlier months.
-        if any(cells[13:]) or (sheet.delimiter == SPACES and row < last and not all(cells[:13])):
-            problems.append(Problem(source.file, "does not have a year and 12 values", "write -99.9 in a gap", row))
-        else:
-            entries += [(row, f"month {n}", cells[0], str(n), cell) for n, cell in enumerate(cells[1:13], 1)]
-    return Index(source.file.name, _parse(source, entries, problems), account)
-
-
-def _by_month(source: TableSource, series: str | None, sheet: Sheet, row: int) -> Index:
-    """A row for each month. In the files of NOAA's CPC, each temperature is followed by its anomaly, `ANOM`."""
-    header = uncommented(sheet.head[row - 1])
-    names = _names(header)
-    if "value" in source.columns and not series:
-        return _from_table(source, None)
-    plain = names.count("anom") == 1 and "month" in names and _selects(source)
-    if "anom" not in names or "year" not in names or "date" in names or plain:
-        numeric = {n for cells in sheet.head[row:] for n, cell in enumerate(cells) if re.fullmatch(_NUMBER, cell)}
-        columns = [cell for n, cell in enumerate(header) if cell and names[n] not in _TIME and n in numeric]
-        return _from_table(source, _choose(source, series, columns) if columns else None)
-    seasonal = "seas" in names
-    places = {header[n - 1]: n for n, name in enumerate(names) if name == "anom"}
-    if seasonal or "nino" not in "".join(names):
-        places = {_published_name(source.file.name, header): names.index("anom")}
-    name = _choose(source, series, list(places))
-    year, month = names.index("year"), names.index("seas" if seasonal else "month")
-    used = {year: "year", month: "middle month" if seasonal else "month", places[name]: f"value of {name}"}
-    account = _account(source, sheet, "", {header[n]: meaning for n, meaning in used.items()})
-    account.unused = [cell for n, cell in enumerate(header) if cell and n not in used]
-    entries, problems = [], []
-    for number, *cells in sheet.below(row).itertuples(name=None):
-        if is_comment(cells):
-            account.leave_out(1, "comments")
-        elif sheet.delimiter == SPACES and any(cells) and sum(map(bool, cells)) != len(header):
-            cause = f"does not have the header's {len(header)} values"
-            problems.append(Problem(source.file, cause, "write -99.9 in a gap, or fetch the file again", number))
-        elif any(cells):
-            entries.append((number, name, cells[year], cells[month], cells[places[name]]))
-    return Index(name, _parse(source, entries, problems), account)
+    if numbers and not header.spread and (series or "value" not in columns):
+        series = _choose(source, series, list(anomaly) or numbers)
+        columns["value"] = anomaly.get(series, series)
+    if not name and slug(name := series or str(columns.get("value", "value"))) in ("value", "valor"):
+        name = next((own[0] for own in where.values() if type(own) is list and not is_number(own[0])), source.file.name)
+    alone = len(anomaly or numbers) < 2 and not where
+    return source.model_copy(update={"columns": columns, "where": where}), name, alone
 
 
 def _published_name(file: str, header: list[str]) -> str:
@@ -181,25 +167,12 @@ def _published_name(file: str, header: list[str]) -> str:
     return "Relative Niño 3.4" if "rnino34" in words or cells == ["yr", "mth", "anom"] else file
 
 
-def _selects(source: TableSource) -> bool:
-    return bool(source.where or source.ignore or source.year or source.season_start)
-
-
-def _account(source: TableSource, sheet: Sheet, layout: str, used: dict[str, str]) -> Account:
-    """For one of NOAA's layouts, which are read whole."""
-    if _selects(source):
-        fix = "remove 'where', 'ignore', 'year' and 'season_start'"
-        raise InputError(Problem(source.file, "is in one of NOAA's layouts, which are read whole", fix))
-    notes = [*sheet.notes, *["hidden rows are read like the others."] * bool(sheet.formatting().hidden_rows)]
-    return Account(source.file, sheet.name, layout, used=used, notes=notes)
-
-
 def _choose(source: TableSource, series: str | None, offered: list[str]) -> str:
     """The series that the user named, else the only one, else the usual one."""
     by_key = {_key(name): name for name in offered}
     if offered == ["Relative Niño 3.4"]:
         by_key |= dict.fromkeys(("rnino34", _key(source.file.name)), offered[0])
-    for key in [_key(series)] if series else (*_USUAL_SERIES, *(by_key if len(set(by_key.values())) == 1 else ())):
+    for key in [_key(series)] if series else (*_USUAL_SERIES, *(by_key if len(offered) == 1 else ())):
         if key in by_key:
             return by_key[key]
     cause = "has no such series" if series else "holds several series"
@@ -208,48 +181,3 @@ def _choose(source: TableSource, series: str | None, offered: list[str]) -> str:
 
 def _key(series: str) -> str:
     return slug(series).replace("_", "")
-
-
-def _from_table(source: TableSource, column: str | None) -> Index:
-    named = source.model_copy(update={"columns": source.columns | ({"value": column} if column else {})})
-    layout = Layout((Number("value", blanks=True),), Time(("month",)), unique=("time",), wide=Wide("value", "series"))
-    with collecting() as accounts:
-        table = read_table(named, layout)
-    header = named.columns.get("value", "value")
-    rows = zip(table.row, table.year, table.month, table.value, strict=True)
-    entries = [(row, header, str(year), str(month), repr(value)) for row, year, month, value in rows]
-    name = source.file.name if slug(header) in ("value", "valor") else header
-    return Index(name, _parse(source, entries, []), accounts[0])
-
-
-def _parse(source: TableSource, entries: list[_Entry], problems: list[Problem]) -> pd.DataFrame:
-    values: dict[tuple[int, int], float] = {}
-    for row, column, year, month_text, text in entries:
-        month, value = _month(month_text), _anomaly(text)
-        if not is_year(year) or month is None:
-            problems.append(Problem(source.file, "is not a month", "correct it", row, value=f"{year} {month_text}"))
-        elif (int(year), month) in values:
-            problems.append(Problem(source.file, "repeats an earlier row's time", "keep one", row, value=year))
-        elif value is None:
-            problems.append(Problem(source.file, "is not a number", "correct it, or write -99.9", row, column, text))
-        elif abs(value) > _LARGEST_ANOMALY:
-            fix = "use departures from the monthly mean, not temperatures"
-            problems.append(Problem(source.file, "is too large for an anomaly", fix, row, column, text))
-        else:
-            values[int(year), month] = value
-    if problems := sorted(dict.fromkeys(problems), key=lambda problem: problem.row or 0):
-        rest = len(problems) - ROWS_LISTED
-        more = [Problem(source.file, f"has {rest:,} more problems", "")] if rest > 0 else []
-        raise InputError(*problems[:ROWS_LISTED], *more)
-    return pd.DataFrame([(*time, value) for time, value in values.items()], columns=["year", "month", "value"])
-
-
-def _anomaly(text: str) -> float | None:
-    """NaN for a gap, None for text. Anomalies have no thousands, so a comma is a decimal mark."""
-    plain = text.replace(",", ".").replace("−", "-")
-    if text.lower() in MISSING_VALUE or _NO_DATA.fullmatch(plain):
-        return np.nan
-    try:
-        return float(plain)
-    except ValueError:
-        return None

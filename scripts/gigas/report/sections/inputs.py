@@ -32,9 +32,10 @@ def _reading(section: Section, reading: pd.DataFrame) -> None:
     for file, note in dict.fromkeys(notes):
         section.warning(f"{file}: {note}")
     layout = reading.layout.where(reading.layout == "", " (" + reading.layout + ")")
+    summed = reading.summed.where(reading.summed == "", ". Summed over: " + reading.summed)
     shown = {
         "File": reading.file + layout + ", for " + reading.used_by,
-        "Columns": reading.used + ". Not used: " + reading.unused + ".",
+        "Columns": reading.used + summed + ". Not used: " + reading.unused + ".",
         "Period and rows": (reading.period + ". ").str.removeprefix(". ") + reading.rows + ".",
         "Totals": reading.totals,
     }

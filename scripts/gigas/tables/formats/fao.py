@@ -11,7 +11,8 @@ import pandas as pd
 from gigas.errors import InputError, Problem
 from gigas.settings.download import DownloadSettings
 from gigas.settings.tables import TableSource
-from gigas.tables.cells import HEAD_ROWS, MAX_BYTES, Sheet
+from gigas.tables.cells import Sheet
+from gigas.tables.formats.grids import MAX_BYTES
 from gigas.tables.vocabulary import slug
 
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
@@ -74,7 +75,7 @@ def release_sheet(source: TableSource) -> Sheet:
     grid = pd.DataFrame([list(rows), *rows.to_numpy()], range(1, len(rows) + 2), dtype="str")
     taken = [f"species {usual.species}"] * ("species" not in where) + [f"fao_area {area}"] * (area is not None)
     note = f"FAO's release is read for {' and '.join(taken)}. The setting 'where' chooses others."
-    return Sheet(grid.head(HEAD_ROWS).to_numpy().tolist(), grid.copy, delimiter=",", notes=(note,) * bool(taken))
+    return Sheet.of(grid, delimiter=",", notes=(note,) * bool(taken))
 
 
 def unreadable(error: Exception) -> str:

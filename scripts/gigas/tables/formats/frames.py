@@ -3,7 +3,7 @@
 import pandas as pd
 
 from gigas.settings.tables import Frame
-from gigas.tables.cells import HEAD_ROWS, Sheet, cell_text
+from gigas.tables.cells import Sheet, cell_text
 
 
 def frame_sheet(frame: Frame) -> Sheet:
@@ -11,17 +11,15 @@ def frame_sheet(frame: Frame) -> Sheet:
     rows = pd.DataFrame(frame.rows)
     named = [name for name in rows.index.names if name is not None and name not in rows]
     rows = rows.reset_index(named) if named else rows
-    columns = {
-        place: [
-            _header(name),
-            *("" if blank else cell_text(x) for x, blank in zip(own.tolist(), own.isna(), strict=True)),
-        ]
-        for place, (name, own) in enumerate(rows.items())
-    }
+    columns = {place: [_header(name), *_texts(column)] for place, (name, column) in enumerate(rows.items())}
     grid = pd.DataFrame(columns, index=range(-1, len(rows)), dtype="str")
     categories = [place for place, kind in enumerate(rows.dtypes) if isinstance(kind, pd.CategoricalDtype)]
-    return Sheet(grid.head(HEAD_ROWS).to_numpy().tolist(), grid.copy, first=-1, categories=categories)
+    return Sheet.of(grid, categories=categories)
 
 
 def _header(name: object) -> str:
     return " ".join(map(cell_text, name)).strip() if isinstance(name, tuple) else cell_text(name)
+
+
+def _texts(column: pd.Series) -> list[str]:
+    return ["" if blank else cell_text(x) for x, blank in zip(column.tolist(), column.isna(), strict=True)]

@@ -6,14 +6,14 @@ The XML is read here because the libraries that have wheels give neither merged 
 import datetime as dt
 import zipfile
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from xml.etree.ElementTree import Element, iterparse
 
 import pandas as pd
 
-from gigas.tables.cells import DAY_ZERO, HEAD_ROWS, MAX_ROWS, Formatting, Merged, Sheet, too_large
-from gigas.tables.formats.workbooks import LAST_COLUMN, MAX_CELLS, chosen_sheets, grid_of, reading, row_texts
+from gigas.tables.cells import DAY_ZERO, UNCALCULATED, Formatting, Merged, Sheet
+from gigas.tables.formats.grids import MAX_COLUMNS, check_size
+from gigas.tables.formats.workbooks import chosen_sheets, reading, row_texts, workbook_sheet
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
@@ -33,19 +33,18 @@ class _Table:
 
     def add_column(self, column: Element) -> None:
         first = self.column_count
-        self.column_count = min(first + _count(column, "columns-repeated"), LAST_COLUMN)
+        self.column_count = min(first + _count(column, "columns-repeated"), MAX_COLUMNS)
         if _is_hidden(column):
             self.formatting.hidden_columns.update(range(first, self.column_count))
 
-    def add_row(self, row: Element, file: Path, room: int) -> int:
+    def add_row(self, row: Element, file: Path, earlier: int) -> int:
         """Returns how many cells it stands for. Blank cells are written once with a count, which can be vast."""
         first, values, position = self.row_count + 1, list[object](), 0
         self.row_count += _count(row, "rows-repeated")
         for cell in row:
             repeats, value = _count(cell, "columns-repeated"), _value(cell)
-            if value != "":
-                if position + repeats > LAST_COLUMN:
-                    raise too_large(file)
+            if value != "" and cell.tag == f"{_TABLE}table-cell":
+                check_size(file, cells=position + repeats)
                 values += [""] * (position - len(values)) + [value] * repeats
                 down, across = _count(cell, "rows-spanned") - 1, _count(cell, "columns-spanned") - 1
                 if down or across:
@@ -53,27 +52,21 @@ class _Table:
             position += repeats
         if not (cells := row_texts(values)):
             return 0
-        if self.row_count > MAX_ROWS + 1 or len(cells) * (self.row_count - first + 1) > room:
-            raise too_large(file)
+        check_size(file, self.row_count, earlier + len(cells) * (self.row_count - first + 1))
         numbers = range(first, self.row_count + 1)
         self.rows.update(dict.fromkeys(numbers, cells))
         if _is_hidden(row):
             self.formatting.hidden_rows.update(numbers)
         return len(cells) * len(numbers)
 
-    def sheet(self, file: Path, name: str, day_zero: dt.date) -> Sheet:
-        head = [self.rows.get(number, []) for number in range(1, min(max(self.rows, default=0), HEAD_ROWS) + 1)]
-        load = partial(grid_of, file, self.rows.items())
-        return Sheet(head, load, name, formatting=lambda: self.formatting, day_zero=day_zero)
-
 
 def ods_sheets(file: Path, wanted: str | None) -> list[Sheet]:
     tables: dict[str, _Table] = {}
-    table, hidden_styles, day_zero, room = _Table(), set(), DAY_ZERO, MAX_CELLS
+    table, hidden_styles, day_zero, cells = _Table(), set(), DAY_ZERO, 0
     with reading(file), zipfile.ZipFile(file) as archive, archive.open("content.xml") as content:
         for _, element in iterparse(content):
             if element.tag == f"{_TABLE}table-row":
-                room -= table.add_row(element, file, room)
+                cells += table.add_row(element, file, cells)
                 element.clear()
             elif element.tag == f"{_TABLE}table-column":
                 table.add_column(element)
@@ -85,7 +78,7 @@ def ods_sheets(file: Path, wanted: str | None) -> list[Sheet]:
             elif element.tag == f"{_TABLE}null-date":
                 day_zero = dt.date.fromisoformat(element.get(f"{_TABLE}date-value", str(DAY_ZERO))[:10])
         names = chosen_sheets(file, {name: own.visible for name, own in tables.items()}, wanted)
-    return [tables[name].sheet(file, name, day_zero) for name in names]
+    return [workbook_sheet(file, name, tables[name].rows.items, tables[name].formatting, day_zero) for name in names]
 
 
 def _count(element: Element, what: str) -> int:
@@ -104,6 +97,8 @@ def _value(cell: Element) -> object:
         return dt.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"]).replace(tzinfo=None)
     if kind == "time":
         return _duration(cell.attrib[f"{_OFFICE}time-value"])
+    if cell.get(f"{_TABLE}formula") and not kind and not len(cell):
+        return UNCALCULATED
     # A comment on the cell has paragraphs too, but they are not its direct children.
     return "\n".join(map(_text, cell.findall(f"{_TEXT}p")))
 

@@ -1,13 +1,13 @@
 """Open a file as the format that its content shows, since the extension is often wrong."""
 
 import zipfile
-from pathlib import Path
 
 from gigas.errors import InputError, Problem
 from gigas.settings.tables import TableSource
-from gigas.tables.cells import MAX_BYTES, Sheet, too_large
+from gigas.tables.cells import Sheet
 from gigas.tables.formats import fao, ods, workbooks
 from gigas.tables.formats.frames import frame_sheet
+from gigas.tables.formats.grids import check_size
 from gigas.tables.formats.text import text_sheets
 
 
@@ -29,7 +29,9 @@ def open_sheets(source: TableSource) -> list[Sheet]:
 
 
 def _packed_sheets(source: TableSource) -> list[Sheet]:
-    names = _entries(source.file)
+    with workbooks.reading(source.file), zipfile.ZipFile(source.file) as archive:
+        check_size(source.file, size=sum(entry.file_size for entry in archive.infolist()))
+        names = archive.namelist()
     if fao.is_release(names):
         return [fao.release_sheet(source)]
     if "content.xml" in names:
@@ -39,11 +41,3 @@ def _packed_sheets(source: TableSource) -> list[Sheet]:
     from gigas.tables.formats.xlsx import xlsx_sheets
 
     return xlsx_sheets(source.file, source.sheet)
-
-
-def _entries(file: Path) -> list[str]:
-    """An oversized file is refused from its directory, before anything is unpacked."""
-    with workbooks.reading(file), zipfile.ZipFile(file) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
-            raise too_large(file)
-        return archive.namelist()

@@ -1,22 +1,21 @@
 """What xlsx, xls and ods workbooks share."""
 
+import datetime as dt
 import struct
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from itertools import zip_longest
 from pathlib import Path
 
 import pandas as pd
 
 from gigas.errors import InputError, Problem
 from gigas.settings.base import nearest
-from gigas.tables.cells import MAX_ROWS, cell_text, too_large
+from gigas.tables.cells import Formatting, Merged, Sheet, cell_text
+from gigas.tables.formats.grids import Rows, grid_of, head_of
 
-MAX_CELLS = 200_000_000
-LAST_COLUMN = 16_384
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError),
     *(ArithmeticError, AssertionError, LookupError, RuntimeError, SyntaxError, TypeError, ValueError),
@@ -52,15 +51,21 @@ def row_texts(values: Iterable[object]) -> list[str]:
     return cells
 
 
-def grid_of(file: Path, rows: Iterable[tuple[int, list[str]]]) -> pd.DataFrame:
-    """The rows that are not blank, by their numbers."""
-    filled: dict[int, list[str]] = {}
-    width = 0
+def workbook_sheet(file: Path, name: str, rows: Callable[[], Rows], formatting: Formatting, day_zero: dt.date) -> Sheet:
+    def load() -> pd.DataFrame:
+        with reading(file):
+            return grid_of(file, _as_shown(rows(), formatting.merged))
+
+    return Sheet(head_of(_as_shown(rows(), formatting.merged)), load, name, formatting=formatting, day_zero=day_zero)
+
+
+def _as_shown(rows: Rows, merged: list[Merged]) -> Rows:
+    """A merged cell shows its first value. The cells that it covers may still have their old ones."""
+    waiting, spans = sorted(merged, reverse=True), list[Merged]()
     for number, cells in rows:
-        width = max(width, len(cells))
-        if number > MAX_ROWS + 1 or width * len(filled) > MAX_CELLS:
-            raise too_large(file)
-        if cells:
-            filled[number] = cells
-    columns = dict(enumerate(zip_longest(*filled.values(), fillvalue="")))
-    return pd.DataFrame(columns, index=list(filled), dtype="str")
+        while waiting and waiting[-1].top <= number:
+            spans.append(waiting.pop())
+        for span in (spans := [span for span in spans if span.end >= number]):
+            first, end = span.left + (span.top == number), span.right + 1
+            cells = [*cells[:first], *[""] * len(cells[first:end]), *cells[end:]]
+        yield number, cells

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from gigas.tables.cells import Sheet
 from gigas.tables.headers.matching import Matches, positions
-from gigas.tables.headers.names import TIME_NAMES
+from gigas.tables.headers.names import TIME_NAMES, by_letter
 from gigas.tables.wide.spread import Spread
 
 
@@ -44,6 +44,14 @@ class Header:
     @property
     def titles(self) -> list[str]:
         return titles_above(self.sheet, self.first_row)
+
+    @property
+    def is_deep(self) -> bool:
+        return self.last_row > self.first_row
+
+    def name(self, place: int) -> str:
+        """What messages and settings call a column."""
+        return self.cells[place] or by_letter(place)
 
     def position(self, name: str) -> int:
         return self.matches[name][0].position

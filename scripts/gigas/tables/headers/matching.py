@@ -24,7 +24,7 @@ class Match:
     position: int
     header: str
     rank: int
-    size: tuple[int, int] | None = (1, 1)
+    size: tuple[float, float] | None = (1, 1)
     unit: str | None = None
 
 

@@ -3,6 +3,8 @@
 import re
 from functools import lru_cache
 
+from xlsxwriter.utility import xl_col_to_name
+
 from gigas.tables.vocabulary import EFFORT_UNITS, HEADERS, UNITS, slug
 
 TIME_NAMES = ("date", "year", "season", "quarter", "month", "week", "day")
@@ -30,6 +32,11 @@ def stem_and_unit(header: str) -> tuple[str, str | None]:
             # 'Longitud' is a longitude, unless it has a unit.
             return "length" if stem in ("longitud", "long") else HEADERS.get(stem, stem), UNITS[rest]
     return HEADERS.get(name, name), None
+
+
+def by_letter(place: int) -> str:
+    """The name of a column that has no header, as a spreadsheet shows it."""
+    return f"column {xl_col_to_name(place)}"
 
 
 def stem_of(header: str) -> str:

@@ -9,14 +9,13 @@ from gigas.settings.tables import TableSource
 from gigas.tables.calendar import STEPS, TIME_COLUMNS
 from gigas.tables.fixes import listed, setting
 from gigas.tables.headers.header import Header
-from gigas.tables.headers.matching import is_named, renames, wanted_names
+from gigas.tables.headers.matching import Match, is_named, renames, wanted_names
 from gigas.tables.headers.names import stem_and_unit, stem_of
 from gigas.tables.layout import Layout, Text, Time
 from gigas.tables.lookalikes import is_about, is_squid
 from gigas.tables.numbers import is_number
 from gigas.tables.phrases import UNITS_OF_CATCH, UNKNOWN_UNIT, titled_unit, unit_in, years_in
-from gigas.tables.times.parsing import can_give
-from gigas.tables.vocabulary import DIMENSIONS, HEADERS, slug
+from gigas.tables.vocabulary import DIMENSIONS, HEADERS, MONTHS, slug
 
 _TOPICS = ("catch", "effort", "count", "mean_weight")
 
@@ -37,7 +36,9 @@ def column_problems(header: Header, source: TableSource, layout: Layout) -> Iter
             fix = f"convert the numbers to {unit} if they are not, and {fix}"
         yield Problem(source.file, "the header gives no known unit", fix, header.row, theirs)
     for name, (first, *others) in header.matches.items():
-        if twin := next((other for other in others if (other.rank, other.size) == (first.rank, first.size)), None):
+        twins = [other for other in others if (other.rank, other.size) == (first.rank, first.size)]
+        twins += [other for other in others if name == "year" and _differ(header, first, other)]
+        for twin in twins[:1]:
             cause = f"columns {first.position + 1} and {twin.position + 1} ('{twin.header}') both hold {name}"
             fix = f"choose one with the setting {setting(source, 'columns', {name: first.header})}"
             if slug(first.header) == slug(twin.header):
@@ -58,16 +59,16 @@ def absent_time(header: Header, source: TableSource, time: Time) -> Problem:
     step = min(time.steps, key=STEPS.index)
     ways = "'date'" if step == "day" else "'date', or " + " with ".join(map(repr, TIME_COLUMNS[step]))
     what = f"that gives each row's {step} ({ways})"
-    if {"year", "season", "date"} & header.times.keys() or not can_give({"year", *header.times}, time):
-        return _absent(header, source, what, TIME_COLUMNS[step][-1])
-    problem = _absent(header, source, what, "year")
-    if _likeliest(header, "year"):
+    given, titles = {*header.times, *source.stated_times}, [*header.titles, source.file.name]
+    lacks_year = not {"year", "season", "date"} & given and time.follows_from({"year", *given})
+    name = "year" if lacks_year else TIME_COLUMNS[step][-1]
+    problem = _absent(header, source, what, name)
+    if name not in ("year", "month") or name in given or _likeliest(header, name):
         return problem
-    years = years_in(*header.titles, source.file.name)
-    stated = setting(source, "year", years[0] if years else "YEAR")
-    return replace(
-        problem, fix=f"add a column 'year' or, if the whole table is of one year, give it with the setting {stated}"
-    )
+    months = [MONTHS[word] for title in titles for word in slug(title).split("_") if word in MONTHS]
+    stated = setting(source, name, next(iter(years_in(*titles) if lacks_year else months), name.upper()))
+    fix = f"add a column '{name}' or, if the whole table is of one {name}, give it with the setting {stated}"
+    return replace(problem, fix=fix)
 
 
 def naming(source: TableSource, name: str, theirs: str) -> str:
@@ -75,9 +76,16 @@ def naming(source: TableSource, name: str, theirs: str) -> str:
     stem, unit = stem_and_unit(name)
     if unit is None:
         return setting(source, "columns", {name: theirs})
+    if titled_unit([theirs], UNITS_OF_CATCH) == UNKNOWN_UNIT:
+        return f"{setting(source, 'columns', {name: theirs})}, after you have converted it to {unit}"
     if own := stem_and_unit(theirs)[1] or unit_in([theirs]):
         return setting(source, "columns", {f"{stem}_{own}": theirs})
     return f"{setting(source, 'columns', {name: theirs})}, if it is in {unit}"
+
+
+def _differ(header: Header, one: Match, other: Match) -> bool:
+    rows = (row for row in header.sheet.head[header.last_row :] if len(row) > max(one.position, other.position))
+    return any(years_in(row[other.position]) not in ([], years_in(row[one.position])) for row in rows)
 
 
 def _needed(layout: Layout) -> list[tuple[str, ...]]:
@@ -123,7 +131,7 @@ def _absent(header: Header, source: TableSource, what: str, name: str) -> Proble
 def _likeliest(header: Header, name: str) -> str | None:
     """The unused header that best suits a name: by its words, by its spelling, or by what its cells hold."""
     rows, stem = header.sheet.head[header.last_row :], stem_of(name)
-    unused = {place: cell for place, cell in header.unused.items() if slug(cell)}
+    unused = {place: header.name(place) for place in header.unused}
     samples = {cell: [row[n] for row in rows if n < len(row) and row[n]] for n, cell in unused.items()}
     numeric = [cell for cell, own in samples.items() if 2 * sum(map(is_number, own)) > len(own)]
     by_slug = {slug(cell): cell for cell in samples}

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from gigas.tables.cells import SPACES, Sheet
-from gigas.tables.comments import is_comment, uncommented
+from gigas.tables.cells import SPACES, Sheet, is_comment, uncommented
 from gigas.tables.numbers import is_number, is_year, mostly_numbers
 from gigas.tables.vocabulary import HEADERS, MISSING_VALUE, slug
 
@@ -118,7 +117,7 @@ def _parts(sheet: Sheet, top: int, end: int) -> list[tuple[str, ...]]:
     """A heading spans its merged cell or, where there are none, the blank cells to its right."""
     width = max(map(len, sheet.head[top : end + 1]))
     levels = [uncommented(row) + [""] * (width - len(row)) for row in sheet.head[top : end + 1]]
-    merged = sheet.formatting().merged if end > top else []
+    merged = sheet.formatting.merged if end > top else []
     for depth, level in enumerate(levels[:-1]):
         spans = [own for own in merged if own.top == top + depth + 1 and own.left < min(own.right, width)]
         for span in spans:

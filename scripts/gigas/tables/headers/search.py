@@ -1,21 +1,26 @@
 """Find a table's header among the first rows of a file's sheets."""
 
+import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from xlsxwriter.utility import xl_cell_to_rowcol
+
 from gigas.errors import InputError, Problem
 from gigas.settings.tables import TableSource
-from gigas.tables.cells import SPACES, Sheet
-from gigas.tables.comments import is_comment, uncommented
+from gigas.tables.cells import SPACES, Sheet, is_comment, uncommented
 from gigas.tables.fixes import setting
 from gigas.tables.headers.header import Header, titles_above
 from gigas.tables.headers.matching import Match, match_columns, positions
+from gigas.tables.headers.names import by_letter
 from gigas.tables.headers.problems import column_problems
 from gigas.tables.headers.rows import MAX_HEADER_ROWS, Block, blocks, continues_below, is_heading
 from gigas.tables.layout import Layout
-from gigas.tables.times.parsing import can_give
 from gigas.tables.vocabulary import EFFORT_UNITS, UNITS, slug
 from gigas.tables.wide.planning import plan_spread
+
+_LETTER = re.compile(r"column ([a-z]{1,2})", re.IGNORECASE)
 
 
 def find_header(sheets: list[Sheet], source: TableSource, layout: Layout) -> Header:
@@ -45,16 +50,16 @@ def find_header(sheets: list[Sheet], source: TableSource, layout: Layout) -> Hea
 
 
 def _is_complete(header: Header, source: TableSource, layout: Layout) -> bool:
-    given = {*header.times, *(header.spread.times if header.spread else ()), *(["year"] if source.year else ())}
-    timed = not layout.time or not layout.time.required or can_give(given, layout.time)
+    given = {*header.times, *(header.spread.times if header.spread else ()), *source.stated_times}
+    timed = not layout.time or not layout.time.required or layout.time.follows_from(given)
     return timed and not any(column_problems(header, source, layout))
 
 
-def _score(header: Header) -> tuple[int, int, bool]:
-    """Columns that are recognised; failing any, the widest row is the best one to show the user."""
+def _score(header: Header) -> tuple[int, int, float]:
+    """Columns that are recognised; failing any, the widest row is the best to show. Of comments, the last is best."""
     recognised = len({matches[0].position for matches in header.matches.values()})
     width = 0 if recognised > 1 else sum(map(bool, header.cells)) * (header.sheet.delimiter != SPACES)
-    return recognised, width, not is_comment(header.sheet.head[header.first_row - 1])
+    return recognised, width, header.first_row if is_comment(header.sheet.head[header.first_row - 1]) else math.inf
 
 
 def _reach(header: Header) -> int:
@@ -64,10 +69,10 @@ def _reach(header: Header) -> int:
 
 def _plain_headers(sheet: Sheet, source: TableSource, layout: Layout) -> Iterator[Header]:
     for number, written in enumerate(sheet.head, 1):
-        cells, below = uncommented(written), next(iter(sheet.head[number:]), [])
+        cells, below = _lettered(uncommented(written), source), next(iter(sheet.head[number:]), [])
         data = next((row for row in sheet.head[number:] if not is_comment(row)), below)
         # The words of a title are no header, whatever they name.
-        if any(cells) and not _is_title(sheet, number) and (sheet.delimiter != SPACES or len(cells) == len(data)):
+        if any(written) and not _is_title(sheet, number) and (sheet.delimiter != SPACES or len(cells) == len(data)):
             if _is_row_of_units(below):
                 units = below + [""] * len(cells)
                 joined = [f"{cell} ({unit})" if slug(unit) else cell for cell, unit in zip(cells, units, strict=False)]
@@ -77,6 +82,14 @@ def _plain_headers(sheet: Sheet, source: TableSource, layout: Layout) -> Iterato
                 if "count" in matches and _numbers_the_rows(matches["count"][0], sheet.head[number:]):
                     del matches["count"]
                 yield Header(sheet, number, number, cells, matches)
+
+
+def _lettered(cells: list[str], source: TableSource) -> list[str]:
+    """A column with no header gets its letter for one, if a setting calls it so."""
+    given = [*source.columns.values(), *source.where, *source.ignore, *source.missing, *source.effort_per]
+    places = {xl_cell_to_rowcol(f"{found[1].upper()}1")[1] for name in given if (found := _LETTER.fullmatch(name))}
+    padded = cells + [""] * (max(places, default=-1) + 1 - len(cells))
+    return [cell or (by_letter(place) if place in places else "") for place, cell in enumerate(padded)]
 
 
 def _is_title(sheet: Sheet, number: int) -> bool:
@@ -107,9 +120,9 @@ def _other_header(sheet: Sheet, source: TableSource, layout: Layout) -> Header |
 
 def _readings(sheet: Sheet, block: Block, source: TableSource, layout: Layout) -> Iterator[Header]:
     """A column is known by all its parts together, as 'Captura' over '(t)', or else by its lowest."""
-    cells = block.joined
+    cells = _lettered(block.joined, source)
     whole = positions(match_columns(cells, source, layout))
-    said = [cell if place in whole else block.lowest(place) for place, cell in enumerate(cells)]
+    said = [block.lowest(n) if n not in whole and n < len(block.parts) else cell for n, cell in enumerate(cells)]
     matches = {
         name: [replace(match, header=cells[match.position]) for match in own]
         for name, own in match_columns(said, source, layout).items()

@@ -12,7 +12,6 @@ import pandas as pd
 from gigas.settings.tables import DateOrder, Step
 from gigas.tables.calendar import TIME_COLUMNS
 from gigas.tables.cells import DAY_ZERO, Cells, Fault
-from gigas.tables.times.decimal_years import Ambiguous, as_months
 from gigas.tables.vocabulary import MONTHS, fold
 
 FIRST_YEAR, LAST_YEAR = 1800, 2200
@@ -24,6 +23,9 @@ _FILLERS = frozenset(
     "de del of st nd rd th m 年 月 日 monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat "
     "sun lunes martes miercoles jueves viernes sabado domingo".split()
 )
+_DECIMAL = re.compile(r"((?:18|19|20|21)\d\d)(?:[.,](\d+))?")
+# 2010.08 and 2010.083 both stand for the start of February.
+_ROUNDING = 0.005
 _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 
 
@@ -57,22 +59,35 @@ def parse_dates(
 
 def is_date(text: str) -> bool:
     """Whether a text is a day, week, month or quarter in some order, and is more than a number."""
-    moments = (
-        () if re.fullmatch(r"[\d.,]*", text) and text.count(".") < 2 else (_moment(text, o, DAY_ZERO) for o in _ORDERS)
-    )
+    is_plain = re.fullmatch(r"[\d.,]*", text) and text.count(".") < 2
+    moments = () if is_plain else (_moment(text, order, DAY_ZERO) for order in _ORDERS)
     return any(moment and moment[0] != "year" for moment in moments)
 
 
 def _without_decimal_years(cells: Cells, year_first: bool) -> tuple[list[str], list[Fault], list[str]]:
-    texts = cells.distinct.tolist()
-    try:
-        months, fractions = as_months(texts, year_first) or (texts, False)
-    except Ambiguous:
+    """The texts with each time such as 2010.75 as 'YEAR-MONTH'. Its digits may be a fraction of the year or a month."""
+    found = list(map(_DECIMAL.fullmatch, texts := cells.distinct.tolist()))
+    digits = {own[2] or "0" for own in found if own}
+    if not any(map(int, digits)) or 2 * sum(map(bool, found)) <= sum(map(bool, texts)):
+        return texts, [], []
+    could_be_months = all(len(own) < 3 and 1 <= int(own) <= 12 for own in digits)
+    short = sorted(int(own) for own in digits if len(own) == 1)
+    is_month = could_be_months and (year_first or len(short) < len(digits))
+    # A spreadsheet shows 2010.10 as 2010.1.
+    lost_zero = is_month and "1" in digits and "10" not in digits and bool({"09", "11", "12"} & digits)
+    if (lost_zero and short != [1]) or (could_be_months and not is_month and short[:2] == [1, 2]):
         cause = "has digits after the year that could count months, quarters or tenths"
         fix = "write months like 2010-01 and quarters like 2010-Q1, or decimal years with three decimals"
         return texts, [replace(cells.fault(~cells.blank, cause, fix), fatal=True)], []
+
+    def month(own: str) -> int:
+        if is_month:
+            return 10 if lost_zero and own == "1" else int(own)
+        return min(int(12 * (float(f"0.{own}") + min(_ROUNDING, 0.5 / 10 ** len(own)))) + 1, 12)
+
+    months = [f"{own[1]}-{month(own[2] or '0'):02}" if own else text for own, text in zip(found, texts, strict=True)]
     example = next((f"{old} is {new}" for old, new in zip(texts, months, strict=True) if new[-2:] != "01"), "")
-    return months, [], [f"'{cells.header}' is read as decimal years: {example}."] * fractions
+    return months, [], [f"'{cells.header}' is read as decimal years: {example}."] * (not is_month)
 
 
 def full_year(digits: str) -> int:

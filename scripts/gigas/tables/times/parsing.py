@@ -1,18 +1,19 @@
 """A table's time columns, from a date or from a year and its parts."""
 
-import datetime as dt
 import re
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats
-from gigas.settings.tables import DateOrder, Step
-from gigas.tables.calendar import STEPS, Calendar
+from gigas.tables.calendar import STEPS, Calendar, time_columns
 from gigas.tables.cells import Cells, Fault
-from gigas.tables.layout import Time
+from gigas.tables.columns import cells_of, missing_fault
+from gigas.tables.headers.problems import absent_time
+from gigas.tables.layout import Column, Time
+from gigas.tables.reading import Reading
 from gigas.tables.times.dates import parse_dates
 from gigas.tables.times.seasons import first_year, unwind_seasons
 from gigas.tables.times.weeks import place_weeks
@@ -28,17 +29,6 @@ _PARTS: dict[str, tuple[int, int, str, dict[str, int]]] = {
 
 
 @dataclass(frozen=True)
-class Context:
-    """What the settings and the file say about times. `unwind_seasons` explains the last three."""
-
-    order: DateOrder | None
-    day_zero: dt.date
-    season_start: int | None
-    headed: bool
-    column_order: list[int]
-
-
-@dataclass(frozen=True)
 class Times:
     """Time columns as floats, NaN where a row has a fault, and the file's columns that they came from."""
 
@@ -50,23 +40,44 @@ class Times:
     """A finer column that only some years have."""
 
 
-def can_give(names: Collection[str], time: Time) -> bool:
-    """Whether columns with these standard names could give a time that the layout allows."""
-    has_year = "year" in names or "season" in names
-    if "date" in names or (time.needs_year and not has_year):
-        return "date" in names
-    return any(set(parts) <= set(names) and _can_coarsen(parts, time) for parts in _part_sets(time.steps, has_year))
+def add_times(rows: Reading) -> None:
+    """The finest time that the layout allows, from the table's own columns and the settings `year` and `month`."""
+    if not (time := rows.layout.time):
+        return
+    header, stated = rows.header, rows.source.stated_times
+    columns = {name: cells_of(rows.body, Column(name), header.matches[name][0]) for name in header.times}
+    columns = {name: cells for name, cells in columns.items() if not cells.blank.all()}
+    for name in (name for name in stated if not columns.keys() & {name, name.replace("year", "season")}):
+        kind, text = "season" if time.year_is_season and name == "year" else name, pd.Series([str(stated[name])])
+        columns[kind] = Cells(kind, f"setting {name}", text, np.zeros(len(rows.body), np.int64))
+    options = filter(None, (_from_date(rows, columns, time), _from_parts(rows, columns, time)))
+    if not (times := max(options, key=_merit, default=None)):
+        rows.problems += [absent_time(header, rows.source, time)] * time.required
+        return
+    table, partly = times.table, {f"some_{name}": values for name, values in times.partly.items()}
+    if "day" in table:
+        months = ((table.year - 1970) * 12 + table.month - 1).to_numpy().astype("datetime64[M]")
+        table = pd.DataFrame({"date": months + (table.day - 1).to_numpy().astype("timedelta64[D]")})
+    rows.table = rows.table.assign(**table[time_columns(table)], **partly)
+    rows.account.notes += times.notes
+    rows.account.times = {*(cells.name for cells in times.used), *times.partly}
+    rows.faults += [_or_no_time(rows, fault) for fault in times.faults]
+    rows.faults += [missing_fault(cells, cells.spread(cells.blank)) for cells in times.used]
+    for name, value in stated.items():
+        if any(cells.header == f"setting {name}" for cells in times.used):
+            rows.account.used[f"setting {name}"] = f"{name} {value}"
+        elif {*times.table.get(name, table[:0]).dropna()} != {value} and not (time.year_is_season and name == "year"):
+            cause = f"the table has {name}s of its own" if name in times.table else f"the table is not read by {name}"
+            fix = "remove it" + f", or select rows with {rows.setting('where', {name: value})}" * (name in header.times)
+            rows.problems.append(rows.problem(cause, fix, place=f"setting {name}", value=value))
 
 
-def _can_coarsen(parts: tuple[str, ...], time: Time) -> bool:
-    return STEPS.index(min(time.steps, key=STEPS.index)) <= max((STEPS.index(part) for part in parts), default=0)
-
-
-def parse_times(columns: Mapping[str, Cells], time: Time, context: Context) -> Times | None:
-    """The finest time that the layout allows and the columns give. None if they give none."""
-    filled = {name: cells for name, cells in columns.items() if not cells.blank.all()}
-    options = [times for times in (_from_date(filled, time, context), _from_parts(filled, time, context)) if times]
-    return max(options, key=_merit, default=None)
+def _or_no_time(rows: Reading, fault: Fault) -> Fault:
+    """A header may only happen to be spelt as a time is."""
+    if fault.fatal or fault.cells.name in ("year", "date") or not fault.rows.all():
+        return fault
+    ignore = rows.setting("ignore", [fault.cells.header])
+    return replace(fault, fix=f"{fault.fix}. If the column is no {fault.cells.name}, set {ignore}", fatal=True)
 
 
 def _merit(times: Times) -> tuple[bool, int, bool, float]:
@@ -80,19 +91,19 @@ def _fineness(table: pd.DataFrame) -> int:
     return max(place for place, step in enumerate(STEPS) if step in table)
 
 
-def _from_date(columns: Mapping[str, Cells], time: Time, context: Context) -> Times | None:
+def _from_date(rows: Reading, columns: Mapping[str, Cells], time: Time) -> Times | None:
     # A column headed 'month' may hold '2012-03', and one headed 'year' '2012.25'.
     for cells in (columns[name] for name in ("date", "day", "week", "month", "quarter", "year") if name in columns):
         if cells.name == "year" and not cells.distinct.str.fullmatch(r"\d{4}[.,]0*[1-9]\d*").any():
             return None
-        table, faults, notes = parse_dates(cells, context.order, context.day_zero)
+        table, faults, notes = parse_dates(cells, rows.source.date_order, rows.header.sheet.day_zero)
         if cells.name == "date" or table.year.notna().mean() > 0.5:
             coarse = _coarsen(table, time)
             return None if coarse is None else Times(coarse, [cells], faults, notes)
     return None
 
 
-def _from_parts(columns: Mapping[str, Cells], time: Time, context: Context) -> Times | None:
+def _from_parts(rows: Reading, columns: Mapping[str, Cells], time: Time) -> Times | None:
     years = columns.get("year") or columns.get("season")
     if years is None and time.needs_year:
         return None
@@ -100,10 +111,7 @@ def _from_parts(columns: Mapping[str, Cells], time: Time, context: Context) -> T
     if years is not None and time.some_years_whole:
         partly = [cells for cells in columns.values() if _blank_by_year(cells, years)]
         columns = {name: cells for name, cells in columns.items() if not _blank_by_year(cells, years)}
-    for names in _part_sets(time.steps, years is not None):
-        if all(name in columns for name in names):
-            break
-    else:
+    if (names := next((own for own in time.part_sets(years is not None) if {*own} <= columns.keys()), None)) is None:
         return None
     used = [columns[name] for name in names]
     table, faults = pd.DataFrame(), []
@@ -113,7 +121,9 @@ def _from_parts(columns: Mapping[str, Cells], time: Time, context: Context) -> T
     if years is None:
         return Times(table, used, faults, [])
     table["year"], fault = _parse(years, first_year, "is not a year", "write it with four digits, like 2015")
-    doubts, notes = unwind_seasons(table, years, context.season_start, context.headed, context.column_order)
+    order = rows.header.spread.order_in_year if rows.header.spread else []
+    headed = bool(order) or years.header == "setting year"
+    doubts, notes = unwind_seasons(table, years, rows.source.season_start, headed, order)
     faults += [fault, *doubts]
     if "day" in table:
         known = table.notna().all(axis=1).to_numpy()
@@ -138,22 +148,6 @@ def _blank_by_year(part: Cells, years: Cells) -> bool:
     """Whether a column is blank throughout some years and filled throughout the rest."""
     blank = part.spread(part.blank)
     return bool(blank.any()) and not np.isin(years.codes[blank], years.codes[~blank]).any()
-
-
-def _part_sets(steps: tuple[Step, ...], has_year: bool) -> list[tuple[str, ...]]:
-    """The sets of columns that could stand beside the year, best first."""
-    sets: list[tuple[str, ...]] = []
-    if has_year and ("day" in steps or "week" in steps):
-        sets.append(("month", "day"))
-    if "week" in steps:
-        sets += [("month", "week"), ("week",)] if "month" in steps else [("week",)]
-    if "month" in steps or "quarter" in steps:
-        sets.append(("month",))
-    if "quarter" in steps:
-        sets.append(("quarter",))
-    if has_year:
-        sets += [("week",), ()] if "month" in steps else [()]
-    return sets
 
 
 def _coarsen(table: pd.DataFrame, time: Time) -> pd.DataFrame | None:
@@ -183,4 +177,6 @@ def _parse_part(cells: Cells) -> tuple[Floats, Fault]:
         number = int(match[1]) if match else names.get(text.rstrip("."))
         return number if number is not None and low <= number <= high else None
 
+    if fold(cells.header).rstrip(".") == "sem" and {*cells.distinct} == {"1", "2"}:
+        return _parse(cells, lambda _: None, "could be a week or a half of the year", "name the column 'week'")
     return _parse(cells, read, f"is not a {cells.name}", f"write a number from {low} to {high}")

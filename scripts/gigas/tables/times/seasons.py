@@ -21,6 +21,8 @@ def first_year(text: str) -> int | None:
     """A year, or the first year of a season such as 2015/16."""
     if season := _SEASON.fullmatch(text):
         text = season[1] if str(int(season[1]) + 1).endswith(season[2]) else ""
+    if re.fullmatch(r"[12](\.\d{1,6})?e\+?0*3", text):
+        text = f"{float(text):g}"
     # A spreadsheet's number format can give a year a thousands separator or decimals.
     match = re.fullmatch(r"(\d)[., ]?(\d{3})(?:[.,]0*|年| ?\*+| ?\(p\))?", text)
     return year if match and FIRST_YEAR <= (year := int(match[1] + match[2])) <= LAST_YEAR else None

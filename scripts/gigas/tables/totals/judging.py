@@ -7,9 +7,9 @@ from functools import cache
 import numpy as np
 
 from gigas.arrays import Bools, Floats, Ints
-from gigas.tables.totals.labels import Amounts, group_numbers
+from gigas.tables.reading import group_numbers
 from gigas.tables.totals.marks import Mark
-from gigas.tables.totals.sums import Sums, is_same, rounding, sums_between_totals, sums_neighbours
+from gigas.tables.totals.sums import Amounts, Sums, is_same, rounding, sums_between_totals, sums_neighbours
 
 # Each way of leaving cells open costs a pass over the table. Scattered blanks in other texts make many.
 _MOST_PATTERNS = 32
@@ -133,7 +133,7 @@ def _agreeing(
     if mark != Mark.NAMED or not (left := totals & ~found).any():
         return found, sums.nearest
     # A group of one row often has no subtotal, and a sorted table has all its subtotals after all their parts.
-    beside = sums_neighbours(groups, values, parts, np.full(len(values), 1e-3 * amounts.step))
+    beside = sums_neighbours(groups, values, parts, np.full(len(values), 1e-3 * amounts.step), 0)
     together = [np.abs(sums_between_totals(groups, values, own).whole - sums.whole) <= slack for own in (left, totals)]
     late = left & (beside | np.logical_or.reduce(together))
     return found | late, np.where(late, values, sums.nearest)

@@ -18,6 +18,19 @@ class Sums:
     nearest: Floats
 
 
+@dataclass(frozen=True)
+class Amounts:
+    """`values` are in the standard unit, of which the file's own is `unit`. `step` is their last digit."""
+
+    values: Floats
+    unit: float
+    step: float
+
+    def shown(self, value: float) -> str:
+        """As the file would write it."""
+        return f"{value / self.unit:,.10g}"
+
+
 def resolution(values: Floats, unit: float) -> float:
     """The last digit that a column shows, which is at most one of its own `unit`."""
     known = np.unique(values[np.isfinite(values)]) / unit
@@ -53,26 +66,19 @@ def sums_between_totals(groups: Ints, values: Floats, is_part: Bools) -> Sums:
     return Sums((counts[end] - counts[start])[back], whole[back], nearest[back])
 
 
-def sums_neighbours(groups: Ints, values: Floats, is_part: Bools, slack: Floats) -> Bools:
-    """Whether a row equals two or more parts above zero: those next above or below it, or all the others."""
+def sums_neighbours(groups: Ints, values: Floats, is_part: Bools, slack: Floats, fewest: int = 2) -> Bools:
+    """Whether a row equals at least the `fewest` parts above zero: those next above or below it, or all the others."""
     amounts = np.where(is_part, np.nan_to_num(values), 0)
     order, running, start, end = _running(groups, amounts)
     own, slack, place = np.nan_to_num(values[order]), slack[order], np.arange(len(order))
     counts = np.concatenate([[0], np.cumsum(amounts[order] > 0)])
     rest = running[end] - running[start] - amounts[order]
-    found = (np.abs(rest - own) <= slack) & (counts[end] - counts[start] - (amounts[order] > 0) > 1)
+    found = (np.abs(rest - own) <= slack) & (counts[end] - counts[start] - (amounts[order] > 0) >= fewest)
     for edge, sign in ((place, -1), (place + 1, 1)):
         target = running[edge] + sign * own
         far = np.clip(np.searchsorted(running, target - slack), start, end)
-        found |= (np.abs(running[far] - target) <= slack) & (sign * (counts[far] - counts[edge]) > 1)
+        found |= (np.abs(running[far] - target) <= slack) & (sign * (counts[far] - counts[edge]) >= fewest)
     return found[np.argsort(order)]
-
-
-def equals_next(groups: Ints, values: Floats) -> Bools:
-    """Whether a row has the value of the next row in its group."""
-    order = np.argsort(groups, kind="stable")
-    same = (np.diff(groups[order]) == 0) & (np.diff(values[order]) == 0)
-    return np.append(same, False)[np.argsort(order)]
 
 
 def _running(groups: Ints, values: Floats) -> tuple[Ints, Floats, Ints, Ints]:

@@ -1,22 +1,16 @@
 """Totals that no word marks, such as a region's name above its ports, found because they keep equalling a sum."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from gigas.arrays import Bools, Floats, Ints
+from gigas.arrays import Floats, Ints
 from gigas.errors import Problem
-from gigas.settings.tables import TableSource
 from gigas.tables.calendar import time_columns
-from gigas.tables.cells import ORIGIN
-from gigas.tables.fixes import setting, without_value
-from gigas.tables.headers.header import Header
-from gigas.tables.headers.matching import is_named
-from gigas.tables.selection import Selection
-from gigas.tables.totals.labels import amount_name, amounts_of, group_numbers
-from gigas.tables.totals.sums import equals_next, sums_neighbours
+from gigas.tables.reading import Reading
+from gigas.tables.totals.marked import amounts_of, label_columns, leaving_out
+from gigas.tables.totals.sums import sums_neighbours
 
 # The most that the chance of a coincidence may be, for a name and for a blank.
 _CHANCE = (0.01, 0.1)
@@ -24,99 +18,56 @@ _CHANCE = (0.01, 0.1)
 _MOSTLY = 0.75
 # Of numbers with at least this many steps of their last digit, a sum may be one step off.
 _LONG_NUMBER = 1000
-_MOST_COLUMNS = 12
-_ROWS_TRIED, _PERIODS_TRIED = 20_000, 12
+_MOST_COLUMNS, _ROWS_TRIED, _PERIODS_TRIED = 12, 20_000, 12
+_CAUSE = "period after period this equals the sum of others, so it seems to be a total that would count twice"
 _IF_NOT = "If it is no total, list all the names to read in the setting 'where'"
 
 
-@dataclass(frozen=True)
-class _Evidence:
-    """For each row that could tell. `chance` is the logarithm of that of a coincidence.
-
-    `share` is that of the smallest row in its period.
-    """
-
-    telling: Bools
-    is_sum: Bools
-    is_copy: Bools
-    chance: Floats
-    share: Floats
-
-
-def unmarked_totals(
-    header: Header,
-    body: pd.DataFrame,
-    table: pd.DataFrame,
-    source: TableSource,
-    labels: list[int],
-    selection: Selection,
-) -> Iterator[Problem]:
-    """`labels` are the columns that hold names."""
-    places: list[int | None] = [
-        place for place in labels if place not in selection.listed and not is_named(header.cells[place], source.ignore)
-    ]
-    if header.spread and header.spread.times and all(body[n].nunique() < 2 for n in set(labels) - header.made):
-        # Each row of a wide table is a series, even if it has no name.
-        places.append(None)
-    name, keys = amount_name(header), [*time_columns(table), *table.filter(["length_cm"])]
-    if not (name and places and keys):
+def unmarked_totals(rows: Reading) -> Iterator[Problem]:
+    header, body, table = rows.header, rows.body, rows.table
+    if not (rows.amount and (keys := [*time_columns(table), *table.filter(["length_cm"])])):
         return
-    groups = group_numbers([pd.factorize(table[key])[0] for key in keys], len(table))
+    labels = [place for place, sure in label_columns(rows).items() if sure or not rows[place].numeric]
+    groups = rows.groups((), *(pd.factorize(table[key])[0] for key in keys))
     # A total shows in any dozen periods, so a large table's first ones will do.
     first = groups <= max(int(np.searchsorted(np.bincount(groups).cumsum(), _ROWS_TRIED)), _PERIODS_TRIED)
-    if not (evidence := _evidence(groups[first], np.nan_to_num(table[name].to_numpy(float)[first]), header, name)):
-        return
-    for place in places[:_MOST_COLUMNS]:
-        if found := _summing_names((body.index.astype("str") if place is None else body[place])[first], evidence):
-            yield _problem(header, body, source, place, found)
+    values = np.nan_to_num(table[rows.amount].to_numpy(float)[first])
+    evidence = _evidence(groups[first], values, amounts_of(rows, values).step)
+    for place in [place for place in labels if not rows[place].is_settled][:_MOST_COLUMNS]:
+        if names := _summing_names(body[place].array[first], evidence):
+            found = np.flatnonzero(body[place].isin(names)).tolist()
+            column, fix = leaving_out(rows, place, found)
+            row, value = (header.row, None) if place in header.made else (int(body.index[found[0]]), names[0] or None)
+            yield rows.problem(_CAUSE, f"leave it out with the setting {fix}. {_IF_NOT}", row, column, value)
             return
+    # Each row of a wide table is a series, even if it has no name.
+    nameless = header.spread and header.spread.times and not any(rows[n].codes.any() for n in {*labels} - header.made)
+    if nameless and (names := _summing_names(body.index.astype("str").array[first], evidence)):
+        yield rows.problem(_CAUSE, "add a column that names each row, with 'Total' for this one", int(names[0]))
 
 
-def _evidence(groups: Ints, values: Floats, header: Header, name: str) -> _Evidence | None:
-    sizes = np.bincount(groups, values > 0)[groups]
-    if not (telling := (values > 0) & (sizes > 2)).any():
-        return None
-    step = amounts_of(values, header, name).step
-    slack = step * np.where(values >= _LONG_NUMBER * step, 1.001, 0.001)
-    is_sum = sums_neighbours(groups, values, np.ones(len(values), bool), slack) & telling
-    whole = np.bincount(groups, values).astype(float)[groups].clip(step)
-    # A row could match any of three sums, each of which moves by about a row's size from one row to the next.
-    chance = np.log(np.minimum(3 * (2 * slack + step) * sizes / whole, 1).clip(1e-300))
-    smallest = np.full(groups.max() + 1, np.inf)
-    np.minimum.at(smallest, groups, np.where(values > 0, values, np.inf))
-    return (
-        _Evidence(telling, is_sum, equals_next(groups, values), chance, smallest[groups] / whole)
-        if is_sum.any()
-        else None
-    )
+def _evidence(groups: Ints, values: Floats, step: float) -> pd.DataFrame:
+    """Of the rows that could tell. `chance` is the logarithm of that of a coincidence.
+
+    `is_copy` marks a row that equals the next of its period, and `share` is that of the period's smallest row.
+    """
+    sizes, whole = np.bincount(groups, values > 0)[groups], np.bincount(groups, values)[groups].astype(float).clip(step)
+    slack, series = step * np.where(values >= _LONG_NUMBER * step, 1.001, 0.001), pd.Series(values)
+    return pd.DataFrame(sums_neighbours(groups, values, np.ones(len(values), bool), slack), columns=["is_sum"]).assign(
+        is_copy=series.groupby(groups).shift(-1) == series,
+        # A row could match any of three sums, each of which moves by about a row's size from one row to the next.
+        chance=np.log(np.minimum(3 * (2 * slack + step) * sizes / whole, 1).clip(1e-300)),
+        share=series.where(values > 0).groupby(groups).transform("min") / whole,
+    )[(values > 0) & (sizes > 2)]
 
 
-def _summing_names(cells: pd.Series | pd.Index, evidence: _Evidence) -> list[str]:
+def _summing_names(cells: pd.api.extensions.ExtensionArray, evidence: pd.DataFrame) -> list[str]:
     """Once one name is a total, so is one that always equals the row below it: a region with one port."""
-    codes, names = pd.factorize(cells.array[evidence.telling])
-    is_sum, is_copy = evidence.is_sum[evidence.telling], evidence.is_copy[evidence.telling]
-    blank, periods = np.asarray(names == ""), np.bincount(codes)
-    agrees = np.bincount(codes, is_sum | (is_copy & blank[codes])) >= _MOSTLY * periods
-    chance = np.bincount(codes, evidence.chance[evidence.telling] * is_sum)
-    found = agrees & (chance < np.log(np.where(blank, _CHANCE[1], _CHANCE[0] / len(names))))
-    if found.any():
-        # Where catch is split by fixed shares, such as 50, 30 and 20%, one part may well equal the others.
-        shares = pd.Series(evidence.share[evidence.telling]).groupby(codes)
-        found &= blank | (shares.max() - shares.min() > 1e-3).to_numpy()
-    if len(names) < 2 or not found.any():
-        return []
-    return list(names[found | (np.bincount(codes, is_copy) == periods)])
-
-
-def _problem(header: Header, body: pd.DataFrame, source: TableSource, place: int | None, names: list[str]) -> Problem:
-    cause = "period after period this equals the sum of others, so it seems to be a total that would count twice"
-    if place is None:
-        return Problem(source.file, cause, "add a column that names each row, with 'Total' for this one", int(names[0]))
-    rows = body[body[place].isin(names)]
-    if place in header.made:
-        columns = [header.cells[origin] for origin in rows[ORIGIN].unique()]
-        fix = f"leave it out with the setting {setting(source, 'ignore', columns)}"
-        return Problem(source.file, cause, f"{fix}. {_IF_NOT}", header.row, columns[0])
-    column = header.cells[place]
-    fix = f"leave it out with the setting {without_value(source, column, names)}"
-    return Problem(source.file, cause, f"{fix}. {_IF_NOT}", int(rows.index[0]), column, names[0] or None)
+    names = pd.Series(cells[evidence.index], evidence.index)
+    agrees = evidence.is_sum | (evidence.is_copy & (names == ""))
+    by_name = evidence.assign(agrees=agrees, chance=evidence.chance * evidence.is_sum).groupby(names, sort=False)
+    blank = by_name.size().index == ""
+    unlikely = by_name.chance.sum() < np.log(np.where(blank, _CHANCE[1], _CHANCE[0] / max(len(blank), 1)))
+    # Where catch is split by fixed shares, such as 50, 30 and 20%, one part may well equal the others.
+    found = (by_name.agrees.mean() >= _MOSTLY) & unlikely & (blank | (by_name.share.max() - by_name.share.min() > 1e-3))
+    return list(found.index[found | by_name.is_copy.all()]) if len(found) > 1 and found.any() else []

@@ -31,6 +31,10 @@ class Heading:
     label: str = ""
 
 
+Headings = dict[int, list[Heading]]
+"""For each column that may hold values, what each row of the header says."""
+
+
 def read_heading(text: str, stems: Collection[str], times: bool, lengths: bool) -> Heading:
     """`stems` are the quantities to look for. `times` and `lengths` say whether to look for those."""
     if axis := _on_axis(text, times, lengths):
@@ -56,6 +60,7 @@ def read_heading(text: str, stems: Collection[str], times: bool, lengths: bool) 
         rest = rest[: words[place].start()] + rest[words[place].end() :]
     rest = " ".join(re.sub(r"[(\[]\W*[)\]]", " ", rest).split()).strip(" _.,:/-") if taken else text
     rest = re.sub(r"(?i)^(of|de|in|en)\b\W*|\W*\b(in|en)$", "", rest) if taken else rest
+    rest = re.sub(r"(?i)[\W_]*(%|pct|percent)\W*", " ", rest).strip() if stem == "cv" else rest
     axis = _on_axis(rest, times, lengths) or Heading(label=rest)
     return Heading(axis.time, axis.length, stem, unit or axis.unit, effort_unit, axis.label)
 

@@ -14,20 +14,14 @@ from gigas.tables.lookalikes import is_about, words_of
 from gigas.tables.times.seasons import first_year
 from gigas.tables.totals.marks import is_total
 from gigas.tables.vocabulary import HEADERS, MONTHS, ROMAN, name_key, slug
-from gigas.tables.wide.headings import Heading, read_heading
+from gigas.tables.wide.doubts import doubtful_columns
+from gigas.tables.wide.headings import Heading, Headings, read_heading
 from gigas.tables.wide.quantities import with_quantities
-from gigas.tables.wide.slots import (
-    INDEX_WORDS,
-    VALUE_WORDS,
-    Headings,
-    along_axis,
-    by_fleet,
-    by_index,
-    paired_with_indices,
-)
+from gigas.tables.wide.slots import INDEX_WORDS, VALUE_WORDS, along_axis, by_fleet, by_index, paired_with_indices
 from gigas.tables.wide.spread import Spread
 
-_NOT_VALUES = ("money", "trade", "share", "mean", "covariate", "identifier", "remark")
+_NOT_VALUES = ("money", "trade", "share", "mean", "covariate", "identifier", "note", "version")
+_NOT_NAMES = ("note", "version", "species", "unit")
 _NUMBERING = frozenset(("x", "no", "nro", "seas"))
 _QUANTILE = re.compile(r"(l|u|q|p|lo|hi|x)_?(0?25|975|0?5|95|2_5|97_5|90)")
 _YEAR_MONTH = re.compile(r"\d{4}[-/_](0[1-9]|1[0-2])")
@@ -63,13 +57,15 @@ def plan_spread(
     elif main == "value":
         columns = by_index(values, "index" in keys) if keys.keys() & TIME_NAMES else {}
     else:
-        columns = by_fleet(values, bool(stated_unit(source, main))) if main == "catch" else {}
+        totalled = any(is_total(block.joined[place]) for place in values)
+        columns = by_fleet(values, bool(stated_unit(source, main))) if main == "catch" or totalled else {}
         # One mean weight can stand for all fleets. One effort cannot.
         keys |= {n: own for n, own in matches.items() if n.startswith("mean_weight") and own[0].position not in columns}
     if not (columns := paired_with_indices(columns) if main == "value" else columns):
         return None
     length_unit = next((h.unit for own in headings.values() for h in own if h.unit in ("cm", "mm")), None)
     spread = Spread(columns, length_unit, problems)
+    problems += () if spread.times or spread.has_lengths else doubtful_columns(columns, positions(keys), block, source)
     return keys, with_quantities(spread, block, titles, source, layout)
 
 
@@ -100,9 +96,8 @@ def _headings(block: Block, free: list[int], titles: list[str], layout: Layout, 
         return Heading(label=text) if heading.stem == "value" and heading.label else heading
 
     headings = {place: list(map(read, block.parts[place], steps)) for place in free}
-    if any(
-        h.time and h.time[0] == "date" and _YEAR_MONTH.fullmatch(h.time[1]) for own in headings.values() for h in own
-    ):
+    times_read = [heading.time for own in headings.values() for heading in own if heading.time]
+    if any(name == "date" and _YEAR_MONTH.fullmatch(text) for name, text in times_read):
         headings = {place: list(map(_as_month, own)) for place, own in headings.items()}
     for month, place in enumerate(_by_initials(block) if times else (), 1):
         headings[place] = [*headings.get(place, [Heading()])[:-1], Heading(("month", str(month)))]
@@ -127,9 +122,7 @@ def _has_times(values: Headings, keys: Matches) -> bool:
     """A port called 'Mar' makes no axis of months, and nor do indices named by years beside a column of years."""
     timed = [{heading.time[0] for heading in own if heading.time} for own in values.values()]
     count = sum(map(bool, timed))
-    weeks = {
-        heading.time[1] for own in values.values() for heading in own if heading.time and heading.time[0] == "week"
-    }
+    weeks = {h.time[1] for own in values.values() for h in own if h.time and h.time[0] == "week"}
     if weeks == {"1", "2"}:
         # 'Sem 1' and 'Sem 2' are the halves of a year.
         return False
@@ -167,11 +160,8 @@ def _without_common_labels(headings: Headings, titles: list[str]) -> tuple[Headi
 
 def _values_among(headings: Headings, main: str, has_errors: bool) -> Headings:
     """In a table that `has_errors`, a column that seems to be one and was not recognised is no value."""
-    return {
-        place: own
-        for place, own in headings.items()
-        if not any(_names_other(heading.label, main, has_errors) for heading in own if heading.label)
-    }
+    others = {n for n, own in headings.items() if any(h.label and _names_other(h.label, main, has_errors) for h in own)}
+    return {place: own for place, own in headings.items() if place not in others}
 
 
 def _names_other(label: str, main: str, has_errors: bool) -> bool:
@@ -206,9 +196,5 @@ def _guessed_times(block: Block, keys: Matches, free: list[int]) -> Matches:
 def _guessed_index(block: Block, keys: Matches, others: set[int]) -> Matches:
     """With a row for each index, the one column of text names them."""
     places = (others | {place for place, cell in enumerate(block.joined) if not slug(cell)}) - positions(keys)
-    texts = [
-        place
-        for place in places
-        if not block.holds_numbers(place) and not is_about(block.joined[place], "remark", "species", "unit")
-    ]
+    texts = [n for n in places if not (block.holds_numbers(n) or is_about(block.joined[n], *_NOT_NAMES))]
     return {"index": [Match(texts[0], block.joined[texts[0]], GUESSED)]} if len(texts) == 1 else {}

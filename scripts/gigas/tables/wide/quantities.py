@@ -13,8 +13,7 @@ from gigas.tables.layout import Layout, Number
 from gigas.tables.lookalikes import is_about, is_fleet, is_species, is_squid
 from gigas.tables.phrases import UNITS_OF_CATCH, UNKNOWN_UNIT, titled_stem, titled_unit
 from gigas.tables.wide.headings import Heading, read_heading
-from gigas.tables.wide.slots import Columns
-from gigas.tables.wide.spread import Spread
+from gigas.tables.wide.spread import Columns, Spread
 
 _NEAREST = 4
 
@@ -44,29 +43,18 @@ def with_quantities(spread: Spread, block: Block, titles: list[str], source: Tab
         cause = "has a column for each length class, with no unit"
         spread.problems.append(Problem(source.file, cause, fix, block.last_row))
     problems = list(_species(columns, block, source)) or [*spread.problems, *_repeats(columns, block, source)]
-    names = [" ".join(filter(None, own.slot.labels)) for own in columns.values() if own.stem == "catch"]
-    unknown = [name for name in dict.fromkeys(names) if name and not is_fleet(name)]
-    if unknown and not any(own.is_total and not own.slot.times for own in columns.values()):
-        spread.notes.append(f"these headers are taken to name parts of the catch: {listed(unknown)}.")
-    return Spread(columns, length_unit, problems, spread.notes)
+    return Spread(columns, length_unit, problems)
 
 
 def _remarks(spread: Spread, block: Block) -> list[str]:
     """Other places that can give the unit: the corner of the header, a column of units, and the notes below."""
     others = {place: cell for place, cell in enumerate(block.joined) if place not in spread.columns}
     left = {place: cell for place, cell in others.items() if place < min(spread.columns)}
-    corner = [
-        cell
-        for place, cell in left.items()
-        if not block.holds_numbers(place) or (not place and is_about(cell, "catch"))
-    ]
+    corner = [x for n, x in left.items() if not block.holds_numbers(n) or (not n and is_about(x, "catch"))]
     units = [set(block.sample(place)) for place, cell in others.items() if is_about(cell, "unit")]
-    notes = ["".join(row) for row in block.data if sum(map(bool, row)) == 1]
-    return [
-        *(own.pop() for own in units if len(own) == 1),
-        *corner,
-        *(note for note in notes if " " in note or not note.isascii()),
-    ]
+    lone = ("".join(row) for row in block.data if sum(map(bool, row)) == 1)
+    notes = [text for text in lone if " " in text or not text.isascii()]
+    return [*(own.pop() for own in units if len(own) == 1), *corner, *notes]
 
 
 def _usual_quantity(
@@ -77,9 +65,7 @@ def _usual_quantity(
         if (stated := read_heading(source.values, stems, False, False)).stem:
             return stated
         fix = f"use one of {', '.join(stems)}"
-        spread.problems.append(
-            Problem(source.file, "is no quantity here", fix, place="setting values", value=source.values)
-        )
+        spread.problems.append(Problem(source.file, "is no quantity", fix, place="setting values", value=source.values))
     if source.values or main == "value" or all(own.stem for own in spread.columns.values()):
         return Heading(stem=main)
     titled = titled_stem(titles)
@@ -97,37 +83,21 @@ def _with_units(
     columns: Columns, given: str | None, standard: str, spread: Spread, block: Block, source: TableSource
 ) -> Columns:
     """Of one quantity. `given` is the unit of those whose headers name none. A total takes that of its parts."""
-    stem, stated = next(iter(columns.values())).stem, bool(source.units)
-    units = {
-        n: own.unit if own.unit and not (own.unit == UNKNOWN_UNIT and stated) else given for n, own in columns.items()
-    }
+    stem, unstated = next(iter(columns.values())).stem, (None, UNKNOWN_UNIT) if source.units else (None,)
+    units = {n: given if own.unit in unstated else own.unit for n, own in columns.items()}
     known = set(units.values()) - {None}
     if known and UNKNOWN_UNIT not in known and all(unit or columns[n].is_total for n, unit in units.items()):
         fallback = next(filter(None, units.values()))
-    elif not known and stem == "catch" and _surely_catch(spread):
-        fallback, other = "t", setting(source, "units", {stem: "kg"})
-        spread.notes.append(f"with no unit given, the catch is taken to be in tonnes. For kg, set {other}.")
     else:
         fallback, headers = standard, [block.joined[place] for place in columns]
         cause = f"is a wide table, whose columns {listed(headers)} have no known unit"
-        fix = f"if all of them hold {stem}, give its unit with the setting {setting(source, 'units', {stem: standard})}"
+        fix = f"if all of them hold {stem}, give its unit, as in {setting(source, 'units', {stem: standard})}"
         if UNKNOWN_UNIT in known:
             cause, fix = f"{cause} that gigas can convert", f"convert the numbers to {standard}. Then, {fix}"
         elif not spread.times:
-            fix += (
-                f". If only one does, name it, as in {setting(source, 'columns', {f'{stem}_{standard}': headers[0]})}"
-            )
+            fix += f". If only one does, set {setting(source, 'columns', {f'{stem}_{standard}': headers[0]})}"
         spread.problems.append(Problem(source.file, cause, fix, block.last_row))
-    return {
-        n: replace(columns[n], unit=unit if unit and unit != UNKNOWN_UNIT else fallback) for n, unit in units.items()
-    }
-
-
-def _surely_catch(spread: Spread) -> bool:
-    """Columns under unknown names could hold anything, unless the file itself adds them up."""
-    columns = spread.columns.values()
-    fleets = all(is_fleet(" ".join(column.slot.labels)) for column in columns)
-    return bool(spread.times) or fleets or any(column.is_total for column in columns)
+    return {n: replace(columns[n], unit=fallback if x in (None, UNKNOWN_UNIT) else x) for n, x in units.items()}
 
 
 def _species(columns: Columns, block: Block, source: TableSource) -> Iterator[Problem]:

@@ -10,12 +10,8 @@ from gigas.tables.fixes import setting
 from gigas.tables.headers.rows import Block
 from gigas.tables.totals.marks import is_total
 from gigas.tables.vocabulary import MONTHS, fold, slug
-from gigas.tables.wide.headings import Heading
-from gigas.tables.wide.spread import Slot, Spreading
-
-Headings = dict[int, list[Heading]]
-"""For each column that may hold values, what each row of the header says."""
-Columns = dict[int, Spreading]
+from gigas.tables.wide.headings import Heading, Headings
+from gigas.tables.wide.spread import Columns, Slot, Spreading
 
 VALUE_WORDS = frozenset(("value", "valor", "obs", "est", "estimate"))
 INDEX_WORDS = VALUE_WORDS | {"index", "indice", "cpue", "mean"}

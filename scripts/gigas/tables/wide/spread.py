@@ -42,14 +42,16 @@ class Spreading:
         return f"{self.stem}_{self.unit}" if self.unit else self.stem
 
 
+Columns = dict[int, Spreading]
+
+
 @dataclass(frozen=True)
 class Spread:
-    """`columns` are by position. `notes` say what was assumed."""
+    """`columns` are by position."""
 
-    columns: dict[int, Spreading]
+    columns: Columns
     length_unit: str | None = None
     problems: list[Problem] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
 
     @cached_property
     def times(self) -> list[str]:
@@ -58,9 +60,8 @@ class Spread:
     @property
     def order_in_year(self) -> list[int]:
         """The months, quarters or weeks in the order of their columns, if those give no other time."""
-        texts = (
-            own.slot.times[0][1] for own in self.columns.values() if self.times in (["month"], ["quarter"], ["week"])
-        )
+        within = self.times in (["month"], ["quarter"], ["week"])
+        texts = (column.slot.times[0][1] for column in self.columns.values() if within)
         return [int(text) for text in dict.fromkeys(texts) if text.isdigit()]
 
     @cached_property

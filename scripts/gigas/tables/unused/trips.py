@@ -1,0 +1,86 @@
+"""A trip, or a month of a fleet, whose effort is written again in each of its rows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from gigas.arrays import Ints
+from gigas.errors import Problem
+from gigas.tables.fixes import listed
+from gigas.tables.reading import Reading
+from gigas.tables.selection import place_of
+from gigas.tables.vessels import names_vessels
+
+# Of a year's further rows of a trip, the share that must have its effort, and their least share of all its rows.
+_NEARLY_ALL, _MATERIAL = 0.9, 0.02
+_CHANCE = 1e-5
+
+
+def shared_effort(rows: Reading) -> Iterator[Problem]:
+    table, has_effort = rows.table, rows.account.holds_trips or "effort" in rows.table
+    if rows.source.effort_per or not (has_effort and rows.header.times) or rows.amount in (None, "effort"):
+        return
+    year = table.date.dt.year if "date" in table else table.get("year", 0)
+    table = pd.DataFrame({"catch": table[rows.amount], "effort": table.get("effort", 1.0), "year": year}).fillna(0)
+    if found := next(((key, again) for key, again in _suspects(rows, table) if again.any()), None):
+        names, numbers = [rows[place].header for place in dict.fromkeys(found[0])], rows.table.row[found[1]]
+        cause = f"{len(numbers):,} rows from here on have the same {listed(names)} and effort as an earlier row"
+        fix = f"sum them with {rows.setting('effort_per', names)}, and choose the squid's with 'where' if they are of"
+        fix += " several species. If each row is further effort, set 'effort_per: row'"
+        yield rows.problem(f"{cause}, so that effort would count several times", fix, int(numbers.iloc[0]), names[0])
+
+
+def one_row_each(rows: Reading, table: pd.DataFrame) -> pd.DataFrame:
+    """The first row of each trip, with the catch and mean weight of all. Rows with another effort stay apart."""
+    if not (places := [place_of(rows, name, "effort_per") for name in rows.source.effort_per if name != "row"]):
+        return table
+    trips = [rows.groups(places)[table.index], table.get("effort", table.row * 0).fillna(0)]
+    summed = table.filter(["catch_t", "catch_n", "cpue_t", "cpue_n"]).groupby(trips).transform("sum", min_count=1)
+    if "mean_weight_kg" in table:
+        kg = table.mean_weight_kg.where(table.mean_weight_kg > 0)
+        animals = table.catch_t / kg if "catch_t" in table else table.get("catch_n", 1) * (kg / kg)
+        weights, numbers = (values.groupby(trips).transform("sum") for values in (animals * kg, animals))
+        summed["mean_weight_kg"] = (weights / numbers).fillna(kg)
+    first = table.groupby(trips).cumcount() == 0
+    rows.account.leave_out(int((~first).sum()), "rows that are added to the first of their trip")
+    return table.assign(**summed)[first]
+
+
+def _suspects(rows: Reading, table: pd.DataFrame) -> Iterator[tuple[list[int], pd.Series]]:
+    """Sets of columns, each with the rows that repeat an effort of rows that agree in them.
+
+    Chance is no excuse for rows of one place and haul that have one trip's number, or that are of one vessel and day
+    and differ in a column of unknown meaning. Otherwise it is that of equal efforts at two times, in one fleet or
+    vessel, or under one value of the column.
+    """
+    times, read = list(rows.header.times.values()), rows.places(*rows.header.matches)
+    columns = [rows[n] for n in (*rows.header.unused, *read) if n not in times]
+    labels = [column for column in columns if not column.numeric or (column.place not in read and column.holds_names)]
+    vessels = [column.place for column in labels if names_vessels(column.header, rows.source.columns)][:1]
+    trips = [column.place for column in labels if column.is_about("trip") and rows.account.holds_trips][:1]
+    fleet = [*rows.places("fleet"), *vessels]
+    if trips or (vessels and "date" in rows.table):
+        spot = [*trips, *times, *fleet, *(column.place for column in columns if column.is_about("haul", "position"))]
+        again = _repeating(table, rows.groups(spot))
+        unknown = (c.place for c in labels if not (c.numeric or c.is_about("part", "area", "note")))
+        splits = (not pd.Series(rows.groups([*spot, place])).duplicated()[again].any() for place in unknown)
+        yield [*trips, *times, *fleet], again & bool(trips or (again.sum() > 4 and any(splits)))
+    for time, kind in *(([], [trip]) for trip in trips), (times, []), *((times, [column.place]) for column in labels):
+        if (again := _repeating(table, groups := rows.groups([*kind, *time, *fleet]))).any():
+            first, chance = ~pd.Series(groups).duplicated(), 0.0
+            for alike, doubt in ((fleet, 1), ([*fleet, *kind], 0)):
+                once = table.assign(alike=rows.groups(alike))[first]
+                pairs = (once.groupby(["year", "alike", *by]).cumcount() for by in (["effort"], []))
+                equal, every = (counts.groupby(once.year).sum() for counts in pairs)
+                chance = np.maximum(chance, (equal + doubt) / (every + 2))
+            yield [*kind, *time, *fleet], again & (table.year.map(chance ** again.groupby(table.year).sum()) < _CHANCE)
+
+
+def _repeating(table: pd.DataFrame, groups: Ints) -> pd.Series:
+    """The further rows of groups that have one effort and several catches. Whole copies are judged elsewhere."""
+    first = table.groupby(groups).transform("first")
+    further = (table.catch != first.catch) & (table.effort > 0)
+    same = further & (table.effort == first.effort)
+    share, of_further = (flags.groupby(table.year).transform("mean") for flags in (same, further))
+    return same & (share >= np.maximum(_NEARLY_ALL * of_further, _MATERIAL))
