@@ -5,11 +5,13 @@
 import atexit
 import os
 
+from snakemake.dag import DAG
 from snakemake.jobs import Job
 from snakemake.scheduling.job_scheduler import JobScheduler
 from snakemake.script import PythonScript
 from snakemake_interface_executor_plugins.executors.real import RealExecutor
 
+from gigas.workflow.access import check_replaceable, check_state_folder
 from gigas.workflow.authenticity import check_unedited
 from gigas.workflow.fingerprint import modules_of
 from gigas.workflow.hooks import before
@@ -67,6 +69,13 @@ def lift_rate_limit(scheduler):
         scheduler.job_rate_limiter = None
 
 
+def before_checking_jobs(dag):
+    """Snakemake's own check of read-only outputs comes before its scheduler starts."""
+    if dag.workflow is workflow and workflow.is_main_process:
+        with refusing():
+            check_replaceable(files_of(filter(is_ours, dag.needrun_jobs())))
+
+
 def before_first_job(scheduler):
     if scheduler.workflow is workflow and workflow.is_main_process and not workflow.dryrun:
         jobs, due = list(filter(is_ours, workflow.dag.jobs)), list(filter(is_ours, workflow.dag.needrun_jobs()))
@@ -75,7 +84,8 @@ def before_first_job(scheduler):
         names = {job.wildcards.get("name") for job in jobs}
         wanted = [ASSESSMENTS[name] for name in ASSESSMENTS if name in names]
         tasks = [(each, reading_task(each, "workflow/inputs/gate.py")) for each in wanted]
-        start_run(tasks, files_of(jobs), [] if workflow.touch else files_of(due))
+        replacing = [] if workflow.touch else due
+        start_run(tasks, files_of(jobs), files_of(replacing), [record_of(job) for job in replacing if job.output])
 
 
 def before_deleting_outputs(job):
@@ -105,9 +115,13 @@ def show_reports(folder):
             print("", *closing_lines(report, beside), sep="\n", file=sys.stderr)
 
 
-with refusing():  # here, because a renamed assessment would find nothing to do
+with refusing():
+    if workflow.is_main_process:
+        check_state_folder()
+    # Here, because a renamed assessment would find nothing to do.
     check_spelling(Path("results", name) for name in ASSESSMENTS)
 quote_interpreter(PythonScript, RealExecutor)
+before(DAG, "check_jobs", before_checking_jobs)
 before(JobScheduler, "schedule", before_first_job)
 before(JobScheduler, "schedule", lift_rate_limit)
 before(Job, "remove_existing_output", before_deleting_outputs)

@@ -108,6 +108,7 @@ def _init(options: argparse.Namespace) -> int:
 def _check(options: argparse.Namespace) -> int:
     from gigas.settings.load import load_assessments
     from gigas.settings.uses import file_labels
+    from gigas.workflow.access import check_folders, check_state_folder
     from gigas.workflow.inputs.accounts import accounts_table, accounts_text
     from gigas.workflow.inputs.gate import check_assessments
 
@@ -117,6 +118,12 @@ def _check(options: argparse.Namespace) -> int:
         notes = sum(len(own.splitlines()) for own in table.notes)
         verdict = f"{assessment.name}: no problem was found in the settings or the tables."
         print(accounts_text(table), verdict + f" Notes to read above: {notes}." * bool(notes), "", sep="\n")
+    try:
+        check_state_folder()
+        check_folders(Path("results", assessment.name) for assessment in assessments)
+    except InputError as error:
+        print(f"A run could not start here.\n{error}", file=sys.stderr)
+        return CANNOT_WRITE
     return 0
 
 

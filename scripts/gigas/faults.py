@@ -26,7 +26,7 @@ def system_problem(error: OSError, place: Path) -> Problem:
         return open_elsewhere(file)
     if error.errno in _NO_ROOM:
         return Problem(file, said, f"free some disk space, {AGAIN}")
-    if error.errno in _FORBIDDEN:
+    if is_forbidden(error):
         # Windows gives this error too for a file that is open.
         closing = f"{_CLOSE_IT} that has it open, or " * (sys.platform == "win32")
         return Problem(file, said, f"{closing}correct the permissions, {AGAIN}")
@@ -34,6 +34,10 @@ def system_problem(error: OSError, place: Path) -> Problem:
     if error.errno == errno.ENAMETOOLONG or (too_long and error.errno in (errno.ENOENT, errno.EINVAL)):
         return path_too_long(file)
     return Problem(file, f"the system reported: {said}", f"correct this, {AGAIN}")
+
+
+def is_forbidden(error: OSError) -> bool:
+    return error.errno in _FORBIDDEN
 
 
 def open_elsewhere(file: Path | str) -> Problem:

@@ -15,20 +15,28 @@ from gigas.errors import InputError
 from gigas.faults import system_problem
 from gigas.settings.assessment import Assessment
 from gigas.settings.base import input_files
+from gigas.workflow.access import check_folders
 from gigas.workflow.locking import STATE, claim_folder
 from gigas.workflow.outputs import check_lengths, check_spelling, make_way
 
 
-def start_run(assessments: list[tuple[Assessment, str]], results: Collection[Path], replaced: Collection[Path]) -> None:
+def start_run(
+    assessments: list[tuple[Assessment, str]],
+    results: Collection[Path],
+    replaced: Collection[Path],
+    records: Collection[Path],
+) -> None:
     """Claim the folder, check every table and make way for the new results, or end the run with the reasons.
 
     Each assessment comes with its task, which stands for its settings, files and the code that checks them. `results`
-    are all the files that the run writes or relies on, and `replaced` those that it will delete and write.
+    are all the files that the run writes or relies on, and `replaced` those that it will delete and write, with their
+    `records` of provenance.
     """
     with refusing():
         claim_folder()
         check_spelling(results)
         check_lengths(replaced, STATE)
+        check_folders(file.parent for file in (*replaced, *records))
         _check_inputs(assessments)
         make_way(replaced)
 
