@@ -18,7 +18,14 @@ import subprocess
 import sys
 from pathlib import Path
 
-PROJECT = Path(__file__).resolve().parent
+
+def real_path(path: Path) -> Path:
+    """On Windows `resolve` turns a mapped drive into its network path, in which no job can start."""
+    resolved = path.resolve()
+    return Path(os.path.abspath(path)) if resolved.drive.startswith("\\\\") else resolved  # noqa: PTH100
+
+
+PROJECT = real_path(Path(__file__)).parent
 VENV = PROJECT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
 STAMP = VENV / "installed"
@@ -66,7 +73,7 @@ def install() -> None:
     if needs_new_environment():
         if sys.version_info < OLDEST:
             sys.exit(f"gigas needs Python 3.11 or newer, and this is {sys.version.split()[0]}. Fix: {USE_ANOTHER}.")
-        step(sys.executable, "-m", "venv", "--clear", VENV.resolve())
+        step(sys.executable, "-m", "venv", "--clear", real_path(VENV))
     uv_install = (PYTHON, "-m", "uv", "pip", "install", "--quiet", "--python", PYTHON)
     step(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", UV)
     step(*uv_install, "--compile-bytecode", "--requirements", LOCK.relative_to(PROJECT))

@@ -4,6 +4,7 @@ import importlib.util
 import shutil
 import site
 import sys
+from pathlib import PureWindowsPath
 
 import pytest
 
@@ -71,3 +72,10 @@ def test_the_library_is_found_under_any_letters(script, monkeypatch):
     monkeypatch.setattr(sys, "path", sys.path.copy())
     site.addsitedir(str(file.parent))
     assert file.read_bytes().isascii() and sys.path[-1] == str(script.PROJECT / "scripts")
+
+
+def test_a_mapped_drive_keeps_its_letter(script, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(script.Path, "resolve", lambda _: PureWindowsPath(r"\\server\share\gigas\run.py"))
+        kept = script.real_path(tmp_path / "own/../run.py")
+    assert kept == tmp_path / "run.py"

@@ -108,7 +108,7 @@ def _init(options: argparse.Namespace) -> int:
 def _check(options: argparse.Namespace) -> int:
     from gigas.settings.load import load_assessments
     from gigas.settings.uses import file_labels
-    from gigas.workflow.access import check_folders, check_state_folder
+    from gigas.workflow.access import check_drive, check_folders, check_state_folder
     from gigas.workflow.inputs.accounts import accounts_table, accounts_text
     from gigas.workflow.inputs.gate import check_assessments
 
@@ -119,6 +119,7 @@ def _check(options: argparse.Namespace) -> int:
         verdict = f"{assessment.name}: no problem was found in the settings or the tables."
         print(accounts_text(table), verdict + f" Notes to read above: {notes}." * bool(notes), "", sep="\n")
     try:
+        check_drive(Path.cwd())
         check_state_folder()
         check_folders(Path("results", assessment.name) for assessment in assessments)
     except InputError as error:

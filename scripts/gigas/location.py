@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
-LIBRARY = Path(__file__).resolve().parent
+_RESOLVED = Path(__file__).resolve()
+# On Windows, resolving turns a mapped drive into its network path.
+LIBRARY = (Path(__file__) if _RESOLVED.drive.startswith("\\\\") else _RESOLVED).parent
 WORKFLOW = LIBRARY / "bundle" if (LIBRARY / "bundle").is_dir() else LIBRARY.parents[1]
 SNAKEFILE = WORKFLOW / "Snakefile"

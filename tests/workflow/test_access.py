@@ -5,9 +5,12 @@ import shutil
 import stat
 import subprocess
 import sys
+from pathlib import PureWindowsPath
 
 import pytest
 
+from gigas.errors import InputError
+from gigas.workflow.access import check_drive
 from workspace import PROJECT, Workspace
 
 PHASES = "enso/phases.csv"
@@ -62,3 +65,10 @@ def test_results_stay_if_their_record_cannot_be_written(case, as_user):
     before = case.stamps()
     said = as_user(case.command(PHASES, options=["--forceall"]), case.folder).stderr
     assert "provenance/enso: this folder is read-only" in said and case.stamps() == before
+
+
+@pytest.mark.parametrize("folder", [r"\\server\share\squid", "//server/share", r"\\?\UNC\server\share\squid"])
+def test_a_network_path_needs_a_drive_letter(folder):
+    check_drive(PureWindowsPath(r"Z:\squid"))
+    with pytest.raises(InputError, match=r"cannot start jobs in a network path\. Fix: .*pushd"):
+        check_drive(PureWindowsPath(folder))

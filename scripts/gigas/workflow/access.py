@@ -1,14 +1,21 @@
-"""Whether a run can write where it must. Snakemake finds out later, and ends with its own exception."""
+"""Whether a run can work in this folder. Snakemake finds out later, and ends with its own exception."""
 
 import os
 from collections.abc import Iterable
-from pathlib import Path
+from pathlib import Path, PurePath
 from uuid import uuid4
 
 from gigas.errors import InputError, Problem
 from gigas.faults import AGAIN, is_forbidden
 
 _FIX = f"correct the permissions, or copy the working folder to a place where you can write, {AGAIN}"
+
+
+def check_drive(folder: PurePath) -> None:
+    """On Windows, cmd.exe starts each job. It leaves a folder that has no drive letter for Windows' own."""
+    if folder.drive.startswith("\\\\"):
+        fix = f'work on a local disk, or give this folder a drive letter: in the Command Prompt, `pushd "{folder}"`'
+        raise InputError(Problem(str(folder), "Windows cannot start jobs in a network path", f"{fix}, {AGAIN}"))
 
 
 def check_state_folder() -> None:

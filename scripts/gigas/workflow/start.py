@@ -15,7 +15,7 @@ from gigas.errors import InputError
 from gigas.faults import system_problem
 from gigas.settings.assessment import Assessment
 from gigas.settings.base import input_files
-from gigas.workflow.access import check_folders
+from gigas.workflow.access import check_drive, check_folders
 from gigas.workflow.locking import STATE, claim_folder
 from gigas.workflow.outputs import check_lengths, check_spelling, make_way
 
@@ -33,6 +33,7 @@ def start_run(
     `records` of provenance.
     """
     with refusing():
+        check_drive(Path.cwd())
         claim_folder()
         check_spelling(results)
         check_lengths(replaced, STATE)
