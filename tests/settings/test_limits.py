@@ -42,7 +42,7 @@ def test_oversized_settings_are_never_built(load, monkeypatch, text, words):
 def test_a_thousand_runs_can_share_settings_through_an_alias(load, tmp_path):
     (tmp_path / "i.csv").touch()
     text = "name: x\nlandings: i.csv\nstate_space:\n  base: &base {indices: i.csv, shape: schaefer}\n"
-    runs = load(text + "".join(f"  run{n}: {{<<: *base, start: {1000 + n}}}\n" for n in range(1000))).state_space
+    runs = load(text + "".join(f"  run{n}: {{<<: *base, start: {1900 + n // 10}}}\n" for n in range(1000))).state_space
     assert (len(runs), runs["run999"].start, runs["run999"].shape) == (1001, 1999, "schaefer")
 
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
 from gigas.errors import InputError, Problem, attempt_all
 from gigas.interactive.result import Fit
@@ -15,7 +14,7 @@ from gigas.interactive.stages import Stage
 from gigas.models.contract import Inputs
 from gigas.preparation.enso.files import holds_regimes
 from gigas.preparation.enso.inputs import label_phases
-from gigas.settings.base import Name, Settings, nearest, walk
+from gigas.settings.base import Name, Seed, Settings, nearest, walk
 from gigas.settings.enso import EnsoSettings
 from gigas.settings.load import load_arguments
 from gigas.settings.tables import Frame, LandingsSource, TableSource
@@ -35,7 +34,7 @@ class Surroundings(Settings):
     """The arguments that an assessment file has outside a run's own section."""
 
     name: Name = "main"
-    seed: int = Field(1, ge=0)
+    seed: Seed = 1
     simulated: bool = False
     landings: LandingsSource | None = None
     enso: EnsoSettings | None = None

@@ -15,8 +15,8 @@ from gigas.management.tuning import tune, tuned
 from gigas.settings.advice import ProjectionSettings
 from gigas.settings.base import Name
 from gigas.settings.load import load_arguments
-from gigas.settings.management import Evaluation, batches, procedure_problems
-from gigas.settings.operating import OperatingModelSettings, RobustnessCase
+from gigas.settings.management import MOST_PROCEDURES, Evaluation, batches, procedure_problems
+from gigas.settings.operating import MOST_MODELS, OperatingModelSettings, RobustnessCase
 from gigas.settings.procedures import Procedure, RuleName
 from gigas.settings.simulation import case_problems
 from gigas.simulation.operating.fitted import Source
@@ -30,8 +30,8 @@ class _Procedure(Procedure):
 
 
 class _Arguments(Evaluation):
-    procedures: dict[Name, _Procedure] = Field(min_length=1)  # type: ignore[assignment]
-    robustness: dict[Name, RobustnessCase] = Field(default_factory=dict)
+    procedures: dict[Name, _Procedure] = Field(min_length=1, max_length=MOST_PROCEDURES)  # type: ignore[assignment]
+    robustness: dict[Name, RobustnessCase] = Field(default_factory=dict, max_length=MOST_MODELS)
     interim_catch_t: Any = Field(default_factory=dict)
 
 
@@ -43,7 +43,7 @@ def evaluate_alone(source: Source, seed: int, warning: str, given: dict[str, Any
         name: load_arguments(OperatingModelSettings, {"from": run, **dict(case)}, f"{CALL}, robustness.{name}")
         for name, case in ({"reference": RobustnessCase()} | settings.robustness).items()
     }
-    messages = [*procedure_problems(settings, {"reference": source.settings}, "procedures")]
+    messages = [*procedure_problems(settings, dict.fromkeys(models, source.settings), "procedures")]
     messages += case_problems(models, {run: source.settings}, "robustness")
     if not source.inputs.earlier / "enso":
         needing = (name for name, own in models.items() if "enso" in own.needs())

@@ -5,9 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, field_validator, model_validator
 
-from gigas.settings.base import Settings
+from gigas.settings.base import Settings, Year
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
+Tonnes = Annotated[float, Field(ge=0, le=1e10)]
 
 
 class ProjectionSettings(Settings):
@@ -15,15 +16,15 @@ class ProjectionSettings(Settings):
 
     years: int = Field(2, ge=1, le=30)
     """Years to project, after the most recent model that has weight, the last landings and any interim year."""
-    f_multipliers: list[NonNegativeFloat] = Field([0.75, 1, 1.25, 1.5], max_length=20)
+    f_multipliers: list[Annotated[float, Field(ge=0, le=100)]] = Field([0.75, 1, 1.25, 1.5], max_length=20)
     """Multiples of the last F."""
     f_baseline: Literal["year", "last_step"] = "year"
     """The F that is multiplied: the mean of the last twelve months, or that of the last month or quarter alone, as in
     SPRFMO SC11-SQ08. They are the same in an annual model."""
-    catches_t: list[NonNegativeFloat] | None = Field(None, min_length=1, max_length=40)
+    catches_t: list[Tonnes] | None = Field(None, min_length=1, max_length=40)
     """Fixed annual catches in tonnes, which are also the decision table's candidates. Default: 0, 0.5, 0.75, 1, 1.25
     and 1.5 times the last full year's landings."""
-    interim_catch_t: dict[int, NonNegativeFloat] = Field(default_factory=dict)
+    interim_catch_t: dict[Year, Tonnes] = Field(default_factory=dict)
     """The whole catch that you expect in a year between the data and the advice, in tonnes, such as `{2025: 900000}`.
     Projections start after the last such year."""
 

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from gigas.settings.advice import ProjectionSettings, RiskSettings
 from gigas.settings.archive import ArchiveSettings
-from gigas.settings.base import DiagnosticLevel, InputPath, Name, Settings, nearest, walk
+from gigas.settings.base import DiagnosticLevel, InputPath, Name, Seed, Settings, nearest, walk
 from gigas.settings.cohort import CohortSettings
 from gigas.settings.cpue import CpueSettings
 from gigas.settings.database import DatabaseSettings
@@ -16,16 +16,17 @@ from gigas.settings.download import DownloadSettings
 from gigas.settings.enso import EnsoSettings
 from gigas.settings.index_depletion import IndexDepletionSettings
 from gigas.settings.management import ManagementSettings, management_problems
-from gigas.settings.operating import OperatingModelSettings
+from gigas.settings.operating import MOST_MODELS, OperatingModelSettings
 from gigas.settings.production import ProductionSettings
 from gigas.settings.report import ReportSettings
 from gigas.settings.simulation import SimulationTestSettings, simulation_problems
-from gigas.settings.state_space import StateSpaceSettings, expand_grids, within_run_limit
+from gigas.settings.state_space import MAX_RUNS, StateSpaceSettings, expand_grids, within_run_limit
 from gigas.settings.tables import LandingsSource, TableSource
 from gigas.settings.weights import WeightSettings
 
 PREPARATION = ("enso", "cpue", "weights", "database")
 STAGES = (*PREPARATION, "depletion", "index_depletion", "production", "state_space", "cohort")
+MOST_RUNS = 1000
 
 
 class Assessment(Settings):
@@ -41,7 +42,7 @@ class Assessment(Settings):
     """Marks the report, and every figure and table in it, as simulated."""
     truth: InputPath | None = None
     """True values of a simulated fishery, which the report sets beside the estimates."""
-    seed: int = Field(1, ge=0)
+    seed: Seed = 1
     """Each job's seed derives from this and the run's name."""
     diagnostics: DiagnosticLevel = "standard"
     """`none`: only the checks that each fit makes of itself. `standard` adds retrospectives, hindcasts, likelihood
@@ -55,29 +56,29 @@ class Assessment(Settings):
     against them."""
     enso: EnsoSettings | None = None
     """Warm and cool phases."""
-    cpue: dict[Name, CpueSettings] = Field(default_factory=dict)
+    cpue: dict[Name, CpueSettings] = Field(default_factory=dict, max_length=MOST_RUNS)
     """CPUE standardisations, by run name."""
-    weights: dict[Name, WeightSettings] = Field(default_factory=dict)
+    weights: dict[Name, WeightSettings] = Field(default_factory=dict, max_length=MOST_RUNS)
     """Mean weights from samples, by run name."""
     database: DatabaseSettings | None = None
     """Members' monthly files, combined into one complete table."""
-    depletion: dict[Name, DepletionSettings] = Field(default_factory=dict)
+    depletion: dict[Name, DepletionSettings] = Field(default_factory=dict, max_length=MOST_RUNS)
     """Generalised depletion models, by run name."""
-    index_depletion: dict[Name, IndexDepletionSettings] = Field(default_factory=dict)
+    index_depletion: dict[Name, IndexDepletionSettings] = Field(default_factory=dict, max_length=MOST_RUNS)
     """Weekly index depletion models, one run per season."""
     production: ProductionSettings | None = None
     """The eight Pella-Tomlinson hypotheses."""
     state_space: Annotated[dict[Name, StateSpaceSettings], BeforeValidator(within_run_limit)] = Field(
-        default_factory=dict
+        default_factory=dict, max_length=MAX_RUNS
     )
-    """Bayesian state-space production models, by run name."""
-    cohort: dict[Name, CohortSettings] = Field(default_factory=dict)
+    """Bayesian state-space production models, by run name. The limit counts the runs of their grids too."""
+    cohort: dict[Name, CohortSettings] = Field(default_factory=dict, max_length=MOST_RUNS)
     """Cohort models, by run name."""
     projections: ProjectionSettings | None = None
     """Projections and the decision table, from every model that estimates MSY."""
     risk: RiskSettings = Field(default_factory=RiskSettings)
     """How those models are combined."""
-    operating_models: dict[Name, OperatingModelSettings] = Field(default_factory=dict)
+    operating_models: dict[Name, OperatingModelSettings] = Field(default_factory=dict, max_length=MOST_MODELS)
     """Simulated stocks whose truth is known, by name."""
     simulation_test: SimulationTestSettings | None = None
     """Refits the assessment's runs to those stocks, and scores them."""

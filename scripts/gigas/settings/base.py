@@ -9,13 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 from pydantic_core import core_schema
 
 NAME_PATTERN = r"\w[\w.+-]*"
 DiagnosticLevel = Literal["none", "standard", "full"]
 PEELS = 5
 """In a retrospective. It is here because the rules, which name each peel's files, do without pandas."""
+MOST_JOBS = 20_000
+"""In a simulation test or a closed loop. Snakemake plans them all, in memory, before it starts the first."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,8 @@ def _usable_as_folder(name: str) -> str:
 
 InputPath = Annotated[Path, AfterValidator(_resolve)]
 Name = Annotated[str, AfterValidator(_usable_as_folder)]
+Year = Annotated[int, Field(ge=1800, le=2200)]
+Seed = Annotated[int, Field(ge=0, le=10**40)]
 
 LISTED = BeforeValidator(lambda given: given if given is None or isinstance(given, list | tuple) else [given])
 """Lets one value stand for a list of one."""

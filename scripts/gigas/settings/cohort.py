@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from gigas.settings.base import LISTED, DiagnosticLevel, InputPath, Settings
+from gigas.settings.base import LISTED, DiagnosticLevel, InputPath, Settings, Year
 from gigas.settings.links import FromCpue
 from gigas.settings.priors import Prior
 from gigas.settings.tables import IndexSource, TableOptions, WeightRange, YearOrMonth
@@ -95,9 +95,9 @@ class CohortSettings(TableOptions):
     """Indices to leave out."""
     use_landings: bool = True
     """Take the assessment's landings, if it has any, for the time and the catch that the monthly data lack."""
-    start: int | None = None
+    start: Year | None = None
     """The first year. Default: the first with a catch."""
-    end: int | None = None
+    end: Year | None = None
     """The last year. Default: the last of the monthly data or the landings."""
     lifespan_months: int = Field(SQUID_LIFESPAN_MONTHS, ge=6, le=360)
     """No animal lives longer."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gigas.settings.base import LISTED, InputPath, Settings, nearest
+from gigas.settings.base import LISTED, InputPath, Settings, Year, nearest
 from gigas.settings.formula import PERIODS, Formula
 from gigas.settings.tables import TableOptions, TableSource, WeekSystem
 
@@ -20,9 +20,9 @@ class GridSettings(Settings):
     file: TableSource | None = None
     """Your own grid: a row per cell, any of the formulas' columns, and an optional `weight`. Default: the cells that
     were fished, weighted by area."""
-    cell_degrees: float | None = Field(None, gt=0)
+    cell_degrees: float | None = Field(None, ge=0.0001, le=360)
     """Size of a cell in `lat` and `lon`. Default: a round size that gives about 15 cells along the longer side."""
-    min_trips: int = Field(3, ge=1)
+    min_trips: int = Field(3, ge=1, le=1_000_000)
     """A cell needs this many trips to be in the grid."""
     at: dict[str, float | str] = Field(default_factory=dict)
     """Columns to hold at a value, such as `{sst: 19, vessel_class: T4}`. Default: a number is held at its median,
@@ -32,11 +32,11 @@ class GridSettings(Settings):
 class Confirmed(Settings):
     """Years whose rows look wrong, but which you have checked. They then do not stop the run."""
 
-    lost_rows: Annotated[list[int], LISTED] = Field(default_factory=list)
+    lost_rows: Annotated[list[Year], LISTED] = Field(default_factory=list)
     """The rows that cannot be modelled in these years are no biased selection."""
-    units: Annotated[list[int], LISTED] = Field(default_factory=list)
+    units: Annotated[list[Year], LISTED] = Field(default_factory=list)
     """Catch and effort in these years are in the units of their columns."""
-    repeats: Annotated[list[int], LISTED] = Field(default_factory=list)
+    repeats: Annotated[list[Year], LISTED] = Field(default_factory=list)
     """Identical rows in these years are different trips."""
 
 
@@ -49,9 +49,10 @@ class CpueSettings(TableOptions):
     """The index has one value for each such period."""
     calendar: WeekSystem = "iso"
     """How weeks are numbered: `iso` weeks start on Monday, `mmwr` weeks on Sunday."""
-    formulas: Annotated[tuple[Formula, ...], LISTED] = Field(min_length=1)
-    """Candidate models, such as `"cpue ~ year:month + s(sst) + te(lat, lon, by=month) + re(vessel)"`."""
-    distributions: Annotated[tuple[Distribution, ...], LISTED] = Field(DISTRIBUTIONS, min_length=1)
+    formulas: Annotated[tuple[Formula, ...], LISTED] = Field(min_length=1, max_length=100)
+    """Candidate models, such as `"cpue ~ year:month + s(sst) + te(lat, lon, by=month) + re(vessel)"`. Each can have 100
+    terms and 5,000 coefficients. `k` can be 3 to 100 in `s`, and 3 to 20 in `te`."""
+    distributions: Annotated[tuple[Distribution, ...], LISTED] = Field(DISTRIBUTIONS, min_length=1, max_length=10)
     """Each formula is fitted with each of these."""
     select: Literal["aic", "cross_validation"] = "aic"
     """The index comes from the candidate with the lowest AIC, or with the lowest five-fold RMSE."""

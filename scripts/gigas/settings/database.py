@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from gigas.settings.base import Clash, Settings
+from gigas.settings.base import Clash, Settings, Year
 from gigas.settings.links import FromCpue, FromWeights
 from gigas.settings.tables import LandingsSource, TableSource, WeightRange, YearOrMonth
 
@@ -104,9 +104,9 @@ class DatabaseSettings(Settings):
     """Monthly tables of catch, effort or CPUE, and mean weight. One file may hold only some of these."""
     fleets: dict[str, FleetSettings] = Field(default_factory=dict)
     """Fleets that combine rows or draw on other stages. Any other row goes to its `fleet`, or else its `member`."""
-    start: int | None = None
+    start: Year | None = None
     """The first year. Default: each fleet's first month."""
-    end: int | None = None
+    end: Year | None = None
     """The last year. Default: each fleet's last month."""
     imputation: ImputationSettings = Field(default_factory=ImputationSettings)
     """How gaps are filled."""

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from gigas.settings.base import LISTED, Clash, DiagnosticLevel, InputPath, Name, Settings, nearest
+from gigas.settings.base import LISTED, Clash, DiagnosticLevel, InputPath, Name, Settings, Year, nearest
 from gigas.settings.links import FromWeights
 from gigas.settings.priors import Prior
 from gigas.settings.tables import TableOptions, WeekSystem, WeightRange, YearOrMonth
@@ -16,7 +16,7 @@ Likelihoods = Likelihood | Annotated[list[Likelihood], Field(min_length=1)]
 NO_FLOW = "no_flow"
 
 
-Counts = Annotated[list[Annotated[int, Field(ge=0)]], Field(min_length=1), LISTED]
+Counts = Annotated[list[Annotated[int, Field(ge=0, le=1000)]], Field(min_length=1, max_length=100), LISTED]
 Dates = Annotated[list[Annotated[str, BeforeValidator(str)]], LISTED]
 
 
@@ -91,6 +91,9 @@ class Flow(Settings):
     """They move at the start of this month."""
 
 
+Flows = Annotated[list[Flow], Field(max_length=200)]
+
+
 class Maturity(Settings):
     """A logistic maturity ogive in weight, applied to each step's mean weight."""
 
@@ -124,9 +127,9 @@ class DepletionSettings(TableOptions):
     """How weeks are numbered."""
     fleets: list[str] | None = Field(None, min_length=1)
     """The fleets to use. Default: all."""
-    start: int | None = None
+    start: Year | None = None
     """The first year to use."""
-    end: int | None = None
+    end: Year | None = None
     """The last year to use."""
     relative: bool = False
     """The data are a sample of the fleet, so abundance and biomass are labelled relative."""
@@ -142,9 +145,9 @@ class DepletionSettings(TableOptions):
     """Areas with their own abundance, each with its fleets. Default: all fleets share one abundance."""
     mortality: Literal["shared", "per_area"] = "shared"
     """Whether each area has its own M."""
-    flows: list[Flow] = Field(default_factory=list)
+    flows: Flows = Field(default_factory=list)
     """Flows that are taken as given."""
-    flow_hypotheses: dict[Name, list[Flow]] = Field(default_factory=dict)
+    flow_hypotheses: dict[Name, Flows] = Field(default_factory=dict, max_length=200)
     """In place of `flows`, named sets of flows that are ranked by AIC, with no flow among them."""
     maturity: Maturity | None = None
     """Adds spawner-recruit curves."""

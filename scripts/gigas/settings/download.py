@@ -44,5 +44,5 @@ class DownloadSettings(Settings):
     """The scientific name or FAO's three-letter code of the species to extract."""
     area: int = Field(87, ge=1, le=99)
     """FAO's major fishing area. 87 is the South-East Pacific."""
-    timeout_seconds: float = Field(60, gt=0)
+    timeout_seconds: float = Field(60, gt=0, le=86_400)
     """How long to wait for a server that has gone silent."""

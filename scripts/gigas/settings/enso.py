@@ -25,7 +25,7 @@ class EnsoSettings(TableOptions):
     """Under `episodes`, how many months running at or above the threshold make an episode."""
     min_months: int = Field(5, ge=1, le=12)
     """Under `episodes`, how many of a year's months must lie in an episode for the year to be warm."""
-    min_years: int = Field(1, ge=1)
+    min_years: int = Field(1, ge=1, le=100)
     """Phases of fewer years than this are merged into their neighbours."""
 
     @model_validator(mode="after")

@@ -13,6 +13,7 @@ PERIODS = ("year", "quarter", "month", "week")
 DEFAULT_KNOTS = {"s": 10, "te": 5}
 MAX_KNOTS = {"s": 100, "te": 20}
 MAX_INTERACTION = 3
+MAX_TERMS = 100
 _NAME = r"[^\W\d][\w.]*"
 
 
@@ -83,6 +84,8 @@ def parse_formula(text: str) -> Formula:
             terms.setdefault((term.kind, frozenset(term.variables), term.by), term)
     if not terms:
         raise ValueError("the formula has no terms. Fix: write at least 'cpue ~ year'")
+    if len(terms) > MAX_TERMS:
+        raise ValueError(f"the formula has {len(terms):,} terms, and the limit is {MAX_TERMS}. Fix: remove some")
     return Formula(tuple(terms.values()))
 
 

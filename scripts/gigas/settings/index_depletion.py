@@ -53,7 +53,7 @@ class IndexDepletionSettings(TableOptions):
     """One `q` for the season, or a new one from each pulse."""
     priors: SeasonPriors = Field(default_factory=SeasonPriors)
     """The prior of the fit that is reported."""
-    cases: tuple[MortalityPrior, ...] = PAPER_CASES
+    cases: tuple[MortalityPrior, ...] = Field(PAPER_CASES, max_length=100)
     """Other assumptions about M, fitted and shown beside it."""
     observation_sd: float | None = Field(None, gt=0)
     """The sd of the log index. Default: estimated."""

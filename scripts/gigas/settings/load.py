@@ -135,6 +135,8 @@ def _message(detail: ErrorDetails) -> str:
         return f"YAML reads {words}, not as a name or text. Fix: put the word in quotes, as in 'no'"
     if detail["type"] == "string_type" and (isinstance(detail["input"], date) or _is_misread_key(detail)):
         return f"YAML does not read {detail['input'] or 'null'} as a name or text. Fix: put it in quotes"
+    if detail["type"] == "too_long":
+        return f"this has too many entries. Fix: give at most {detail['ctx']['max_length']:,}"
     if detail["type"] in ("model_type", "dict_type"):
         return "this must be a group of settings. Fix: write 'key: value' pairs under it"
     return f"this value is not allowed. Fix: {detail['msg'].replace('Input should', 'it should')}"

@@ -6,12 +6,13 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from gigas.settings.advice import Probability
-from gigas.settings.base import LISTED, Name, Settings, nearest
+from gigas.settings.base import LISTED, MOST_JOBS, Name, Settings, nearest
 from gigas.settings.operating import OperatingModelSettings
 from gigas.settings.procedures import MOST_REPLICATES, Procedure
 
 BATCH, REFITTED_BATCH = 500, 10
 """Replicates in one job, and in one whose rule fits a model every year. They change no result."""
+MOST_PROCEDURES = 500
 
 
 class Implementation(Settings):
@@ -50,8 +51,9 @@ class Evaluation(LoopSettings):
     """The keys of `management` that a run in Python takes too."""
 
     replicates: int = Field(500, ge=2, le=MOST_REPLICATES)
-    """For each procedure and operating model. Every procedure meets the same ones."""
-    procedures: dict[Name, Procedure] = Field(min_length=1)
+    """For each procedure and operating model. Every procedure meets the same ones. A job takes 500 of them, or 10 of a
+    hockey stick's, and all procedures and operating models together can have 20,000 jobs."""
+    procedures: dict[Name, Procedure] = Field(min_length=1, max_length=MOST_PROCEDURES)
     """The procedures, by name."""
     max_risk_blim: Probability = 0.05
     """A procedure meets the limits if `risk_blim` is at most this."""
@@ -128,6 +130,11 @@ def management_problems(
 
 def procedure_problems(settings: Evaluation, sources: Mapping[str, Any], place: str) -> Iterator[str]:
     """`sources` are the settings of each operating model's run, with the reference first."""
+    if (jobs := len(sources) * sum(len(settings.batches(name)) for name in settings.procedures)) > MOST_JOBS:
+        yield (
+            f"{place} would take {jobs:,} batches of replicates, and the limit is {MOST_JOBS:,}. "
+            "Fix: lower 'replicates', or use fewer procedures or operating models"
+        )
     for name, procedure in settings.procedures.items():
         reasons = [obstacle(procedure, run) for run in sources.values()]
         if reasons[0]:

@@ -11,6 +11,7 @@ Sd = Annotated[float, Field(ge=0, le=2)]
 Factor = Annotated[float, Field(ge=0.05, le=5)]
 SOURCES = ("cohort", "state_space")
 """The families whose runs can be operating models."""
+MOST_MODELS, MOST_YEARS = 500, 150
 
 
 class StatedFleet(Settings):
@@ -65,20 +66,20 @@ class StatedStock(Settings):
     """The probability that a year is warm."""
     warm_recruitment: Factor = 0.75
     """Recruitment in a warm year, over that in a cool one."""
-    fleets: dict[str, StatedFleet] = Field(default_factory=_squid_fleets, min_length=1)
+    fleets: dict[str, StatedFleet] = Field(default_factory=_squid_fleets, min_length=1, max_length=50)
     """The fleets by name. Default: `Peru`, `Asia` and `Chile`, with shares of 0.5, 0.4 and 0.1 and half selection at 9,
     7.5 and 11 months. Asia has a `selection_fall` of 1."""
     fishing: Annotated[list[Annotated[float, Field(gt=0, le=5)]], LISTED, Field(min_length=1)] = Field([0.5, 1.6])
     """The level that effort rises to, as a multiple of that at MSY. The replicates take the listed levels in turn."""
-    years: int = Field(30, ge=5, le=150)
+    years: int = Field(30, ge=5, le=MOST_YEARS)
     """The length of the fishery, which starts on an unfished stock."""
     last_year: int = Field(2024, ge=2000, le=2200)
     """Its last year."""
-    rising_years: int = Field(20, ge=1)
+    rising_years: int = Field(20, ge=1, le=MOST_YEARS)
     """Effort rises evenly over this many first years."""
-    monthly_years: int = Field(10, ge=1)
+    monthly_years: int = Field(10, ge=1, le=MOST_YEARS)
     """This many last years have catch, effort and mean weight by fleet and month. All years have landings."""
-    index_years: int = Field(22, ge=3)
+    index_years: int = Field(22, ge=3, le=MOST_YEARS)
     """This many last years have an annual index of each fleet."""
     recruitment_sd: Sd = 0.3
     """Of a year's recruitment."""
@@ -142,7 +143,7 @@ class RobustnessCase(Settings):
     """CPUE and indices follow biomass to this power. Below 1, such as 0.7, they hide part of a decline."""
     weak_recruitment: Factor = 1
     """Recruitment in the last `weak_years` is multiplied by this, such as 0.6. In a production model, K is."""
-    weak_years: int = Field(5, ge=1)
+    weak_years: int = Field(5, ge=1, le=MOST_YEARS)
     """How many last years that holds for."""
     more_warm_years: float = Field(0, ge=0, le=1)
     """The probability that each cool year is warm instead."""

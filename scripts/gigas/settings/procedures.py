@@ -5,7 +5,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from gigas.settings.advice import Probability
-from gigas.settings.base import LISTED, Settings
+from gigas.settings.base import LISTED, Settings, Year
 from gigas.settings.state_space import StateSpacePriors, StateSpaceSettings
 
 RuleName = Literal["constant_catch", "constant_effort", "index_ratio", "index_target", "hockey_stick", "in_season"]
@@ -87,7 +87,7 @@ class Procedure(Settings):
     """This many last yearly values of an index are averaged."""
     earlier_values: int = Field(2, ge=1, le=10)
     """`index_ratio`: they are divided by the mean of this many values before them."""
-    target_years: tuple[int, int] | None = None
+    target_years: tuple[Year, Year] | None = None
     """The first and the last of the years whose mean index is the target. Default: the recent years."""
     trigger: float = Field(1, gt=0, le=5)
     """`hockey_stick`: below this estimated B/Bmsy, F is cut in a straight line."""

@@ -12,7 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Name, Settings
+from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Name, Settings, Year
 from gigas.settings.priors import Prior
 from gigas.settings.tables import PathOrOptions
 
@@ -93,9 +93,9 @@ class ProductionSettings(Settings):
 
     biomass: BiomassSource
     """The biomass estimates to fit."""
-    start: int | None = None
+    start: Year | None = None
     """The model's first year. Default: the first year of landings."""
-    end: int | None = None
+    end: Year | None = None
     """The model's last year. Default: the last year of landings."""
     initial: Literal["K", "estimated", "aic"] = "K"
     """The first year's biomass: `K`, `estimated`, or whichever of the two gives the lower AIC."""

@@ -14,7 +14,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
 from gigas.settings.assessment import Assessment
-from gigas.settings.base import Settings
+from gigas.settings.base import Settings, Year
 from gigas.settings.priors import ARGUMENTS, Prior
 from gigas.settings.tables import TableOptions, TableSource
 
@@ -61,7 +61,7 @@ def _section(group: type[Settings], titles: dict[type[Settings], str]) -> str:
     shared = _meanings(TableOptions) if issubclass(group, TableOptions) and group is not TableOptions else {}
     summary = _line(group.__doc__) + (f" Also takes the {_TABLE_OPTIONS}." if shared else "")
     rows = [
-        f"| `{field.alias or name}` | {_kind(field.annotation, titles)}{_limits(field.metadata)} | {_default(field)} "
+        f"| `{field.alias or name}` | {_limited(_kind(field.annotation, titles), field.metadata)} | {_default(field)} "
         f"| {_line(meanings.get(name))} |"
         for name, field in group.model_fields.items()
         if name not in shared or meanings[name] != shared[name]
@@ -89,13 +89,13 @@ def _kind(kind: Any, titles: dict[type[Settings], str]) -> str:
         return f"[{'table' if kind is TableSource else 'settings'}](#{anchor})"
     if origin is Annotated:
         limits = [limit for note in inner[1:] for limit in getattr(note, "metadata", [note])]
-        return _kind(inner[0], titles) + _limits(limits)
+        return _limited(_kind(inner[0], titles), limits)
     if origin is Literal:
         return ", ".join(f"`{choice}`" for choice in inner)
     if origin in (Union, UnionType):
         return " or ".join(_kind(choice, titles) for choice in inner if choice is not NoneType)
     if origin is dict:
-        return f"{'year' if inner[0] is int else 'NAME'}: {_kind(inner[1], titles)}"
+        return f"{'year (1800 to 2200)' if inner[0] == Year else 'NAME'}: {_kind(inner[1], titles)}"
     if origin is tuple and Ellipsis not in inner:
         return f"[{', '.join(_kind(item, titles) for item in inner)}]"
     if origin in (list, tuple):
@@ -103,11 +103,22 @@ def _kind(kind: Any, titles: dict[type[Settings], str]) -> str:
     return _WORDS.get(kind) or kind.__name__.lower()
 
 
-def _limits(notes: list[Any]) -> str:
+def _limited(kind: str, notes: list[Any]) -> str:
+    for longest in (note.max_length for note in notes if hasattr(note, "max_length")):
+        listed = kind.startswith("list of ")
+        kind = kind.replace("of", f"of up to {longest:,}", 1) if listed else f"up to {longest:,} of {kind}"
     limits = [
-        f"{sign} {getattr(note, name):g}" for name, sign in _LIMITS.items() for note in notes if hasattr(note, name)
+        f"{sign} {_number(getattr(note, name))}"
+        for name, sign in _LIMITS.items()
+        for note in notes
+        if hasattr(note, name)
     ]
-    return f" ({', '.join(limits)})" if limits else ""
+    return f"{kind} ({', '.join(limits)})" if limits else kind
+
+
+def _number(limit: float) -> str:
+    """Years have no comma."""
+    return f"{limit:,.0f}" if 10_000 <= limit < 1e9 else f"{limit:g}"
 
 
 def _default(field: FieldInfo) -> str:

@@ -38,7 +38,7 @@ class ReportSettings(Settings):
 
     formats: Annotated[list[Literal["html", "docx", "xlsx"]], LISTED] = Field(["html", "docx", "xlsx"])
     """`docx` writes `report.docx`, and `xlsx` writes `results.xlsx`. `report.html` is always written."""
-    summary_languages: Annotated[list[Language], LISTED] = Field([ENGLISH, "es"])
+    summary_languages: Annotated[list[Language], LISTED] = Field([ENGLISH, "es"], max_length=100)
     """Each has a one-page `summary.LANGUAGE.html`. The English one is always written, and opens the report."""
     translations: dict[Language, Translation] = Field(default_factory=dict)
     """By language code."""

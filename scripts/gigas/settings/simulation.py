@@ -5,10 +5,12 @@ from typing import Annotated, Any, get_args
 
 from pydantic import Field
 
-from gigas.settings.base import LISTED, Settings, nearest
-from gigas.settings.operating import OperatingModelSettings
+from gigas.settings.base import LISTED, MOST_JOBS, Settings, nearest
+from gigas.settings.operating import OperatingModelSettings, StatedStock
 from gigas.settings.tables import Step, TableOptions
 
+MOST_FLEET_YEARS = 100_000
+"""In one batch, whose monthly tables are held in memory together."""
 _DATA = {
     "catch_effort": "monthly catch, effort and mean weight",
     "weekly": "weekly catch, CPUE and mean weight",
@@ -27,10 +29,11 @@ class SimulationTestSettings(Settings):
     runs: Annotated[list[str], LISTED, Field(min_length=1)]
     """Runs by their results folders, such as `depletion/regional`, `production` or `state_space/base`."""
     replicates: int = Field(50, ge=1, le=10_000)
-    """For each operating model. Raising the number fits only the new ones."""
+    """For each operating model. Raising the number fits only the new ones. Batches times runs times operating models
+    can be 20,000."""
     batch: int = Field(5, ge=1, le=1000)
     """Replicates in one job. The last batch is fitted whole, and those beyond `replicates` are kept for later. It
-    changes no result, but a new value fits all again."""
+    changes no result, but a new value fits all again. Times a stated stock's fleets and years, it can be 100,000."""
     on_request: bool = False
     """Leave the test out until `snakemake simulation_test` has been run. From then on it is part of the report."""
 
@@ -102,6 +105,9 @@ def simulation_problems(
 ) -> Iterator[str]:
     """What does not fit together. `runs` are those of the model families, and hold every operating model's source."""
     yield from case_problems(models, runs, "operating_models")
+    if test and (problems := list(_size_problems(test, models))):
+        yield from problems
+        return
     for place, run in enumerate(test.runs if test else []):
         if run not in runs:
             fix = f"did you mean '{nearest(run, list(runs))}'?" if runs else "add a model to the assessment"
@@ -111,6 +117,21 @@ def simulation_problems(
         elif all(reasons := [obstacle(run, runs, model) for model in models.values()]):
             fix = "remove it, or add an operating model that suits it"
             yield f"simulation_test cannot test {run} on any operating model: {reasons[0]}. Fix: {fix}"
+
+
+def _size_problems(test: SimulationTestSettings, models: Mapping[str, OperatingModelSettings]) -> Iterator[str]:
+    if (jobs := len(test.batches) * len(test.runs) * len(models)) > MOST_JOBS:
+        yield (
+            f"simulation_test would take {jobs:,} jobs of refits, and the limit is {MOST_JOBS:,}. "
+            "Fix: raise 'batch', lower 'replicates', or use fewer runs or operating models"
+        )
+    for name, model in models.items():
+        stock = model.stock or StatedStock()
+        if (most := MOST_FLEET_YEARS // (len(stock.fleets) * stock.years)) < test.batch:
+            yield (
+                f"simulation_test.batch, times the fleets and years of operating_models.{name}, is over the limit of "
+                f"{MOST_FLEET_YEARS:,}. Fix: give a 'batch' of at most {most}"
+            )
 
 
 def case_problems(models: Mapping[str, OperatingModelSettings], runs: Mapping[str, Any], place: str) -> Iterator[str]:

@@ -7,13 +7,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
-from gigas.settings.base import LISTED, DiagnosticLevel, Name, NearestKey, Settings, nearest
+from gigas.settings.base import LISTED, DiagnosticLevel, Name, NearestKey, Settings, Year, nearest
 from gigas.settings.links import FromCpue
 from gigas.settings.priors import Prior
 from gigas.settings.tables import IndexSource
 
 MAX_GRID_RUNS = 1024
 MAX_RUNS = 20_000
+MAX_DRAWS, MAX_DRAWN_STEPS = 400_000, 10_000_000
 ALTERNATIVES = {"K": "MSY", "r": "Fmsy"}
 """A prior on either of a pair replaces that on the other."""
 ROBUST_PRIORS = (
@@ -91,10 +92,17 @@ class SamplerSettings(Settings):
 
     chains: int = Field(4, ge=2, le=64)
     """Chains, each from its own starting point."""
-    tune: int = Field(300, ge=20)
+    tune: int = Field(300, ge=20, le=20_000)
     """Warm-up draws in each chain, which are discarded."""
-    draws: int = Field(1000, ge=20)
-    """Draws kept from each chain."""
+    draws: int = Field(1000, ge=20, le=100_000)
+    """Draws kept from each chain. `chains` times `draws` can be 400,000, and that times the run's time steps can be
+    10,000,000."""
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        if (kept := self.chains * self.draws) > MAX_DRAWS:
+            raise ValueError(f"the chains have {kept:,} draws, and the limit is {MAX_DRAWS:,}. Fix: lower 'draws'")
+        return self
 
 
 class StateSpaceSettings(Settings):
@@ -114,9 +122,9 @@ class StateSpaceSettings(Settings):
     """Indices to leave out."""
     step: Literal["year", "quarter", "month"] = "year"
     """The time step. Finer landings are summed to it, and finer indices averaged on the log scale."""
-    start: int | None = None
+    start: Year | None = None
     """The first year. Default: that of the landings."""
-    end: int | None = None
+    end: Year | None = None
     """The last year. Default: that of the landings."""
     spread_landings: bool = False
     """Spread landings evenly over the steps when they are coarser than the step, instead of refusing them."""
@@ -152,7 +160,7 @@ class StateSpaceSettings(Settings):
     """Overrides the assessment's `diagnostics`. Sensitivities and the runs of a grid have none unless this is set."""
     grid: dict[str, dict[Name, Any]] = Field(default_factory=dict)
     """Settings to vary, each with a list of values or with `label: value` pairs. Every combination becomes a run,
-    named after this one and its labels, such as `grid-2012-quarter`."""
+    named after this one and its labels, such as `grid-2012-quarter`. A grid can have 1,024 runs."""
 
     @field_validator("grid", mode="before")
     @classmethod
@@ -250,10 +258,10 @@ def _label(key: str, value: Any) -> str:
 def within_run_limit(given: Any) -> Any:
     """Refuse too many runs from the settings as written, before each is built and checked."""
     runs = given.values() if isinstance(given, dict) else ()
-    grids = (run["grid"] for run in runs if isinstance(run, dict) and isinstance(run.get("grid"), dict))
+    grids = (run["grid"] if isinstance(run, dict) and isinstance(run.get("grid"), dict) else {} for run in runs)
     sizes = (math.prod(len(axis) for axis in grid.values() if isinstance(axis, list | dict)) for grid in grids)
     if sum(min(size, MAX_GRID_RUNS) for size in sizes) > MAX_RUNS:
-        raise ValueError(f"the grids have over {MAX_RUNS:,} runs together. Fix: remove a grid, an axis or some values")
+        raise ValueError(f"there are over {MAX_RUNS:,} runs, with those of the grids. Fix: remove some, or an axis")
     return given
 
 

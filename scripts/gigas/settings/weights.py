@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from gigas.settings.base import InputPath
+from gigas.settings.base import InputPath, Year
 from gigas.settings.tables import PathOrOptions, TableOptions, TableSource, WeekSystem, WeightRange
 
 
@@ -13,7 +13,7 @@ class LengthWeightSettings(PathOrOptions):
 
     file: InputPath | None = None
     """Animals that were both measured and weighed: length, weight and, for one `a` a year, `year` or `date`."""
-    a: float | dict[int, float] | None = None
+    a: float | dict[Year, float] | None = None
     """The coefficient for lengths in cm and weights in kg: one number, or one for each year."""
     b: float | None = Field(None, gt=0, le=6)
     """The exponent."""

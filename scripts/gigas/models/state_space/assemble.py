@@ -13,7 +13,7 @@ from gigas.errors import InputError, Problem
 from gigas.models.contract import Inputs
 from gigas.models.state_space.series import MIN_STEPS, MIN_VALUES, Series
 from gigas.preparation.enso.steps import at_step
-from gigas.settings.state_space import StateSpaceSettings
+from gigas.settings.state_space import MAX_DRAWN_STEPS, StateSpaceSettings
 from gigas.tables.calendar import Calendar, step_of
 
 
@@ -59,6 +59,11 @@ def _catch(settings: StateSpaceSettings, calendar: Calendar, landings: CatchReco
     if len(steps) < MIN_STEPS:
         cause = f"a state-space run needs at least {MIN_STEPS} steps, and would have {len(steps)}"
         raise InputError(Problem(file, cause, "give more landings, or widen the run's 'start' and 'end'"))
+    most_draws = MAX_DRAWN_STEPS // (len(steps) * settings.sampler.chains)
+    if settings.method == "sample" and settings.sampler.draws > most_draws:
+        cause = f"a state-space run has {len(steps):,} steps, and chains x draws x steps is over {MAX_DRAWN_STEPS:,}"
+        fix = f"give it at most {most_draws:,} draws, a longer 'step' or a later 'start'"
+        raise InputError(Problem(file, cause, fix, value=settings.sampler.draws, place="setting sampler.draws"))
     if problems := landings.gaps(range(steps.start * span, steps.stop * span), LEAVE_OUT):
         raise InputError(*problems)
     catch_t = landings.totals_t(calendar.step).reindex(steps)
