@@ -14,7 +14,7 @@ from gigas.management.screening import check_procedures
 from gigas.management.tuning import tune, tuned
 from gigas.settings.advice import ProjectionSettings
 from gigas.settings.base import Name
-from gigas.settings.load import load_arguments
+from gigas.settings.load import load_arguments, load_derived
 from gigas.settings.management import MOST_PROCEDURES, Evaluation, batches, procedure_problems
 from gigas.settings.operating import MOST_MODELS, OperatingModelSettings, RobustnessCase
 from gigas.settings.procedures import Procedure, RuleName
@@ -38,7 +38,7 @@ class _Arguments(Evaluation):
 def evaluate_alone(source: Source, seed: int, warning: str, given: dict[str, Any]) -> tuple[Results, dict[str, Any]]:
     """The results under `management`, and the facts of the report's section. The run itself is the reference."""
     settings, run = load_arguments(_Arguments, given, CALL), source.inputs.run
-    interim_t = load_arguments(ProjectionSettings, {"interim_catch_t": settings.interim_catch_t}, CALL).interim_catch_t
+    interim_t = load_derived(ProjectionSettings, {"interim_catch_t": settings.interim_catch_t}, CALL).interim_catch_t
     models = {
         name: load_arguments(OperatingModelSettings, {"from": run, **dict(case)}, f"{CALL}, robustness.{name}")
         for name, case in ({"reference": RobustnessCase()} | settings.robustness).items()

@@ -1,13 +1,14 @@
 """The assessment file. A stage runs when its section is present."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from gigas.settings.advice import ProjectionSettings, RiskSettings
+from gigas.settings.advice import FamilyWeights, ProjectionSettings, RiskSettings
 from gigas.settings.archive import ArchiveSettings
-from gigas.settings.base import DiagnosticLevel, InputPath, Name, Seed, Settings, nearest, walk
+from gigas.settings.base import DiagnosticLevel, InputPath, Name, Seed, Settings, Unused, nearest, walk
 from gigas.settings.cohort import CohortSettings
 from gigas.settings.cpue import CpueSettings
 from gigas.settings.database import DatabaseSettings
@@ -119,6 +120,19 @@ class Assessment(Settings):
 
     def diagnostics_of(self, run: str) -> DiagnosticLevel:
         return self.runs[run].diagnostics or ("none" if run in self.side_runs else self.diagnostics)
+
+    def unused(self) -> Iterator[Unused]:
+        if self.database and not (self.database.reference or self.landings):
+            yield Unused(["database.tolerance"], "without a catch to compare with", "add 'reference' or 'landings'")
+        if not self.projections:
+            limits = [f"risk.{key}" for key in RiskSettings.model_fields if key.startswith("max_p_")]
+            yield Unused(limits, "without projections", "add 'projections'")
+        absent = {family: weight for family, weight in self.risk.weights if not self.runs_of(family)}
+        # Release 0.2.0 stored a weight of 1 for every family.
+        weighted = [f"risk.weights.{family}" for family, weight in absent.items() if weight not in (0, 1)]
+        yield Unused(weighted, "without a run of that family", "add such a run")
+        if len(absent) == len(FamilyWeights.model_fields):
+            yield Unused(["risk.weight_by", "risk.leave_out_failed"], "without a model that estimates MSY", "add one")
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:

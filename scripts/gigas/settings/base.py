@@ -4,7 +4,7 @@ import difflib
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
@@ -37,6 +37,17 @@ class Clash(NamedTuple):
 
     cause: str
     fix: str
+
+
+class Unused(NamedTuple):
+    """Settings that nothing reads, beside the others that are given. A key of an inner group is written `priors.M`.
+
+    `when` follows "has no effect", and `remedy` is the other way out than removing the setting.
+    """
+
+    keys: Collection[str]
+    when: str
+    remedy: str = ""
 
 
 class Settings(BaseModel):
@@ -74,6 +85,10 @@ class Settings(BaseModel):
 
     def clashes(self, runs: Mapping[str, Any]) -> Iterator[Clash]:
         """Why the runs that these settings read cannot feed them. `runs` holds their settings, by folder."""
+        return iter(())
+
+    def unused(self) -> Iterator[Unused]:
+        """A user who gives one of these anything but its default is refused."""
         return iter(())
 
 
@@ -125,7 +140,7 @@ def walk(value: object, place: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str
     """Every value inside some settings, with the keys that lead to it."""
     yield place, value
     if isinstance(value, BaseModel):
-        value = dict(value)
+        value = {name: getattr(value, name) for name in type(value).model_fields}  # without cached properties
     if isinstance(value, list | tuple):
         value = dict(enumerate(value))
     if isinstance(value, dict):

@@ -1,10 +1,12 @@
 """Settings of one cohort run."""
 
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from gigas.settings.base import LISTED, DiagnosticLevel, InputPath, Settings, Year
+from gigas.settings.base import LISTED, DiagnosticLevel, InputPath, Settings, Unused, Year
+from gigas.settings.effects import without_file
 from gigas.settings.links import FromCpue
 from gigas.settings.priors import Prior
 from gigas.settings.tables import IndexSource, TableOptions, WeightRange, YearOrMonth
@@ -129,6 +131,14 @@ class CohortSettings(TableOptions):
     @property
     def takes_landings(self) -> bool:
         return self.use_landings
+
+    def unused(self) -> Iterator[Unused]:
+        if not self.file:
+            yield without_file("give it beside the file that it is for, under 'database'")
+        if not self.indices:
+            yield Unused(["priors.index_sd"], "without indices", "add 'indices'")
+        if self.priors.selection_fall == Prior("fixed", 0):
+            yield Unused(["priors.selection_plateau_months"], "where selection does not fall", "free 'selection_fall'")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

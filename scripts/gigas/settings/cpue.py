@@ -1,11 +1,12 @@
 """Settings of one CPUE standardisation."""
 
 import re
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gigas.settings.base import LISTED, InputPath, Settings, Year, nearest
+from gigas.settings.base import LISTED, InputPath, Settings, Unused, Year, nearest
 from gigas.settings.formula import PERIODS, Formula
 from gigas.settings.tables import TableOptions, TableSource, WeekSystem
 
@@ -73,6 +74,21 @@ class CpueSettings(TableOptions):
         """The covariates that can differ within a period."""
         return [name for name in self.covariates if name not in PERIODS[: PERIODS.index(self.step) + 1]]
 
+    @property
+    def predicted_at(self) -> list[str]:
+        """The covariates that the grid gives values to."""
+        terms = (term for formula in self.formulas for term in formula.terms if term.kind != "re")
+        return [name for term in terms for name in term.columns if name not in PERIODS]
+
+    def unused(self) -> Iterator[Unused]:
+        cells, free = ["grid.cell_degrees", "grid.min_trips"], set(self.predicted_at) - set(self.grid.at)
+        if self.grid.file:
+            yield Unused(cells, "on a grid of your own", "remove the grid's 'file'")
+        elif not free & {"lat", "lon"}:
+            yield Unused(cells, "unless the index is predicted over 'lat' or 'lon'", "add a term such as te(lat, lon)")
+        if not free:
+            yield Unused(["grid.file"], "where no covariate is left for the grid to vary", "add one to a formula")
+
     @model_validator(mode="after")
     def _gives_an_index(self) -> Self:
         faults = [
@@ -96,8 +112,7 @@ class CpueSettings(TableOptions):
             for name in set(self.limits) - {"catch_t", "catch_n", "cpue"}
             if name in ("date", "row", "period") or re.fullmatch(_RESPONSE, name)
         ]
-        terms = (term for formula in self.formulas for term in formula.terms if term.kind != "re")
-        free = [name for term in terms for name in term.columns if name not in PERIODS]
+        free = self.predicted_at
         faults += [
             f"the grid cannot hold '{name}' at a value. Fix: "
             + (f"did you mean '{nearest(name, free)}'?" if free else "remove it")

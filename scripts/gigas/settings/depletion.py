@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from gigas.settings.base import LISTED, Clash, DiagnosticLevel, InputPath, Name, Settings, Year, nearest
+from gigas.settings.base import LISTED, Clash, DiagnosticLevel, InputPath, Name, Settings, Unused, Year, nearest
+from gigas.settings.effects import without_file
 from gigas.settings.links import FromWeights
 from gigas.settings.priors import Prior
 from gigas.settings.tables import TableOptions, WeekSystem, WeightRange, YearOrMonth
@@ -172,6 +173,14 @@ class DepletionSettings(TableOptions):
 
     def needs(self) -> list[str]:
         return [] if self.file else ["database"]
+
+    def unused(self) -> Iterator[Unused]:
+        if not self.file:
+            yield without_file("give it beside the file that it is for, under 'database'")
+        if len(self.areas) < 2:
+            yield Unused(["mortality"], "in one area", "add 'areas'")
+        if self.priors.max_age_years is None:
+            yield Unused(["priors.hoenig_sd"], "without 'max_age_years'", "add that")
 
     def clashes(self, runs: Mapping[str, Any]) -> Iterator[Clash]:
         weights = self.mean_weight and runs[f"weights/{self.mean_weight.weights}"]

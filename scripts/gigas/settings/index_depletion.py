@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Settings
+from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Settings, Unused
+from gigas.settings.effects import without_file
 from gigas.settings.links import FromCpue, FromWeights
 from gigas.settings.priors import Prior
 from gigas.settings.tables import TableOptions, WeekSystem, WeightRange, YearOrMonth
@@ -69,6 +70,14 @@ class IndexDepletionSettings(TableOptions):
 
     def needs(self) -> list[str]:
         return [need for link in (self.index, self.mean_weight) if link for need in link.needs()]
+
+    def unused(self) -> Iterator[Unused]:
+        if not self.file:
+            yield without_file("give it to the CPUE or weights run that reads the table", but="year")
+        if not (self.file and self.needs()):
+            yield Unused(["complete_to"], "unless 'file' has several fleets, beside an 'index' or 'mean_weight' run")
+        if self.pulses == ():
+            yield Unused(["catchability"], "without pulses", "list some in 'pulses'")
 
     def clashes(self, runs: Mapping[str, Any]) -> Iterator[Clash]:
         for need in self.needs():

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping
 from datetime import date
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -13,6 +14,7 @@ from gigas.errors import InputError, Problem
 from gigas.settings.assessment import Assessment
 from gigas.settings.base import NearestKey, Settings, walk
 from gigas.settings.documents import Place, read_document
+from gigas.settings.effects import without_effect
 from gigas.settings.names import folder_names, name_faults
 
 MAX_LISTED = 200
@@ -63,9 +65,17 @@ def _load(file: Path) -> _Loaded:
     if not isinstance(given, dict):
         raise InputError(Problem(file, "holds no settings", "start it with a line such as 'name: sep2026'"))
     try:
-        return _Loaded(Assessment.model_validate(given, context={"folder": file.parent}), file, lines)
+        assessment = Assessment.model_validate(given, context={"folder": file.parent})
     except ValidationError as error:
         raise InputError(*_problems(file, error, lines)) from None
+    _require_effects(assessment, file, lines)
+    return _Loaded(assessment, file, lines)
+
+
+def _require_effects(settings: Settings, file: Path | str, lines: Mapping[Place, int]) -> None:
+    unused = islice(without_effect(settings), MAX_LISTED)
+    if problems := [Problem(file, cause, fix, place=_where(place, lines)) for place, cause, fix in unused]:
+        raise InputError(*problems)
 
 
 def _unusable_names(loaded: Mapping[str, _Loaded]) -> Iterator[Problem]:
@@ -85,6 +95,13 @@ def _unusable_names(loaded: Mapping[str, _Loaded]) -> Iterator[Problem]:
 
 def load_arguments(kind: type[S], given: dict[str, Any], call: str) -> S:
     """Validate settings that were passed to a Python function. Messages name the `call` in place of a file."""
+    settings = load_derived(kind, given, call)
+    _require_effects(settings, call, {})
+    return settings
+
+
+def load_derived(kind: type[S], given: dict[str, Any], call: str) -> S:
+    """The same for settings that gigas derived from a user's, in which a key may have lost its effect."""
     try:
         return kind.model_validate(given)
     except ValidationError as error:

@@ -1,10 +1,11 @@
 """Settings of one operating model: a simulated stock, with the data that an assessment would get from it."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from gigas.settings.base import LISTED, Settings
+from gigas.settings.base import LISTED, Settings, Unused
 from gigas.settings.tables import TableSource
 
 Sd = Annotated[float, Field(ge=0, le=2)]
@@ -27,6 +28,10 @@ class StatedFleet(Settings):
     """The time from half selection to the start of the falling limb."""
     selection_fall: float = Field(0, ge=0, le=20)
     """The drop in log selection after a third of the lifespan on the falling limb. With 0, selection does not fall."""
+
+    def unused(self) -> Iterator[Unused]:
+        if not self.selection_fall:
+            yield Unused(["selection_plateau_months"], "where selection does not fall", "add 'selection_fall'")
 
 
 def _squid_fleets() -> dict[str, StatedFleet]:
@@ -201,6 +206,12 @@ class OperatingModelSettings(RobustnessCase):
             self.source.replace("/", ".", 1),
             *["enso"] * bool({"more_warm_years", "warm_size"} & self.cases.keys()),
         ]
+
+    def unused(self) -> Iterator[Unused]:
+        if self.stock and not self.stock.seasonality:
+            yield Unused(["stock.peak_month"], "where recruitment is even", "give 'seasonality' a value above 0")
+        if self.stock and not (self.stock.warm_share or self.more_warm_years):
+            yield Unused(["warm_size", "stock.warm_recruitment"], "where no year is warm", "raise 'warm_share'")
 
     @property
     def family(self) -> str | None:

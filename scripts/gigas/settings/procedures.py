@@ -1,11 +1,12 @@
 """Settings of one management procedure: a rule that sets each year's catch or effort from the data."""
 
+from collections.abc import Iterator
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from gigas.settings.advice import Probability
-from gigas.settings.base import LISTED, Settings, Year
+from gigas.settings.base import LISTED, Settings, Unused, Year
 from gigas.settings.state_space import StateSpacePriors, StateSpaceSettings
 
 RuleName = Literal["constant_catch", "constant_effort", "index_ratio", "index_target", "hockey_stick", "in_season"]
@@ -157,6 +158,12 @@ class Procedure(Settings):
                 cause = f"'{self.tuned}' cannot be {value:g} in this procedure"
                 raise ValueError(f"{cause}. Fix: narrow 'between' in 'tune'") from None
         return self
+
+    def unused(self) -> Iterator[Unused]:
+        if self.kind == "hockey_stick":
+            yield Unused(["priors.q_enso", "priors.K_enso", "priors.r_enso"], "in a refit, which ignores ENSO")
+        if self.kind == "in_season" and self.review_month is None:
+            yield Unused(["gain"], "on a quota that is never revised", "give 'review_month'")
 
     @property
     def kind(self) -> str:

@@ -12,7 +12,8 @@ from pydantic import (
     model_validator,
 )
 
-from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Name, Settings, Year
+from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Name, Settings, Unused, Year
+from gigas.settings.effects import without_file
 from gigas.settings.priors import Prior
 from gigas.settings.tables import PathOrOptions
 
@@ -57,6 +58,10 @@ class BiomassSource(PathOrOptions):
 
     def needs(self) -> list[str]:
         return [f"depletion.{self.depletion}"] if self.depletion else []
+
+    def unused(self) -> Iterator[Unused]:
+        if not self.file:
+            yield without_file("give it beside the file that the depletion run reads")
 
 
 class ProductionPriors(Settings):

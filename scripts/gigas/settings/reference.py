@@ -24,7 +24,8 @@ _TABLE_OPTIONS = "[table options](#table-options)"
 _INTRODUCTION = f"""# Settings
 
 Every key of the assessment file. A stage runs when its section is present, paths are relative to the file, and an
-unknown key is an error. `NAME` stands for a name that you choose. A prior is one of
+unknown key is an error. So is a key that the others leave without effect, such as `sheet` without `file`, unless it has
+its default value. `NAME` stands for a name that you choose. A prior is one of
 {", ".join(f"`{family}({', '.join(arguments)})`" for family, arguments in ARGUMENTS.items())}.
 
 This page is generated from the code by `make docs`.

@@ -3,11 +3,13 @@
 import itertools
 import math
 import re
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
-from gigas.settings.base import LISTED, DiagnosticLevel, Name, NearestKey, Settings, Year, nearest
+from gigas.settings.base import LISTED, DiagnosticLevel, Name, NearestKey, Settings, Unused, Year, nearest
+from gigas.settings.effects import differs_from_default
 from gigas.settings.links import FromCpue
 from gigas.settings.priors import Prior
 from gigas.settings.tables import IndexSource
@@ -135,7 +137,7 @@ class StateSpaceSettings(Settings):
     regime."""
     index_months: dict[str, Annotated[int, Field(ge=1, le=12)]] = Field(default_factory=dict)
     """The month in which an annual index was measured, such as a survey's. The robust form compares it with the
-    biomass then, and other annual indices with the year's mean."""
+    biomass then, and other annual indices with the year's mean. The paper's form needs a step below a year."""
     enso_catchability: bool = False
     """Let each index's log catchability change in line with the ENSO index. Under `rule: table`, with the regime."""
     shape: Literal["free", "schaefer"] = "free"
@@ -198,6 +200,31 @@ class StateSpaceSettings(Settings):
     def needs(self) -> list[str]:
         return ["landings", "enso"] if self.uses_enso else ["landings"]
 
+    def unused(self) -> Iterator[Unused]:
+        """In a grid, what none of the runs that have it would use."""
+        runs = [
+            (run, {key: own for own in run._unused_alone() for key in own.keys}) for run in self.members("").values()
+        ]
+        for key in dict.fromkeys(key for _, unused in runs for key in unused):
+            reasons = [unused.get(key) for run, unused in runs if differs_from_default(run, key)]
+            if reasons and all(reasons) and (reason := reasons[0]):
+                yield reason._replace(keys=[key if differs_from_default(self, key) else f"grid.{key}"])
+
+    def _unused_alone(self) -> Iterator[Unused]:
+        if self.method == "quick":
+            yield Unused(["sampler"], "under 'method: quick', which does not sample", "remove 'method'")
+        if not self.enso_catchability:
+            yield Unused(["priors.q_enso"], "where catchability ignores ENSO", "add 'enso_catchability: true'")
+        for name in ("K", "r"):
+            if name not in self.follows_enso:
+                yield Unused(
+                    [f"priors.{name}_enso"], f"where {name} does not follow ENSO", f"add {name} to 'follows_enso'"
+                )
+        if self.observation_error == "per_index":
+            yield Unused(["priors.error_factor"], "where each index has its own errors", "remove 'observation_error'")
+        if self.form == "paper" and self.step == "year":
+            yield Unused(["index_months"], "on an annual fit of the paper's form", "add 'form: robust'")
+
     def reading(self) -> str:
         return repr((self.indices, self.use, self.without, [*self.weights], [*self.index_months]))
 
@@ -258,9 +285,9 @@ def _label(key: str, value: Any) -> str:
 def within_run_limit(given: Any) -> Any:
     """Refuse too many runs from the settings as written, before each is built and checked."""
     runs = given.values() if isinstance(given, dict) else ()
-    grids = (run["grid"] if isinstance(run, dict) and isinstance(run.get("grid"), dict) else {} for run in runs)
+    grids = [run["grid"] for run in runs if isinstance(run, dict) and isinstance(run.get("grid"), dict)]
     sizes = (math.prod(len(axis) for axis in grid.values() if isinstance(axis, list | dict)) for grid in grids)
-    if sum(min(size, MAX_GRID_RUNS) for size in sizes) > MAX_RUNS:
+    if len(runs) - len(grids) + sum(min(size, MAX_GRID_RUNS) for size in sizes) > MAX_RUNS:
         raise ValueError(f"there are over {MAX_RUNS:,} runs, with those of the grids. Fix: remove some, or an axis")
     return given
 

@@ -1,10 +1,12 @@
 """Settings of one mean-weight run."""
 
+from collections.abc import Iterator
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from gigas.settings.base import InputPath, Year
+from gigas.settings.base import InputPath, Unused, Year
+from gigas.settings.effects import without_file
 from gigas.settings.tables import PathOrOptions, TableOptions, TableSource, WeekSystem, WeightRange
 
 
@@ -14,7 +16,8 @@ class LengthWeightSettings(PathOrOptions):
     file: InputPath | None = None
     """Animals that were both measured and weighed: length, weight and, for one `a` a year, `year` or `date`."""
     a: float | dict[Year, float] | None = None
-    """The coefficient for lengths in cm and weights in kg: one number, or one for each year."""
+    """The coefficient: one number, or one for each year. It is for cm and kg, unless `units` names others, such as
+    `{weight: g, length: mm}`."""
     b: float | None = Field(None, gt=0, le=6)
     """The exponent."""
     sd: float = Field(0, ge=0, le=2)
@@ -30,6 +33,10 @@ class LengthWeightSettings(PathOrOptions):
         elif min(self.a.values() if isinstance(self.a, dict) else [self.a]) <= 0:
             raise ValueError("'a' must be above 0. Fix: give a itself, not its logarithm")
         return self
+
+    def unused(self) -> Iterator[Unused]:
+        if not self.file:
+            yield without_file("give it beside the samples' own 'file'", but="units")
 
 
 class WeightSettings(TableOptions):

@@ -6,6 +6,7 @@ from gigas.errors import InputError
 from gigas.preparation.weights.estimate import estimate_weights
 from gigas.preparation.weights.inputs import read_weight_inputs
 from gigas.settings.weights import WeightSettings
+from gigas.tables.account import collecting
 from workspace import shared
 
 CUBE = {"a": 1e-5, "b": 3}
@@ -138,3 +139,28 @@ def test_units_do_not_matter(run):
 def test_bad_input_is_explained(run, samples, options, message):
     with pytest.raises(InputError, match=message):
         run(samples, **options)
+
+
+LENGTHS = "year,month,length_cm\n2020,1,50\n2020,1,70\n"
+
+
+@pytest.mark.parametrize(
+    ("a", "units"),
+    [(1e-2, {"weight": "g"}), (1e-8, {"length": "mm"}), ({2020: 1e4}, {"weight_kg": "g", "length_cm": "m"})],
+)
+def test_coefficients_may_be_in_other_units(run, a, units):
+    tables = run(LENGTHS, length_weight={"a": a, "b": 3, "units": units})
+    assert tables["mean_weight"].mean_weight_kg[0] == pytest.approx(2.34)
+    assert tables["length_weight"].a[0] == pytest.approx(1e-5)
+
+
+@pytest.mark.parametrize(("units", "words"), [({"catch": "g"}, "no such quantity"), ({"weight": "cm"}, "no unit of")])
+def test_coefficients_take_no_other_units(run, units, words):
+    with pytest.raises(InputError, match=rf"length_weight\.units\..*{words}"):
+        run(LENGTHS, length_weight=CUBE | {"units": units})
+
+
+def test_a_relation_that_no_sample_needs_is_noted(run):
+    with collecting() as accounts:
+        run("year,month,length_cm,weight_kg\n2020,1,50,2\n2020,1,70,4\n", length_weight=CUBE)
+    assert any("'length_weight' is not used" in note for note in accounts[0].notes)

@@ -13,6 +13,7 @@ from gigas.preparation.weights.length_weight import LengthWeight, fit_length_wei
 from gigas.settings.base import nearest
 from gigas.settings.tables import TableSource, WeekSystem
 from gigas.settings.weights import WeightSettings
+from gigas.tables.account import add_notes
 from gigas.tables.calendar import Calendar
 from gigas.tables.layout import Layout, Number, Text, Time, Wide
 from gigas.tables.mean_weights import LARGEST_RATIO, weight_unit_problems
@@ -43,7 +44,9 @@ def read_inputs(settings: WeightSettings) -> dict[str, pd.DataFrame]:
 
 def read_weight_inputs(settings: WeightSettings) -> WeightInputs:
     sources = _sources(settings)
-    tables = dict(zip(sources, attempt_all(partial(read_table, *source) for source in sources.values()), strict=True))
+    reads = {name: partial(read_table, *source) for name, source in sources.items()}
+    reads["samples"] = partial(_read_samples, *sources["samples"], settings)
+    tables = dict(zip(reads, attempt_all(reads.values()), strict=True))
     as_read = tables["samples"]
     samples, weighed = _standard(as_read, settings.year), None
     problems = list(_sample_problems(as_read, samples, settings))
@@ -65,6 +68,13 @@ def read_weight_inputs(settings: WeightSettings) -> WeightInputs:
         raise InputError(*problems)
     files = {str(sources[name][0].file): table for name, table in reversed(tables.items())}
     return WeightInputs(samples, weighed, length_weight, tables.get("catch"), files)
+
+
+def _read_samples(source: TableSource, layout: Layout, settings: WeightSettings) -> pd.DataFrame:
+    table = read_table(source, layout)
+    if settings.length_weight and _standard(table, settings.year).weight_kg.notna().all():
+        add_notes(settings.file, ["Every sample has a weight, so 'length_weight' is not used."])
+    return table
 
 
 def _relation(samples: pd.DataFrame, weighed: pd.DataFrame | None, settings: WeightSettings) -> LengthWeight | None:

@@ -6,9 +6,13 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats, Ints
+from gigas.errors import InputError, Problem
 from gigas.settings.weights import LengthWeightSettings
+from gigas.tables.headers.names import stem_of
+from gigas.tables.vocabulary import DIMENSIONS
 
 LENGTH_CLASSES = 30
+_UNITS = {"weight": "kg", "length": "cm"}
 
 
 @dataclass(frozen=True)
@@ -48,8 +52,23 @@ def fit_length_weight(animals: pd.DataFrame) -> LengthWeight:
 def given_length_weight(settings: LengthWeightSettings) -> LengthWeight:
     by_year = dict(sorted(settings.a.items())) if isinstance(settings.a, dict) else {}
     log_a = np.log(np.array(list(by_year.values()) if by_year else settings.a, float))
-    coefficients = np.r_[log_a, settings.b]
+    sizes = _unit_sizes(settings)
+    coefficients = np.r_[log_a + np.log(sizes["weight"] / sizes["length"] ** (settings.b or 0)), settings.b]
     return LengthWeight(np.array(list(by_year), np.int64), coefficients, np.diag(0 * coefficients), settings.sd)
+
+
+def _unit_sizes(settings: LengthWeightSettings) -> dict[str, float]:
+    """The units that `a` is given for, in kg and cm. Raises InputError if `units` names anything else."""
+    found = dict.fromkeys(_UNITS, 1.0)
+    for key, unit in settings.units.items():
+        place = f"setting length_weight.units.{key}"
+        if (quantity := stem_of(key)) not in _UNITS:
+            raise InputError(Problem(place, "the relation has no such quantity", "name 'weight' or 'length'"))
+        sizes = next(sizes for sizes in DIMENSIONS if _UNITS[quantity] in sizes)
+        if unit not in sizes:
+            raise InputError(Problem(place, f"this is no unit of {quantity}", f"use {', '.join(sizes)}", value=unit))
+        found[quantity] = sizes[unit] / sizes[_UNITS[quantity]]
+    return found
 
 
 def coefficient_table(relation: LengthWeight) -> pd.DataFrame:

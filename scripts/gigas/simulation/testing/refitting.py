@@ -18,7 +18,7 @@ from gigas.models.registry import family_of
 from gigas.models.replicates import Replicate
 from gigas.progress import progress
 from gigas.seeds import derive_seed
-from gigas.settings.load import load_arguments
+from gigas.settings.load import load_derived
 from gigas.settings.simulation import Link
 from gigas.settings.tables import Frame, Step
 from gigas.simulation.operating.climate import Climate
@@ -74,7 +74,7 @@ def on_replicate(link: Link, replicate: Replicate, earlier: Results) -> tuple[Mo
         own["indices"] = [Frame("indices", rows) for rows in _by_step(tables["indices"])]
     if link.enso and "enso_phases" in tables:
         earlier |= Climate(tables["enso_phases"], tables["enso_monthly"]).results
-    settings = load_arguments(model.settings, link.settings | own, link.run)
+    settings = load_derived(model.settings, link.settings | own, link.run)
     return model, settings, Inputs(link.run, earlier, _summed(tables["landings"], link.landings_step))
 
 
