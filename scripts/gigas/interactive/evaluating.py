@@ -14,9 +14,9 @@ from gigas.management.screening import check_procedures
 from gigas.management.tuning import tune, tuned
 from gigas.settings.advice import ProjectionSettings
 from gigas.settings.base import Name
-from gigas.settings.load import load_arguments
-from gigas.settings.management import Evaluation, batches, procedure_problems
-from gigas.settings.operating import OperatingModelSettings, RobustnessCase
+from gigas.settings.load import load_arguments, load_derived
+from gigas.settings.management import MOST_PROCEDURES, Evaluation, batches, procedure_problems
+from gigas.settings.operating import MOST_MODELS, OperatingModelSettings, RobustnessCase
 from gigas.settings.procedures import Procedure, RuleName
 from gigas.settings.simulation import case_problems
 from gigas.simulation.operating.fitted import Source
@@ -30,20 +30,20 @@ class _Procedure(Procedure):
 
 
 class _Arguments(Evaluation):
-    procedures: dict[Name, _Procedure] = Field(min_length=1)  # type: ignore[assignment]
-    robustness: dict[Name, RobustnessCase] = Field(default_factory=dict)
+    procedures: dict[Name, _Procedure] = Field(min_length=1, max_length=MOST_PROCEDURES)  # type: ignore[assignment]
+    robustness: dict[Name, RobustnessCase] = Field(default_factory=dict, max_length=MOST_MODELS)
     interim_catch_t: Any = Field(default_factory=dict)
 
 
 def evaluate_alone(source: Source, seed: int, warning: str, given: dict[str, Any]) -> tuple[Results, dict[str, Any]]:
     """The results under `management`, and the facts of the report's section. The run itself is the reference."""
     settings, run = load_arguments(_Arguments, given, CALL), source.inputs.run
-    interim_t = load_arguments(ProjectionSettings, {"interim_catch_t": settings.interim_catch_t}, CALL).interim_catch_t
+    interim_t = load_derived(ProjectionSettings, {"interim_catch_t": settings.interim_catch_t}, CALL).interim_catch_t
     models = {
         name: load_arguments(OperatingModelSettings, {"from": run, **dict(case)}, f"{CALL}, robustness.{name}")
         for name, case in ({"reference": RobustnessCase()} | settings.robustness).items()
     }
-    messages = [*procedure_problems(settings, {"reference": source.settings}, "procedures")]
+    messages = [*procedure_problems(settings, dict.fromkeys(models, source.settings), "procedures")]
     messages += case_problems(models, {run: source.settings}, "robustness")
     if not source.inputs.earlier / "enso":
         needing = (name for name, own in models.items() if "enso" in own.needs())

@@ -4,18 +4,20 @@ import difflib
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 from pydantic_core import core_schema
 
 NAME_PATTERN = r"\w[\w.+-]*"
 DiagnosticLevel = Literal["none", "standard", "full"]
 PEELS = 5
 """In a retrospective. It is here because the rules, which name each peel's files, do without pandas."""
+MOST_JOBS = 20_000
+"""In a simulation test or a closed loop. Snakemake plans them all, in memory, before it starts the first."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,17 @@ class Clash(NamedTuple):
 
     cause: str
     fix: str
+
+
+class Unused(NamedTuple):
+    """Settings that nothing reads, beside the others that are given. A key of an inner group is written `priors.M`.
+
+    `when` follows "has no effect", and `remedy` is the other way out than removing the setting.
+    """
+
+    keys: Collection[str]
+    when: str
+    remedy: str = ""
 
 
 class Settings(BaseModel):
@@ -72,6 +85,10 @@ class Settings(BaseModel):
 
     def clashes(self, runs: Mapping[str, Any]) -> Iterator[Clash]:
         """Why the runs that these settings read cannot feed them. `runs` holds their settings, by folder."""
+        return iter(())
+
+    def unused(self) -> Iterator[Unused]:
+        """A user who gives one of these anything but its default is refused."""
         return iter(())
 
 
@@ -112,6 +129,8 @@ def _usable_as_folder(name: str) -> str:
 
 InputPath = Annotated[Path, AfterValidator(_resolve)]
 Name = Annotated[str, AfterValidator(_usable_as_folder)]
+Year = Annotated[int, Field(ge=1800, le=2200)]
+Seed = Annotated[int, Field(ge=0, le=10**40)]
 
 LISTED = BeforeValidator(lambda given: given if given is None or isinstance(given, list | tuple) else [given])
 """Lets one value stand for a list of one."""
@@ -121,7 +140,7 @@ def walk(value: object, place: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str
     """Every value inside some settings, with the keys that lead to it."""
     yield place, value
     if isinstance(value, BaseModel):
-        value = dict(value)
+        value = {name: getattr(value, name) for name in type(value).model_fields}  # without cached properties
     if isinstance(value, list | tuple):
         value = dict(enumerate(value))
     if isinstance(value, dict):

@@ -1,11 +1,12 @@
 """Settings of one CPUE standardisation."""
 
 import re
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gigas.settings.base import LISTED, InputPath, Settings, nearest
+from gigas.settings.base import LISTED, InputPath, Settings, Unused, Year, nearest
 from gigas.settings.formula import PERIODS, Formula
 from gigas.settings.tables import TableOptions, TableSource, WeekSystem
 
@@ -20,9 +21,9 @@ class GridSettings(Settings):
     file: TableSource | None = None
     """Your own grid: a row per cell, any of the formulas' columns, and an optional `weight`. Default: the cells that
     were fished, weighted by area."""
-    cell_degrees: float | None = Field(None, gt=0)
+    cell_degrees: float | None = Field(None, ge=0.0001, le=360)
     """Size of a cell in `lat` and `lon`. Default: a round size that gives about 15 cells along the longer side."""
-    min_trips: int = Field(3, ge=1)
+    min_trips: int = Field(3, ge=1, le=1_000_000)
     """A cell needs this many trips to be in the grid."""
     at: dict[str, float | str] = Field(default_factory=dict)
     """Columns to hold at a value, such as `{sst: 19, vessel_class: T4}`. Default: a number is held at its median,
@@ -32,11 +33,11 @@ class GridSettings(Settings):
 class Confirmed(Settings):
     """Years whose rows look wrong, but which you have checked. They then do not stop the run."""
 
-    lost_rows: Annotated[list[int], LISTED] = Field(default_factory=list)
+    lost_rows: Annotated[list[Year], LISTED] = Field(default_factory=list)
     """The rows that cannot be modelled in these years are no biased selection."""
-    units: Annotated[list[int], LISTED] = Field(default_factory=list)
+    units: Annotated[list[Year], LISTED] = Field(default_factory=list)
     """Catch and effort in these years are in the units of their columns."""
-    repeats: Annotated[list[int], LISTED] = Field(default_factory=list)
+    repeats: Annotated[list[Year], LISTED] = Field(default_factory=list)
     """Identical rows in these years are different trips."""
 
 
@@ -49,9 +50,10 @@ class CpueSettings(TableOptions):
     """The index has one value for each such period."""
     calendar: WeekSystem = "iso"
     """How weeks are numbered: `iso` weeks start on Monday, `mmwr` weeks on Sunday."""
-    formulas: Annotated[tuple[Formula, ...], LISTED] = Field(min_length=1)
-    """Candidate models, such as `"cpue ~ year:month + s(sst) + te(lat, lon, by=month) + re(vessel)"`."""
-    distributions: Annotated[tuple[Distribution, ...], LISTED] = Field(DISTRIBUTIONS, min_length=1)
+    formulas: Annotated[tuple[Formula, ...], LISTED] = Field(min_length=1, max_length=100)
+    """Candidate models, such as `"cpue ~ year:month + s(sst) + te(lat, lon, by=month) + re(vessel)"`. Each can have 100
+    terms and 5,000 coefficients. `k` can be 3 to 100 in `s`, and 3 to 20 in `te`."""
+    distributions: Annotated[tuple[Distribution, ...], LISTED] = Field(DISTRIBUTIONS, min_length=1, max_length=10)
     """Each formula is fitted with each of these."""
     select: Literal["aic", "cross_validation"] = "aic"
     """The index comes from the candidate with the lowest AIC, or with the lowest five-fold RMSE."""
@@ -71,6 +73,21 @@ class CpueSettings(TableOptions):
     def adjusted_for(self) -> list[str]:
         """The covariates that can differ within a period."""
         return [name for name in self.covariates if name not in PERIODS[: PERIODS.index(self.step) + 1]]
+
+    @property
+    def predicted_at(self) -> list[str]:
+        """The covariates that the grid gives values to."""
+        terms = (term for formula in self.formulas for term in formula.terms if term.kind != "re")
+        return [name for term in terms for name in term.columns if name not in PERIODS]
+
+    def unused(self) -> Iterator[Unused]:
+        cells, free = ["grid.cell_degrees", "grid.min_trips"], set(self.predicted_at) - set(self.grid.at)
+        if self.grid.file:
+            yield Unused(cells, "on a grid of your own", "remove the grid's 'file'")
+        elif not free & {"lat", "lon"}:
+            yield Unused(cells, "unless the index is predicted over 'lat' or 'lon'", "add a term such as te(lat, lon)")
+        if not free:
+            yield Unused(["grid.file"], "where no covariate is left for the grid to vary", "add one to a formula")
 
     @model_validator(mode="after")
     def _gives_an_index(self) -> Self:
@@ -95,8 +112,7 @@ class CpueSettings(TableOptions):
             for name in set(self.limits) - {"catch_t", "catch_n", "cpue"}
             if name in ("date", "row", "period") or re.fullmatch(_RESPONSE, name)
         ]
-        terms = (term for formula in self.formulas for term in formula.terms if term.kind != "re")
-        free = [name for term in terms for name in term.columns if name not in PERIODS]
+        free = self.predicted_at
         faults += [
             f"the grid cannot hold '{name}' at a value. Fix: "
             + (f"did you mean '{nearest(name, free)}'?" if free else "remove it")

@@ -12,7 +12,8 @@ from pydantic import (
     model_validator,
 )
 
-from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Name, Settings
+from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Name, Settings, Unused, Year
+from gigas.settings.effects import without_file
 from gigas.settings.priors import Prior
 from gigas.settings.tables import PathOrOptions, TableOptions, TableSource
 
@@ -62,6 +63,10 @@ class BiomassSource(PathOrOptions):
     def needs(self) -> list[str]:
         return [f"depletion.{self.depletion}"] if self.depletion else []
 
+    def unused(self) -> Iterator[Unused]:
+        if not self.file:
+            yield without_file("give it beside the file that the depletion run reads")
+
 
 class ProductionPriors(Settings):
     """Optional penalties on the fit. `fixed` removes a parameter, and the hypotheses in which it varies."""
@@ -97,9 +102,9 @@ class ProductionSettings(Settings):
 
     biomass: BiomassSource
     """The biomass estimates to fit."""
-    start: int | None = None
+    start: Year | None = None
     """The model's first year. Default: the first year of landings."""
-    end: int | None = None
+    end: Year | None = None
     """The model's last year. Default: the last year of landings."""
     initial: Literal["K", "estimated", "aic"] = "K"
     """The first year's biomass: `K`, `estimated`, or whichever of the two gives the lower AIC."""

@@ -3,17 +3,20 @@
 import itertools
 import math
 import re
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
-from gigas.settings.base import LISTED, DiagnosticLevel, Name, NearestKey, Settings, nearest
+from gigas.settings.base import LISTED, DiagnosticLevel, Name, NearestKey, Settings, Unused, Year, nearest
+from gigas.settings.effects import differs_from_default
 from gigas.settings.links import FromCpue
 from gigas.settings.priors import Prior
 from gigas.settings.tables import IndexSource
 
 MAX_GRID_RUNS = 1024
 MAX_RUNS = 20_000
+MAX_DRAWS, MAX_DRAWN_STEPS = 400_000, 10_000_000
 ALTERNATIVES = {"K": "MSY", "r": "Fmsy"}
 """A prior on either of a pair replaces that on the other."""
 ROBUST_PRIORS = (
@@ -91,10 +94,17 @@ class SamplerSettings(Settings):
 
     chains: int = Field(4, ge=2, le=64)
     """Chains, each from its own starting point."""
-    tune: int = Field(300, ge=20)
+    tune: int = Field(300, ge=20, le=20_000)
     """Warm-up draws in each chain, which are discarded."""
-    draws: int = Field(1000, ge=20)
-    """Draws kept from each chain."""
+    draws: int = Field(1000, ge=20, le=100_000)
+    """Draws kept from each chain. `chains` times `draws` can be 400,000, and that times the run's time steps can be
+    10,000,000."""
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        if (kept := self.chains * self.draws) > MAX_DRAWS:
+            raise ValueError(f"the chains have {kept:,} draws, and the limit is {MAX_DRAWS:,}. Fix: lower 'draws'")
+        return self
 
 
 class StateSpaceSettings(Settings):
@@ -114,9 +124,9 @@ class StateSpaceSettings(Settings):
     """Indices to leave out."""
     step: Literal["year", "quarter", "month"] = "year"
     """The time step. Finer landings are summed to it, and finer indices averaged on the log scale."""
-    start: int | None = None
+    start: Year | None = None
     """The first year. Default: that of the landings."""
-    end: int | None = None
+    end: Year | None = None
     """The last year. Default: that of the landings."""
     spread_landings: bool = False
     """Spread landings evenly over the steps when they are coarser than the step, instead of refusing them."""
@@ -127,7 +137,7 @@ class StateSpaceSettings(Settings):
     regime."""
     index_months: dict[str, Annotated[int, Field(ge=1, le=12)]] = Field(default_factory=dict)
     """The month in which an annual index was measured, such as a survey's. The robust form compares it with the
-    biomass then, and other annual indices with the year's mean."""
+    biomass then, and other annual indices with the year's mean. The paper's form needs a step below a year."""
     enso_catchability: bool = False
     """Let each index's log catchability change in line with the ENSO index. Under `rule: table`, with the regime."""
     shape: Literal["free", "schaefer"] = "free"
@@ -152,7 +162,7 @@ class StateSpaceSettings(Settings):
     """Overrides the assessment's `diagnostics`. Sensitivities and the runs of a grid have none unless this is set."""
     grid: dict[str, dict[Name, Any]] = Field(default_factory=dict)
     """Settings to vary, each with a list of values or with `label: value` pairs. Every combination becomes a run,
-    named after this one and its labels, such as `grid-2012-quarter`."""
+    named after this one and its labels, such as `grid-2012-quarter`. A grid can have 1,024 runs."""
 
     @field_validator("grid", mode="before")
     @classmethod
@@ -189,6 +199,31 @@ class StateSpaceSettings(Settings):
 
     def needs(self) -> list[str]:
         return ["landings", "enso"] if self.uses_enso else ["landings"]
+
+    def unused(self) -> Iterator[Unused]:
+        """In a grid, what none of the runs that have it would use."""
+        runs = [
+            (run, {key: own for own in run._unused_alone() for key in own.keys}) for run in self.members("").values()
+        ]
+        for key in dict.fromkeys(key for _, unused in runs for key in unused):
+            reasons = [unused.get(key) for run, unused in runs if differs_from_default(run, key)]
+            if reasons and all(reasons) and (reason := reasons[0]):
+                yield reason._replace(keys=[key if differs_from_default(self, key) else f"grid.{key}"])
+
+    def _unused_alone(self) -> Iterator[Unused]:
+        if self.method == "quick":
+            yield Unused(["sampler"], "under 'method: quick', which does not sample", "remove 'method'")
+        if not self.enso_catchability:
+            yield Unused(["priors.q_enso"], "where catchability ignores ENSO", "add 'enso_catchability: true'")
+        for name in ("K", "r"):
+            if name not in self.follows_enso:
+                yield Unused(
+                    [f"priors.{name}_enso"], f"where {name} does not follow ENSO", f"add {name} to 'follows_enso'"
+                )
+        if self.observation_error == "per_index":
+            yield Unused(["priors.error_factor"], "where each index has its own errors", "remove 'observation_error'")
+        if self.form == "paper" and self.step == "year":
+            yield Unused(["index_months"], "on an annual fit of the paper's form", "add 'form: robust'")
 
     def reading(self) -> str:
         return repr((self.indices, self.use, self.without, [*self.weights], [*self.index_months]))
@@ -250,10 +285,10 @@ def _label(key: str, value: Any) -> str:
 def within_run_limit(given: Any) -> Any:
     """Refuse too many runs from the settings as written, before each is built and checked."""
     runs = given.values() if isinstance(given, dict) else ()
-    grids = (run["grid"] for run in runs if isinstance(run, dict) and isinstance(run.get("grid"), dict))
+    grids = [run["grid"] for run in runs if isinstance(run, dict) and isinstance(run.get("grid"), dict)]
     sizes = (math.prod(len(axis) for axis in grid.values() if isinstance(axis, list | dict)) for grid in grids)
-    if sum(min(size, MAX_GRID_RUNS) for size in sizes) > MAX_RUNS:
-        raise ValueError(f"the grids have over {MAX_RUNS:,} runs together. Fix: remove a grid, an axis or some values")
+    if len(runs) - len(grids) + sum(min(size, MAX_GRID_RUNS) for size in sizes) > MAX_RUNS:
+        raise ValueError(f"there are over {MAX_RUNS:,} runs, with those of the grids. Fix: remove some, or an axis")
     return given
 
 
