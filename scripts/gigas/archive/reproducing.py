@@ -2,12 +2,13 @@
 
 import subprocess
 import sys
-from contextlib import chdir
+from contextlib import chdir, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 import yaml
+from pydantic import ValidationError
 
 from gigas.archive.comparing import Difference, table_differences
 from gigas.archive.inputs import restore_inputs
@@ -19,7 +20,9 @@ from gigas.checksums import file_checksum
 from gigas.disclosure.sharing import shared
 from gigas.errors import InputError, Problem
 from gigas.location import SNAKEFILE, WORKFLOW
+from gigas.settings.assessment import Assessment
 from gigas.settings.base import input_files
+from gigas.settings.effects import without_idle_keys
 from gigas.settings.load import load_assessment
 from gigas.tables.results import as_stored, read_result
 from gigas.tables.store import Results
@@ -68,7 +71,11 @@ def reproduce(
 def _prepare(archive: Archive, folder: Path, inputs: Path) -> None:
     manifest, settings = archive.manifest, folder / _SETTINGS
     text = f"# From the archive with SHA-256 {file_checksum(archive.path)}\n"
-    text += yaml.safe_dump(whole_settings(archive) | {"name": manifest.name}, sort_keys=False, allow_unicode=True)
+    stored = whole_settings(archive) | {"name": manifest.name}
+    # Settings that are not valid get their message when they are loaded below.
+    with suppress(ValidationError):
+        stored = without_idle_keys(stored, Assessment.model_validate(stored))
+    text += yaml.safe_dump(stored, sort_keys=False, allow_unicode=True)
     resumed = settings.is_file() and settings.read_bytes() == text.encode()
     if folder.exists() and not resumed and (folder.is_file() or any(folder.iterdir())):
         raise InputError(Problem(folder, "is already in use", "name a new or empty folder"))

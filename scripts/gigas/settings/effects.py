@@ -5,6 +5,8 @@ gigas derives, such as the runs of a grid, of which only some need to use each k
 """
 
 from collections.abc import Iterator
+from copy import deepcopy
+from typing import Any
 
 from gigas.settings.base import Settings, Unused, walk
 from gigas.settings.documents import Place
@@ -21,6 +23,17 @@ def without_effect(settings: Settings) -> Iterator[tuple[Place, str, str]]:
                 if differs_from_default(group, key):
                     fix = f"remove it, or {remedy}" if remedy else "remove it"
                     yield (*place, *key.split(".")), f"'{key.rpartition('.')[2]}' has no effect {when}", fix
+
+
+def without_idle_keys(given: dict[str, Any], settings: Settings) -> dict[str, Any]:
+    """Settings as an earlier release stored them, less those that it accepted and ignored."""
+    kept = deepcopy(given)
+    for (*groups, key), _, _ in without_effect(settings):
+        group: Any = kept
+        for name in groups:
+            group = group[int(name)] if isinstance(group, list) else group.get(name, {})
+        group.pop(key, None)
+    return kept
 
 
 def differs_from_default(settings: Settings, key: str) -> bool:

@@ -28,6 +28,11 @@ def describe(rows: Reading) -> None:
     filled = (name for place, name in own.items() if header.cells[place] or (rows.body[place] != "").any())
     account.unused = [name for name in filled if name not in account.used and name not in account.summed]
     account.sheet, account.layout = header.sheet.name, _layout(rows)
+    acts: dict[str, object] = {"sheet": header.sheet.name, "encoding": header.sheet.delimiter, "values": header.spread}
+    acts |= {"season_start": len(account.times) > 1, "date_order": account.times - {"year", "season"}}
+    acts["length_classes"] = rows.places("length_cm")
+    if idle := [key for key, applies in acts.items() if getattr(rows.source, key) and not applies]:
+        account.note(f"these settings have no effect on this table: {', '.join(idle)}.")
 
 
 def _layout(rows: Reading) -> str:

@@ -44,7 +44,8 @@ def holds_trips(source: TableSource, settings: DepletionSettings) -> bool:
     effort = (Number(name, required=False, blanks=True) for name in EFFORT)
     try:
         with collecting():
-            table = read_records(source, replace(_trip_layout(settings, *effort), watched=())).table
+            as_written = source.model_copy(update={"effort_per": ["row"]})
+            table = read_records(as_written, replace(_trip_layout(settings, *effort), watched=())).table
     except InputError:
         return False
     return table.filter(EFFORT).columns.empty and bool(table.duplicated(["fleet", "date"]).any())

@@ -116,6 +116,12 @@ def _setting_problems(header: Header, source: TableSource, layout: Layout) -> It
         unknown = stem_of(name) not in HEADERS and slug(name) not in present
         for close in get_close_matches(name, wanted_names(layout), 1, 0.8) if unknown else ():
             yield Problem(file, "is no standard name", f"did you mean '{close}'?", place="setting columns", value=name)
+    read = [(stem_of(name), match.unit) for name, own in header.matches.items() for match in own]
+    read += [(column.stem, column.unit) for column in header.spread.columns.values()] if header.spread else []
+    for key, unit in source.units.items():
+        if (units := [own for stem, own in read if own and stem == stem_of(key)]) and unit not in units:
+            cause = f"the setting says {unit} but the header says {units[0]}"
+            yield Problem(file, cause, "remove it, or correct the header", place=f"setting units.{key}")
     for name in source.ignore:
         if not any(is_named(cell, [name]) for cell in header.cells):
             yield Problem(file, "the file has no such column", choose, place="setting ignore", value=name)
