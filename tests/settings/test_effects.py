@@ -17,8 +17,9 @@ import yaml
 
 from gigas.api import InputError
 from gigas.settings import load
+from gigas.settings.assessment import Assessment
 from gigas.settings.base import Settings, walk
-from gigas.settings.effects import without_effect
+from gigas.settings.effects import without_effect, without_idle_keys
 from settings.forms import FORMS, REAL, earlier
 from settings.kinds import all_groups, types_in
 from settings.reads import field_name, watching
@@ -165,3 +166,12 @@ def test_settings_that_spell_out_every_default_are_accepted(loaded):
         whole = load.load_assessment(PROJECT / f"config/{name}.yaml")
         assert not list(without_effect(type(whole).model_validate(whole.model_dump())))
     loaded(state_space={"a": RUN}, risk={"weights": dict.fromkeys(("production", "state_space", "cohort"), 1.0)})
+
+
+def test_keys_that_an_earlier_release_stored_and_ignored_are_dropped():
+    runs = {"base": {"indices": "i.csv", "form": "robust", "method": "quick", "sampler": {"draws": 777}}}
+    stored = {"name": "old", "landings": "c.csv", "state_space": runs}
+    assert list(without_effect(Assessment.model_validate(stored)))
+    kept = without_idle_keys(stored, Assessment.model_validate(stored))
+    assert kept["state_space"]["base"] == {"indices": "i.csv", "form": "robust", "method": "quick"}
+    assert not list(without_effect(Assessment.model_validate(kept)))

@@ -3,10 +3,12 @@
 import contextlib
 import io
 import random
+import re
 import zipfile
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 
 from gigas.errors import InputError
 
@@ -74,3 +76,62 @@ def test_cells_that_an_ods_file_repeats_count_towards_the_limit(refusal, rows, c
 )
 def test_other_files_are_named_for_what_they_are(refusal, content, words):
     assert words in refusal(content).cause
+
+
+def written(rows, change=lambda xml: xml, merged=()):
+    """As XlsxWriter saves it, with every part of the file then changed."""
+    with xlsxwriter.Workbook(packed := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        for cells in merged:
+            sheet.merge_range(cells, "")
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+    with zipfile.ZipFile(packed) as old, zipfile.ZipFile(changed := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name).decode()))
+    return changed.getvalue()
+
+
+def test_a_value_under_a_merged_cell_is_not_read(read):
+    rows = [["year", "port", "catch_t"], [2001, "A", 150], [1999, "B", 50], [2002, "A", 70], [2002, "B", 60]]
+    assert read(written(rows, merged=["A2:A3", "C2:C3"])).to_numpy().tolist() == [[2001, 150], [2002, 130]]
+
+
+@pytest.mark.parametrize("stored", ["<v>0</v>", "<v></v>", ""])
+def test_a_formula_that_was_never_calculated_is_named_unless_it_is_a_total(read, stored):
+    def book(*cells):
+        return written(
+            [["Catch (t)"], ["year", "A", "B", "Total"], [2001, *cells]],
+            lambda x: x.replace("</f><v>0</v>", f"</f>{stored}"),
+        )
+
+    with pytest.raises(InputError, match=r"row 3.*formula was never calculated"):
+        read(book(5, "=60+40", 105))
+    assert read(book(5, 100, "=B3+C3")).catch_t.item() == 105
+
+
+def test_a_formula_that_a_spreadsheet_calculated_to_zero_is_zero(read):
+    content = written([["year", "catch_t"], [2001, "=1-1"]], lambda xml: xml.replace('fullCalcOnLoad="1"', ""))
+    assert read(content).catch_t.item() == 0
+
+
+def test_strict_open_xml_and_escaped_line_breaks(read):
+    def strict(xml):
+        return re.sub(r"schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006", r"purl.oclc.org/ooxml/\1", xml)
+
+    content = written([["year", "fleet", "catch_t"], [2001, "Peru", 1], [2002, "Peru\r", 2]], strict)
+    assert read(content, "catch_effort").fleet.tolist() == ["Peru", "Peru"]
+
+
+def test_a_far_column_is_refused_only_if_it_holds_something(read, refusal):
+    def reaching(cell):
+        return written(
+            [["year", "catch_t"], [2001, 1]], lambda xml: xml.replace("</row></sheetData>", cell + "</row></sheetData>")
+        )
+
+    assert read(reaching('<c r="XFD2" s="0"/>')).catch_t.item() == 1
+    assert "reaches column 16,384" in refusal(reaching('<c r="XFD2"><v>1</v></c>')).cause
+
+
+def test_one_wide_row_among_many_counts_towards_the_limit_of_cells(refusal):
+    assert "100,000,000 cells" in refusal("year,catch_t" + "," * 1990 + "|2001,1" * 60_000).cause

@@ -65,7 +65,7 @@ class BiomassSource(PathOrOptions):
 
     def unused(self) -> Iterator[Unused]:
         if not self.file:
-            yield without_file("give it beside the file that the depletion run reads")
+            yield without_file("give it beside the file that the depletion run reads", but="month")
 
 
 class ProductionPriors(Settings):

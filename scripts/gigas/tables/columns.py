@@ -17,8 +17,8 @@ from gigas.tables.reading import Reading
 from gigas.tables.vocabulary import MISSING_TEXT, MISSING_VALUE, WITHHELD, name_key, slug
 
 _Sources = list[tuple[Match, Readings]]
-# Full-width digits and signs, as Chinese keyboards type them, and the typographic minus.
-_PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}
+# Full-width digits and signs, as Chinese keyboards type them, and the typographic minus and dash.
+_PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(map(ord, "−–"), ord("-"))
 
 
 def cells_of(body: pd.DataFrame, column: Column, match: Match) -> Cells:
@@ -62,7 +62,8 @@ def add_columns(rows: Reading, layout: Layout, table: pd.DataFrame) -> list[Faul
         if not isinstance(column, Text) and column.name not in categories
         for match in header.matches[column.name][: None if isinstance(column, Number) else 1]
     }
-    numeric = {key: found for key, (found, _) in readings.items() if _is_numeric(found, layout)}
+    shares = {column.name: column.numeric_share for column in present if isinstance(column, Covariate)}
+    numeric = {key: found for key, (found, _) in readings.items() if found.numeric_share >= shares.get(key[0], 0)}
     convention = Convention.of(numeric.values(), rows.source.decimal, header.sheet.delimiter)
     faults = [fault for key in numeric for fault in readings[key][1]]
     effort = header.matches["effort"][0].header if "effort" in header.matches else ""
@@ -87,12 +88,6 @@ def add_columns(rows: Reading, layout: Layout, table: pd.DataFrame) -> list[Faul
             blank = cells.spread(cells.blank)
         faults += found if column.blanks else [missing_fault(cells, blank), *found]
     return faults
-
-
-def _is_numeric(found: Readings, layout: Layout) -> bool:
-    cells = found.cells
-    share = next((c.numeric_share for c in layout.columns if isinstance(c, Covariate) and c.name == cells.name), 0)
-    return bool(cells.spread(found.numeric).sum() >= share * cells.spread(~cells.blank).sum())
 
 
 def _numbers(column: Column, sources: _Sources, convention: Convention) -> tuple[Floats, Bools, list[Fault]]:

@@ -15,7 +15,7 @@ _TOPICS = {
         "target objetivo status estado biomass biomasa size count n number numero main principal cpue catch captura",
     ),
     "part": (
-        "fleet fleets flota flotas fishery pesqueria gear arte aparejo method metodo sector member miembro country "
+        "fleet fleets flota flotas gear arte aparejo fishingmethod metododepesca sector member miembro country "
         "countries pais paises flag bandera nation iso port ports puerto puertos caleta harbour harbor site lugar "
         "locality localidad oficina semester semestre quincena 船队 国家 港 渔具",
         "n number numero count size",
@@ -26,9 +26,8 @@ _TOPICS = {
         "km swept",
     ),
     "year": ("year years yr ano anio anho date fecha time 年", ""),
-    "fao": ("fao", ""),
     "series": (
-        "survey crucero series serie name nombre model modelo variable indicator scenario escenario",
+        "fishery pesqueria survey crucero series serie name nombre model modelo method metodo variable",
         "n number",
     ),
     "vessel": ("vessel vessels embarcacion barco buque nave boat matricula trip viaje skipper patron 船名 渔船", ""),
@@ -36,7 +35,7 @@ _TOPICS = {
         "trip tripid tripno viaje marea voyage folio ticket 航次",
         "type tipo days dias hours horas length duration",
     ),
-    "haul": ("haul lance cala set tow operation operacion station estacion hour hora time shift turno 网次", ""),
+    "haul": ("haul lance cala setno setid setnumber tow operation station estacion hour hora turno 网次", ""),
     "position": ("lat lon long latitude longitude latitud longitud 纬度 经度", ""),
     "sampling": ("sex sexo maturity madurez stage estadio sample muestra observer observador 性别", ""),
     "bait": ("bait carnada target objetivo", ""),

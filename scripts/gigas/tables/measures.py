@@ -56,10 +56,6 @@ def spelling_advice(name: str, match: Match) -> str:
     return f"write it in digits{unit}, with no other text"
 
 
-def _duration_unit(header: str) -> str | None:
-    return next((unit for word in sorted(words_of(header)) if (unit := EFFORT_UNITS.get(word)) in _IN_AN_HOUR), None)
-
-
 def apply_hemispheres(rows: Reading) -> None:
     """Degrees without a sign are south or west if their header says so, or the letter in the next column."""
     table, header, body, account = rows.table, rows.header, rows.body, rows.account
@@ -88,7 +84,7 @@ def centre_classes(rows: Reading) -> Iterator[Problem]:
         return
     cells, given = rows[rows.header.position("length_cm")].cells, rows.table.length_cm.to_numpy()
     opened = [text for text in cells.unique() if notations.OPEN_CLASS.fullmatch(text.lower()) and not is_number(text)]
-    is_open, below = cells.isin(opened).to_numpy(), cells.str.match(r"(?i)[<≤]|under|menor").to_numpy()
+    is_open, below = cells.isin(opened).to_numpy(), cells.str.contains(r"(?i)[<≤]|under|meno|less|below").to_numpy()
     single = cells.isin(list(filter(is_number, cells.unique()))).to_numpy() & ~np.isnan(given)
     numbers = np.unique(given[single].round(6))
     width, mark = min(np.diff(numbers), default=0.0), rows.source.length_classes or _class_mark(rows)
@@ -129,8 +125,6 @@ def _extended(found: Readings, read: Callable[[str], float]) -> tuple[Readings, 
     values = np.full(len(found.point), np.nan)
     values[tried] = [read(text) for text in found.cells.distinct.array[tried].tolist()]
     new = ~np.isnan(values)
-    if not new.any():
-        return found, new
     return replace(found, point=np.where(new, values, found.point), comma=np.where(new, values, found.comma)), new
 
 
@@ -144,7 +138,7 @@ def _positions(found: Readings, name: str) -> tuple[Readings, list[Fault]]:
 
 
 def _durations(found: Readings, match: Match) -> tuple[Readings, list[Fault]]:
-    unit = _duration_unit(match.header)
+    unit = next((x for word in sorted(words_of(match.header)) if (x := EFFORT_UNITS.get(word)) in _IN_AN_HOUR), None)
     plain = found.numeric & (found.point != 0)
     # Cells that all count days, as '3 days', keep that unit.
     worded = found.cells.distinct[~found.numeric & ~found.cells.blank]

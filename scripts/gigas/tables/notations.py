@@ -13,8 +13,10 @@ _SPELT = re.compile(
     rf"(?:({_NUMBER}) ?d(?:ays?|[ií]as?)?,? ?)?(?:({_NUMBER}) ?h(?:ours?|oras?|rs?|s)?\.? ?)?"
     rf"(?:({_NUMBER}) ?(m(?:in(?:utes?|utos?|s)?)?\.?|')?)?"
 )
-_CLASS = re.compile(rf"[\[(]?({_NUMBER}) ?(?:[-–]|a|to) ?({_NUMBER})[\])]?(?: ?[cm]m)?")
-OPEN_CLASS = re.compile(rf"(?:[<≤]|under|menor\D*|[>≥]|over|mayor\D*)?=? ?({_NUMBER}) ?(?:[cm]m ?)?\+?")
+_CLASS = re.compile(rf"[\[(]?({_NUMBER}) ?(?:[-;]|a|to|,(?=[ \d.]+[])])) ?({_NUMBER})[\])]?(?: ?[cm]m)?")
+OPEN_CLASS = re.compile(
+    rf"(?:[<≤]|under|menor\D*|[>≥]|over|mayor\D*)?=? ?({_NUMBER}) ?(?:[cm]m ?)?(?:\+|(?:[yo]|or|and) [a-zá]+)?"
+)
 
 
 def position(text: str, axis: str) -> float:

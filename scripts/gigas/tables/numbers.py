@@ -27,8 +27,8 @@ def is_number(text: str) -> bool:
 
 
 def is_year(text: str) -> bool:
-    """Four digits and nothing else, from 1800 to 2199."""
-    return bool(re.fullmatch(r"(18|19|20|21)\d\d", text))
+    """From 1800 to 2199, and nothing else. R writes 2000 as 2e+03."""
+    return bool(re.fullmatch(r"(18|19|20|21)\d\d|2e\+?0?3", text))
 
 
 def holds_numbers(column: pd.Series) -> bool:
@@ -61,6 +61,11 @@ class Readings:
     @property
     def numeric(self) -> Bools:
         return ~(np.isnan(self.point) & np.isnan(self.comma))
+
+    @property
+    def numeric_share(self) -> float:
+        filled = self.cells.spread(~self.cells.blank).sum()
+        return self.cells.spread(self.numeric).sum() / filled if filled else 1.0
 
     @property
     def ambiguous(self) -> Bools:
@@ -114,18 +119,14 @@ def parse_numbers(column: Readings, convention: Convention, advice: str) -> tupl
 
 def range_faults(cells: Cells, values: Floats, column: Number) -> list[Fault]:
     """Faults of the distinct values that a column does not allow."""
-    low = column.minimum
-    fix = "correct it" + (", or leave the cell blank if it is not known" if column.blanks else "")
-    rules = []
-    if column.positive or low == 0:
-        rules.append((values < 0, "is negative"))
-    if column.positive:
-        rules.append((values == 0, "is zero"))
-    if low:
-        rules.append((values < low, f"is below {low:g}"))
-    if column.whole:
-        rules.append((values % 1 > 0, "is not a whole number"))
-    return [cells.fault(broken, cause, fix) for broken, cause in rules]
+    low, fix = column.minimum, "correct it" + ", or leave the cell blank if it is not known" * column.blanks
+    rules = (
+        (column.positive or low == 0, values < 0, "is negative"),
+        (column.positive, values == 0, "is zero"),
+        (low, values < (low or 0), f"is below {low or 0:g}"),
+        (column.whole, values % 1 > 0, "is not a whole number"),
+    )
+    return [cells.fault(broken, cause, fix) for applies, broken, cause in rules if applies]
 
 
 def _read(text: pd.Series, decimal: str, thousands: str) -> Floats:

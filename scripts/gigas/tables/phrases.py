@@ -10,7 +10,8 @@ UNKNOWN_UNIT = "?"
 """One that cannot be converted, such as millions of pounds, or several at once."""
 
 _LONGEST_NAME = 4
-_THOUSAND = re.compile(r"[x×]? ?(?:10 ?(?:³|\^ ?3|\*\*3)|1e\+?0?3|1[., ]000|(?<!\d)['’]000)(?!\d)")
+# '10³ t' and 'x 1,000 t' are other ways to write '1000 t'.
+THOUSAND = re.compile(r"[x×]? ?(?:10 ?(?:³|\^ ?3|\*\*3)|1e\+?0?3|1[., ]000|(?<!\d)['’]000)(?!\d)")
 _MULTIPLE = re.compile(
     r"hundred|cientos|thousand|million|millon|miles|\bmil\b|(?<!\d)1?0{3,}\b|10 ?\^|[万百亿천]|千(?!克)"
     r"|\b(cajas|boxes|quintales|qq|cwt)\b|(short|long)[ _]ton|cortas"
@@ -32,11 +33,6 @@ def years_in(*texts: str) -> list[str]:
     return [year for text in texts for year in re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", text)]
 
 
-def with_plain_thousands(text: str) -> str:
-    """'10³ t' and 'x 1,000 t' become '1000 t'."""
-    return _THOUSAND.sub(" 1000 ", text)
-
-
 def names_a_multiple(text: str) -> bool:
     return bool(_MULTIPLE.search(fold(text)))
 
@@ -50,7 +46,7 @@ def unit_in(texts: Iterable[str]) -> str | None:
 def titled_unit(titles: Iterable[str], allowed: Collection[str]) -> str | None:
     """The unit of the first title that names one."""
     names = {name: own for name, own in UNITS.items() if own in allowed and (own != "n" or len(name) > 3)}
-    for title in map(with_plain_thousands, titles):
+    for title in (THOUSAND.sub(" 1000 ", title) for title in titles):
         # 'Vessels over 30 t' names no unit of the table.
         slugs = slug(re.sub(r"(?<!\d)(?!1?000\b)\d{1,3}\s*[a-zA-Z]+", " ", title)).split("_")
         first, taken = find_phrase(slugs, names)

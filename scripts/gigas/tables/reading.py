@@ -144,7 +144,8 @@ class Labels:
     def question(self, cause: str, fix: str, otherwise: str) -> Problem:
         """`otherwise` is the case in which the column can be ignored."""
         ignore = self.rows.setting("ignore", [self.header])
-        return self.rows.problem(cause, f"{fix}. If {otherwise}, set {ignore}", column=self.header)
+        keep = "list them all" if self.place in self.rows.header.made else f"set {ignore}"
+        return self.rows.problem(cause, f"{fix}. If {otherwise}, {keep}", column=self.header)
 
 
 def group_numbers(keys: list[Ints], rows: int) -> Ints:

@@ -68,14 +68,11 @@ def _period(table: pd.DataFrame) -> str:
     step = step_of(table)
     if "year" not in table and "date" not in table:
         return f"{step}s {table[step].min():g} to {table[step].max():g}, with no year"
-    ends = table[TIME_COLUMNS[step]].drop_duplicates().sort_values(TIME_COLUMNS[step])
-    # Weeks are named as the table has them, whatever its calendar.
-    first, last = (
-        f"{row.year.item()}-W{row.week.item():02}"
-        if step == "week"
-        else Calendar(step).label(Calendar(step).periods(row)[0])
-        for row in (ends.head(1), ends.tail(1))
-    )
+    ends, calendar = table[TIME_COLUMNS[step]].drop_duplicates().sort_values(TIME_COLUMNS[step]), Calendar(step)
+    first, last = calendar.labels(calendar.periods(ends.iloc[[0, -1]]))
+    if step == "week":
+        # Weeks are named as the table has them, whatever its calendar.
+        first, last = (f"{year}-W{week:02}" for year, week in ends.iloc[[0, -1]].to_numpy())
     return f"{first} to {last} ({len(ends):,} {step}s with data)" if len(ends) > 1 else first
 
 

@@ -130,3 +130,47 @@ def test_where_selects_one_of_several_indices(saved):
     rows = "".join(f"{name},2000,{m},{value}\n" for name, value in (("A", 1), ("B", 2)) for m in range(1, 13))
     assert set(read_index(saved("name,year,month,anom\n" + rows, where={"name": "B"})).table.value) == {2}
     assert set(read_index(saved(YEAR + YEAR.replace("2000", "2001"), where={"year": 2000})).table.year) == {2000}
+
+
+def history(header, sign):
+    events = dict.fromkeys((1982, 1997, 2015), 2) | dict.fromkeys((1988, 1999, 2010), -1.5)
+    rows = (f"{y},{m},{sign * events.get(y, 0.1)}\n" for y in range(1980, 2020) for m in range(1, 13))
+    return f"{header}\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    ("header", "sign"),
+    [
+        ("year,month,SOI", -1),
+        ("Año,Mes,IOS", -1),
+        ("Southern Oscillation Index\nyear,month,value", -1),
+        ("El Niño-Southern Oscillation\nyear,month,value", 1),
+        ("year,month,SOI inverted", 1),
+        ("year,month,-SOI", 1),
+    ],
+)
+def test_el_nino_is_positive_in_every_index(saved, header, sign):
+    assert set(read_index(saved(history(header, sign))).table.query("year == 1997").value) == {2}
+
+
+@pytest.mark.parametrize(("header", "sign"), [("year,month,value", -1), ("year,month,SOI", 1)])
+def test_an_index_that_contradicts_the_known_events_is_refused(saved, header, sign):
+    with pytest.raises(InputError, match="known El Niño years cool"):
+        read_index(saved(history(header, sign)))
+
+
+@pytest.mark.parametrize(
+    "form", ["season,year,anomaly|{},2000,{}", "period,value|{} 2000,{}", "Trimestre;Año;ONI|{};2000;{}"]
+)
+def test_seasons_are_dated_by_their_middle_month(saved, form):
+    header, row = form.split("|")
+    text = "\n".join([header, *(row.format(season, month / 4) for month, season in enumerate(SEASONS, 1))])
+    assert read_index(saved(text)).table.to_numpy().tolist() == [[2000, m, m / 4] for m in range(1, 13)]
+
+
+def test_series_chooses_among_stacked_indices(saved):
+    rows = "".join(f"2000-{m:02},{name},{x}\n" for name, x in (("ICEN", 1), ("SOI", 2)) for m in range(1, 13))
+    source = saved("date,kind,value\n" + rows)
+    assert [set(read_index(source, name).table.value) for name in ("icen", "SOI")] == [{1}, {-2}]
+    with pytest.raises(InputError, match="one of: ICEN, SOI"):
+        read_index(source)

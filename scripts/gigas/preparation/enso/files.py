@@ -25,11 +25,13 @@ from gigas.tables.reader import read_table
 from gigas.tables.reading import Reading
 from gigas.tables.vocabulary import HEADERS, MONTHS, slug
 
-REGIME_NAMES = dict.fromkeys(("warm", "calido", "calida", "el nino", "nino"), "warm") | dict.fromkeys(
+REGIME_NAMES = dict.fromkeys(("warm", "calido", "calida", "el nino", "nino"), "warm")
+REGIME_NAMES |= dict.fromkeys(
     ("cool", "cold", "frio", "fria", "la nina", "nina", "neutral", "neutro", "neutra"), "cool"
 )
 # NOAA dates each three-month mean by its middle month.
-_SEASONS = {"DJFMAMJJASONDJ"[month : month + 3]: name for month, name in enumerate(MONTH_NAMES)}
+_INITIALS = ("DJFMAMJJASONDJ", "DEFMAMJJASONDE")
+_SEASONS = {letters[month : month + 3]: name for letters in _INITIALS for month, name in enumerate(MONTH_NAMES)}
 _NO_DATA = re.compile(r"[-−]9+([.,](0*|9+0*))?|9{2,}([.,](0*|9+0*))?|9[.,]99+")
 _USUAL_SERIES = ("value", "valor", "nino34", "oni", "roni", "anom", "anomaly", "anomalia")
 # No index has come near this anomaly, and no equatorial sea temperature is below it.
@@ -104,7 +106,8 @@ def _in_plain_terms(sheet: Sheet) -> Sheet:
     """With months for seasons and NA for codes. NOAA's CPC follows each region's temperature with its `ANOM`."""
 
     def plain(cell: str) -> str:
-        return "NA" if _NO_DATA.fullmatch(cell) else _SEASONS.get(cell.upper(), cell)
+        dated = re.sub(r"(?i)^[a-z]{3}(?=$|[ -]\d{4}$)", lambda word: _SEASONS.get(word[0].upper(), word[0]), cell)
+        return "NA" if _NO_DATA.fullmatch(cell) else dated
 
     head = [list(map(plain, cells)) for cells in sheet.head]
     for cells in head:
@@ -131,8 +134,8 @@ def _with_months(sheet: Sheet) -> Sheet | None:
 def _seasons(header: Header) -> dict[str, str]:
     """The setting `columns` for months that stand under another header, such as `SEAS`."""
     first = next((cells for cells in header.sheet.head[header.last_row :] if any(cells)), [])
-    named = [name for name, cell in zip(header.cells, first, strict=False) if name and cell in MONTH_NAMES]
-    return {"month": named[0]} if named and "month" not in header.times else {}
+    named = [name for name, cell in zip(header.cells, first, strict=False) if name and cell.startswith(MONTH_NAMES)]
+    return {"month" if "year" in header.times else "date": named[0]} if named and "month" not in header.times else {}
 
 
 def _chosen(source: TableSource, series: str | None, header: Header) -> tuple[TableSource, str, bool]:
@@ -140,7 +143,7 @@ def _chosen(source: TableSource, series: str | None, header: Header) -> tuple[Ta
     columns, where, name = source.columns | _seasons(header), dict(source.where), ""
     find_data(rows := Reading(source, _TIMES, Account(source.file), header, []))
     unused = [column for column in rows.unused if len(rows.body) and not is_named(column.header, [*where])]
-    times = [*header.times.values(), *(column.place for column in unused if column.header == columns.get("month"))]
+    times = [*header.times.values(), *(column.place for column in unused if column.header in _seasons(header).values())]
     for column in (column for column in unused if not column.numeric and column.place not in times):
         stacked = not where and rows.count(times) < rows.count([*times, column.place]) == len(rows.body)
         if not name and (stacked or (series and _key(series) in map(_key, column.names))):

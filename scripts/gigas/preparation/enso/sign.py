@@ -15,6 +15,7 @@ _REVERSED = re.compile(r"(?<![a-z])(neg|inv(ert|ers|\b)|minus|revers|flip)")
 _TEMPERATURE = re.compile(r"(?<![a-z])(r?oni|icen|mei|sst|tsm)|nin[oa] ?\d")
 # Strong El Niño and La Niña events, by the year of their December.
 _WARM, _COOL = [1972, 1982, 1991, 1997, 2009, 2015, 2023], [1973, 1975, 1988, 1999, 2007, 2010, 2020]
+_CONTRAST = 1.8
 _FIX = "give the column the name of its index, such as ONI or SOI, or change its sign so that El Niño is positive"
 
 
@@ -26,7 +27,7 @@ def is_reversed(file: Path, name: str, texts: list[str], table: pd.DataFrame) ->
         raise InputError(Problem(file, "names both a temperature and the SOI, whose signs differ", _FIX, column=name))
     december = table[table.month == 12].set_index("year").value * (-1 if pressure else 1)
     warm, cool = december.reindex(_WARM).dropna(), december.reindex(_COOL).dropna()
-    if len(warm) * len(cool) > 5 and warm.max() < -0.3 and cool.min() > 0.3 and not _TEMPERATURE.search(said):
+    if min(len(warm), len(cool)) > 2 and cool.mean() - warm.mean() > _CONTRAST and not _TEMPERATURE.search(said):
         raise InputError(
             Problem(file, "would make the known El Niño years cool, and La Niña's warm", _FIX, column=name)
         )

@@ -15,6 +15,7 @@ def open_sheets(source: TableSource) -> list[Sheet]:
     if source.frame:
         return [frame_sheet(source.frame)]
     try:
+        check_size(source.file, size=source.file.stat().st_size)
         with source.file.open("rb") as stream:
             signature = stream.read(4)
         if signature == b"PK\x03\x04":

@@ -24,7 +24,6 @@ _SAVE_AGAIN = "save it as 'CSV UTF-8' or xlsx, or name its encoding with a setti
 
 def text_sheets(file: Path, encoding: str | None) -> list[Sheet]:
     """The file as each delimiter would split it. The one that finds the table's header is right."""
-    check_size(file, size=file.stat().st_size, max_cells=MAX_CELLS)
     raw = file.read_bytes()
     check_size(file, max(map(raw.count, b"\n\r")), max(map(raw.count, b",;\t|")), max_cells=MAX_CELLS)
     used = encoding or chardet.detect(raw, max_bytes=MAX_BYTES, include_encodings=_ENCODINGS)["encoding"] or "utf-8"

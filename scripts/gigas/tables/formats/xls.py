@@ -10,7 +10,7 @@ import xlrd
 from xlrd.compdoc import CompDocError
 
 from gigas.tables.cells import DAY_ZERO, Formatting, Merged, Sheet
-from gigas.tables.formats.grids import Rows, check_size
+from gigas.tables.formats.grids import Rows
 from gigas.tables.formats.workbooks import chosen_sheets, reading, row_texts, workbook_sheet
 
 # Dates formatted as such that lie before this day number are times of day or durations.
@@ -18,7 +18,6 @@ _FIRST_DATE = 60
 
 
 def xls_sheets(file: Path, wanted: str | None) -> list[Sheet]:
-    check_size(file, size=file.stat().st_size)
     with reading(file, xlrd.XLRDError, CompDocError, AttributeError):
         book = xlrd.open_workbook(
             file_contents=file.read_bytes(), logfile=io.StringIO(), formatting_info=True, ragged_rows=True

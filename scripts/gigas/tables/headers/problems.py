@@ -30,7 +30,9 @@ def column_problems(header: Header, source: TableSource, layout: Layout) -> Iter
     yield from header.spread.problems if header.spread else ()
     unitless = {m.header: stem_of(n) for n, matches in header.matches.items() for m in matches if m.size is None}
     for theirs, stem in unitless.items():
-        unit = _unit_for(next(name for name in header.matches if stem_of(name) == stem), [theirs, *header.titles])
+        standard = next(unit for own, unit in map(stem_and_unit, header.matches) if own == stem)
+        titled = unit_in([theirs, *header.titles])
+        unit = titled if any({titled, standard} <= sizes.keys() for sizes in DIMENSIONS) else standard
         fix = f"name the column like '{stem}_{unit}', or give its unit with {setting(source, 'units', {stem: unit})}"
         if unit in UNITS_OF_CATCH and titled_unit([theirs, *header.titles], UNITS_OF_CATCH) == UNKNOWN_UNIT:
             fix = f"convert the numbers to {unit} if they are not, and {fix}"
@@ -92,12 +94,6 @@ def _needed(layout: Layout) -> list[tuple[str, ...]]:
     """Groups of columns, of each of which the file must have one."""
     required = [(c.name,) for c in layout.columns if c.required and not (isinstance(c, Text) and c.default)]
     return [*required, *layout.any_of]
-
-
-def _unit_for(name: str, titles: list[str]) -> str:
-    """The unit that the title names, if it suits, or else the standard one."""
-    standard, titled = str(stem_and_unit(name)[1]), unit_in(titles)
-    return titled if titled and any({titled, standard} <= sizes.keys() for sizes in DIMENSIONS) else standard
 
 
 def _setting_problems(header: Header, source: TableSource, layout: Layout) -> Iterator[Problem]:

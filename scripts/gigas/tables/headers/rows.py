@@ -33,9 +33,6 @@ class Block:
     def joined(self) -> list[str]:
         return [" ".join(filter(None, own)) for own in self.parts]
 
-    def lowest(self, position: int) -> str:
-        return next(filter(None, reversed(self.parts[position])), "")
-
     def sample(self, position: int) -> list[str]:
         """A column's first cells that are not missing."""
         cells = (row[position] for row in self.data if position < len(row))
@@ -56,7 +53,7 @@ def blocks(sheet: Sheet) -> Iterator[Block]:
             if last >= 0 and sum(map(is_number, cells)) > 1 and not is_comment(cells):
                 return
             continue
-        top, end = _extent(rows, place)
+        top, end = extent(rows, place)
         data = [row for row in rows[end + 1 :] if any(row) and not is_comment(row)]
         aligned = sheet.delimiter != SPACES or (top == end and len(cells) == len(data[0] if data else ()))
         if data and aligned:
@@ -69,12 +66,7 @@ def blocks(sheet: Sheet) -> Iterator[Block]:
                 return
 
 
-def continues_below(sheet: Sheet, row: int) -> bool:
-    """Whether the header in this row goes on in the next."""
-    return _extent(sheet.head, row - 1)[1] >= row
-
-
-def _extent(rows: list[list[str]], place: int) -> tuple[int, int]:
+def extent(rows: list[list[str]], place: int) -> tuple[int, int]:
     """The first column is named in only one row of a header, and is blank in the others."""
     left = min(_first_filled(row) for row in rows[place : place + MAX_HEADER_ROWS + 1] if any(row))
     top = end = place

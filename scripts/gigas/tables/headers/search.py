@@ -15,7 +15,7 @@ from gigas.tables.headers.header import Header, titles_above
 from gigas.tables.headers.matching import Match, match_columns, positions
 from gigas.tables.headers.names import by_letter
 from gigas.tables.headers.problems import column_problems
-from gigas.tables.headers.rows import MAX_HEADER_ROWS, Block, blocks, continues_below, is_heading
+from gigas.tables.headers.rows import MAX_HEADER_ROWS, Block, blocks, extent, is_heading
 from gigas.tables.layout import Layout
 from gigas.tables.vocabulary import EFFORT_UNITS, UNITS, slug
 from gigas.tables.wide.planning import plan_spread
@@ -32,7 +32,7 @@ def find_header(sheets: list[Sheet], source: TableSource, layout: Layout) -> Hea
     if not found:
         raise InputError(Problem(source.file, "is empty", "put a header in its first row and the data below"))
     best, complete = max(found, key=_score), [header for header in found if _is_complete(header, source, layout)]
-    unsure = [own for own in complete if not own.times or continues_below(own.sheet, own.last_row)]
+    unsure = [own for own in complete if not own.times or extent(own.sheet.head, own.last_row - 1)[1] >= own.last_row]
     if not complete or (layout.wide and len(unsure) == len(complete)):
         others = [header for sheet in sheets if (header := _other_header(sheet, source, layout))]
         if usable := [header for header in others if _is_complete(header, source, layout)]:
@@ -69,19 +69,18 @@ def _reach(header: Header) -> int:
 
 def _plain_headers(sheet: Sheet, source: TableSource, layout: Layout) -> Iterator[Header]:
     for number, written in enumerate(sheet.head, 1):
-        cells, below = _lettered(uncommented(written), source), next(iter(sheet.head[number:]), [])
-        data = next((row for row in sheet.head[number:] if not is_comment(row)), below)
+        cells, rest = _lettered(uncommented(written), source), sheet.head[number:]
+        data, below = next((row for row in rest if not is_comment(row)), []), next(iter(rest), [])
         # The words of a title are no header, whatever they name.
-        if any(written) and not _is_title(sheet, number) and (sheet.delimiter != SPACES or len(cells) == len(data)):
-            if _is_row_of_units(below):
-                units = below + [""] * len(cells)
-                joined = [f"{cell} ({unit})" if slug(unit) else cell for cell, unit in zip(cells, units, strict=False)]
-                yield Header(sheet, number, number + 1, joined, match_columns(joined, source, layout))
-            else:
-                matches = match_columns(cells, source, layout)
-                if "count" in matches and _numbers_the_rows(matches["count"][0], sheet.head[number:]):
-                    del matches["count"]
-                yield Header(sheet, number, number, cells, matches)
+        if not any(written) or _is_title(sheet, number) or (sheet.delimiter == SPACES and len(cells) != len(data)):
+            continue
+        if has_units := _is_row_of_units(below):
+            units = zip(cells, below + [""] * len(cells), strict=False)
+            cells = [f"{cell} ({unit})" if slug(unit) else cell for cell, unit in units]
+        matches = match_columns(cells, source, layout)
+        if "count" in matches and _numbers_the_rows(matches["count"][0], rest):
+            del matches["count"]
+        yield Header(sheet, number, number + has_units, cells, matches)
 
 
 def _lettered(cells: list[str], source: TableSource) -> list[str]:
@@ -122,7 +121,8 @@ def _readings(sheet: Sheet, block: Block, source: TableSource, layout: Layout) -
     """A column is known by all its parts together, as 'Captura' over '(t)', or else by its lowest."""
     cells = _lettered(block.joined, source)
     whole = positions(match_columns(cells, source, layout))
-    said = [block.lowest(n) if n not in whole and n < len(block.parts) else cell for n, cell in enumerate(cells)]
+    lowest = {n: next(filter(None, reversed(own)), "") for n, own in enumerate(block.parts) if n not in whole}
+    said = [lowest.get(place, cell) for place, cell in enumerate(cells)]
     matches = {
         name: [replace(match, header=cells[match.position]) for match in own]
         for name, own in match_columns(said, source, layout).items()

@@ -9,7 +9,7 @@ import numpy as np
 from gigas.arrays import Bools, Floats, Ints
 from gigas.tables.reading import group_numbers
 from gigas.tables.totals.marks import Mark
-from gigas.tables.totals.sums import Amounts, Sums, is_same, rounding, sums_between_totals, sums_neighbours
+from gigas.tables.totals.sums import Amounts, is_same, rounding, sums_between_totals, sums_neighbours
 
 # Each way of leaving cells open costs a pass over the table. Scattered blanks in other texts make many.
 _MOST_PATTERNS = 32
@@ -105,8 +105,15 @@ def _judge_alike(totals: Bools, mark: Mark, by_tier: dict[Tier, Ints], amounts: 
         first = undecided & ~has_parts & (sums.parts > 0) & (tier != Tier.TIME)
         verdicts.sums[first] = sums.nearest[first]
         has_parts |= first
-        found, summed = _agreeing(undecided & has_parts, mark, groups, sums, amounts, verdicts.data)
-        verdicts.sums[found] = summed[found]
+        slack = rounding(values, sums.parts, amounts.step)
+        found = undecided & has_parts & (np.abs(sums.nearest - values) <= slack)
+        verdicts.sums[found] = sums.nearest[found]
+        if mark == Mark.NAMED and (left := undecided & has_parts & ~found).any():
+            # A group of one row often has no subtotal, and a sorted table has all its subtotals after all their parts.
+            late = sums_neighbours(groups, values, verdicts.data, np.full(len(values), 1e-3 * amounts.step), 0)
+            for subtotals in (left, left | found):
+                late |= np.abs(sums_between_totals(groups, values, subtotals).whole - sums.whole) <= slack
+            verdicts.sums[left & late], found = values[left & late], found | (left & late)
         verdicts.agrees |= found
         undecided &= ~found
         if mark == Mark.WHOLE:
@@ -122,18 +129,3 @@ def _judge_alike(totals: Bools, mark: Mark, by_tier: dict[Tier, Ints], amounts: 
     verdicts.agrees |= top
     verdicts.data |= alone & ~top
     verdicts.differs |= undecided & has_parts & ~np.isnan(values)
-
-
-def _agreeing(
-    totals: Bools, mark: Mark, groups: Ints, sums: Sums, amounts: Amounts, parts: Bools
-) -> tuple[Bools, Floats]:
-    """Which totals equal a sum, and that sum."""
-    values, slack = amounts.values, rounding(amounts.values, sums.parts, amounts.step)
-    found = totals & (np.abs(sums.nearest - values) <= slack)
-    if mark != Mark.NAMED or not (left := totals & ~found).any():
-        return found, sums.nearest
-    # A group of one row often has no subtotal, and a sorted table has all its subtotals after all their parts.
-    beside = sums_neighbours(groups, values, parts, np.full(len(values), 1e-3 * amounts.step), 0)
-    together = [np.abs(sums_between_totals(groups, values, own).whole - sums.whole) <= slack for own in (left, totals)]
-    late = left & (beside | np.logical_or.reduce(together))
-    return found | late, np.where(late, values, sums.nearest)

@@ -22,7 +22,7 @@ _STATISTIC = re.compile(r"(media|(max|min)(im[oa]|imum)?|var(iacion|iation)?\W.*
 
 def problems(rows: Reading) -> list[Problem]:
     """The first of each kind. A column that names the squid is the best to select by."""
-    levels = [rows[place] for place in rows.header.levels if rows.header.is_deep and not rows[place].is_settled]
+    levels = [rows[place] for place in rows.header.levels if rows.places("catch_t", "catch_n") or rows.header.is_deep]
     columns = [column for column in rows.unused if column.holds_names and len(column.names) > 1]
     by_squid = sorted([*columns, *levels], key=lambda column: not is_squid(" / ".join(column.names)))
     checks = (map(_species, by_squid), _units(rows), *(map(check, columns) for check in (_fleets, _indices, _no_catch)))
@@ -34,8 +34,11 @@ def _species(column: Labels) -> Problem | None:
     """Several species or stocks, even in rows that are not summed."""
     names, stocks = column.names, words_of(column.header) & {"stock", "stocks", "fishstock", "poblacion"}
     squids = sum(map(is_squid, names)) if is_squid(" / ".join(names)) else 0
-    by_names = squids or 2 * sum(map(is_species, names[:_FEW])) > len(names[:_FEW])
-    other = column.is_about("vessel", "bait", "note", "version", "part", "area")
+    by_names = 2 * sum(map(is_species, names[:_FEW])) > len(names[:_FEW]) or (squids and not column.is_about("note"))
+    made = column.place in column.rows.header.made
+    other = column.is_listed or (
+        all(map(is_fleet, names)) if made else column.is_about("vessel", "bait", "part", "area")
+    )
     if len(names) > 1 and (stocks or squids < len(names)) and (column.is_about("species") or (by_names and not other)):
         cause = f"{column.having('stocks' if stocks else 'species')}, which would be read as one"
         return column.question(cause, column.choosing(likeliest(names)), "they belong together")

@@ -63,7 +63,7 @@ def _names_parts(column: Labels) -> bool:
     if rows.amount == "count" and column.is_about("sampling", "area"):
         return True
     if column.is_about("area"):
-        is_fao = "87" in names or column.is_about("fao")
+        is_fao = "87" in names or "fao" in slug(column.header)
         return all(slug(name) in _COMPASS for name in names) or (column.place in rows.totalled and not is_fao)
     named = column.is_about(*_PARTS) or is_private(column.header, rows.source.columns)
     by_names = 2 * sum(map(is_fleet, names)) > len(names) or all(map(is_squid, names))

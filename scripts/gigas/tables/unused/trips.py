@@ -8,7 +8,8 @@ import pandas as pd
 from gigas.arrays import Ints
 from gigas.errors import Problem
 from gigas.tables.fixes import listed
-from gigas.tables.reading import Reading
+from gigas.tables.lookalikes import words_of
+from gigas.tables.reading import Labels, Reading
 from gigas.tables.selection import place_of
 from gigas.tables.vessels import names_vessels
 
@@ -51,8 +52,7 @@ def _suspects(rows: Reading, table: pd.DataFrame) -> Iterator[tuple[list[int], p
     """Sets of columns, each with the rows that repeat an effort of rows that agree in them.
 
     Chance is no excuse for rows of one place and haul that have one trip's number, or that are of one vessel and day
-    and differ in a column of unknown meaning. Otherwise it is that of equal efforts at two times, in one fleet or
-    vessel, or under one value of the column.
+    and differ in a column of unknown meaning. Otherwise it must be too small, in some year or in all together.
     """
     times, read = list(rows.header.times.values()), rows.places(*rows.header.matches)
     columns = [rows[n] for n in (*rows.header.unused, *read) if n not in times]
@@ -61,20 +61,30 @@ def _suspects(rows: Reading, table: pd.DataFrame) -> Iterator[tuple[list[int], p
     trips = [column.place for column in labels if column.is_about("trip") and rows.account.holds_trips][:1]
     fleet = [*rows.places("fleet"), *vessels]
     if trips or (vessels and "date" in rows.table):
-        spot = [*trips, *times, *fleet, *(column.place for column in columns if column.is_about("haul", "position"))]
+        spot = [*trips, *times, *fleet, *(column.place for column in columns if _places_a_haul(column))]
         again = _repeating(table, rows.groups(spot))
         unknown = (c.place for c in labels if not (c.numeric or c.is_about("part", "area", "note")))
         splits = (not pd.Series(rows.groups([*spot, place])).duplicated()[again].any() for place in unknown)
         yield [*trips, *times, *fleet], again & bool(trips or (again.sum() > 4 and any(splits)))
-    for time, kind in *(([], [trip]) for trip in trips), (times, []), *((times, [column.place]) for column in labels):
-        if (again := _repeating(table, groups := rows.groups([*kind, *time, *fleet]))).any():
-            first, chance = ~pd.Series(groups).duplicated(), 0.0
-            for alike, doubt in ((fleet, 1), ([*fleet, *kind], 0)):
-                once = table.assign(alike=rows.groups(alike))[first]
-                pairs = (once.groupby(["year", "alike", *by]).cumcount() for by in (["effort"], []))
-                equal, every = (counts.groupby(once.year).sum() for counts in pairs)
-                chance = np.maximum(chance, (equal + doubt) / (every + 2))
-            yield [*kind, *time, *fleet], again & (table.year.map(chance ** again.groupby(table.year).sum()) < _CHANCE)
+    keys = [*(([], [trip]) for trip in trips), (times, []), *((times, [column.place]) for column in labels)]
+    for time, kind in keys if table.effort.nunique() > 1 else ():
+        groups = rows.groups([*kind, *time, *fleet])
+        for years in (table, table.assign(year=0)) if groups.max() + 1 < len(groups) else ():
+            if (again := _repeating(years, groups)).any():
+                chance = np.maximum(*(_chance(years, groups, rows.groups([*fleet, *by])) for by in ([], kind)))
+                times_seen = pd.Series(groups)[again].groupby(years.year).nunique()
+                yield [*kind, *time, *fleet], again & (years.year.map(chance**times_seen) < _CHANCE)
+
+
+def _chance(table: pd.DataFrame, groups: Ints, alike: Ints) -> pd.Series:
+    """By year, that two groups which are `alike` have one effort. With no such pair, it is the commonest's share."""
+    once = table.assign(alike=alike)[~pd.Series(groups).duplicated()]
+    equal, every = (once.groupby(["year", "alike", *by]).cumcount().groupby(once.year).sum() for by in (["effort"], []))
+    return (equal + once.effort.value_counts(normalize=True).max()) / (every + 1)
+
+
+def _places_a_haul(column: Labels) -> bool:
+    return column.is_about("haul", "position") or bool(words_of(column.header) & {"set", "time", "start"})
 
 
 def _repeating(table: pd.DataFrame, groups: Ints) -> pd.Series:

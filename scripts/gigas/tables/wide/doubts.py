@@ -10,11 +10,12 @@ from gigas.settings.tables import TableSource
 from gigas.tables.fixes import setting
 from gigas.tables.headers.matching import is_named
 from gigas.tables.headers.rows import Block
-from gigas.tables.lookalikes import is_about, is_fleet
+from gigas.tables.lookalikes import is_about, is_fleet, words_of
 from gigas.tables.vocabulary import slug
+from gigas.tables.wide.slots import INDEX_WORDS
 from gigas.tables.wide.spread import Columns
 
-_FEWEST = 4
+_FEWEST = 3
 
 
 def doubtful_columns(columns: Columns, keys: set[int], block: Block, source: TableSource) -> Iterator[Problem]:
@@ -25,13 +26,13 @@ def doubtful_columns(columns: Columns, keys: set[int], block: Block, source: Tab
         "timeI",
         *(x for own in source.where.values() if type(own) is list for x in own),
     ]
-    series = [n for n, own in columns.items() if own.stem in ("", "value", "catch") and not own.is_total]
+    series = [n for n, own in columns.items() if own.stem in ("", "value", "catch") and not own.slot.is_total]
     dated = [_years(block.sample(place)) for place in keys]
     for place, header in enumerate(block.joined):
         if place in keys or not header or is_named(header, settled):
             continue
         years, ignore = _years(block.sample(place)), setting(source, "ignore", [header])
-        steps = {*np.diff(years) * np.sign(years[-1] - years[0])} if len(years) >= _FEWEST else {0}
+        steps = {*np.diff(years) * np.sign(years[-1] - years[0])} if len(years) > _FEWEST else {0}
         runs = steps != {0} and steps <= {*range(6)} and len({*years}) > 2
         if years and (runs or is_about(header, "year")) and (place in series or years not in dated):
             fix = f"if it dates some columns, stack them all under one column of years. If not, set {ignore}"
@@ -52,8 +53,9 @@ def _oddity(block: Block, place: int, others: list[int]) -> str:
     error = re.fullmatch(r"(?:se|sd|cv)(\w*)|(\w+)(?:se|sd|cv)", slug(header))
     if error and any(slug(block.joined[other]).startswith(error[1] or error[2] or "") for other in others):
         return "seems to be the error of another column"
-    if len(cells) < _FEWEST or is_fleet(header) or not any(len({*block.sample(other)}) > 1 for other in others):
+    varies = any(len({*block.sample(other)}) > 1 for other in others) if others else not words_of(header) & INDEX_WORDS
+    if len(cells) < _FEWEST or is_fleet(header) or not varies:
         return ""
     if len({*cells}) == 1 and cells[0].strip("0.,"):
         return f"is {cells[0]} in every row"
-    return "numbers the rows" if cells == [str(n + 1) for n in range(len(cells))] else ""
+    return "numbers the rows" if cells[4:] and cells == [str(n + 1) for n in range(len(cells))] else ""

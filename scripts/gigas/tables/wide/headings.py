@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 
-from gigas.tables.phrases import UNKNOWN_UNIT, find_phrase, names_a_multiple, with_plain_thousands
+from gigas.tables.phrases import THOUSAND, UNKNOWN_UNIT, find_phrase, names_a_multiple
 from gigas.tables.times.dates import is_date
 from gigas.tables.times.seasons import first_year
 from gigas.tables.vocabulary import EFFORT_UNITS, HEADERS, MONTHS, ROMAN, UNITS, fold, slug
@@ -40,7 +40,7 @@ def read_heading(text: str, stems: Collection[str], times: bool, lengths: bool) 
     if axis := _on_axis(text, times, lengths):
         return axis
     # An index keeps its name as it is written, and 'CV1' is the CV of 'CPUE1'.
-    text = text if "value" in stems else with_plain_thousands(text)
+    text = text if "value" in stems else THOUSAND.sub(" 1000 ", text)
     words = list(re.finditer(r"[^\W\d_]+|\d+" if "value" in stems else r"[^\W_]+", text))
     slugs = [slug(word[0]) for word in words]
     stem, taken = find_phrase(slugs, {name: own for name, own in HEADERS.items() if own in stems and name != "n"})
@@ -50,7 +50,8 @@ def read_heading(text: str, stems: Collection[str], times: bool, lengths: bool) 
         stem, taken = "effort" if effort_unit else stem, taken | more
     if stem != "effort" and "value" not in stems:
         # One letter is a unit only after a quantity or a name: 'Peru_t', but not a fleet called 'T'.
-        names = {name: own for name, own in UNITS.items() if stem or (own not in ("n", "m") and _may_be_unit(text))}
+        is_name = len(text) == 1 and text != "t"
+        names = {name: own for name, own in UNITS.items() if stem or not (is_name or own in ("n", "m"))}
         unit, more = find_phrase(slugs, names, taken)
         taken |= more
         if names_a_multiple(text) and unit != "kt":
@@ -65,10 +66,6 @@ def read_heading(text: str, stems: Collection[str], times: bool, lengths: bool) 
     return Heading(axis.time, axis.length, stem, unit or axis.unit, effort_unit, axis.label)
 
 
-def _may_be_unit(text: str) -> bool:
-    return len(text) > 1 or text == "t"
-
-
 @lru_cache(maxsize=4096)
 def _on_axis(text: str, times: bool, lengths: bool) -> Heading | None:
     plain = _FOOTNOTE.sub("", fold(text)).strip("[] ")
@@ -81,7 +78,7 @@ def _on_axis(text: str, times: bool, lengths: bool) -> Heading | None:
 
 def _time(text: str) -> tuple[str, str] | None:
     year = re.sub(r"^(x|y|yr|year|ano)[ _.]?(?=\d)", "", text)
-    if re.fullmatch(r"\d{4}(\D*|[.,]0+| ?[-/–_] ?\d+)", year) and first_year(year):
+    if re.fullmatch(r"\d{4}(\D*|[.,]0+| ?[-/–_] ?\d+)|2e.*", year) and first_year(year):
         return "year", year
     word = text.rstrip(".")
     months = {number for name, number in MONTHS.items() if len(word) > 2 and name.startswith(word)}

@@ -66,17 +66,12 @@ def label_name(rows: Reading) -> str:
 
 def _slots(spread: Spread) -> tuple[list[tuple[Slot, str]], dict[int, int]]:
     """Each slot with its unit of effort, and each column's slot. Totals of one name stay apart."""
-    numbers: dict[tuple[Slot, int], int] = {}
-    slot_of: dict[int, int] = {}
-    seen: Counter[object] = Counter()
-    units = {}
+    numbers, slot_of, seen = dict[tuple[Slot, int], int](), {}, Counter[object]()
     for place, column in spread.columns.items():
         seen[column.slot, column.quantity] += 1
-        number = numbers.setdefault((column.slot, seen[column.slot, column.quantity]), len(numbers))
-        slot_of[place] = number
-        if column.stem == "effort" and column.effort_unit:
-            units[number] = column.effort_unit
-    return [(slot, units.get(number, "")) for (slot, _), number in numbers.items()], slot_of
+        slot_of[place] = numbers.setdefault((column.slot, seen[column.slot, column.quantity]), len(numbers))
+    units = {slot_of[n]: column.effort_unit for n, column in spread.columns.items() if column.stem == "effort"}
+    return [(slot, units.get(number) or "") for (slot, _), number in numbers.items()], slot_of
 
 
 def _slot_columns(rows: Reading, spread: Spread, slots: list[tuple[Slot, str]]) -> dict[str, list[str]]:

@@ -96,18 +96,14 @@ def _headings(block: Block, free: list[int], titles: list[str], layout: Layout, 
         return Heading(label=text) if heading.stem == "value" and heading.label else heading
 
     headings = {place: list(map(read, block.parts[place], steps)) for place in free}
-    times_read = [heading.time for own in headings.values() for heading in own if heading.time]
-    if any(name == "date" and _YEAR_MONTH.fullmatch(text) for name, text in times_read):
-        headings = {place: list(map(_as_month, own)) for place, own in headings.items()}
+    # Beside 2011-11, 2011-12 is December and not a season.
+    months = {h: h.time for own in headings.values() for h in own if h.time and _YEAR_MONTH.fullmatch(h.time[1])}
+    if any(name == "date" for name, _ in months.values()):
+        dates = {heading: replace(heading, time=("date", text)) for heading, (_, text) in months.items()}
+        headings = {place: [dates.get(heading, heading) for heading in own] for place, own in headings.items()}
     for month, place in enumerate(_by_initials(block) if times else (), 1):
         headings[place] = [*headings.get(place, [Heading()])[:-1], Heading(("month", str(month)))]
     return {n: own for n, own in headings.items() if any(h.time or h.length for h in own) or block.holds_numbers(n)}
-
-
-def _as_month(heading: Heading) -> Heading:
-    """Beside 2011-11, 2011-12 is December and not a season."""
-    is_month = heading.time and _YEAR_MONTH.fullmatch(heading.time[1])
-    return replace(heading, time=("date", is_month[0])) if is_month else heading
 
 
 def _by_initials(block: Block) -> range:
@@ -122,11 +118,9 @@ def _has_times(values: Headings, keys: Matches) -> bool:
     """A port called 'Mar' makes no axis of months, and nor do indices named by years beside a column of years."""
     timed = [{heading.time[0] for heading in own if heading.time} for own in values.values()]
     count = sum(map(bool, timed))
+    # 'Sem 1' and 'Sem 2' are the halves of a year.
     weeks = {h.time[1] for own in values.values() for h in own if h.time and h.time[0] == "week"}
-    if weeks == {"1", "2"}:
-        # 'Sem 1' and 'Sem 2' are the halves of a year.
-        return False
-    return count > 1 and 2 * count >= len(values) and not set().union(*timed) <= keys.keys()
+    return weeks != {"1", "2"} and count > 1 and 2 * count >= len(values) and not set().union(*timed) <= keys.keys()
 
 
 def _ordinal(text: str) -> int | None:

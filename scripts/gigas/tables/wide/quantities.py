@@ -10,7 +10,7 @@ from gigas.tables.headers.matching import stated_unit
 from gigas.tables.headers.names import stem_and_unit, stem_of
 from gigas.tables.headers.rows import Block
 from gigas.tables.layout import Layout, Number
-from gigas.tables.lookalikes import is_about, is_fleet, is_species, is_squid
+from gigas.tables.lookalikes import is_about
 from gigas.tables.phrases import UNITS_OF_CATCH, UNKNOWN_UNIT, titled_stem, titled_unit
 from gigas.tables.wide.headings import Heading, read_heading
 from gigas.tables.wide.spread import Columns, Spread
@@ -42,8 +42,7 @@ def with_quantities(spread: Spread, block: Block, titles: list[str], source: Tab
         fix = f"give it with the setting {setting(source, 'units', {'length': 'cm'})}, or mm"
         cause = "has a column for each length class, with no unit"
         spread.problems.append(Problem(source.file, cause, fix, block.last_row))
-    problems = list(_species(columns, block, source)) or [*spread.problems, *_repeats(columns, block, source)]
-    return Spread(columns, length_unit, problems)
+    return Spread(columns, length_unit, [*spread.problems, *_repeats(columns, block, source)])
 
 
 def _remarks(spread: Spread, block: Block) -> list[str]:
@@ -86,7 +85,7 @@ def _with_units(
     stem, unstated = next(iter(columns.values())).stem, (None, UNKNOWN_UNIT) if source.units else (None,)
     units = {n: given if own.unit in unstated else own.unit for n, own in columns.items()}
     known = set(units.values()) - {None}
-    if known and UNKNOWN_UNIT not in known and all(unit or columns[n].is_total for n, unit in units.items()):
+    if known and UNKNOWN_UNIT not in known and all(unit or columns[n].slot.is_total for n, unit in units.items()):
         fallback = next(filter(None, units.values()))
     else:
         fallback, headers = standard, [block.joined[place] for place in columns]
@@ -100,22 +99,11 @@ def _with_units(
     return {n: replace(columns[n], unit=fallback if x in (None, UNKNOWN_UNIT) else x) for n, x in units.items()}
 
 
-def _species(columns: Columns, block: Block, source: TableSource) -> Iterator[Problem]:
-    """Species in a header of one row. In one of several rows, they are selected as rows are."""
-    named = {block.joined[n]: own for n, own in columns.items() if len(own.slot.labels) == 1 and not own.is_total}
-    species, squids = list(filter(is_species, named)), list(filter(is_squid, named))
-    several = len(species) > 1 or (species and not all(is_fleet(name) for name in named if name not in species))
-    if several and len(named) > 1 and len(squids) < len(named):
-        chosen = (squids or species)[0]
-        fix = f"name the one to read with the setting {setting(source, 'columns', {named[chosen].quantity: chosen})}"
-        yield Problem(source.file, f"has a column for each species ({listed(named)})", fix, block.last_row)
-
-
 def _repeats(columns: Columns, block: Block, source: TableSource) -> Iterator[Problem]:
     first: dict[object, int] = {}
     for place, column in columns.items():
         earlier = first.setdefault((column.slot, column.quantity), place)
-        if earlier != place and not column.is_total:
+        if earlier != place and not column.slot.is_total:
             cause = f"columns {earlier + 1} and {place + 1} have the same meaning"
             fix = "delete one, or tell them apart by a row above the header, such as their years or fleets"
             yield Problem(source.file, cause, fix, block.last_row, block.joined[place])

@@ -34,10 +34,6 @@ class Spreading:
     effort_unit: str | None = None
 
     @property
-    def is_total(self) -> bool:
-        return self.slot.is_total
-
-    @property
     def quantity(self) -> str:
         return f"{self.stem}_{self.unit}" if self.unit else self.stem
 
