@@ -12,6 +12,7 @@ from gigas.catches.record import months_of
 from gigas.catches.trips import lost_trips
 from gigas.errors import InputError, Problem
 from gigas.interactive.calling import warning_of_reading
+from gigas.preparation.cpue.screening import POSSIBLE
 from gigas.preparation.enso.files import holds_regimes, read_index, read_regimes
 from gigas.preparation.weights.inputs import sample_layout
 from gigas.settings.base import nearest
@@ -46,7 +47,7 @@ def _logbooks(source: _Weekly) -> pd.DataFrame:
     places = (Number(name, required=False, blanks=True) for name in ("lat", "lon"))
     labels = (Text(name, required=False, blanks=True) for name in ("fleet", "vessel"))
     columns, time = (*labels, *amounts, *places), Time(weeks=source.calendar)
-    layout = Layout(columns, time, (("catch_t", "catch_n"),), others=True, watched=(("effort",),))
+    layout = Layout(columns, time, (("catch_t", "catch_n"),), others=True, watched=(("effort",),), screened=POSSIBLE)
     records = reader.read_records(source, layout)
     if problems := lost_trips(records):
         raise InputError(*problems)

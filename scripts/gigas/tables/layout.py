@@ -10,7 +10,7 @@ absent from the result.
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from gigas.settings.tables import Step, WeekSystem
 from gigas.tables.calendar import STEPS
@@ -124,6 +124,8 @@ class Layout:
     group, an unused column that looks like its first stops the run."""
     series: tuple[str, ...] = ()
     """Columns that must be one series for each `index`, so that rows of several fleets cannot be mixed in them."""
+    screened: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """Ranges beyond which the stage itself drops a value, so that a code there needs no question."""
     parts: bool = False
     """True for a table whose rows will be summed. It gets the columns of `gigas.tables.parts`."""
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from gigas.errors import Problem
@@ -29,8 +30,10 @@ def codes_and_formulas(rows: Reading) -> Iterator[Problem]:
             cause = f"the formula was never calculated, so the file has no value for it (cells: {bare.sum():,})"
             fix = "open the file in Excel, or in LibreOffice and press Ctrl+Shift+F9, and save it"
             yield rows.problem(cause, fix, int(rows.table.row[bare].iloc[0]), column.header)
-        numeric = values is not None and values.dtype == float and name not in rows.header.times
-        if numeric and column.place not in answered and (codes := _codes(values, cells, name in amounts)):
+        if values is None or values.dtype != float or name in rows.header.times or column.place in answered:
+            continue
+        values = values.where(values.between(*rows.layout.screened.get(name, (-np.inf, np.inf))))
+        if codes := _codes(values, cells, name in amounts):
             coded, (yes, no) = cells.isin(codes), (rows.setting("missing", {column.header: x}) for x in (codes, []))
             cause = f"this lies apart from the other values, and may be a code for a gap (rows: {coded.sum():,})"
             fix = f"if it is, set {yes}. If it is a true value, set {no}"

@@ -66,18 +66,20 @@ def test_the_manual_lists_the_python_interface():
 
 def test_check_shows_what_was_read(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "y.csv").write_text("Especie,Puerto\x1b[2J,Ene,Feb,Total\nPota,A,1,2,3\nPota,B,4,5,9\nLisa,A,9,9,18\n")
-    (tmp_path / "a.yaml").write_text("name: a\nlandings: {file: y.csv, where: {Especie: Pota}, year: 2023}\n")
+    rows = "Especie,Puerto\x1b[2J,Ene,Feb,Total\nPota,A,1,2,3\nPota,B,4,5,9\nLisa,A,9,9,18\n"
+    (tmp_path / "y.csv").write_text(f"Toneladas en 2023\n{rows}")
+    (tmp_path / "a.yaml").write_text("name: a\nlandings: {file: y.csv, where: {Especie: Pota}, year: 2022}\n")
     assert main(["check", "a.yaml"]) == 0
     assert capsys.readouterr().out.splitlines() == [
         "y.csv, for landings",
         "  Layout        a column for each month",
-        "  Columns used  Especie = only Pota; Ene, Feb, Total = catch in t; setting year = year 2023",
-        "  Not used      Puerto [2J (2 values)",
+        "  Columns used  Especie = only Pota; Ene, Feb, Total = catch in t; setting year = year 2022",
+        "  Summed over   Puerto [2J (2 values)",
+        "  Not used      none",
         "  Rows          4 values kept; left out: not selected by 'Especie' (1), totals (2); totals checked: 2",
-        "  Period        2023-01 to 2023-02 (2 months with data)",
+        "  Period        2022-01 to 2022-02 (2 months with data)",
         "  Totals        catch 12 t",
-        "  Note          with no unit given, the catch is taken to be in tonnes. For kg, set 'units: {catch: kg}'.",
+        "  Note          the setting 'year' is 2022, but the title says 2023.",
         "",
         "a: no problem was found in the settings or the tables. Notes to read above: 1.",
         "",

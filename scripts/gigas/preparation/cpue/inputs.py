@@ -14,7 +14,7 @@ from gigas.preparation.cpue.longitudes import nearest_to, unbroken
 from gigas.preparation.cpue.losses import suspect_losses
 from gigas.preparation.cpue.periods import Suspicion, unconfirmed
 from gigas.preparation.cpue.repeats import suspect_repeats
-from gigas.preparation.cpue.screening import Screen, beyond_limits, screen_covariates, screen_trips
+from gigas.preparation.cpue.screening import POSSIBLE, Screen, beyond_limits, screen_covariates, screen_trips
 from gigas.preparation.cpue.units import suspect_units
 from gigas.preparation.cpue.unmodelled import groups_of, legible_amounts, likely_years, unused_cells
 from gigas.preparation.cpue.variables import is_factor
@@ -145,7 +145,8 @@ def logbook_layout(settings: CpueSettings) -> Layout:
         if name not in (*PERIODS, *own, "cpue"):
             columns.append((Number if name in numeric else Text if name in labels else Covariate)(name, blanks=True))
     finest = max(STEPS.index(step) for step in STEPS if step in (*settings.covariates, *settings.limits))
-    return Layout(tuple(columns), Time(STEPS[finest:], weeks=settings.calendar), (own[:2],), watched=(own[2:],))
+    time = Time(STEPS[finest:], weeks=settings.calendar)
+    return Layout(tuple(columns), time, (own[:2],), watched=(own[2:],), screened={**POSSIBLE, **settings.limits})
 
 
 def _with_periods(table: pd.DataFrame, settings: CpueSettings) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 from gigas.arrays import Ints
 from gigas.errors import Problem
 from gigas.tables.fixes import listed
+from gigas.tables.layout import Text
 from gigas.tables.lookalikes import words_of
 from gigas.tables.reading import Labels, Reading
 from gigas.tables.selection import place_of
@@ -59,8 +60,8 @@ def _suspects(rows: Reading, table: pd.DataFrame) -> Iterator[tuple[list[int], p
     labels = [column for column in columns if not column.numeric or (column.place not in read and column.holds_names)]
     vessels = [column.place for column in labels if names_vessels(column.header, rows.source.columns)][:1]
     trips = [column.place for column in labels if column.is_about("trip") and rows.account.holds_trips][:1]
-    fleet = [*rows.places("fleet"), *vessels]
-    if trips or (vessels and "date" in rows.table):
+    fleet = [*rows.places("fleet"), *vessels] if rows.account.holds_trips else rows.places(*rows.layout.names(Text))
+    if trips or (vessels and rows.account.holds_trips and "date" in rows.table):
         spot = [*trips, *times, *fleet, *(column.place for column in columns if _places_a_haul(column))]
         again = _repeating(table, rows.groups(spot))
         unknown = (c.place for c in labels if not (c.numeric or c.is_about("part", "area", "note")))
