@@ -104,6 +104,7 @@ def test_a_code_among_amounts_can_be_declared_true(read, refusal):
         ("month,length_cm,count|1,20,1|1,22,1|1,24,1", {"length_classes": "lower_edge"}, [21, 23, 25]),
         ("month,Lmin,count|1,200,1|1,220,1|1,240,1", {"columns": {"length_mm": "Lmin"}}, [21, 23, 25]),
         ("month,Lmax,count|1,20,1|1,22,1|1,24,1", {"columns": {"length_cm": "Lmax"}}, [19, 21, 23]),
+        ("month,length_cm,count|1,20 cm,1|1,22,1|1,24,1", {}, [20, 22, 24]),
         ("month,length_cm,to,count|1,20,22,1|1,22,24,1|1,24,26,1", {}, [21, 23, 25]),
         ("Talla (cm), límite inferior|Mes,20,22,24|1,1,1,1", {}, [21, 23, 25]),
         ("Length (cm)|month,<20,20,22,24+|1,1,1,1,1", {}, [19, 21, 23, 25]),

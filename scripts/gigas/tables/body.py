@@ -44,7 +44,7 @@ def find_data(rows: Reading) -> None:
             break
         notes.insert(0, number)
     rows.account.set_aside(pd.Index(notes), "notes")
-    rows.body = grid.drop(notes)
+    rows.body = grid.drop(notes) if notes else grid
     _mention_hidden(rows)
     _check_stated_year(rows)
 

@@ -83,7 +83,7 @@ def centre_classes(rows: Reading) -> Iterator[Problem]:
     if not rows.places("length_cm"):
         return
     cells, given = rows[rows.header.position("length_cm")].cells, rows.table.length_cm.to_numpy()
-    opened = [text for text in cells.unique() if notations.OPEN_CLASS.fullmatch(text.lower()) and not is_number(text)]
+    opened = [text for text in cells.unique() if notations.OPEN_CLASS.fullmatch(text.lower())]
     is_open, below = cells.isin(opened).to_numpy(), cells.str.contains(r"(?i)[<≤]|under|meno|less|below").to_numpy()
     single = cells.isin(list(filter(is_number, cells.unique()))).to_numpy() & ~np.isnan(given)
     numbers = np.unique(given[single].round(6))

@@ -45,6 +45,8 @@ def _codes(values: pd.Series, cells: pd.Series, amount: bool) -> list[str]:
 
     Amounts are skewed, so only a long code counts among them, and it must lie further out.
     """
+    if values.isna().all() or not cells[[values.idxmin(), values.idxmax()]].str.fullmatch(r"[-90.,]+|-\d+").any():
+        return []
     counts = values.value_counts().sort_index()
     lone = len(counts) > _MANY_VALUES and counts.index[0] < 0 < counts.index[1] and counts.iloc[0] > 1
     ends = {value: cells[values == value].iloc[0] for value in (*counts.index[:2], *counts.index[-2:])}

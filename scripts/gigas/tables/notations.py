@@ -14,9 +14,8 @@ _SPELT = re.compile(
     rf"(?:({_NUMBER}) ?(m(?:in(?:utes?|utos?|s)?)?\.?|')?)?"
 )
 _CLASS = re.compile(rf"[\[(]?({_NUMBER}) ?(?:[-;]|a|to|,(?=[ \d.]+[])])) ?({_NUMBER})[\])]?(?: ?[cm]m)?")
-OPEN_CLASS = re.compile(
-    rf"(?:[<≤]|under|menor\D*|[>≥]|over|mayor\D*)?=? ?({_NUMBER}) ?(?:[cm]m ?)?(?:\+|(?:[yo]|or|and) [a-zá]+)?"
-)
+_OPEN = r"(?=[<>≤≥a-z]|.*\+|.* (?:[yo]|or|and) )(?:[<>≤≥]=?|under|over|m[ae][ny]or\D*)? ?"
+OPEN_CLASS = re.compile(rf"{_OPEN}({_NUMBER}) ?(?:[cm]m ?)?(?:\+|(?:[yo]|or|and) [a-zá]+)?")
 
 
 def position(text: str, axis: str) -> float:

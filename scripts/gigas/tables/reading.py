@@ -102,7 +102,8 @@ class Labels:
     def codes(self) -> Ints:
         """The same for all spellings of a name."""
         codes, spellings = pd.factorize(self.cells)
-        return codes if self.numeric else pd.factorize(np.array(list(map(name_key, spellings)), object))[0][codes]
+        keys = [] if self.numeric or len(spellings) > _NAMES_SEARCHED else list(map(name_key, spellings))
+        return pd.factorize(np.array(keys, object))[0][codes] if keys else codes
 
     @cached_property
     def names(self) -> list[str]:
@@ -149,7 +150,7 @@ class Labels:
 
 
 def group_numbers(keys: list[Ints], rows: int) -> Ints:
-    """One number for each combination of the keys' codes."""
+    """One number for each combination of the keys' codes, in the order in which they first come."""
     groups = np.zeros(rows, np.int64)
     for codes in keys:
         groups = pd.factorize(groups * (codes.max() + 2) + codes)[0]

@@ -42,7 +42,7 @@ def select_rows(rows: Reading) -> None:
         keep &= chosen
     if len(keep) and not keep.any():
         raise InputError(rows.problem("no row meets all the conditions", "change one", place="setting where"))
-    rows.body = rows.body[keep]
+    rows.body = rows.body if keep.all() else rows.body[keep]
 
 
 def blank_codes(rows: Reading) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -39,7 +40,7 @@ def head_of(rows: Rows) -> list[list[str]]:
 
 def grid_of(file: Path, rows: Rows, max_cells: int = MAX_WORKBOOK_CELLS) -> pd.DataFrame:
     """The rows by their numbers, with short ones filled up. Their cells are held by Arrow, which takes less memory."""
-    filled, numbers, batches, width = (row for row in rows if row[1]), list[int](), [], 0
+    filled, numbers, batches, width = filter(itemgetter(1), rows), list[int](), [], 0
     while batch := dict(islice(filled, _BATCH)):
         numbers += batch
         if (width := max(width, *map(len, batch.values()))) > MAX_COLUMNS:
@@ -51,7 +52,9 @@ def grid_of(file: Path, rows: Rows, max_cells: int = MAX_WORKBOOK_CELLS) -> pd.D
     if not batches:
         return pd.DataFrame()
     lists = pa.concat_arrays(batches)
-    tidy = pc.utf8_trim_whitespace(pc.replace_substring_regex(lists.flatten(), _ESCAPE, " "))
+    tidy = pc.utf8_trim_whitespace(lists.flatten())
+    if b"_x000" in bytes(tidy.buffers()[2] or b""):
+        tidy = pc.utf8_trim_whitespace(pc.replace_substring_regex(tidy, _ESCAPE, " "))
     cells, edges = pa.concat_arrays([tidy, pa.array([""], tidy.type)]), lists.offsets.to_numpy()
     columns = (cells.take(np.where(edges[:-1] + n < edges[1:], edges[:-1] + n, len(tidy))) for n in range(width))
     return pd.DataFrame({n: pd.array(column, "str") for n, column in enumerate(columns)}, numbers)

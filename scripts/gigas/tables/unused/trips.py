@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gigas.arrays import Ints
+from gigas.arrays import Bools, Ints
 from gigas.errors import Problem
 from gigas.tables.fixes import listed
 from gigas.tables.layout import Text
 from gigas.tables.lookalikes import words_of
-from gigas.tables.reading import Labels, Reading
+from gigas.tables.reading import Reading
 from gigas.tables.selection import place_of
 from gigas.tables.vessels import names_vessels
 
@@ -24,7 +24,8 @@ def shared_effort(rows: Reading) -> Iterator[Problem]:
     if rows.source.effort_per or not (has_effort and rows.header.times) or rows.amount in (None, "effort"):
         return
     year = table.date.dt.year if "date" in table else table.get("year", 0)
-    table = pd.DataFrame({"catch": table[rows.amount], "effort": table.get("effort", 1.0), "year": year}).fillna(0)
+    table = pd.DataFrame({"catch": table[rows.amount], "effort": table.get("effort", 1.0), "year": year})
+    table = table.fillna(0).astype({"year": int})
     if found := next(((key, again) for key, again in _suspects(rows, table) if again.any()), None):
         names, numbers = [rows[place].header for place in dict.fromkeys(found[0])], rows.table.row[found[1]]
         cause = f"{len(numbers):,} rows from here on have the same {listed(names)} and effort as an earlier row"
@@ -49,7 +50,7 @@ def one_row_each(rows: Reading, table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**summed)[first]
 
 
-def _suspects(rows: Reading, table: pd.DataFrame) -> Iterator[tuple[list[int], pd.Series]]:
+def _suspects(rows: Reading, table: pd.DataFrame) -> Iterator[tuple[list[int], Bools]]:
     """Sets of columns, each with the rows that repeat an effort of rows that agree in them.
 
     Chance is no excuse for rows of one place and haul that have one trip's number, or that are of one vessel and day
@@ -62,19 +63,20 @@ def _suspects(rows: Reading, table: pd.DataFrame) -> Iterator[tuple[list[int], p
     trips = [column.place for column in labels if column.is_about("trip") and rows.account.holds_trips][:1]
     fleet = [*rows.places("fleet"), *vessels] if rows.account.holds_trips else rows.places(*rows.layout.names(Text))
     if trips or (vessels and rows.account.holds_trips and "date" in rows.table):
-        spot = [*trips, *times, *fleet, *(column.place for column in columns if _places_a_haul(column))]
-        again = _repeating(table, rows.groups(spot))
+        hauls = [c.place for c in columns if c.is_about("haul", "position") or words_of(c.header) & {"set", "time"}]
+        again = _repeating(table, spot := rows.groups([*trips, *times, *fleet, *hauls]))
         unknown = (c.place for c in labels if not (c.numeric or c.is_about("part", "area", "note")))
-        splits = (not pd.Series(rows.groups([*spot, place])).duplicated()[again].any() for place in unknown)
+        splits = (not pd.Series(rows.groups([place], spot)).duplicated()[again].any() for place in unknown)
         yield [*trips, *times, *fleet], again & bool(trips or (again.sum() > 4 and any(splits)))
+    by_time = rows.groups([*times, *fleet])
     keys = [*(([], [trip]) for trip in trips), (times, []), *((times, [column.place]) for column in labels)]
-    for time, kind in keys if table.effort.nunique() > 1 else ():
-        groups = rows.groups([*kind, *time, *fleet])
-        for years in (table, table.assign(year=0)) if groups.max() + 1 < len(groups) else ():
+    for time, kind in keys if table.effort.min() < table.effort.max() else ():
+        groups = rows.groups(kind, by_time if time else rows.groups(fleet))
+        for years in (table, table.assign(year=0)):
             if (again := _repeating(years, groups)).any():
                 chance = np.maximum(*(_chance(years, groups, rows.groups([*fleet, *by])) for by in ([], kind)))
-                times_seen = pd.Series(groups)[again].groupby(years.year).nunique()
-                yield [*kind, *time, *fleet], again & (years.year.map(chance**times_seen) < _CHANCE)
+                seen = pd.Series(groups)[again].groupby(years.year).nunique()
+                yield [*kind, *time, *fleet], again & (years.year.map(chance**seen) < _CHANCE).to_numpy()
 
 
 def _chance(table: pd.DataFrame, groups: Ints, alike: Ints) -> pd.Series:
@@ -84,14 +86,11 @@ def _chance(table: pd.DataFrame, groups: Ints, alike: Ints) -> pd.Series:
     return (equal + once.effort.value_counts(normalize=True).max()) / (every + 1)
 
 
-def _places_a_haul(column: Labels) -> bool:
-    return column.is_about("haul", "position") or bool(words_of(column.header) & {"set", "time", "start"})
-
-
-def _repeating(table: pd.DataFrame, groups: Ints) -> pd.Series:
+def _repeating(table: pd.DataFrame, groups: Ints) -> Bools:
     """The further rows of groups that have one effort and several catches. Whole copies are judged elsewhere."""
-    first = table.groupby(groups).transform("first")
-    further = (table.catch != first.catch) & (table.effort > 0)
-    same = further & (table.effort == first.effort)
-    share, of_further = (flags.groupby(table.year).transform("mean") for flags in (same, further))
-    return same & (share >= np.maximum(_NEARLY_ALL * of_further, _MATERIAL))
+    catch, effort, year = (table[name].to_numpy() for name in ("catch", "effort", "year"))
+    first = np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))[groups]
+    further = (catch != catch[first]) & (effort > 0)
+    same = further & (effort == effort[first])
+    least = np.maximum(_NEARLY_ALL * np.bincount(year, further), _MATERIAL * np.bincount(year))
+    return same & (np.bincount(year, same) >= least)[year]
