@@ -149,3 +149,14 @@ def test_a_month_in_the_title_is_suggested_and_checked(read, refusal):
 def test_a_subtotal_may_have_parts_of_zero(read):
     text = "year,A,B,AB total,C,Total|2019,0,0,0,5,5|2020,3,0,3,5,8|2021,3,1,4,0,4"
     assert read(text, **TONNES).catch_t.tolist() == [5, 8, 4]
+
+
+@pytest.mark.parametrize("code", [99, 9999])
+def test_a_code_is_judged_within_its_own_index(read, refusal, code):
+    text = indices("A,B", [1.1, 1.2, code, 1.4, 1.0], [3000, 4000, 5000, 3500, 4500])
+    assert refusal(text, "indices").row == 4
+    assert read(text, "indices", missing={"A": code}).value.isna().sum() == 1
+
+
+def test_another_unit_says_nothing_of_the_cvs(refusal):
+    assert "percentages" in refusal("year,CPUE,cv|2015,1.1,20", "indices", units={"cpue": "kg"}).cause

@@ -22,6 +22,12 @@ def crossed(header, values):
         ("source", ["FAO", "ministry"]),
         ("Zona", ["Pacífico", "ZEE"]),
         ("FAO area", [77, 87]),
+        ("scenario", ["China low", "China high"]),
+        ("version", [1, 2]),
+        ("status", ["P", "F"]),
+        ("notes", ["preliminary", "final"]),
+        ("Producto", ["Pota desembarque", "Pota exportación"]),
+        ("ICES", [27.4, 27.7]),
         ("", ["a", "b"]),
     ],
 )
@@ -42,6 +48,9 @@ def test_an_unknown_column_is_asked_about_with_its_largest_value_first(read, ref
         ("year,Región,Puerto,catch_t|2020,Piura,Paita,1|2020,Piura,Talara,2|2020,Tacna,Ilo,5", 8),
         ("year,Región,catch_t|2020,Piura,1|2020,Tacna,5|2020,Total,6", 6),
         ("year,zona,catch_t|2020,Norte,1|2020,Sur,5", 6),
+        ("year,country,Area,catch_t|2020,Peru,87,1|2020,Chile,87.2,5", 6),
+        ("year,country,status,notes,catch_t|2020,Peru,A,late,1|2020,Chile,E,,5", 6),
+        ("year,stock_biomass,catch_t|2019,1.5,1|2020,2.5,5", 6),
         ("year,regime,catch_t|2019,warm,1|2020,cool,5", 6),
         ("year,country,crew,price,catch_t|2020,Peru,4,3.5,1|2020,Chile,5,4,2", 3),
         ("date,id,port,catch_t|2020-01-01,a1,A,1|2020-01-01,a2,A,2|2020-01-02,a3,A,4", 7),
@@ -100,7 +109,7 @@ def test_the_rows_of_a_trip_are_found_and_summed(seed, absent):
 @pytest.mark.parametrize("renamed", [{"trip_id": "Nro"}, {"vessel": "Nombre"}, {}])
 def test_a_repeated_effort_shows_without_a_known_header(renamed):
     trips = logbook(3).drop(columns=[] if "trip_id" in renamed else ["trip_id"]).rename(columns=renamed)
-    with pytest.raises(InputError, match="effort would count several times"):
+    with pytest.raises(InputError, match="share the effort"):
         api.read_table(by_grade(trips), "logbooks")
 
 
@@ -116,3 +125,24 @@ def test_a_fleets_effort_beside_each_port_counts_once_and_weights_are_pooled(rea
     first = read(text, "catch_effort", effort_per=["year", "month"]).iloc[0]
     # 1,000 animals of 1 kg and 500 of 6 kg.
     assert (first.catch_t, first.effort, first.mean_weight_kg) == (4, 51, pytest.approx(4000 / 1500))
+
+
+def test_rows_of_other_trips_are_never_summed(read):
+    rows = [
+        ("2020-03-01,A,1,5,1|2020-03-02,A,1,,2|2020-03-03,A,1,0,4", [7]),
+        ("2020-04-01,A,1,5,8|2020-04-01,B,1,5,16", [8, 16]),
+        ("2020-05-01,A,,5,32|2020-05-01,A,,5,64", [32, 64]),
+    ]
+    table = read("date,fleet,trip,effort,catch_t|" + "|".join(text for text, _ in rows), "logbooks", effort_per="trip")
+    assert table.catch_t.tolist() == [catch for _, catches in rows for catch in catches] and set(table.effort) == {5}
+
+
+def test_an_effort_that_is_only_in_a_trips_first_row_is_found():
+    rows = by_grade(logbook(0))
+    with pytest.raises(InputError, match="effort_per"):
+        api.read_table(rows.assign(effort=rows.effort.where(rows.grade == "S", 0)), "logbooks")
+
+
+def test_codes_and_areas_in_other_shapes(refusal):
+    assert refusal("year,taxcode,catch_t|2020,101,1|2020,101,2|2020,102,4|2020,102,8").column == "taxcode"
+    assert "subareas" in refusal("Catch (t)|year,Area 87,Area 87.1|2020,9,5").cause

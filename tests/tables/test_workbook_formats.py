@@ -57,7 +57,7 @@ def zipped(name, text):
     return packed.getvalue()
 
 
-@pytest.mark.parametrize(("rows", "columns"), [(10**9, 1), (1, 10**9), (10**6, 10**4)])
+@pytest.mark.parametrize(("rows", "columns"), [(10**9, 1), (1, 10**9), (10**6, 10**4), (4 * 10**6, 2), (12_000, 1_990)])
 def test_cells_that_an_ods_file_repeats_count_towards_the_limit(refusal, rows, columns):
     space = "urn:oasis:names:tc:opendocument:xmlns"
     text = (
@@ -135,3 +135,8 @@ def test_a_far_column_is_refused_only_if_it_holds_something(read, refusal):
 
 def test_one_wide_row_among_many_counts_towards_the_limit_of_cells(refusal):
     assert "100,000,000 cells" in refusal("year,catch_t" + "," * 1990 + "|2001,1" * 60_000).cause
+
+
+def test_a_formula_without_a_value_is_not_passed_over_by_where(refusal):
+    content = written([["year", "species", "catch_t"], [2019, "Pota", 10], [2019, "=B2", 5]])
+    assert "never calculated" in refusal(content, where={"species": "Pota"}).cause

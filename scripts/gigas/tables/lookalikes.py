@@ -16,13 +16,13 @@ _TOPICS = {
     ),
     "part": (
         "fleet fleets flota flotas gear arte aparejo fishingmethod metododepesca sector member miembro country "
-        "countries pais paises flag bandera nation iso port ports puerto puertos caleta harbour harbor site lugar "
-        "locality localidad oficina semester semestre quincena 船队 国家 港 渔具",
+        "countries pais paises flag bandera nation iso port ports puerto puertos caleta harbour harbor site place "
+        "lugar desembarcadero locality localidad oficina semester semestre quincena 船队 国家 船旗 港 渔具 作业方式",
         "n number numero count size",
     ),
     "area": (
         "area areas subarea zona zone subzone region regiones department departamento province provincia division "
-        "subdivision macrozona eez stratum estrato 海区 区域 渔区",
+        "subdivision macrozona fao ices eez stratum estrato 海区 区域 渔区",
         "km swept",
     ),
     "year": ("year years yr ano anio anho date fecha time 年", ""),

@@ -24,9 +24,9 @@ from gigas.tables.vocabulary import EFFORT_UNITS, slug
 _IN_AN_HOUR = {"days": 1 / 24, "hours": 1.0, "minutes": 60.0}
 _FARTHEST = {"lat": 90, "lon": 360}
 _SHIFTS = {"lower_edge": 0.5, "midpoint": 0.0, "upper_edge": -0.5}
-_LOWER = r"lower|inferior|下限|(^|_)(l?min|low?|li|inf|from|desde)(_|$)"
+_LOWER = r"lower|inferior|下限|(^|_)(l?min|low?|li|inf|from|desde|below)(_|$)"
 _UPPER = r"upper|superior|上限|(^|_)(l?max|hasta)"
-_TITLED_LOWER = r"lower_(class_|length_)?(limit|bound|edge)|(limites?|cm|metro)_inferior|(cm|metre|meter)_below|下限"
+_IN_TITLE = r"(low|upp)er_(class_|length_)?(limit|bound|edge)|(limites?|cm|metro)_(inf|sup)erior|cm_below|[上下]限"
 
 
 def with_notations(found: Readings, column: Column, match: Match) -> tuple[Readings, list[Fault]]:
@@ -112,11 +112,9 @@ def _class_mark(rows: Reading) -> str:
     lengths, *others = (pd.to_numeric(c.cells.head(200).str.replace(",", "."), errors="coerce") for c in columns)
     steps, header = np.diff(np.unique(lengths.dropna())), slug(columns[0].header)
     gaps = [set((other - lengths).dropna().round(6)) for other in others if len(steps) > 1 and other.count() > 2]
-    beside = any(len(gap) == 1 and 0 < min(gap) <= steps.min() + 1e-6 for gap in gaps)
-    if re.search(_UPPER, header):
-        return "upper_edge"
-    lower = beside or re.search(_LOWER, header) or re.search(_TITLED_LOWER, slug(" ".join(rows.header.titles)))
-    return "lower_edge" if lower else "midpoint"
+    gap = any(len(own) == 1 and 0 < min(own) <= steps.min() + 1e-6 for own in gaps)
+    said = header + "_" + (titled[0] if (titled := re.search(_IN_TITLE, slug(" ".join(rows.header.titles)))) else "")
+    return "upper_edge" if re.search(_UPPER, said) else "lower_edge" if gap or re.search(_LOWER, said) else "midpoint"
 
 
 def _extended(found: Readings, read: Callable[[str], float]) -> tuple[Readings, Bools]:

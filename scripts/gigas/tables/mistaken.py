@@ -23,8 +23,8 @@ _LARGEST_CV = 2.0
 def codes_and_formulas(rows: Reading) -> Iterator[Problem]:
     answered = {place_of(rows, name, "missing") for name in rows.source.missing}
     amounts = [c.name for c in rows.layout.columns if isinstance(c, Number) and (c.positive or c.minimum is not None)]
-    for name in rows.header.matches:
-        column, values = rows[rows.header.position(name)], rows.table.get(name)
+    for name, place in (rows.selecting | {name: rows.header.position(name) for name in rows.header.matches}).items():
+        column, values = rows[place], rows.table.get(name)
         cells = column.cells.reset_index(drop=True)
         if (bare := cells == UNCALCULATED).any():
             cause = f"the formula was never calculated, so the file has no value for it (cells: {bare.sum():,})"
@@ -33,7 +33,8 @@ def codes_and_formulas(rows: Reading) -> Iterator[Problem]:
         if values is None or values.dtype != float or name in rows.header.times or column.place in answered:
             continue
         values = values.where(values.between(*rows.layout.screened.get(name, (-np.inf, np.inf))))
-        if codes := _codes(values, cells, name in amounts):
+        series = (own for _, own in values.groupby(rows.table.get("index", rows.table.row * 0)))
+        if codes := sorted({code for own in series for code in _codes(own, cells[own.index], name in amounts)}):
             coded, (yes, no) = cells.isin(codes), (rows.setting("missing", {column.header: x}) for x in (codes, []))
             cause = f"this lies apart from the other values, and may be a code for a gap (rows: {coded.sum():,})"
             fix = f"if it is, set {yes}. If it is a true value, set {no}"
@@ -55,7 +56,8 @@ def _codes(values: pd.Series, cells: pd.Series, amount: bool) -> list[str]:
         return []
     low, high, heap = rest.index[0], rest.index[-1], 2 * rest.max() if len(rest) > _MANY_VALUES else len(values)
     if amount:
-        return [codes[x] for x in codes if "999" in codes[x] and x > (high if counts[x] > heap else 3 * high)]
+        least = {x: high * (10 if "999" not in codes[x] else 1 if counts[x] > heap else 3) for x in codes}
+        return [codes[x] for x in codes if "99" in codes[x] and x > least[x]]
     gaps = {x: max(low - x, x - high) for x in codes if not low <= x <= high}
     return [codes[x] for x, gap in gaps.items() if x < 0 <= low or gap > high - low or (counts[x] > heap and x != 9)]
 
@@ -65,10 +67,11 @@ def scale_cvs(rows: Reading) -> Iterator[Problem]:
     if "cv" not in rows.table:
         return
     cvs, doubts, for_all = rows[rows.header.position("cv")], {}, stated_unit(rows.source, "cv")
+    scales = {key: unit for key, unit in rows.source.units.items() if unit in ("percent", "fraction") and key != "cv"}
     by_index = rows.table[rows.table.cv.notna() & ~cvs.cells.str.endswith("%").to_numpy()].groupby("index")
     for index, series in by_index:
         header = rows.header.origin(rows.body[ORIGIN].iloc[series.index[0]], "cv") if rows.header.made else cvs.header
-        own = [unit for key, unit in rows.source.units.items() if is_named(key, [index, header]) and key != "cv"]
+        own = [unit for key, unit in scales.items() if is_named(key, [index, header])]
         percent = [*own, for_all][0] == "percent" if own or for_all else is_about(header, "share")
         if not own and (series.cv.max() <= 1 if percent else series.cv.median() > _LARGEST_CV):
             doubts[index] = int(series.row.iloc[0]), header, ("percent", "fraction")[:: -1 if percent else 1]

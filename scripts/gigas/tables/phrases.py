@@ -14,7 +14,7 @@ _LONGEST_NAME = 4
 THOUSAND = re.compile(r"[x×]? ?(?:10 ?(?:³|\^ ?3|\*\*3)|1e\+?0?3|1[., ]000|(?<!\d)['’]000)(?!\d)")
 _MULTIPLE = re.compile(
     r"hundred|cientos|thousand|million|millon|miles|\bmil\b|(?<!\d)1?0{3,}\b|10 ?\^|[万百亿천]|千(?!克)"
-    r"|\b(cajas|boxes|quintales|qq|cwt)\b|(short|long)[ _]ton|cortas"
+    r"|\b(cajas|boxes|quintales|qq|cwt)\b|(short|long)[ _]ton|cortas|sterlin"
 )
 
 

@@ -9,6 +9,7 @@ from gigas.arrays import Bools
 from gigas.errors import InputError
 from gigas.settings.base import nearest
 from gigas.settings.tables import Except
+from gigas.tables.cells import UNCALCULATED
 from gigas.tables.fixes import first_rows, listed, without_value
 from gigas.tables.headers.matching import is_named
 from gigas.tables.headers.names import stem_of
@@ -38,6 +39,8 @@ def select_rows(rows: Reading) -> None:
             _check_values(rows, name, wanted, months)
             if blanks := _check_blanks(rows, place, chosen):
                 rows.account.note(f"rows are left out because their '{name}' is blank: {blanks:,}.")
+        # A formula without a value is asked about later.
+        chosen = chosen | (column == UNCALCULATED).to_numpy()
         rows.account.leave_out(int((keep & ~chosen).sum()), f"not selected by '{name}'")
         keep &= chosen
     if len(keep) and not keep.any():
@@ -73,7 +76,9 @@ def withhold_false_zeros(rows: Reading) -> None:
 
 
 def place_of(rows: Reading, name: str, key: str) -> int:
-    """Of a column that the setting `key` names."""
+    """Of a column that the setting `key` names. Under `missing`, one column of a wide table stands for all."""
+    spread = rows.header.spread.columns.items() if rows.header.spread and key == "missing" else ()
+    name = next((column.quantity for place, column in spread if is_named(rows.header.cells[place], [name])), name)
     if not (places := _places(rows, name)):
         fix = f"use one of its headers ({listed(cell for n, cell in enumerate(rows.header.cells) if n in rows.body)})"
         raise InputError(rows.problem("the file has no such column", fix, place=f"setting {key}", value=name))

@@ -8,10 +8,8 @@ import pandas as pd
 from gigas.errors import InputError, Problem
 from gigas.tables.vocabulary import fold
 
-_PRESSURE = re.compile(
-    r"(?<![a-z-])((eq)?soi|ios)(?![a-z])|southern.oscillation.index|indice.de.(la.)?oscilacion.*?sur"
-)
-_REVERSED = re.compile(r"(?<![a-z])(neg|inv(ert|ers|\b)|minus|revers|flip)")
+_PRESSURE = re.compile(r"soi(?![a-z])|\bios\b|(?<!nino.)(?<!nino...)southern.oscillation.in|indice.de.(la.)?oscilac")
+_REVERSED = re.compile(r"^-|^(?!.*nin[oa]).*(?<![a-z])(neg|inv(ert|ers|\b)|minus|revers|flip)")
 _TEMPERATURE = re.compile(r"(?<![a-z])(r?oni|icen|mei|sst|tsm)|nin[oa] ?\d")
 # Strong El Niño and La Niña events, by the year of their December.
 _WARM, _COOL = [1972, 1982, 1991, 1997, 2009, 2015, 2023], [1973, 1975, 1988, 1999, 2007, 2010, 2020]

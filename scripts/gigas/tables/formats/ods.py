@@ -19,6 +19,7 @@ _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
 )
 _ERROR_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_MOST_REPEATS = 2_000_000
 
 
 @dataclass
@@ -38,13 +39,13 @@ class _Table:
             self.formatting.hidden_columns.update(range(first, self.column_count))
 
     def add_row(self, row: Element, file: Path, earlier: int) -> int:
-        """Returns how many cells it stands for. Blank cells are written once with a count, which can be vast."""
+        """Returns how many cells it adds by repeats. Equal cells are written once with a count, which can be vast."""
         first, values, position = self.row_count + 1, list[object](), 0
         self.row_count += _count(row, "rows-repeated")
         for cell in row:
             repeats, value = _count(cell, "columns-repeated"), _value(cell)
             if value != "" and cell.tag == f"{_TABLE}table-cell":
-                check_size(file, cells=position + repeats)
+                check_size(file, cells=position + repeats, max_cells=_MOST_REPEATS)
                 values += [""] * (position - len(values)) + [value] * repeats
                 down, across = _count(cell, "rows-spanned") - 1, _count(cell, "columns-spanned") - 1
                 if down or across:
@@ -52,12 +53,13 @@ class _Table:
             position += repeats
         if not (cells := row_texts(values)):
             return 0
-        check_size(file, self.row_count, earlier + len(cells) * (self.row_count - first + 1))
         numbers = range(first, self.row_count + 1)
+        added = max(len(cells) * len(numbers) - len(row) - cells.count(""), 0)
+        check_size(file, self.row_count, earlier + added, max_cells=_MOST_REPEATS)
         self.rows.update(dict.fromkeys(numbers, cells))
         if _is_hidden(row):
             self.formatting.hidden_rows.update(numbers)
-        return len(cells) * len(numbers)
+        return added
 
 
 def ods_sheets(file: Path, wanted: str | None) -> list[Sheet]:

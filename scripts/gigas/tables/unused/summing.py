@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from gigas.errors import Problem
 from gigas.tables.layout import Text
-from gigas.tables.lookalikes import is_fleet, is_squid, likeliest
+from gigas.tables.lookalikes import is_about, is_fleet, likeliest
 from gigas.tables.reading import Labels, Reading
 from gigas.tables.vessels import is_private
 from gigas.tables.vocabulary import slug
@@ -30,31 +30,27 @@ def unknown_columns(rows: Reading) -> Iterator[Problem]:
     others = (rows[place] for place in (*rows.header.unused, *rows.header.levels) if place not in key)
     summed = [column for column in others if _classifies(column) and rows.count([*key, column.place]) > rows.count(key)]
     rows.account.summed = {column.header: len(column.names) for column in summed}
-    if nested := [problem for column in (*summed, *(rows[n] for n in read)) for problem in _nested_areas(column, key)]:
-        yield from nested
-        return
     known = [*read, *(column.place for column in summed if column.is_settled or _names_parts(column))]
     entries = rows.count(key := [*rows.axes, *known])
-    for column in summed:
-        if any(rows.count([place, column.place]) == rows.count([place]) for place in known):
-            continue
-        # Numbers are codes, and a source marks versions, only if they are what tells equal rows apart.
-        apart = rows.count([*key, column.place]) - entries
-        if column.numeric and not column.is_about("area") and apart < max(0.9 * (len(rows.body) - entries), 1):
-            continue
-        if not column.is_about("version") or (apart and any(name[1:] for name in column.names)):
-            cause = f"{column.having('values')}, whose rows would be summed, and it is not known what they are"
-            fix = column.choosing(likeliest(column.names))
-            yield column.question(cause, fix, "each is a separate part of one whole, as ports are")
+    for column in (*summed, *(rows[place] for place in read)):
+        if nested := _nested_areas(column, key):
+            yield nested
+        elif not any(rows.count([place, column.place]) == rows.count([place]) for place in known):
+            # Codes and sources count only if they tell equal rows apart, and remarks only if they nearly always do.
+            weak = column.is_about("version", "note") or (column.numeric and not column.is_about("area"))
+            least = max(0.9 * (len(rows.body) - entries) * column.is_about("note"), weak)
+            if rows.count([*key, column.place]) - entries >= least:
+                cause = f"{column.having('values')}, whose rows would be summed, and it is not known what they are"
+                fix = column.choosing(likeliest(column.names))
+                yield column.question(cause, fix, "each is a separate part of one whole, as ports are")
 
 
 def _classifies(column: Labels) -> bool:
-    """Remarks, measurements and the numbers of the rows do not."""
-    if column.is_about("area", "note", "unit"):
-        return column.is_about("area")
-    numbering = (column.numeric or column.is_about("identifier")) and column.cells.is_unique
-    measure = column.numeric and (not column.holds_names or column.is_about(*_MEASURES))
-    return not measure and not (numbering and column.rows.count(column.rows.axes) > 1)
+    """Measurements and the numbers of the rows do not, and are known by their header or because they seldom recur."""
+    if column.is_about("area", "unit") or not (column.numeric or column.is_about("identifier")):
+        return not column.is_about("unit") or column.is_about("area")
+    seldom = 2 * column.codes.max() + 2 > len(column.codes) and column.rows.count(column.rows.axes) > 1
+    return not ((seldom or column.is_about(*_MEASURES)) if column.numeric else (seldom and column.cells.is_unique))
 
 
 def _names_parts(column: Labels) -> bool:
@@ -65,17 +61,20 @@ def _names_parts(column: Labels) -> bool:
     if column.is_about("area"):
         is_fao = "87" in names or "fao" in slug(column.header)
         return all(slug(name) in _COMPASS for name in names) or (column.place in rows.totalled and not is_fao)
-    named = column.is_about(*_PARTS) or is_private(column.header, rows.source.columns)
-    by_names = 2 * sum(map(is_fleet, names)) > len(names) or all(map(is_squid, names))
-    return named or by_names or column.place in rows.header.made
+    # A column of species that gets this far holds names of the squid.
+    named = column.is_about(*_PARTS, "species") or is_private(column.header, rows.source.columns)
+    fleets = sum(all(map(is_fleet, slug(name).split("_"))) for name in names)
+    return named or 2 * fleets > len(names) or column.place in rows.header.made
 
 
-def _nested_areas(column: Labels, key: list[int]) -> Iterator[Problem]:
-    if column.is_about("area") and not column.is_settled and len(names := column.names) <= _MOST_AREAS:
-        inner = {b: a for a in names for b in names if b.startswith(a) and _SUBAREA.match(b, len(a))}
-        times = column.rows.groups({*key} - {column.place})
-        both = ((a, b) for b, a in inner.items() if {*times[column.cells == a]} & {*times[column.cells == b]})
-        if pair := next(both, None):
-            cause = f"has areas beside their subareas ({' and '.join(pair)}), which would count twice"
+def _nested_areas(column: Labels, key: list[int]) -> Problem | None:
+    names = [] if column.is_settled or len(column.names) > _MOST_AREAS else column.names
+    areas = [name for name in names if column.is_about("area") or is_about(name, "area")]
+    inner = {b: a for a in areas for b in areas if b.startswith(a) and _SUBAREA.match(b, len(a))}
+    entries = column.rows.groups({*key} - {column.place} if inner else ())
+    for b, a in inner.items():
+        if {*entries[column.cells == a]} & {*entries[column.cells == b]}:
+            cause = f"has areas beside their subareas ({a} and {b}), which would count twice"
             fix = column.choosing(*(name for name in names if name not in inner))
-            yield column.rows.problem(cause, f"{fix}. If they do not overlap, list them all", column=column.header)
+            return column.rows.problem(cause, f"{fix}. If they do not overlap, list them all", column=column.header)
+    return None

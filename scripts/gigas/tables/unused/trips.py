@@ -16,7 +16,7 @@ from gigas.tables.vessels import names_vessels
 
 # Of a year's further rows of a trip, the share that must have its effort, and their least share of all its rows.
 _NEARLY_ALL, _MATERIAL = 0.9, 0.02
-_CHANCE = 1e-5
+_CHANCE, _LONGEST_BREAK = 1e-5, pd.Timedelta(days=10)
 
 
 def shared_effort(rows: Reading) -> Iterator[Problem]:
@@ -28,17 +28,27 @@ def shared_effort(rows: Reading) -> Iterator[Problem]:
     table = table.fillna(0).astype({"year": int})
     if found := next(((key, again) for key, again in _suspects(rows, table) if again.any()), None):
         names, numbers = [rows[place].header for place in dict.fromkeys(found[0])], rows.table.row[found[1]]
-        cause = f"{len(numbers):,} rows from here on have the same {listed(names)} and effort as an earlier row"
+        cause = f"{len(numbers):,} rows from here on share the effort of an earlier row with the same {listed(names)}"
         fix = f"sum them with {rows.setting('effort_per', names)}, and choose the squid's with 'where' if they are of"
         fix += " several species. If each row is further effort, set 'effort_per: row'"
-        yield rows.problem(f"{cause}, so that effort would count several times", fix, int(numbers.iloc[0]), names[0])
+        yield rows.problem(f"{cause}, which would be counted wrongly", fix, int(numbers.iloc[0]), names[0])
 
 
 def one_row_each(rows: Reading, table: pd.DataFrame) -> pd.DataFrame:
-    """The first row of each trip, with the catch and mean weight of all. Rows with another effort stay apart."""
+    """The first row of each trip, with the catch and mean weight of all. Its effort may be in all or in only one.
+
+    Rows stay apart if their key is blank, or if their fleets, efforts or times differ, since trip numbers start again.
+    """
     if not (places := [place_of(rows, name, "effort_per") for name in rows.source.effort_per if name != "row"]):
         return table
-    trips = [rows.groups(places)[table.index], table.get("effort", table.row * 0).fillna(0)]
+    unnamed = np.where((rows.body[places] == "").any(axis=1), np.arange(len(rows.body)) + 1, 0)
+    key = [*places, *rows.places("fleet"), *([] if "date" in table else rows.header.times.values())]
+    trips = [pd.Series(rows.groups(key, unnamed))[table.index]]
+    if "date" in table:
+        trips.append((table.date.sort_values().groupby(trips).diff() > _LONGEST_BREAK).groupby(trips).cumsum())
+    if "effort" in table:
+        table = table.assign(effort=_filled(table.effort, trips))
+        trips.append(table.effort.fillna(0))
     summed = table.filter(["catch_t", "catch_n", "cpue_t", "cpue_n"]).groupby(trips).transform("sum", min_count=1)
     if "mean_weight_kg" in table:
         kg = table.mean_weight_kg.where(table.mean_weight_kg > 0)
@@ -64,7 +74,8 @@ def _suspects(rows: Reading, table: pd.DataFrame) -> Iterator[tuple[list[int], B
     fleet = [*rows.places("fleet"), *vessels] if rows.account.holds_trips else rows.places(*rows.layout.names(Text))
     if trips or (vessels and rows.account.holds_trips and "date" in rows.table):
         hauls = [c.place for c in columns if c.is_about("haul", "position") or words_of(c.header) & {"set", "time"}]
-        again = _repeating(table, spot := rows.groups([*trips, *times, *fleet, *hauls]))
+        spot = rows.groups([*trips, *times, *fleet, *hauls])
+        again = _repeating(table.assign(effort=_filled(table.effort, spot)) if trips else table, spot)
         unknown = (c.place for c in labels if not (c.numeric or c.is_about("part", "area", "note")))
         splits = (not pd.Series(rows.groups([place], spot)).duplicated()[again].any() for place in unknown)
         yield [*trips, *times, *fleet], again & bool(trips or (again.sum() > 4 and any(splits)))
@@ -77,6 +88,10 @@ def _suspects(rows: Reading, table: pd.DataFrame) -> Iterator[tuple[list[int], B
                 chance = np.maximum(*(_chance(years, groups, rows.groups([*fleet, *by])) for by in ([], kind)))
                 seen = pd.Series(groups)[again].groupby(years.year).nunique()
                 yield [*kind, *time, *fleet], again & (years.year.map(chance**seen) < _CHANCE).to_numpy()
+
+
+def _filled(effort: pd.Series, trips: list[pd.Series] | Ints) -> pd.Series:
+    return effort.where(effort > 0, effort.groupby(trips).transform("max"))
 
 
 def _chance(table: pd.DataFrame, groups: Ints, alike: Ints) -> pd.Series:

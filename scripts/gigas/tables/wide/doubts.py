@@ -7,6 +7,7 @@ import numpy as np
 
 from gigas.errors import Problem
 from gigas.settings.tables import TableSource
+from gigas.tables.cells import UNCALCULATED
 from gigas.tables.fixes import setting
 from gigas.tables.headers.matching import is_named
 from gigas.tables.headers.rows import Block
@@ -56,6 +57,6 @@ def _oddity(block: Block, place: int, others: list[int]) -> str:
     varies = any(len({*block.sample(other)}) > 1 for other in others) if others else not words_of(header) & INDEX_WORDS
     if len(cells) < _FEWEST or is_fleet(header) or not varies:
         return ""
-    if len({*cells}) == 1 and cells[0].strip("0.,"):
+    if len({*cells}) == 1 and cells[0].strip("0.,") and cells[0] != UNCALCULATED:
         return f"is {cells[0]} in every row"
     return "numbers the rows" if cells[4:] and cells == [str(n + 1) for n in range(len(cells))] else ""
