@@ -64,8 +64,7 @@ class Account:
         if (collected := _OPEN.get()) is not None:
             collected.append(self)
         else:
-            for note in (*self.notes, *self.asides):
-                READING.info("%s: %s", self.file, note)
+            add_notes(self.file, [*self.notes, *self.asides])
 
 
 def add_notes(file: Path, notes: Iterable[str]) -> None:

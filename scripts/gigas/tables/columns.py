@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats
+from gigas.settings.tables import DecimalMark
 from gigas.tables.cells import Cells, Fault
 from gigas.tables.headers.matching import GUESSED, Match
 from gigas.tables.headers.names import bare, effort_unit, stem_and_unit
@@ -64,7 +65,8 @@ def add_columns(rows: Reading, layout: Layout, table: pd.DataFrame) -> list[Faul
     }
     shares = {column.name: column.numeric_share for column in present if isinstance(column, Covariate)}
     numeric = {key: found for key, (found, _) in readings.items() if found.numeric_share >= shares.get(key[0], 0)}
-    convention = Convention.of(numeric.values(), rows.source.decimal, header.sheet.delimiter)
+    shown = sum((found.marks(not header.sheet.delimiter) for found in numeric.values()), Counter[DecimalMark]())
+    convention = Convention(rows.source.decimal, shown, header.sheet.delimiter)
     faults = [fault for key in numeric for fault in readings[key][1]]
     effort = header.matches["effort"][0].header if "effort" in header.matches else ""
     for column in layout.columns:

@@ -5,7 +5,7 @@ from gigas.tables.reading import Reading
 from gigas.tables.vessels import may_be_private, vessel_column
 from gigas.tables.wide.lengthening import label_name
 
-_HEADERS_NAMED = 6
+_NAMED = 6
 
 
 def describe(rows: Reading) -> None:
@@ -50,10 +50,8 @@ def _spread(rows: Reading) -> dict[str, str]:
     for place, column in spread.columns.items() if spread else ():
         by_length = f" by length in {spread.length_unit}" if spread and spread.has_lengths else ""
         headers.setdefault(_with_unit(column.stem, column.unit) + by_length, []).append(rows.header.cells[place])
-    return {
-        ", ".join(own) if len(own) <= _HEADERS_NAMED else f"{len(own)} columns from {own[0]} to {own[-1]}": meaning
-        for meaning, own in headers.items()
-    }
+    short = (", ".join(x) if len(x) <= _NAMED else f"{len(x)} columns from {x[0]} to {x[-1]}" for x in headers.values())
+    return dict(zip(short, headers, strict=True))
 
 
 def _with_unit(stem: str, unit: str | None) -> str:

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -84,10 +83,6 @@ class Convention:
     stated: DecimalMark | None
     shown: Counter[DecimalMark]
     delimiter: str | None
-
-    @classmethod
-    def of(cls, columns: Iterable[Readings], stated: DecimalMark | None, delimiter: str | None) -> "Convention":
-        return cls(stated, sum((column.marks(delimiter is None) for column in columns), Counter()), delimiter)
 
     def mark(self, column: Readings) -> DecimalMark | None:
         """The mark for a column's cells like 1,234 and 1.234. None if it is truly open."""

@@ -26,9 +26,8 @@ from gigas.tables.reading import Reading
 from gigas.tables.vocabulary import HEADERS, MONTHS, slug
 
 REGIME_NAMES = dict.fromkeys(("warm", "calido", "calida", "el nino", "nino"), "warm")
-REGIME_NAMES |= dict.fromkeys(
-    ("cool", "cold", "frio", "fria", "la nina", "nina", "neutral", "neutro", "neutra"), "cool"
-)
+REGIME_NAMES |= dict.fromkeys(("cool", "cold", "frio", "fria", "la nina", "nina"), "cool")
+REGIME_NAMES |= dict.fromkeys(("neutral", "neutro", "neutra"), "cool")
 # NOAA dates each three-month mean by its middle month.
 _INITIALS = ("DJFMAMJJASONDJ", "DEFMAMJJASONDE")
 _SEASONS = {letters[month : month + 3]: name for letters in _INITIALS for month, name in enumerate(MONTH_NAMES)}

@@ -26,7 +26,5 @@ def is_reversed(file: Path, name: str, texts: list[str], table: pd.DataFrame) ->
     december = table[table.month == 12].set_index("year").value * (-1 if pressure else 1)
     warm, cool = december.reindex(_WARM).dropna(), december.reindex(_COOL).dropna()
     if min(len(warm), len(cool)) > 2 and cool.mean() - warm.mean() > _CONTRAST and not _TEMPERATURE.search(said):
-        raise InputError(
-            Problem(file, "would make the known El Niño years cool, and La Niña's warm", _FIX, column=name)
-        )
+        raise InputError(Problem(file, "would make the known El Niño years cool", _FIX, column=name))
     return pressure

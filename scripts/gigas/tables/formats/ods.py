@@ -19,7 +19,7 @@ _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
 )
 _ERROR_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
-_MOST_REPEATS = 2_000_000
+_HIDDEN, _MOST_REPEATS = ("collapse", "filter"), 2_000_000
 
 
 @dataclass
@@ -35,7 +35,7 @@ class _Table:
     def add_column(self, column: Element) -> None:
         first = self.column_count
         self.column_count = min(first + _count(column, "columns-repeated"), MAX_COLUMNS)
-        if _is_hidden(column):
+        if column.get(f"{_TABLE}visibility") in _HIDDEN:
             self.formatting.hidden_columns.update(range(first, self.column_count))
 
     def add_row(self, row: Element, file: Path, earlier: int) -> int:
@@ -57,7 +57,7 @@ class _Table:
         added = max(len(cells) * len(numbers) - len(row) - cells.count(""), 0)
         check_size(file, self.row_count, earlier + added, max_cells=_MOST_REPEATS)
         self.rows.update(dict.fromkeys(numbers, cells))
-        if _is_hidden(row):
+        if row.get(f"{_TABLE}visibility") in _HIDDEN:
             self.formatting.hidden_rows.update(numbers)
         return added
 
@@ -85,10 +85,6 @@ def ods_sheets(file: Path, wanted: str | None) -> list[Sheet]:
 
 def _count(element: Element, what: str) -> int:
     return max(int(element.get(f"{_TABLE}number-{what}", 1)), 1)
-
-
-def _is_hidden(element: Element) -> bool:
-    return element.get(f"{_TABLE}visibility") in ("collapse", "filter")
 
 
 def _value(cell: Element) -> object:

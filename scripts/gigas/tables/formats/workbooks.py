@@ -16,10 +16,8 @@ from gigas.settings.base import nearest
 from gigas.tables.cells import Formatting, Merged, Sheet, cell_text
 from gigas.tables.formats.grids import Rows, grid_of, head_of
 
-_DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError),
-    *(ArithmeticError, AssertionError, LookupError, RuntimeError, SyntaxError, TypeError, ValueError),
-)
+_DAMAGE = zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError
+_CONFUSION = ArithmeticError, AssertionError, LookupError, RuntimeError, SyntaxError, TypeError, ValueError
 
 
 @contextmanager
@@ -28,7 +26,7 @@ def reading(file: Path, *damage: type[Exception]) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except _DAMAGE + damage:
+    except _DAMAGE + _CONFUSION + damage:
         cause = "is damaged, has a password, or is not an xlsx, xls or ods workbook"
         raise InputError(Problem(file, cause, "save it again as xlsx, with no password")) from None
 

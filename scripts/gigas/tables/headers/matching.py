@@ -41,12 +41,8 @@ def wanted_names(layout: Layout) -> dict[str, bool]:
 def renames(cells: list[str], source: TableSource, layout: Layout) -> dict[str, str]:
     """The `columns` that concern this layout, as standard name to header, whichever way round they were written."""
     present, stems = {slug(cell) for cell in cells}, set(map(stem_of, wanted_names(layout)))
-    pairs = (
-        (value, key)
-        if slug(key) in present and slug(value) not in present and stem_of(value) in stems
-        else (key, value)
-        for key, value in source.columns.items()
-    )
+    turned = {key for key, value in source.columns.items() if slug(key) in present and slug(value) not in present}
+    pairs = ((x, key) if key in turned and stem_of(x) in stems else (key, x) for key, x in source.columns.items())
     return {name: theirs for name, theirs in pairs if stem_of(name) in stems}
 
 
@@ -95,13 +91,9 @@ def _vague_times(cells: list[str], found: Matches, of_index: bool) -> Matches:
     """SPiCT has `timeC` for its catches and `timeI` for its indices."""
     if any(name in found for name in ("date", "year", "season")):
         return {}
-    taken = positions(found)
-    vague = {
-        name: [Match(position, cell, GUESSED)]
-        for position, cell in enumerate(cells)
-        if (name := VAGUE_TIME_HEADERS.get(slug(cell))) and name not in found and position not in taken
-        if slug(cell) != ("timec" if of_index else "timei")
-    }
+    taken, other = positions(found), "timec" if of_index else "timei"
+    free = {n: VAGUE_TIME_HEADERS.get(slug(x)) for n, x in enumerate(cells) if n not in taken and slug(x) != other}
+    vague = {name: [Match(n, cells[n], GUESSED)] for n, name in free.items() if name and name not in found}
     return vague if "year" in vague else {name: own for name, own in vague.items() if name == "date"}
 
 

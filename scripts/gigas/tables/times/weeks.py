@@ -42,9 +42,8 @@ def _counted_from_first_full_week(year: Ints, week: Floats, calendar: Calendar) 
     """
     opening, closing = np.unique(year[week == 0]), np.unique(year[week == 53])
     starts_in_week_one = calendar.number(calendar.of_dates(YEARS.start(opening))) == 1
-    skips_53 = (
-        (calendar.count(opening - 1) == 53) & np.isin(opening - 1, year[week == 52]) & ~np.isin(opening - 1, closing)
-    )
+    before = opening - 1
+    skips_53 = (calendar.count(before) == 53) & np.isin(before, year[week == 52]) & ~np.isin(before, closing)
     if not (starts_in_week_one | skips_53).any():
         return None
     for system in sorted((Calendar("week", weeks) for weeks in _FIRST_DAYS), key=lambda own: own != calendar):

@@ -35,10 +35,8 @@ def _species(column: Labels) -> Problem | None:
     names, stocks = column.names, words_of(column.header) & {"stock", "stocks", "fishstock", "poblacion"}
     squids = sum(map(is_squid, names)) if is_squid(" / ".join(names)) else 0
     by_names = 2 * sum(map(is_species, names[:_FEW])) > len(names[:_FEW]) or (squids and not column.is_about("note"))
-    made = column.place in column.rows.header.made
-    other = column.is_listed or (
-        all(map(is_fleet, names)) if made else column.is_about("vessel", "bait", "part", "area")
-    )
+    made, by_header = column.place in column.rows.header.made, column.is_about("vessel", "bait", "part", "area")
+    other = column.is_listed or (all(map(is_fleet, names)) if made else by_header)
     if len(names) > 1 and (stocks or squids < len(names)) and (column.is_about("species") or (by_names and not other)):
         cause = f"{column.having('stocks' if stocks else 'species')}, which would be read as one"
         return column.question(cause, column.choosing(likeliest(names)), "they belong together")

@@ -21,12 +21,8 @@ _FEWEST = 3
 
 def doubtful_columns(columns: Columns, keys: set[int], block: Block, source: TableSource) -> Iterator[Problem]:
     """Of a table with a column for each name. SPiCT's tables date the catch apart from the index."""
-    settled = [
-        *source.ignore,
-        "timeC",
-        "timeI",
-        *(x for own in source.where.values() if type(own) is list for x in own),
-    ]
+    listed = (name for names in source.where.values() if isinstance(names, list) for name in names)
+    settled = [*source.ignore, *listed, "timeC", "timeI"]
     series = [n for n, own in columns.items() if own.stem in ("", "value", "catch") and not own.slot.is_total]
     dated = [_years(block.sample(place)) for place in keys]
     for place, header in enumerate(block.joined):

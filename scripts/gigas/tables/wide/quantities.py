@@ -26,10 +26,8 @@ def with_quantities(spread: Spread, block: Block, titles: list[str], source: Tab
     standard = dict(stem_and_unit(column.name) for column in reversed(layout.columns) if isinstance(column, Number))
     usual = _usual_quantity(spread, block, titles, source, stem_of(layout.wide.cells), list(standard))
     titles += _remarks(spread, block)
-    columns = {
-        place: replace(own, stem=own.stem or str(usual.stem), effort_unit=own.effort_unit or usual.effort_unit)
-        for place, own in spread.columns.items()
-    }
+    columns = {n: replace(own, stem=own.stem or str(usual.stem)) for n, own in spread.columns.items()}
+    columns |= {n: replace(own, effort_unit=usual.effort_unit) for n, own in columns.items() if not own.effort_unit}
     for stem in dict.fromkeys(column.stem for column in columns.values()):
         own = {place: column for place, column in columns.items() if column.stem == stem}
         if unit := standard.get(stem):
