@@ -86,7 +86,8 @@ with tempfile.TemporaryDirectory() as scratch:
 
     for ports, months in ((1_000, 100), (10_000, 100), (1_000, 1_000)):
         yearbook(ports, months).to_csv(text)
-        ours, theirs = cpu_seconds(read_landings, LandingsSource(file=text, units={"catch": "t"})), cpu_seconds(melted, text)
+        source = LandingsSource(file=text, units={"catch": "t"})
+        ours, theirs = cpu_seconds(read_landings, source), cpu_seconds(melted, text)
         label = f"Wide, {ports:,} ports by {months:,} months"
         print(f"{label}: {ours:.2f} s; pandas {theirs:.2f} s; ratio {ours / theirs:.1f}")
 

@@ -148,7 +148,7 @@ def test_rows_of_any_length_keep_their_cells_and_numbers(saved, delimiter):
         grid = next(sheet for sheet in sheets if sheet.delimiter == delimiter).load()
         assert grid.index.tolist() == [number for number, row in enumerate(rows, 1) if row]
         assert grid.to_numpy().tolist() == [
-            [x.strip() for x in row] + [""] * (grid.shape[1] - len(row)) for row in rows if row
+            [x.strip() for x in [*row, *[""] * 4]][: grid.shape[1]] for row in rows if row
         ]
 
 

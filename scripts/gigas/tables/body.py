@@ -26,12 +26,11 @@ def find_data(rows: Reading) -> None:
     """Every row but blank ones, comments, repeats of the header and notes at the end. Totals are still among them."""
     header, times = rows.header, list(rows.header.times.values())
     grid = header.sheet.below(header.last_row)
-    grid = grid.reindex(columns=range(max(grid.shape[1], len(header.cells))), fill_value="")
-    rows.body = grid = grid[(grid != "").any(axis=1)]
+    width = max([grid.shape[1], *(place + 1 for place, cell in enumerate(header.cells) if cell)])
+    rows.header = replace(header, cells=(header.cells + [""] * width * (not header.sheet.delimiter))[:width])
+    rows.body = grid = grid.reindex(columns=range(width), fill_value="")[(grid != "").any(axis=1)]
     if grid.empty or not (header.matches or header.spread):
         return
-    if not header.sheet.delimiter:
-        rows.header = replace(header, cells=header.cells + [""] * (grid.shape[1] - len(header.cells)))
     grid = grid[~_repeated_headers(rows)]
     _fill_merged(rows, grid, {*times, *rows.places(*rows.layout.names(Text))})
     comments = _comments(rows, grid, 0 in (*times, *rows.places(*rows.layout.names(Number))))

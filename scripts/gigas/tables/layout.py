@@ -131,3 +131,8 @@ class Layout:
 
     def names(self, kind: type[Column] = Column) -> list[str]:
         return [column.name for column in self.columns if isinstance(column, kind)]
+
+    @property
+    def needed(self) -> list[tuple[str, ...]]:
+        """Groups of columns, of each of which the file must have one."""
+        return [*((c.name,) for c in self.columns if c.required and not getattr(c, "default", None)), *self.any_of]

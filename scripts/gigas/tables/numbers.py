@@ -130,5 +130,5 @@ def _read(text: pd.Series, decimal: str, thousands: str) -> Floats:
     valid = text.str.fullmatch(pattern).to_numpy(bool)
     digits = text[valid].str.replace(f"[{thousands}{_GAPS}]", "", regex=True).str.replace(decimal, ".")
     values = np.full(len(text), np.nan)
-    values[valid] = digits.astype(float)
+    values[valid] = digits.astype("double[pyarrow]")
     return np.where(np.isfinite(values), values, np.nan)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gigas.tables.calendar import time_columns
 from gigas.tables.layout import Text
-from gigas.tables.reading import Labels, Reading
+from gigas.tables.reading import Labels, Reading, first_rows_of
 from gigas.tables.vessels import is_private
 
 PART_COLUMNS = ["part", "entry", "cells", "dated"]
@@ -35,7 +35,7 @@ def add_parts(rows: Reading) -> None:
     for place in [place for place in reversed(series) if not (place in header.made or rows[place].is_about(*_SERIES))]:
         if rows.count({*series} - {place}, time) == rows.count(series, time):
             series.remove(place)
-    _, first = np.unique(part := rows.groups(series), return_index=True)
+    first = first_rows_of(part := rows.groups(series))
     labels = [", ".join(filter(None, (rows[place].cells.iloc[row] for place in series))) for row in first]
     measures = [c.place for c in columns if c.numeric and not (c.cells.is_unique and c.cells.str.isdigit().all())]
     table["part"], table["dated"] = np.array(labels, object)[part], dated

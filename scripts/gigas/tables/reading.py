@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -109,13 +109,13 @@ class Labels:
     def names(self) -> list[str]:
         """Its distinct values, each in its first spelling, from the largest amount down."""
         sums = np.bincount(self.codes, self.rows.table[self.rows.amount].fillna(0) if self.rows.amount else None)
-        first = np.unique(self.codes, return_index=True)[1][np.argsort(-sums, kind="stable")[:_NAMES_SEARCHED]]
+        first = first_rows_of(self.codes)[np.argsort(-sums, kind="stable")[:_NAMES_SEARCHED]]
         return [text for text in self.cells.iloc[first].tolist() if text.lower() not in MISSING_TEXT]
 
     @property
     def holds_names(self) -> bool:
         """Or whole numbers, which may be codes."""
-        return not self.numeric or all(map(str.isdigit, self.names))
+        return not self.numeric or all(x.isdigit() or x.lower() in MISSING_TEXT for x in self.cells.head(1000))
 
     @property
     def is_ignored(self) -> bool:
@@ -151,7 +151,8 @@ class Labels:
 
 def group_numbers(keys: list[Ints], rows: int) -> Ints:
     """One number for each combination of the keys' codes, in the order in which they first come."""
-    groups = np.zeros(rows, np.int64)
-    for codes in keys:
-        groups = pd.factorize(groups * (codes.max() + 2) + codes)[0]
-    return groups
+    return reduce(lambda groups, codes: pd.factorize(groups * (codes.max() + 2) + codes)[0], keys, np.zeros(rows, int))
+
+
+def first_rows_of(groups: Ints) -> Ints:
+    return np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))

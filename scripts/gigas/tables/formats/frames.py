@@ -11,14 +11,11 @@ def frame_sheet(frame: Frame) -> Sheet:
     rows = pd.DataFrame(frame.rows)
     named = [name for name in rows.index.names if name is not None and name not in rows]
     rows = rows.reset_index(named) if named else rows
-    columns = {place: [_header(name), *_texts(column)] for place, (name, column) in enumerate(rows.items())}
+    headers = (" ".join(map(cell_text, x if isinstance(x, tuple) else [x])).strip() for x in rows.columns)
+    columns = {place: [header, *_texts(rows.iloc[:, place])] for place, header in enumerate(headers)}
     grid = pd.DataFrame(columns, index=range(-1, len(rows)), dtype="str")
     categories = [place for place, kind in enumerate(rows.dtypes) if isinstance(kind, pd.CategoricalDtype)]
     return Sheet.of(grid, categories=categories)
-
-
-def _header(name: object) -> str:
-    return " ".join(map(cell_text, name)).strip() if isinstance(name, tuple) else cell_text(name)
 
 
 def _texts(column: pd.Series) -> list[str]:

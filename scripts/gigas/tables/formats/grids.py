@@ -1,9 +1,11 @@
 """Rows of text, from a file of any format, as a sheet within the limits of size."""
 
 import re
+from array import array
 from collections.abc import Iterable
+from functools import reduce
 from itertools import islice
-from operator import itemgetter
+from operator import iadd, itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -40,21 +42,22 @@ def head_of(rows: Rows) -> list[list[str]]:
 
 def grid_of(file: Path, rows: Rows, max_cells: int = MAX_WORKBOOK_CELLS) -> pd.DataFrame:
     """The rows by their numbers, with short ones filled up. Their cells are held by Arrow, which takes less memory."""
-    filled, numbers, batches, width = filter(itemgetter(1), rows), list[int](), [], 0
+    filled, numbers, sizes, batches, width = filter(itemgetter(1), rows), array("q"), array("q", [0]), [], 0
     while batch := dict(islice(filled, _BATCH)):
-        numbers += batch
-        if (width := max(width, *map(len, batch.values()))) > MAX_COLUMNS:
-            row = next(number for number, cells in batch.items() if len(cells) == width)
+        numbers.extend(batch)
+        sizes.extend(widths := list(map(len, batch.values())))
+        if (width := max(width, *widths)) > MAX_COLUMNS:
             cause = f"the row reaches column {width:,}, which is over the size limit of {MAX_COLUMNS:,} columns"
-            raise InputError(Problem(file, cause, "delete the columns on the right of the table", row))
+            raise InputError(Problem(file, cause, "delete the columns beside the table", [*batch][widths.index(width)]))
         check_size(file, numbers[-1], width * len(numbers), max_cells=max_cells)
-        batches.append(pa.array(list(batch.values()), pa.list_(pa.large_string())))
-    if not batches:
-        return pd.DataFrame()
-    lists = pa.concat_arrays(batches)
-    tidy = pc.utf8_trim_whitespace(lists.flatten())
-    if b"_x000" in bytes(tidy.buffers()[2] or b""):
-        tidy = pc.utf8_trim_whitespace(pc.replace_substring_regex(tidy, _ESCAPE, " "))
-    cells, edges = pa.concat_arrays([tidy, pa.array([""], tidy.type)]), lists.offsets.to_numpy()
-    columns = (cells.take(np.where(edges[:-1] + n < edges[1:], edges[:-1] + n, len(tidy))) for n in range(width))
-    return pd.DataFrame({n: pd.array(column, "str") for n, column in enumerate(columns)}, numbers)
+        batches.append(pc.utf8_trim_whitespace(pa.array(reduce(iadd, batch.values(), []), pa.large_string())))
+    cells = pa.concat_arrays([*batches, pa.array([""], pa.large_string())])
+    if re.search(_ESCAPE.encode(), cells.buffers()[2] or b""):
+        cells = pc.utf8_trim_whitespace(pc.replace_substring_regex(cells, _ESCAPE, " "))
+    batches.clear()
+    edges, has_text = np.cumsum(sizes), pc.not_equal(cells, "").to_numpy(zero_copy_only=False)
+    starts, ends, blank = edges[:-1], edges[1:], len(cells) - 1
+    while width and not has_text[np.where(starts + width <= ends, starts + width - 1, blank)].any():
+        width -= 1
+    columns = (cells.take(np.where(starts + n < ends, starts + n, blank)) for n in range(width))
+    return pd.DataFrame({n: pd.array(column, "str") for n, column in enumerate(columns)}, np.array(numbers, int))

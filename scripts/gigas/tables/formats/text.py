@@ -41,7 +41,7 @@ def text_sheets(file: Path, encoding: str | None) -> list[Sheet]:
     # Korean and Russian code pages cannot be told from GBK by a few names.
     notes = ("read as GBK. If its names look wrong, set 'encoding'.",) * (not encoding and used == "GB18030")
     # Excel's own way to name a delimiter. It hides the line, but other programs count it.
-    text = re.sub(r'\A"?sep=."?[,;]*(?=[\r\n])', "", text)
+    text = text[named.end() :] if (named := re.match(r'"?sep=."?[,;]*(?=[\r\n])', text)) else text
     start = text[: csv.field_size_limit() - 2]
     marks = [mark for mark in _DELIMITERS if mark in f",{start}"]
     return [Sheet(head_of(_split(start, x)), partial(_load, file, text, x), delimiter=x, notes=notes) for x in marks]
@@ -49,7 +49,7 @@ def text_sheets(file: Path, encoding: str | None) -> list[Sheet]:
 
 def _split(text: str, delimiter: str) -> Rows:
     """The last row is an empty one, unless a quotation mark is left open."""
-    lines: Iterable[str] = chain(io.StringIO(text, newline=None), ["\n"])
+    lines: Iterable[str] = chain(io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8"), ["\n"])
     if delimiter == SPACES:
         # The mark of a comment is no cell of its own, so that '% yy mm ICEN' is as wide as the rows below it.
         lines = (re.sub(r"^([#%/]+) ", r"\1", " ".join(line.split())) for line in lines)

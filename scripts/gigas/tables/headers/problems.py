@@ -11,7 +11,7 @@ from gigas.tables.fixes import listed, setting
 from gigas.tables.headers.header import Header
 from gigas.tables.headers.matching import Match, is_named, renames, wanted_names
 from gigas.tables.headers.names import stem_and_unit, stem_of
-from gigas.tables.layout import Layout, Text, Time
+from gigas.tables.layout import Layout, Time
 from gigas.tables.lookalikes import is_about, is_squid
 from gigas.tables.numbers import is_number
 from gigas.tables.phrases import UNITS_OF_CATCH, UNKNOWN_UNIT, titled_unit, unit_in, years_in
@@ -22,7 +22,7 @@ _TOPICS = ("catch", "effort", "count", "mean_weight")
 
 def column_problems(header: Header, source: TableSource, layout: Layout) -> Iterator[Problem]:
     if has_no_header(header):
-        names = ",".join(["year"] * bool(layout.time) + [group[0] for group in _needed(layout)])
+        names = ",".join(["year"] * bool(layout.time) + [group[0] for group in layout.needed])
         fix = f"add a first row that names the columns in their order, such as '{names}'"
         yield Problem(source.file, "has no header: its first row holds data", fix, header.row)
         return
@@ -47,7 +47,7 @@ def column_problems(header: Header, source: TableSource, layout: Layout) -> Iter
                 fix = "delete one, or give it another header"
             yield Problem(source.file, cause, fix, header.row, first.header)
     spread = header.spread.stems if header.spread else set()
-    for group in _needed(layout):
+    for group in layout.needed:
         if not any(name in header.matches or stem_of(name) in spread for name in group):
             yield _absent(header, source, " or ".join(f"'{name}'" for name in group), group[0])
 
@@ -88,12 +88,6 @@ def naming(source: TableSource, name: str, theirs: str) -> str:
 def _differ(header: Header, one: Match, other: Match) -> bool:
     rows = (row for row in header.sheet.head[header.last_row :] if len(row) > max(one.position, other.position))
     return any(years_in(row[other.position]) not in ([], years_in(row[one.position])) for row in rows)
-
-
-def _needed(layout: Layout) -> list[tuple[str, ...]]:
-    """Groups of columns, of each of which the file must have one."""
-    required = [(c.name,) for c in layout.columns if c.required and not (isinstance(c, Text) and c.default)]
-    return [*required, *layout.any_of]
 
 
 def _setting_problems(header: Header, source: TableSource, layout: Layout) -> Iterator[Problem]:

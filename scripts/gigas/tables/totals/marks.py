@@ -36,10 +36,7 @@ _EXTENTS = (
 # In the syntax that Python and Arrow share. A later pattern overrides an earlier one.
 _PATTERNS = (
     (Mark.LOOSE, rf"{_EXTENTS}|{_ALL}{_SIGNS}.*"),
-    (
-        Mark.WHOLE,
-        rf"{_ALL}(?: l[oa]s)?(?:{_SIGNS}[^ ]*)?|(?:.* )?combined|overall|world|mundo",
-    ),
+    (Mark.WHOLE, rf"{_ALL}(?: l[oa]s)?(?:{_SIGNS}[^ ]*)?|(?:.* )?combined|overall|world|mundo"),
     (Mark.NONE, r".*\b(?:others?|otr[oa]s|dem.s|santos|saints|round|weight|day|night)\b.*"),
     (Mark.NAMED, rf"{_SIGNS}*(?:{_TOTAL}|{_SUBTOTAL}).*|.*{_SIGNS}(?:{_TOTAL}|{_SUBTOTAL}){_SIGNS}*|(?:tot\.|suma ).*"),
     (Mark.NAMED, rf".*(?:{_UNSPACED}|小计|小計|소계).*"),

@@ -13,7 +13,7 @@ from gigas.tables.vocabulary import slug
 _PARTS = ("part", "vessel", "trip", "haul", "bait")
 _MEASURES = ("catch", "effort", "count", "mean_weight", "money", "share", "covariate")
 _COMPASS = ("north", "south", "east", "west", "centre", "center", "central", "norte", "sur", "este", "oeste", "centro")
-_MOST_AREAS = 300
+_FEW, _MOST_AREAS = 20, 300
 # What follows an area's name in that of its subarea: '27.4.a', 'North 2', '7d' or 'IVa'.
 _SUBAREA = re.compile(r"[\W_]|(?<=[\dA-Z])[a-z]\b|(?<=\D)\d")
 
@@ -37,8 +37,9 @@ def unknown_columns(rows: Reading) -> Iterator[Problem]:
             yield nested
         elif not any(rows.count([place, column.place]) == rows.count([place]) for place in known):
             # Codes and sources count only if they tell equal rows apart, and remarks only if they nearly always do.
-            weak = column.is_about("version", "note") or (column.numeric and not column.is_about("area"))
-            least = max(0.9 * (len(rows.body) - entries) * column.is_about("note"), weak)
+            remark = column.is_about("note") or len(column.names) < 2
+            weak = remark or column.is_about("version") or (column.numeric and not column.is_about("area"))
+            least = max(0.9 * (len(rows.body) - entries) * remark, weak)
             if rows.count([*key, column.place]) - entries >= least:
                 cause = f"{column.having('values')}, whose rows would be summed, and it is not known what they are"
                 fix = column.choosing(likeliest(column.names))
@@ -50,7 +51,8 @@ def _classifies(column: Labels) -> bool:
     if column.is_about("area", "unit") or not (column.numeric or column.is_about("identifier")):
         return not column.is_about("unit") or column.is_about("area")
     seldom = 2 * column.codes.max() + 2 > len(column.codes) and column.rows.count(column.rows.axes) > 1
-    return not ((seldom or column.is_about(*_MEASURES)) if column.numeric else (seldom and column.cells.is_unique))
+    measure = seldom or column.is_about(*_MEASURES) or (len(column.names) > _FEW and not column.holds_names)
+    return not (measure if column.numeric else seldom and column.cells.is_unique)
 
 
 def _names_parts(column: Labels) -> bool:

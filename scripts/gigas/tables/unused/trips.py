@@ -10,12 +10,13 @@ from gigas.errors import Problem
 from gigas.tables.fixes import listed
 from gigas.tables.layout import Text
 from gigas.tables.lookalikes import words_of
-from gigas.tables.reading import Reading
+from gigas.tables.reading import Reading, first_rows_of
 from gigas.tables.selection import place_of
 from gigas.tables.vessels import names_vessels
 
 # Of a year's further rows of a trip, the share that must have its effort, and their least share of all its rows.
 _NEARLY_ALL, _MATERIAL = 0.9, 0.02
+_ALWAYS, _FEW = 0.98, 50
 _CHANCE, _LONGEST_BREAK = 1e-5, pd.Timedelta(days=10)
 
 
@@ -63,8 +64,8 @@ def one_row_each(rows: Reading, table: pd.DataFrame) -> pd.DataFrame:
 def _suspects(rows: Reading, table: pd.DataFrame) -> Iterator[tuple[list[int], Bools]]:
     """Sets of columns, each with the rows that repeat an effort of rows that agree in them.
 
-    Chance is no excuse for rows of one place and haul that have one trip's number, or that are of one vessel and day
-    and differ in a column of unknown meaning. Otherwise it must be too small, in some year or in all together.
+    Chance is no excuse for rows of one place and haul that have one trip's number. For others it must be too small, in
+    some year or in all together.
     """
     times, read = list(rows.header.times.values()), rows.places(*rows.header.matches)
     columns = [rows[n] for n in (*rows.header.unused, *read) if n not in times]
@@ -72,22 +73,39 @@ def _suspects(rows: Reading, table: pd.DataFrame) -> Iterator[tuple[list[int], B
     vessels = [column.place for column in labels if names_vessels(column.header, rows.source.columns)][:1]
     trips = [column.place for column in labels if column.is_about("trip") and rows.account.holds_trips][:1]
     fleet = [*rows.places("fleet"), *vessels] if rows.account.holds_trips else rows.places(*rows.layout.names(Text))
-    if trips or (vessels and rows.account.holds_trips and "date" in rows.table):
-        hauls = [c.place for c in columns if c.is_about("haul", "position") or words_of(c.header) & {"set", "time"}]
-        spot = rows.groups([*trips, *times, *fleet, *hauls])
-        again = _repeating(table.assign(effort=_filled(table.effort, spot)) if trips else table, spot)
-        unknown = (c.place for c in labels if not (c.numeric or c.is_about("part", "area", "note")))
-        splits = (not pd.Series(rows.groups([place], spot)).duplicated()[again].any() for place in unknown)
-        yield [*trips, *times, *fleet], again & bool(trips or (again.sum() > 4 and any(splits)))
-    by_time = rows.groups([*times, *fleet])
+    hauls = [c.place for c in columns if c.is_about("haul", "position") or words_of(c.header) & {"set", "time"}]
+    unknown = [c for c in labels if not (c.numeric or c.is_about("part", "area", "note")) and c.codes.max() < _FEW]
+    same = rows.groups((), by_time := rows.groups([*times, *fleet]), pd.factorize(table.effort)[0])
+    spot = rows.groups([*trips, *hauls], by_time if trips else same)
+    if trips:
+        yield [*trips, *times, *fleet], _repeating(table.assign(effort=_filled(table.effort, spot)), spot)
+    elif rows.account.holds_trips:
+        by_day = bool(vessels) and "date" in rows.table
+        yield from (([*times, *fleet], _split_by(column.codes, spot, by_day)) for column in unknown)
     keys = [*(([], [trip]) for trip in trips), (times, []), *((times, [column.place]) for column in labels)]
-    for time, kind in keys if table.effort.min() < table.effort.max() else ():
+    # Hardly any rows share a time and an effort in most logbooks, which spares the search by each column.
+    shared = pd.Series(first_rows_of(same)[same] != table.index).groupby(table.year).mean().max() >= _MATERIAL
+    for time, kind in keys[: None if shared else len(trips)] if table.effort.min() < table.effort.max() else ():
         groups = rows.groups(kind, by_time if time else rows.groups(fleet))
         for years in (table, table.assign(year=0)):
             if (again := _repeating(years, groups)).any():
                 chance = np.maximum(*(_chance(years, groups, rows.groups([*fleet, *by])) for by in ([], kind)))
                 seen = pd.Series(groups)[again].groupby(years.year).nunique()
                 yield [*kind, *time, *fleet], again & (years.year.map(chance**seen) < _CHANCE).to_numpy()
+
+
+def _split_by(labels: Ints, spot: Ints, by_day: bool) -> Bools:
+    """The rows of a label that nearly always follows another at the same `spot`, as other rows do not.
+
+    Or else the further rows of a vessel's day, if the labels nearly always tell them apart.
+    """
+    follows, counts = np.diff(spot, prepend=-1) == 0, np.bincount(labels)
+    splits = np.bincount(labels, again := follows & (np.diff(labels, prepend=-1) != 0))
+    others = (follows.sum() - np.bincount(labels, follows) + 1) / (len(labels) - counts + 2)
+    again &= ((splits >= _ALWAYS * counts) & (others**counts < _CHANCE) & (counts >= _MATERIAL * len(labels)))[labels]
+    further = first_rows_of(spot)[spot] != np.arange(len(spot))
+    alike = pd.Series(spot * _FEW + labels).duplicated().sum() if by_day else np.inf
+    return further if alike <= (1 - _NEARLY_ALL) * further.sum() and further.sum() > 10 else again
 
 
 def _filled(effort: pd.Series, trips: list[pd.Series] | Ints) -> pd.Series:
@@ -104,7 +122,7 @@ def _chance(table: pd.DataFrame, groups: Ints, alike: Ints) -> pd.Series:
 def _repeating(table: pd.DataFrame, groups: Ints) -> Bools:
     """The further rows of groups that have one effort and several catches. Whole copies are judged elsewhere."""
     catch, effort, year = (table[name].to_numpy() for name in ("catch", "effort", "year"))
-    first = np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))[groups]
+    first = first_rows_of(groups)[groups]
     further = (catch != catch[first]) & (effort > 0)
     same = further & (effort == effort[first])
     least = np.maximum(_NEARLY_ALL * np.bincount(year, further), _MATERIAL * np.bincount(year))

@@ -51,7 +51,7 @@ def along_axis(values: Headings, block: Block, source: TableSource) -> tuple[Col
 
 def by_fleet(values: Headings, unit_is_stated: bool) -> Columns:
     """Columns of catch, and perhaps of other quantities, under names. Empty if they are not such."""
-    columns = _labelled(values)
+    columns = {place: _column(own, Slot(labels=tuple(h.label for h in own))) for place, own in values.items()}
     named = {place: own for place, own in columns.items() if any(own.slot.labels)}
     unnamed = {place: own for place, own in columns.items() if place not in named and own.stem == "catch"}
     catches = [own.slot.labels for own in named.values() if own.stem in ("", "catch")]
@@ -69,7 +69,7 @@ def by_fleet(values: Headings, unit_is_stated: bool) -> Columns:
 
 def by_index(values: Headings, has_names: bool) -> Columns:
     """A column for each index or, if another column `has_names`, the one column of their values."""
-    columns = _labelled(values)
+    columns = {place: _column(own, Slot(labels=tuple(h.label for h in own))) for place, own in values.items()}
     # Beside a column that is simply 'obs', the others are not indices.
     plain = [n for n, own in columns.items() if own.stem == "value" or slug(" ".join(own.slot.labels)) in VALUE_WORDS]
     if len(plain) == 1 and len(columns[plain[0]].slot.labels) == 1:
@@ -104,10 +104,6 @@ def paired_with_indices(columns: Columns) -> Columns:
 def index_key(name: str) -> tuple[str, ...]:
     """What an index's name shares with that of its error: 'CPUE1' with 'SE1', or 'Peru' with 'Peru.se'."""
     return tuple(word for word in re.findall(r"[^\W\d_]+|\d+", fold(name)) if word not in INDEX_WORDS | _ERROR_WORDS)
-
-
-def _labelled(values: Headings) -> Columns:
-    return {place: _column(own, Slot(labels=tuple(h.label for h in own))) for place, own in values.items()}
 
 
 def _column(own: list[Heading], slot: Slot) -> Spreading:
