@@ -133,6 +133,11 @@ class Layout:
         return [column.name for column in self.columns if isinstance(column, kind)]
 
     @property
+    def labels(self) -> list[str]:
+        """Names, and whole numbers such as those of replicates."""
+        return [column.name for column in self.columns if getattr(column, "whole", isinstance(column, Text))]
+
+    @property
     def needed(self) -> list[tuple[str, ...]]:
         """Groups of columns, of each of which the file must have one."""
         return [*((c.name,) for c in self.columns if c.required and not getattr(c, "default", None)), *self.any_of]

@@ -5,6 +5,7 @@ import pytest
 from workspace import Workspace
 
 YEARS = range(2005, 2021)
+STATED = {"units": {"catch": "t"}, "sheet": "Pota"}
 
 
 @pytest.fixture(scope="module")
@@ -13,7 +14,7 @@ def case(tmp_path_factory):
         tmp_path_factory.mktemp("kept"),
         simulated=True,
         diagnostics="none",
-        landings={"file": "anuario.csv", "where": {"Especie": "Pota", "<b>Puerto</b>": {"not": "Otros"}}},
+        landings={"file": "anuario.csv", "where": {"Especie": "Pota", "<b>Puerto</b>": {"not": "Otros"}}, **STATED},
         state_space={"base": {"indices": {"file": "cpue.csv", "se_file": "se.csv"}, "shape": "schaefer"}},
     )
     rows = [("Pota", "Paita", 900), ("Pota", "Ilo", 100), ("Pota", "Otros", 5), ("Jurel", "Ilo", 7000)]
@@ -35,5 +36,5 @@ def test_the_model_gets_the_selected_catch_and_the_errors(case):
 
 def test_the_report_and_the_terminal_say_what_was_assumed(case):
     page = (case.results / "report.html").read_text("utf-8")
-    assert "taken to be in tonnes" in case.output and "taken to be in tonnes" in page
-    assert "catch 16,240 t" in page and "&lt;b&gt;Puerto" in page and "<b>Puerto" not in page
+    assert "no effect on this table: sheet" in case.output and "no effect on this table: sheet" in page
+    assert "catch 16,240 t" in page and "Summed over: &lt;b&gt;Puerto" in page and "<b>Puerto" not in page

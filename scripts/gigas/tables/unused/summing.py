@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 
 from gigas.errors import Problem
-from gigas.tables.layout import Text
 from gigas.tables.lookalikes import is_about, is_fleet, likeliest
 from gigas.tables.reading import Labels, Reading
 from gigas.tables.vessels import is_private
@@ -25,7 +24,7 @@ def unknown_columns(rows: Reading) -> Iterator[Problem]:
     """
     if not rows.amount or rows.layout.unique or rows.account.holds_trips:
         return
-    read = rows.places(*rows.layout.names(Text))
+    read = rows.places(*rows.layout.labels)
     key = [*rows.axes, *read]
     others = (rows[place] for place in (*rows.header.unused, *rows.header.levels) if place not in key)
     summed = [column for column in others if _classifies(column) and rows.count([*key, column.place]) > rows.count(key)]

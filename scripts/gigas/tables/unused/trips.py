@@ -8,7 +8,6 @@ import pandas as pd
 from gigas.arrays import Bools, Ints
 from gigas.errors import Problem
 from gigas.tables.fixes import listed
-from gigas.tables.layout import Text
 from gigas.tables.lookalikes import words_of
 from gigas.tables.reading import Reading, first_rows_of
 from gigas.tables.selection import place_of
@@ -72,7 +71,7 @@ def _suspects(rows: Reading, table: pd.DataFrame) -> Iterator[tuple[list[int], B
     labels = [column for column in columns if not column.numeric or (column.place not in read and column.holds_names)]
     vessels = [column.place for column in labels if names_vessels(column.header, rows.source.columns)][:1]
     trips = [column.place for column in labels if column.is_about("trip") and rows.account.holds_trips][:1]
-    fleet = [*rows.places("fleet"), *vessels] if rows.account.holds_trips else rows.places(*rows.layout.names(Text))
+    fleet = [*rows.places("fleet"), *vessels] if rows.account.holds_trips else rows.places(*rows.layout.labels)
     hauls = [c.place for c in columns if c.is_about("haul", "position") or words_of(c.header) & {"set", "time"}]
     unknown = [c for c in labels if not (c.numeric or c.is_about("part", "area", "note")) and c.codes.max() < _FEW]
     same = rows.groups((), by_time := rows.groups([*times, *fleet]), pd.factorize(table.effort)[0])
