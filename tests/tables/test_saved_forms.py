@@ -152,6 +152,16 @@ def test_rows_of_any_length_keep_their_cells_and_numbers(saved, delimiter):
         ]
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("鲁荣渔", "gbk"), ("远洋1号", "gbk"), ("浙", "gbk"), ("ÑUBLE", "cp1252"), ("Máncora", "cp1252")],
+)
+@pytest.mark.parametrize("rows", [1, 30])
+def test_one_name_under_an_english_header_is_enough(saved, name, encoding, rows):
+    text = "fleet,year,catch_t\n" + "".join(f"{name},{1990 + n},{n}.5\n" for n in range(rows))
+    assert set(read_catch_effort(saved(text.encode(encoding))).fleet) == {name}
+
+
 def test_the_encoding_can_be_named(saved):
     source = saved("fleet,year,catch_t\n한국,2015,1\n".encode("cp949"), encoding="cp949")
     assert read_catch_effort(source).fleet.item() == "한국"

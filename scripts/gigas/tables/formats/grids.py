@@ -54,7 +54,6 @@ def grid_of(file: Path, rows: Rows, max_cells: int = MAX_WORKBOOK_CELLS) -> pd.D
     cells = pa.concat_arrays([*batches, pa.array([""], pa.large_string())])
     if re.search(_ESCAPE.encode(), cells.buffers()[2] or b""):
         cells = pc.utf8_trim_whitespace(pc.replace_substring_regex(cells, _ESCAPE, " "))
-    batches.clear()
     edges, has_text = np.cumsum(sizes), pc.not_equal(cells, "").to_numpy(zero_copy_only=False)
     starts, ends, blank = edges[:-1], edges[1:], len(cells) - 1
     while width and not has_text[np.where(starts + width <= ends, starts + width - 1, blank)].any():

@@ -29,6 +29,7 @@ _SUBTOTAL = r"sub[ _.-]?tot(?:al|ales|als)?"
 _SUM = r"(?:tot|sum|sumas?|sumatoria|somme|summe|gesamt|insgesamt|всего|итого|σ|計|计|계)"
 _UNSPACED = "(?:合计|总计|共计|合計|總計|総計|総数|합계|총계)"
 _SIGNS = r"[ _.,:;/()*=-]"
+_REMARK = "(?:general|ann?ual|year|a.o|t|kg|[0-9]{4})"
 _ALL = rf"\(?(?:all|both|tod[oa]s|amb[oa]s|whole|{_SUM})"
 _EXTENTS = (
     "nacional|national|nationwide|litoral|global|general|regional|pa.s|ann?ual|全国|전체|전국|m ?\\+ ?[fh]|eu ?-?[0-9]*"
@@ -40,10 +41,7 @@ _PATTERNS = (
     (Mark.NONE, r".*\b(?:others?|otr[oa]s|dem.s|santos|saints|round|weight|day|night)\b.*"),
     (Mark.NAMED, rf"{_SIGNS}*(?:{_TOTAL}|{_SUBTOTAL}).*|.*{_SIGNS}(?:{_TOTAL}|{_SUBTOTAL}){_SIGNS}*|(?:tot\.|suma ).*"),
     (Mark.NAMED, rf".*(?:{_UNSPACED}|小计|小計|소계).*"),
-    (
-        Mark.PLAIN,
-        rf"{_SIGNS}*(?:{_TOTAL}|{_SUM}|{_UNSPACED})(?:{_SIGNS}+(?:general|ann?ual|year|a.o|t|kg|[0-9]{{4}}))*{_SIGNS}*",
-    ),
+    (Mark.PLAIN, rf"{_SIGNS}*(?:{_TOTAL}|{_SUM}|{_UNSPACED})(?:{_SIGNS}+{_REMARK})*{_SIGNS}*"),
     (Mark.DERIVED, r"(?:mean|average|promedio|porcentaje|percent|percentage|participaci.n|variaci.n|var\.? ?%|%)\W*"),
 )
 _ANY = re.compile("|".join(f"(?:{pattern})" for mark, pattern in _PATTERNS if mark), re.IGNORECASE | re.DOTALL)
