@@ -30,7 +30,6 @@ class Account:
     is_wide: bool = False
     used: dict[str, str] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
-    times: set[str] = field(default_factory=set)
     summed: dict[str, int] = field(default_factory=dict)
     """The columns over which rows are summed, each with its number of values."""
     left_out: Counter[str] = field(default_factory=Counter)

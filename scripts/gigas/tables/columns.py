@@ -55,8 +55,7 @@ def add_columns(rows: Reading, layout: Layout, table: pd.DataFrame) -> list[Faul
     """Add the layout's columns to the table, and return their faults."""
     header, body = rows.header, rows.body
     present = [column for column in layout.columns if column.name in header.matches]
-    covariates = [name for name in layout.names(Covariate) if name in header.matches]
-    categories = [name for name in covariates if header.position(name) in header.sheet.categories]
+    categories = [name for name in layout.names(Covariate) if {*rows.places(name)} & {*header.sheet.categories}]
     readings = {
         (column.name, match): with_notations(Readings.of(cells_of(body, column, match), match.unit), column, match)
         for column in present

@@ -9,12 +9,12 @@ _NAMED = 6
 
 
 def describe(rows: Reading) -> None:
-    """The account already has the time columns that were used, which one is not if a finer one gives the time."""
+    """A time column is not used if a finer one gives the time."""
     header, account, used = rows.header, rows.account, dict[int, str]()
     for name, matches in header.matches.items():
         stem, unit = stem_and_unit(name)
         for match in {match.size: match for match in reversed(matches)}.values():
-            if name in account.times or name not in header.times:
+            if name in rows.used_times or name not in header.times:
                 in_header = effort_unit(match.header) if name == "effort" else None
                 used[match.position] = _with_unit(stem, match.unit) if unit else _with_unit(name, in_header)
     for column in (rows[place] for place in rows.selecting.values() if place not in used):
@@ -29,7 +29,7 @@ def describe(rows: Reading) -> None:
     account.unused = [name for name in filled if name not in account.used and name not in account.summed]
     account.sheet, account.layout = header.sheet.name, _layout(rows)
     acts: dict[str, object] = {"sheet": header.sheet.name, "encoding": header.sheet.delimiter, "values": header.spread}
-    acts |= {"season_start": len(account.times) > 1, "date_order": account.times - {"year", "season"}}
+    acts |= {"season_start": len(rows.used_times) > 1, "date_order": rows.used_times - {"year", "season"}}
     acts["length_classes"] = rows.places("length_cm")
     if idle := [key for key, applies in acts.items() if getattr(rows.source, key) and not applies]:
         account.note(f"these settings have no effect on this table: {', '.join(idle)}.")

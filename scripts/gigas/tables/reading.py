@@ -29,7 +29,7 @@ class Reading:
     """`body` has the cells of the rows that are kept so far. `table` has what was read from each of them.
 
     `problems` stop any run, and `faults` are of some rows. `selecting` are the columns that `where` names, by its keys.
-    `totalled` are those that marked some rows as totals.
+    `totalled` are those that marked some rows as totals. `used_times` are the time columns that gave the rows' times.
     """
 
     source: TableSource
@@ -42,6 +42,7 @@ class Reading:
     faults: list[Fault] = field(default_factory=list)
     selecting: dict[str, int] = field(default_factory=dict)
     totalled: set[int] = field(default_factory=set)
+    used_times: set[str] = field(default_factory=set)
     _columns: dict[int, "Labels"] = field(default_factory=dict)
 
     def __getitem__(self, place: int) -> "Labels":
@@ -155,4 +156,5 @@ def group_numbers(keys: list[Ints], rows: int) -> Ints:
 
 
 def first_rows_of(groups: Ints) -> Ints:
+    """The groups must be numbered in the order in which they first come, as `group_numbers` gives them."""
     return np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))

@@ -65,7 +65,7 @@ def withhold_false_zeros(rows: Reading) -> None:
         catch, flags = rows[catches[0]], flag.cells.str.upper()
         # 'O' may also stand for 'official', but not in a file whose flag for that is 'A'.
         hidden = flags.isin([*NO_VALUE_FLAGS] if (flags == "A").any() else ["Q"]) & catch.cells.str.fullmatch("[0.,]*")
-        if any(column.name == "catch_t" and column.blanks for column in rows.layout.columns):
+        if hidden.any() and any(column.name == "catch_t" and column.blanks for column in rows.layout.columns):
             rows.body = rows.body.copy()
             rows.body[catch.place] = catch.cells.mask(hidden, WITHHELD[0])
         elif found := list(flags[hidden].unique()):

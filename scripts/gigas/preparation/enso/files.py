@@ -79,7 +79,7 @@ def read_index(source: TableSource, series: str | None = None) -> Index:
         raise InputError(Problem(source.file, f"has values for only {len(table)} months", "supply at least a year"))
     accounts[0].leave_out(len(rows) - len(table), "months with no value")
     sheet = next(sheet for sheet in sheets if not header or sheet.name == header.sheet.name)
-    if is_reversed(source.file, name, [source.file.name, *sheet.load().to_numpy().ravel()] * alone, table):
+    if is_reversed(source.file, name, [source.file.name, *sheet.load().to_numpy().ravel()] if alone else [], table):
         accounts[0].note("the SOI is negative in El Niño, so its sign is reversed.")
         name, table = f"{name}, sign reversed", table.assign(value=0 - table.value)
     accounts[0].close(table)
@@ -139,10 +139,10 @@ def _seasons(header: Header) -> dict[str, str]:
 
 def _chosen(source: TableSource, series: str | None, header: Header) -> tuple[TableSource, str, bool]:
     """The options that read one series, its name, and whether the file has no other."""
-    columns, where, name = source.columns | _seasons(header), dict(source.where), ""
+    columns, where, name = source.columns | (seasons := _seasons(header)), dict(source.where), ""
     find_data(rows := Reading(source, _TIMES, Account(source.file), header, []))
     unused = [column for column in rows.unused if len(rows.body) and not is_named(column.header, [*where])]
-    times = [*header.times.values(), *(column.place for column in unused if column.header in _seasons(header).values())]
+    times = [*header.times.values(), *(column.place for column in unused if column.header in seasons.values())]
     for column in (column for column in unused if not column.numeric and column.place not in times):
         stacked = not where and rows.count(times) < rows.count([*times, column.place]) == len(rows.body)
         if not name and (stacked or (series and _key(series) in map(_key, column.names))):

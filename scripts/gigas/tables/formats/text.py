@@ -27,9 +27,10 @@ def text_sheets(file: Path, encoding: str | None) -> list[Sheet]:
     """The file as each delimiter would split it. The one that finds the table's header is right."""
     raw = file.read_bytes()
     check_size(file, max(map(raw.count, b"\n\r")), max(map(raw.count, b",;\t|")), max_cells=MAX_CELLS)
-    possible = _ENCODINGS[:-1] if _NOT_SPANISH.search(raw) else _ENCODINGS
-    found = chardet.detect(raw, max_bytes=MAX_BYTES, include_encodings=possible, no_match_encoding=possible[-1])
-    used = codecs.lookup(encoding or found["encoding"] or "utf-8").name
+    if not (used := encoding):
+        tried = _ENCODINGS[:-1] if _NOT_SPANISH.search(raw) else _ENCODINGS
+        found = chardet.detect(raw, max_bytes=MAX_BYTES, include_encodings=tried, no_match_encoding=tried[-1])
+        used = codecs.lookup(found["encoding"] or "utf-8").name
     try:
         text = raw.decode(used).lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n")
     except UnicodeError:

@@ -60,7 +60,7 @@ def add_times(rows: Reading) -> None:
         table = pd.DataFrame({"date": months + (table.day - 1).to_numpy().astype("timedelta64[D]")})
     rows.table = rows.table.assign(**table[time_columns(table)], **partly)
     rows.account.notes += times.notes
-    rows.account.times = {*(cells.name for cells in times.used), *times.partly}
+    rows.used_times = {*(cells.name for cells in times.used), *times.partly}
     rows.faults += [_or_no_time(rows, fault) for fault in times.faults]
     rows.faults += [missing_fault(cells, cells.spread(cells.blank)) for cells in times.used]
     for name, value in stated.items():

@@ -26,7 +26,7 @@ def along_axis(values: Headings, block: Block, source: TableSource) -> tuple[Col
     names = max(counts, key=lambda own: (counts[own], len(own), "month" in own))
     usual = [place for place, own in axes.items() if tuple(own) == names]
     depths = {depth for place in usual for depth, h in enumerate(values[place]) if h.time or h.length}
-    stems = {"", "catch", "count", *(_column(values[place], Slot()).stem for place in usual)}
+    stems = {"", "catch", "count", *(_column(values[place]).stem for place in usual)}
     columns, problems = {}, []
     for place, own in values.items():
         found, header = axes[place], block.joined[place]
@@ -34,7 +34,7 @@ def along_axis(values: Headings, block: Block, source: TableSource) -> tuple[Col
         if absent := [name for name in names if name not in found]:
             strays = [h.label for depth, h in enumerate(own) if h.label and (depth in depths or not found)]
             spans = any(map(_spans_months, strays))
-            if _column(own, Slot()).stem not in stems:
+            if _column(own).stem not in stems:
                 continue
             if strays and not spans and not any(map(is_total, strays)):
                 # A misspelt month must not be passed over. Depths and the like stand before length classes.
@@ -51,7 +51,7 @@ def along_axis(values: Headings, block: Block, source: TableSource) -> tuple[Col
 
 def by_fleet(values: Headings, unit_is_stated: bool) -> Columns:
     """Columns of catch, and perhaps of other quantities, under names. Empty if they are not such."""
-    columns = {place: _column(own, Slot(labels=tuple(h.label for h in own))) for place, own in values.items()}
+    columns = {place: _column(own) for place, own in values.items()}
     named = {place: own for place, own in columns.items() if any(own.slot.labels)}
     unnamed = {place: own for place, own in columns.items() if place not in named and own.stem == "catch"}
     catches = [own.slot.labels for own in named.values() if own.stem in ("", "catch")]
@@ -69,7 +69,7 @@ def by_fleet(values: Headings, unit_is_stated: bool) -> Columns:
 
 def by_index(values: Headings, has_names: bool) -> Columns:
     """A column for each index or, if another column `has_names`, the one column of their values."""
-    columns = {place: _column(own, Slot(labels=tuple(h.label for h in own))) for place, own in values.items()}
+    columns = {place: _column(own) for place, own in values.items()}
     # Beside a column that is simply 'obs', the others are not indices.
     plain = [n for n, own in columns.items() if own.stem == "value" or slug(" ".join(own.slot.labels)) in VALUE_WORDS]
     if len(plain) == 1 and len(columns[plain[0]].slot.labels) == 1:
@@ -106,8 +106,9 @@ def index_key(name: str) -> tuple[str, ...]:
     return tuple(word for word in re.findall(r"[^\W\d_]+|\d+", fold(name)) if word not in INDEX_WORDS | _ERROR_WORDS)
 
 
-def _column(own: list[Heading], slot: Slot) -> Spreading:
+def _column(own: list[Heading], slot: Slot | None = None) -> Spreading:
     """A blank `stem` is filled in later, from the title or the settings."""
+    slot = slot or Slot(labels=tuple(heading.label for heading in own))
     stem = next((heading.stem for heading in own if heading.stem and heading.stem != "length"), "")
     unit = next((heading.unit for heading in own if heading.unit not in (None, "cm", "mm")), None)
     return Spreading(slot, stem, unit, next((heading.effort_unit for heading in own if heading.effort_unit), None))
