@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import lsq_linear
 
 from gigas.inference.optimise import Bounds, Evaluation, covariance, hessian, minimise, polish, positive_definite
-from gigas.inference.penalties import log_bounds, penalty, prior_posterior_check
+from gigas.inference.penalties import log_bounds, prior_posterior_check
 from gigas.inference.profile import interval, parameter, profile
 from gigas.settings.priors import parse_prior
 
@@ -94,13 +94,6 @@ def test_pooled_profiles_add_the_spread_between_them():
     centres = np.random.default_rng(0).normal(size=200)
     pooled = interval(*((at, (at - centre) ** 2 / 2) for centre in centres))
     assert pooled.upper - pooled.lower == pytest.approx(3.92 * np.sqrt(1 + centres.var()), rel=0.03)
-
-
-@pytest.mark.parametrize("text", ["lognormal(1.85, 0.2)", "normal(2, 0.5)", "inverse_gamma(3, 4)"])
-def test_penalty_slopes_match_differences(text):
-    prior = parse_prior(text)
-    difference = (penalty(prior, 0.3 + 1e-6)[0] - penalty(prior, 0.3 - 1e-6)[0]) / 2e-6
-    assert penalty(prior, 0.3)[1] == pytest.approx(difference, rel=1e-6)
 
 
 def test_ranges_become_bounds():

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import casadi as ca
 
-from gigas.inference.priors import is_vague, quantile
+from gigas.inference.priors import distribution
 from gigas.inference.symbols import Symbol, traced
 from gigas.settings.priors import Prior
 
@@ -30,27 +30,13 @@ class Extent:
 def extent(prior: Prior, least: float = 0.0) -> Extent:
     if prior.family == "fixed":
         return Extent(prior.a, prior.a, prior.a, 0.0)
-    if is_vague(prior):
+    if distribution(prior).vague:
         centre, spread = least + max(prior.b, _VAGUE_VARIANCE), 1.5
     else:
-        low, centre, high = (quantile(prior, share, least) for share in (0.16, 0.5, 0.84))
+        low, centre, high = (distribution(prior).quantile(share, least) for share in (0.16, 0.5, 0.84))
         spread = math.log(high / low) / 2
     lower, upper = prior.support
     return Extent(max(lower, least * (1 + 1e-6), centre / _FAR), min(upper, centre * _FAR), centre, spread)
-
-
-def log_density(prior: Prior, x: Symbol) -> Symbol:
-    """That of `priors.distribution`, for symbols: within the prior's support, and up to a constant."""
-    match prior.family:
-        case "log_uniform":
-            return -ca.log(x)
-        case "normal":
-            return -(((x - prior.a) / prior.b) ** 2) / 2
-        case "lognormal":
-            return -((ca.log(x / prior.a) / prior.b) ** 2) / 2 - ca.log(x)
-        case "inverse_gamma":
-            return -(prior.a + 1) * ca.log(x) - prior.b / x
-    return 0
 
 
 def softplus(x: Symbol) -> Symbol:
@@ -134,7 +120,7 @@ class Coordinates:
             self.add(self.jacobian(ca.log(scale)))
         else:
             log_value = self.between(z, math.log(bounds.lower), math.log(bounds.upper), centre, scale)
-        self.add(self.jacobian(log_value) + log_density(prior, ca.exp(log_value)))
+        self.add(self.jacobian(log_value) + distribution(prior).log_density(ca.exp(log_value), ca.log))
         return log_value
 
     def positive(self, prior: Prior, least: float = 0.0) -> Symbol:
@@ -151,5 +137,5 @@ class Coordinates:
         if prior.family != "normal":
             return self.positive(prior)
         value = prior.a + min(prior.b, 0.2) * self.new()
-        self.add(log_density(prior, value))
+        self.add(distribution(prior).log_density(value, ca.log))
         return value

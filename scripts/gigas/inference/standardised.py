@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from gigas.arrays import Floats
-from gigas.inference.priors import distribution
+from gigas.inference.priors import NORMAL, distribution
 from gigas.settings.priors import Prior
 
 FARTHEST = 7.0
@@ -30,25 +30,20 @@ class Standardised:
 
     def at(self, z: Floats) -> tuple[Floats, Floats]:
         """The value, and its derivative."""
-        family, a, b = self.prior.family, self.prior.a, self.prior.b
         if self.fixed:
-            return a + 0 * z, 0 * z
-        if family == "lognormal" and self.within == (0, math.inf):
-            return (value := a * np.exp(b * z)), b * value
-        if family == "normal" and self.within == (-math.inf, math.inf):
-            return a + b * z, b + 0 * z
+            return self.prior.a + 0 * z, 0 * z
+        stated = distribution(self.prior)
+        if stated.shape is NORMAL and self.within == self.prior.support:
+            return stated.value(z)
         below, mass = self._truncation
-        share = below + mass * ndtr(np.clip(z, -FARTHEST, FARTHEST))
-        slope = mass * np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi) * (np.abs(z) < FARTHEST)
-        if family == "uniform":
-            return a + (b - a) * share, (b - a) * slope
-        value = distribution(self.prior).ppf(share)
-        return value, slope / distribution(self.prior).pdf(value)
+        t = stated.shape.quantile(below + mass * ndtr(np.clip(z, -FARTHEST, FARTHEST)))
+        value, slope = stated.value(t)
+        log_ratio = stated.shape.cost(t, np.log)[0] + stated.shape.log_mass - NORMAL.log_mass - z**2 / 2
+        return value, slope * mass * np.exp(log_ratio) * (np.abs(z) < FARTHEST)
 
     @cached_property
     def _truncation(self) -> tuple[float, float]:
-        below, above = distribution(self.prior).cdf(self.within)
-        return below, above - below
+        return distribution(self.prior).truncation(*self.within)
 
 
 def values_at(parameters: list[Standardised], z: Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 from gigas.arrays import Bools, Floats
 from gigas.inference.convergence import Optimised
 from gigas.inference.optimise import covariance, hessian, minimise, polish, positive_definite
-from gigas.inference.penalties import centre
+from gigas.inference.priors import distribution
 from gigas.models.depletion.curvature import approximation
 from gigas.models.depletion.fishery import Fishery
 from gigas.models.depletion.matching import matching
@@ -112,7 +112,7 @@ def starting_values(model: Model) -> list[Floats]:
     # Without recruitment to sustain it, a stock cannot have had a high mortality for many years.
     years_per_arrival = fishery.steps / fishery.steps_per_year * len(fishery.areas) / model.stock.pulses.stop
     slowed = max(years_per_arrival, 1)
-    pairs = ((centre(prior) if prior else M / slowed, pattern * level / F * slowed) for M, F in STARTS)
+    pairs = ((distribution(prior).centre if prior else M / slowed, pattern * level / F * slowed) for M, F in STARTS)
     return [_start(model, np.log([M]), N, _plain_fleets(model)) for M, N in pairs]
 
 

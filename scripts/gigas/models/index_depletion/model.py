@@ -13,7 +13,8 @@ from scipy.special import stdtrit
 from gigas.arrays import Floats, Ints
 from gigas.dynamics.abundance import abundance, accumulate
 from gigas.inference.optimise import Bounds, Evaluation
-from gigas.inference.penalties import centre, log_bounds, penalty
+from gigas.inference.penalties import log_bounds, penalty
+from gigas.inference.priors import distribution
 from gigas.models.index_depletion.season import Season
 from gigas.settings.index_depletion import IndexDepletionSettings
 from gigas.settings.priors import Prior
@@ -72,7 +73,8 @@ class Model:
 
     @property
     def typical_M(self) -> float:
-        return float(np.clip(centre(self.prior), *np.exp(log_bounds(self.prior, *M_RANGE)))) if self.prior else USUAL_M
+        limits = np.exp(log_bounds(self.prior, *M_RANGE))
+        return float(np.clip(distribution(self.prior).centre, *limits)) if self.prior else USUAL_M
 
     def least_N1(self, M: float) -> float:
         """The abundance that the season's catches would just exhaust, were there no pulses."""
@@ -81,7 +83,7 @@ class Model:
     @property
     def penalised(self) -> bool:
         """Whether a prior pulls on M."""
-        return self.prior is not None and self.prior.family in ("lognormal", "normal", "inverse_gamma")
+        return penalty(self.prior, 0.0)[2] > 0
 
     @cached_property
     def count(self) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gigas.arrays import Floats, Ints
 from gigas.inference.optimise import Bounds, Evaluation
-from gigas.inference.penalties import density_of_logarithm, log_bounds, penalty
+from gigas.inference.penalties import log_bounds, penalty
 from gigas.models.production.series import Series
 from gigas.models.production.trajectory import SLOTS, Differentiable, differentiable, trajectory
 from gigas.settings.priors import Prior
@@ -176,6 +176,6 @@ class Likelihood:
         """Each regime's value bears half of a penalty, so that a hypothesis still contains the simpler ones."""
         name, regime = self.parameters[i]
         log_value, rate = (math.log1p(math.exp(x)), 1 / (1 + math.exp(-x))) if name == "p" else (x, 1.0)
-        cost, slope, bend = (density_of_logarithm if self.posterior else penalty)(self.penalised[i], log_value)
+        cost, slope, bend = penalty(self.penalised[i], log_value, for_draws=self.posterior)
         share = 0.5 if regime and not self.posterior else 1.0
         return share * cost, share * slope * rate, share * bend * rate**2

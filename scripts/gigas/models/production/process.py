@@ -12,7 +12,7 @@ import numpy as np
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import bmsy, fmsy
 from gigas.inference.optimise import Bounds
-from gigas.inference.penalties import density_of_logarithm
+from gigas.inference.priors import distribution
 from gigas.inference.tempering import mixed, tempered_draws
 from gigas.models.production.draws import DRAWS, shape_cost
 from gigas.models.production.filtering import run_filter, step
@@ -80,10 +80,9 @@ class Posterior:
     @cached_property
     def _sd_curve(self) -> tuple[Floats, Floats]:
         least, most = np.log(np.maximum([self.bounds.lower[-2], self.bounds.upper[-2]], 1e-4))
-        logs = np.linspace(least, most, 2001)
-        sds = np.exp(logs)
+        sds = np.exp(np.linspace(least, most, 2001))
         if self.prior:
-            return sds, np.array([density_of_logarithm(self.prior, log)[0] + log for log in logs])
+            return sds, -distribution(self.prior).log_density(sds)
         usual = np.exp(-((np.log(sds / USUAL_SD) / USUAL_SPREAD) ** 2) / 2) / (sds * USUAL_SPREAD * np.sqrt(2 * np.pi))
         return sds, -np.log((1 - DOUBT) * usual + DOUBT * (sds < USUAL_SD) / USUAL_SD)
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gigas.arrays import Floats
 from gigas.inference.checks import Check, Status, judge, labelled
-from gigas.inference.priors import cdf, is_vague, quantile
+from gigas.inference.priors import distribution
 from gigas.models.state_space.fitting import Fit
 from gigas.models.state_space.priors import least_value
 from gigas.settings.priors import Prior
@@ -35,11 +35,11 @@ class Marginal:
 
     def prior_share(self, x: Floats) -> Floats:
         """The prior's distribution function."""
-        least = least_value(self.parameter)
+        prior = distribution(self.prior)
         if not self.tilt:
-            return cdf(self.prior, x, least)
-        edges = np.geomspace(quantile(self.prior, 1e-6), quantile(self.prior, 1 - 1e-6), 2000)
-        mass = np.diff(cdf(self.prior, edges)) * (edges[1:] / edges[0]) ** -self.tilt
+            return prior.cdf(x, least_value(self.parameter))
+        edges = np.geomspace(prior.quantile(1e-6), prior.quantile(1 - 1e-6), 2000)
+        mass = np.diff(prior.cdf(edges)) * (edges[1:] / edges[0]) ** -self.tilt
         return np.interp(x, edges, np.append(0, mass.cumsum()) / mass.sum())
 
     def learning(self) -> tuple[float, float]:
@@ -101,7 +101,7 @@ def prior_posterior_checks(fit: Fit) -> list[Check]:
     """
     checks, decisive = [], ("K", "r") if fit.posterior.settings.form == "paper" else ("K", "MSY")
     for own in marginals(fit):
-        if own.parameter not in _JUDGED or is_vague(own.prior):
+        if own.parameter not in _JUDGED or distribution(own.prior).vague:
             continue
         judged = _tilted(fit, own) if _learnt(own) else own
         below, covered = judged.learning()

@@ -94,8 +94,8 @@ class Posterior(ABC):
         for name, values in self.estimated().items():
             if (prior := getattr(priors, name)) == "log_uniform":
                 total -= np.log(values).sum(axis=-1)
-            elif prior not in ("flat", None) and prior.family != "fixed":
-                total += distribution(prior).logpdf(values).sum(axis=-1)
+            elif prior not in ("flat", None):
+                total += distribution(prior).log_density(values).sum(axis=-1)
         return total
 
     def estimated(self) -> dict[str, Floats]:

@@ -23,8 +23,8 @@ from scipy.linalg import helmert
 
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import msy
-from gigas.inference.coordinates import Coordinates, Reparameterised, extent, log_density, repeated, softplus
-from gigas.inference.priors import quantile
+from gigas.inference.coordinates import Coordinates, Reparameterised, extent, repeated, softplus
+from gigas.inference.priors import distribution
 from gigas.inference.symbols import Symbol
 from gigas.models.state_space.paper.guide import Guide, Linearisation, backward_filter, conditionals
 from gigas.models.state_space.paper.model import settle
@@ -90,7 +90,7 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
 
 
 def _high_r(prior: Prior) -> float:
-    return prior.a if prior.family == "fixed" else min(quantile(prior, 0.975), 5)
+    return prior.a if prior.family == "fixed" else min(distribution(prior).quantile(0.975), 5)
 
 
 def _log_capacity(z: Coordinates, series: Series, prior: Prior, r_prior: Prior, p: Symbol) -> Symbol:
@@ -172,7 +172,7 @@ def _first_state(z: Coordinates, guide: Guide, priors: Priors, unfished: Symbol)
         mean = -row @ state
         if k:
             state[k] = z.between(z.new(), r.lower, r.upper, mean, sd)
-            z.add(log_density(priors.r, state[k]))
+            z.add(distribution(priors.r).log_density(state[k], ca.log))
         else:
             state[0] = unfished + z.log_of(z.new(), priors.initial_depletion, start, mean - unfished, sd)
     return state

@@ -129,7 +129,7 @@ class Robust(Posterior):
         for prior, values, units in stated:
             for value, unit in zip(values, units, strict=True):
                 if prior and prior.family != "fixed":
-                    total += distribution(prior).logpdf(value * unit) + np.log(unit)
+                    total += distribution(prior).log_density(value * unit) + np.log(unit)
         return total
 
     def estimated(self) -> dict[str, Floats]:
