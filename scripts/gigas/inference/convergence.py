@@ -11,6 +11,18 @@ from gigas.inference.checks import Check, judge
 from gigas.inference.optimise import GRADIENT_LIMIT, Bounds, Optimum, positive_definite
 
 
+def converged(steepest: float, curved: bool, unmet: Sequence[str] = ()) -> bool:
+    """A zero gradient alone may be a saddle or a ridge. `unmet` has a sentence for each further condition missed."""
+    return steepest < GRADIENT_LIMIT and curved and not unmet
+
+
+def converged_check(steepest: float, curved: bool, remedy: str, remark: str = "", unmet: Sequence[str] = ()) -> Check:
+    finding = f"The largest gradient is {steepest:.1e} (accepted: below {GRADIENT_LIMIT:g}), and the Hessian is "
+    finding += "positive definite." if curved else "not positive definite, so standard errors are rough at best."
+    finding = " ".join([finding, *unmet, remark]).strip()
+    return judge("converged", converged(steepest, curved, unmet), steepest, finding, remedy)
+
+
 class Bounded(Protocol):
     @property
     def bounds(self) -> Bounds: ...
@@ -50,13 +62,5 @@ class Optimised(ABC, Generic[M]):
 
     @property
     def converged(self) -> bool:
-        """A zero gradient alone may be a saddle or a ridge."""
-        return self.stationary and self.curved
-
-
-def converged_check(fits: Sequence[Optimised], remedy: str, remark: str = "") -> Check:
-    """Of one fit, or of several that are reported together."""
-    steepest, curved = max(fit.optimum.steepest for fit in fits), all(fit.curved for fit in fits)
-    finding = f"The largest gradient is {steepest:.1e} (accepted: below {GRADIENT_LIMIT:g}), and the Hessian is "
-    finding += "positive definite." if curved else "not positive definite, so standard errors are rough at best."
-    return judge("converged", all(fit.converged for fit in fits), steepest, f"{finding} {remark}".strip(), remedy)
+        """The Hessian is not measured on a slope."""
+        return converged(self.optimum.steepest, self.stationary and self.curved)

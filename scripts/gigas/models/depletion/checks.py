@@ -37,7 +37,8 @@ def run_checks(run: Assessed, calendar: Calendar, selected: Variant, variants: l
 def _converged(run: Assessed) -> Check:
     count = f"{sum(fit.converged for fit in run.refits)} of {len(run.refits)} imputed data sets converged."
     remedy = "Use fewer pulses or flows, another likelihood, or priors on M, alpha and beta."
-    return converged_check([run.fit, *run.refits], remedy, count if len(run.refits) > 1 else "")
+    steepest, curved = zip(*((fit.optimum.steepest, fit.curved) for fit in (run.fit, *run.refits)), strict=True)
+    return converged_check(np.max(steepest), all(curved), remedy, count if len(run.refits) > 1 else "")
 
 
 def _identified(run: Assessed, misfit: bool) -> Check:

@@ -25,7 +25,7 @@ def converged(fit: Fit) -> Check:
     if (fit.model.season.catch_n > 0.99 * stock.fished * np.exp(-stock.m / 2)).any():
         remark = "The index falls so far that a week's catch takes the whole stock."
     remedy = "End the window before the stock leaves, and review M, the catches and the pulses."
-    return converged_check([fit], remedy, remark)
+    return converged_check(fit.optimum.steepest, fit.curved, remedy, remark)
 
 
 def identified(fit: Fit, estimates: dict[str, Estimate]) -> Check:

@@ -24,7 +24,9 @@ def fit_checks(outcome: Outcome) -> list[Check]:
     fit = outcome.fit
     remedy = "The model misses a pattern in the estimates. Try other ENSO rules, or a state-space run."
     return [
-        converged_check([fit], "Fix p, or give priors on p and r, to smooth the likelihood."),
+        converged_check(
+            fit.optimum.steepest, fit.curved, "Fix p, or give priors on p and r, to smooth the likelihood."
+        ),
         _identified(outcome),
         _starts(fit),
         *residual_checks({"Biomass": fit.residuals}, remedy),

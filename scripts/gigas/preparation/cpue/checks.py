@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from gigas.inference.checks import Check, judge
+from gigas.inference.convergence import converged_check
 from gigas.preparation.cpue.bases import SmoothBasis
 from gigas.preparation.cpue.gam import Gam
 from gigas.preparation.cpue.index import Index
@@ -19,9 +20,8 @@ MIN_TRIPS_PER_PERIOD = 5
 
 
 def model_checks(gam: Gam, index: Index, trips: pd.DataFrame, vif: pd.DataFrame, step: str) -> list[Check]:
-    finding = f"The largest gradient is {gam.gradient:.1e}."
     return [
-        judge("converged", gam.converged, gam.gradient, finding, "Simplify the formula, or drop extreme catches."),
+        converged_check(gam.gradient, curved=True, remedy="Simplify the formula, or drop extreme catches."),
         _identified(gam, index),
         _precision(index, trips),
         _period_effects(gam, trips, step),

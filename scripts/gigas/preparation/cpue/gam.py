@@ -9,8 +9,9 @@ import pandas as pd
 from scipy.special import digamma, gammainc, gammaln, ndtri, zeta
 
 from gigas.arrays import Floats
+from gigas.inference.convergence import converged
 from gigas.preparation.cpue.design import Design
-from gigas.preparation.cpue.reml import GRADIENT_TOLERANCE, Normal, Response, neutral_rho, newton_step
+from gigas.preparation.cpue.reml import Normal, Response, neutral_rho, newton_step
 from gigas.settings.cpue import Distribution
 
 MAX_ITERATIONS = 200
@@ -34,7 +35,8 @@ class Gam:
 
     @property
     def converged(self) -> bool:
-        return self.gradient < GRADIENT_TOLERANCE
+        """The curvature is that of the penalised coefficients. `Normal` exists only if it has a Cholesky factor."""
+        return converged(self.gradient, curved=True)
 
     @property
     def smoothing(self) -> dict[str, float]:

@@ -11,10 +11,10 @@ from scipy.linalg import cho_solve, cholesky
 from scipy.linalg.lapack import dpotri
 
 from gigas.arrays import Floats
+from gigas.inference.optimise import GRADIENT_LIMIT
 from gigas.preparation.cpue.design import Gram
 
 MAX_STEP = 4.0  # in a log smoothing parameter
-GRADIENT_TOLERANCE = 1e-3
 JITTER = 1e-11  # above rounding error, so that the factorisation exists however small the penalties become
 
 
@@ -124,10 +124,10 @@ def newton_step(
     gradient, hessian = response.derivatives(normal)
     gradient[np.where(gradient > 0, normal.rho <= bounds[0], normal.rho >= bounds[1])] = 0
     largest = float(np.abs(gradient).max(initial=0))
-    if largest < GRADIENT_TOLERANCE:
+    if largest < GRADIENT_LIMIT:
         return normal, largest
     # A smooth that has become a straight line leaves the criterion flat, and is left where it is.
-    moving = np.abs(gradient) > GRADIENT_TOLERANCE / 10
+    moving = np.abs(gradient) > GRADIENT_LIMIT / 10
     values, vectors = np.linalg.eigh(hessian[np.ix_(moving, moving)])
     along = vectors.T @ gradient[moving]
     step = np.zeros(len(gradient))
