@@ -57,7 +57,7 @@ def grid(scratch, projects, cores):
         space = Workspace(scratch / f"grid {name}", project, **SETTINGS)
         FISHERY.write(space.folder)
         took = seconds(space.command("state_space/comparison.csv", cores=cores), space.folder, project)
-        converged = (space.table("state_space/comparison.csv").converged == "pass").sum()
+        converged = space.table("state_space/comparison.csv").converged.sum()
         print(f"{name}: the grid takes {took:.0f} s, and {converged} runs converge", flush=True)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from gigas.inference.checks import checks_table, has_converged, judge
 from gigas.inference.convergence import converged, converged_check
 
 UNSETTLED = "The variances have not settled."
@@ -22,3 +23,4 @@ def test_the_check_follows_the_rule(steepest, curved, unmet, passes, says):
     check = converged_check(steepest, curved, "Mend it.", "A remark.", unmet)
     assert converged(steepest, curved, unmet) == passes == (check.status == "pass")
     assert says in check.finding and bool(check.remedy) != passes
+    assert has_converged(checks_table([check, judge("identified", False, 0, "", "")])) == passes

@@ -39,6 +39,10 @@ def worst(checks: pd.DataFrame, *names: str) -> Status:
     return max(rows.status, key=SEVERITY.index, default="pass")
 
 
+def has_converged(checks: pd.DataFrame) -> bool:
+    return worst(checks, "converged") != "fail"
+
+
 def failed_names(checks: pd.DataFrame) -> list[str]:
     return list(checks.check[checks.status == "fail"].unique())
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gigas.inference.checks import Check, checks_table, failed_names, fit_warning, judge, worst
+from gigas.inference.checks import Check, checks_table, failed_names, fit_warning, has_converged, judge, worst
 from gigas.models.contract import Fitted, Model
 from gigas.models.production.checks import fit_checks
 from gigas.models.production.diagnostics import HypothesisSubject
@@ -72,7 +72,8 @@ def _row(outcome: Outcome, checks: pd.DataFrame) -> dict[str, object]:
         "n_parameters": fit.model.n_parameters,
         "nll": fit.optimum.value,
         "gradient": fit.optimum.steepest,
-        **{name: getattr(fit, name) for name in ("aic", "aicc", "converged")},
+        **{name: getattr(fit, name) for name in ("aic", "aicc")},
+        "converged": has_converged(checks),
         "largest_cv": outcome.largest_cv,
         "largest_correlation": correlation_rows(outcome).correlation.abs().max(),
         "identified": worst(checks, "identified") != "fail",

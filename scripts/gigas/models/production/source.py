@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gigas.inference.checks import FAULTS, fit_faults, worst
+from gigas.inference.checks import FAULTS, fit_faults, has_converged
 from gigas.models.production.monthly import Monthly
 from gigas.models.production.series import Estimates
 from gigas.settings.production import Month, ProductionSettings
@@ -38,7 +38,7 @@ def read_source(settings: ProductionSettings, earlier: Results) -> Source:
         return Source(Estimates(table.year.to_numpy(np.int64), table.biomass_t.to_numpy(float), np.diag(cv**2)))
     run = earlier / f"depletion/{settings.biomass.depletion}"
     monthly, checks = _monthly(settings, run), run["checks"]
-    converged, warning = worst(checks, "converged") != "fail", _warning(settings.biomass.depletion, checks)
+    converged, warning = has_converged(checks), _warning(settings.biomass.depletion, checks)
     if monthly is None:
         return Source(_NONE, settings.biomass.month, converged, warning)
     month = settings.biomass.month or monthly.most_precise_month()

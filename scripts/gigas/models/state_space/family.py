@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gigas.inference.checks import checks_table, fit_warning
+from gigas.inference.checks import checks_table, fit_warning, has_converged
 from gigas.inference.sampling_plan import Sample
 from gigas.models.contract import Fitted, Model
 from gigas.models.state_space import tables
@@ -60,7 +60,7 @@ def run_tables(data: Data, fit: Fit | Failure) -> dict[str, pd.DataFrame]:
         "score": score.deviance if score else np.nan,
         "score_reliable": bool(score and not score.doubtful and sampled),
         "selected": True,
-        "converged": isinstance(fit, Fit) and fit.inference.converged,
+        "converged": has_converged(checks),
         "varies": isinstance(fit, Fit) and bool(fit.posterior.settings.changing),
         "warning": fit_warning(checks),
         "abundance_to": found["fitted"].year.max(),

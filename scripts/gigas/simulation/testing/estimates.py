@@ -5,14 +5,9 @@ import pandas as pd
 
 from gigas.arrays import Floats
 from gigas.errors import InputError, Problem
-from gigas.inference.checks import worst
 from gigas.tables.store import Results
 
 _LIMITS = ["estimate", "lower", "upper"]
-
-
-def converged(fit: Results) -> bool:
-    return worst(fit["checks"], "converged") != "fail"
 
 
 def estimates(fit: Results, year: int) -> dict[str, Floats]:

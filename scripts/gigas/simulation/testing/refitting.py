@@ -12,7 +12,7 @@ import pandas as pd
 from gigas.arrays import Floats
 from gigas.catches.record import CatchRecord, months_in, record_catches
 from gigas.errors import InputError
-from gigas.inference.checks import failed_names
+from gigas.inference.checks import failed_names, has_converged
 from gigas.models.contract import Inputs, Model
 from gigas.models.registry import family_of
 from gigas.models.replicates import Replicate
@@ -22,7 +22,7 @@ from gigas.settings.load import load_derived
 from gigas.settings.simulation import Link
 from gigas.settings.tables import Frame, Step
 from gigas.simulation.operating.climate import Climate
-from gigas.simulation.testing.estimates import converged, estimates
+from gigas.simulation.testing.estimates import estimates
 from gigas.tables.account import collecting
 from gigas.tables.calendar import Calendar, time_columns
 from gigas.tables.store import Results
@@ -58,7 +58,7 @@ def _attempt(
             earlier |= fits[-1].under(link.run)
         checks = pd.concat(fit["checks"] for fit in fits)
         failed = " ".join(failed_names(checks))
-        return estimates(fits[-1], replicate.last_year), (all(map(converged, fits)), failed, "")
+        return estimates(fits[-1], replicate.last_year), (has_converged(checks), failed, "")
     except InputError as error:
         return {}, (False, "", str(error.problems[0]))
     except Exception as error:
