@@ -10,6 +10,8 @@ from gigas.arrays import Bools, Floats
 from gigas.inference.checks import Check, judge
 from gigas.inference.optimise import GRADIENT_LIMIT, Bounds, Optimum, positive_definite
 
+SAME_OPTIMUM = 0.01
+
 
 def converged(steepest: float, curved: bool, unmet: Sequence[str] = ()) -> bool:
     """A zero gradient alone may be a saddle or a ridge. `unmet` has a sentence for each further condition missed."""
@@ -64,3 +66,10 @@ class Optimised(ABC, Generic[M]):
     def converged(self) -> bool:
         """The Hessian is not measured on a slope."""
         return converged(self.optimum.steepest, self.stationary and self.curved)
+
+    def starts_check(self, remedy: str, needed: int = 2, same: float = SAME_OPTIMUM, better: str = "") -> Check:
+        """Starts agree if they end within `same` of the best. `better` tells of a better fit found by other means."""
+        agreeing = sum(value < min(self.rivals) + same for value in self.rivals)
+        finding = f"{agreeing} of {len(self.rivals)} starts reached the best optimum (accepted: {needed} or more)."
+        passed = agreeing >= needed and not better
+        return judge("starts", passed, agreeing, f"{finding} {better}".strip(), remedy, "warn")

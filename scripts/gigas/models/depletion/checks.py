@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from gigas.inference.checks import Check, checks_table, judge, labelled
-from gigas.inference.convergence import converged_check
+from gigas.inference.convergence import SAME_OPTIMUM, converged_check
 from gigas.inference.penalties import prior_posterior_check
 from gigas.inference.residuals import misfits, residual_checks
 from gigas.models.depletion.assess import Assessed
 from gigas.models.depletion.fishery import MIN_STEPS, Fishery
-from gigas.models.depletion.fit import SAME_OPTIMUM
 from gigas.models.depletion.limits import limits_reached
 from gigas.models.depletion.variants import Variant
 from gigas.tables.calendar import Calendar
@@ -69,13 +68,9 @@ def _identified(run: Assessed, misfit: bool) -> Check:
 
 
 def _starts(run: Assessed) -> Check:
-    rivals = np.array(run.fit.rivals)
-    agreeing = int((rivals < rivals.min() + SAME_OPTIMUM).sum())
-    finding = f"{agreeing} of {len(rivals)} starts reached the best optimum."
-    if missed := run.calibration.overlooked > 10 * SAME_OPTIMUM:
-        finding += f" The profile of mean abundance found a fit that is better by {run.calibration.overlooked:.1f}."
+    better = f"The profile of mean abundance found a fit that is better by {run.calibration.overlooked:.1f}."
     remedy = "The likelihood has several optima, and a better one may exist. Add priors or simplify the model."
-    return judge("starts", agreeing >= 2 and not missed, agreeing, finding, remedy, otherwise="warn")
+    return run.fit.starts_check(remedy, better=better if run.calibration.overlooked > 10 * SAME_OPTIMUM else "")
 
 
 def _residuals(run: Assessed) -> list[Check]:

@@ -17,7 +17,6 @@ from gigas.models.depletion.structure import Pulse, Structure
 
 # Yearly rates of natural and fishing mortality to start from, in pairs.
 STARTS = ((1.5, 0.5), (0.3, 0.3), (4.0, 2.0), (0.5, 2.0), (3.0, 0.1))
-SAME_OPTIMUM = 0.01
 
 # Tolerance and iterations: to compare dates, to compare starts, and to report.
 _ROUGH, _CLOSE, _EXACT = (1e-3, 25), (1e-6, 80), (1e-11, 300)

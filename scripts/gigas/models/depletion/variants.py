@@ -8,6 +8,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from gigas.inference.convergence import SAME_OPTIMUM
 from gigas.models.depletion.dates import (
     Window,
     improve_dates,
@@ -17,7 +18,7 @@ from gigas.models.depletion.dates import (
     yearly_windows,
 )
 from gigas.models.depletion.fishery import Fishery
-from gigas.models.depletion.fit import SAME_OPTIMUM, Fit, fit_from_starts, refit
+from gigas.models.depletion.fit import Fit, fit_from_starts, refit
 from gigas.models.depletion.limits import limits_reached
 from gigas.models.depletion.model import LEAST_VARIANCE
 from gigas.models.depletion.structure import Pulse, Structure, yearly_moves

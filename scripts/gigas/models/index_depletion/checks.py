@@ -57,12 +57,10 @@ def identified(fit: Fit, estimates: dict[str, Estimate]) -> Check:
 
 def fit_checks(fit: Fit, estimates: dict[str, Estimate], pulses: dict[str, Estimate]) -> list[Check]:
     N1, M = estimates["N1"], estimates["M"]
-    agreeing, remedy = fit.agreeing_starts, "The likelihood has several optima. Fix M, or use fewer pulses."
-    finding = f"{agreeing} of {len(fit.rivals)} starts reached the best optimum."
     checks = [
         converged(fit),
         identified(fit, estimates),
-        judge("starts", agreeing >= 2, agreeing, finding, remedy, otherwise="warn"),
+        fit.starts_check("The likelihood has several optima. Fix M, or use fewer pulses."),
         *residual_checks({"Index": fit.model.residuals(fit.x)}, PATTERN),
         *prior_posterior_check("M", fit.model.prior, M.value, M.se),
     ]

@@ -24,7 +24,6 @@ from gigas.models.index_depletion.quantities import Derived
 
 START_N1 = (1.3, 3.0, 20.0)  # times the least that could give the catches
 START_M = (0.5, 3.0)
-SAME_OPTIMUM = 0.01
 
 
 @dataclass(frozen=True)
@@ -52,10 +51,6 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Fit(Optimised[Model]):
-    @property
-    def agreeing_starts(self) -> int:
-        return sum(value < self.optimum.value + SAME_OPTIMUM for value in self.rivals)
-
     @property
     def ran_away(self) -> bool:
         """Whether anything but a pulse of zero is at a bound."""

@@ -12,6 +12,8 @@ from gigas.models.production.quantities import Outcome
 from gigas.models.production.search import Fit
 from gigas.models.production.trajectory import in_regime, natural
 
+SAME_OPTIMUM = 0.05
+OTHER_OPTIMA = "There may be a better optimum. Compare runs with other seeds, or give priors on p and r."
 WIDEST_INTERVAL = 10
 """A reference point whose 95% limits differ by a larger factor is not identified."""
 IMPRECISE_CV = 0.5
@@ -28,7 +30,7 @@ def fit_checks(outcome: Outcome) -> list[Check]:
             fit.optimum.steepest, fit.curved, "Fix p, or give priors on p and r, to smooth the likelihood."
         ),
         _identified(outcome),
-        _starts(fit),
+        fit.starts_check(OTHER_OPTIMA, needed=3, same=SAME_OPTIMUM),
         *residual_checks({"Biomass": fit.residuals}, remedy),
         _goodness_of_fit(fit),
         _fluctuation(fit),
@@ -58,12 +60,6 @@ def _identified(outcome: Outcome) -> Check:
         return Check("identified", "fail", outcome.largest_cv, finding, remedy)
     finding = f"No estimate is on a bound, and the largest CV is {outcome.largest_cv:.0%}."
     return judge("identified", outcome.largest_cv <= IMPRECISE_CV, outcome.largest_cv, finding, remedy, "warn")
-
-
-def _starts(fit: Fit) -> Check:
-    finding = f"{fit.agreeing_starts} of {len(fit.rivals)} starts reached the best optimum (accepted: 3 or more)."
-    remedy = "There may be a better optimum. Compare runs with other seeds, or give priors on p and r."
-    return judge("starts", fit.agreeing_starts >= 3, fit.agreeing_starts, finding, remedy, "warn")
 
 
 def _goodness_of_fit(fit: Fit) -> Check:

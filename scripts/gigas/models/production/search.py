@@ -15,7 +15,6 @@ from gigas.models.production.trajectory import trajectory
 STARTS = 16
 SCREENED = 60
 """Each start is the best of this many random points."""
-SAME_OPTIMUM = 0.05
 
 # Where starts are drawn from; K as a multiple of the mean estimate, and p less one.
 _TYPICAL = {"K": (0.6, 5.0), "p": (0.15, 3.0), "r": (0.05, 3.0), "initial_depletion": (0.2, 1.2)}
@@ -39,10 +38,6 @@ class Fit(Optimised[Likelihood]):
     def aicc(self) -> float:
         count, spare = self.model.n_parameters, self.degrees_of_freedom - 1
         return self.aic + 2 * count * (count + 1) / spare if spare > 0 else np.nan
-
-    @property
-    def agreeing_starts(self) -> int:
-        return sum(value < min(self.rivals) + SAME_OPTIMUM for value in self.rivals)
 
     @cached_property
     def hessian(self) -> Floats:
