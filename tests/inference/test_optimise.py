@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import lsq_linear
 
 from gigas.inference.optimise import Bounds, Evaluation, covariance, hessian, minimise, polish, positive_definite
-from gigas.inference.penalties import log_bounds, prior_posterior_check
+from gigas.inference.priors import log_bounds, prior_posterior_check
 from gigas.inference.profile import interval, parameter, profile
 from gigas.settings.priors import parse_prior
 

@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gigas.inference.penalties import penalty
-from gigas.inference.priors import distribution
+from gigas.inference.priors import distribution, penalty
 from gigas.inference.standardised import Standardised
 from gigas.settings.priors import ARGUMENTS, parse_prior
 
@@ -31,7 +30,7 @@ VALUES = np.array([0.7, 1.5, 2.0, 4.0])
 
 @pytest.mark.parametrize("text", BELOW_TWO)
 def test_the_arguments_mean_what_the_manual_says(text):
-    assert distribution(parse_prior(text)).cdf(2, least=-np.inf) == pytest.approx(BELOW_TWO[text], abs=1e-6)
+    assert distribution(parse_prior(text)).cdf(2) == pytest.approx(BELOW_TWO[text], abs=1e-6)
 
 
 def test_every_family_has_a_peer():

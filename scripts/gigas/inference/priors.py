@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import gammaincc, gammainccinv, ndtr, ndtri
 
+from gigas.inference.checks import Check, judge
 from gigas.settings.priors import Prior
 
 
@@ -65,21 +66,15 @@ class Distribution(NamedTuple):
         return -self.shape.cost(self.standard(x, log), log)[0] - (log(x) if self.logarithmic else 0)
 
     @np.errstate(divide="ignore")
-    def _untruncated_cdf(self, x: Any) -> Any:
-        return self.shape.cdf(self.standard(np.maximum(x, 0) if self.logarithmic else x))
-
-    def truncation(self, lower: float, upper: float = math.inf) -> tuple[float, float]:
-        """The shares below a range and within it."""
-        return (below := self._untruncated_cdf(lower)), self._untruncated_cdf(upper) - below
-
-    def cdf(self, x: Any, least: float = 0.0) -> Any:
+    def cdf(self, x: Any, least: float = -math.inf) -> Any:
         """Of the distribution truncated at `least`."""
-        below, mass = self.truncation(least)
-        return np.clip((self._untruncated_cdf(x) - below) / mass, 0, 1)
+        floor = 0 if self.logarithmic else -math.inf
+        below, share = (self.shape.cdf(self.standard(np.maximum(end, floor))) for end in (least, x))
+        return np.clip((share - below) / (1 - below), 0, 1)
 
-    def quantile(self, share: float, least: float = 0.0) -> float:
-        below, mass = self.truncation(least)
-        return float(self.value(self.shape.quantile(below + share * mass))[0])
+    def quantile(self, share: float, least: float = -math.inf) -> float:
+        below = self.cdf(least)
+        return float(self.value(self.shape.quantile(below + share * (1 - below)))[0])
 
 
 _FAMILIES: dict[str, Callable[[float, float], Distribution]] = {
@@ -95,3 +90,41 @@ _FAMILIES: dict[str, Callable[[float, float], Distribution]] = {
 @lru_cache(maxsize=256)
 def distribution(prior: Prior) -> Distribution:
     return _FAMILIES[prior.family](prior.a, prior.b)
+
+
+def penalty(prior: Prior | None, log_value: float, for_draws: bool = False) -> tuple[float, float, float]:
+    """For a parameter that is optimised as its logarithm: the penalty, its slope, and a curvature of 0 or more.
+
+    It is minus the log density of the parameter or, for a logarithmic family and `for_draws`, of its logarithm.
+    """
+    if prior is None:
+        return 0.0, 0.0, 0.0
+    stated, x = distribution(prior), math.exp(log_value)
+    cost, slope, bend = stated.shape.cost(stated.standard(x, math.log), math.log)
+    rate = (1 if stated.logarithmic else x) / stated.scale
+    slope, bend = slope * rate, bend * rate * rate
+    return (cost - log_value, slope - 1, bend) if for_draws and not stated.logarithmic else (cost, slope, bend)
+
+
+def log_bounds(prior: Prior | None, lower: float, upper: float) -> tuple[float, float]:
+    """A prior's own range where it has one, else the default. The two are equal for `fixed`."""
+    if prior is not None and math.isfinite(prior.support[1]):
+        low, upper = prior.support
+        lower = low if low > 0 else min(lower, upper / 1000)
+    return math.log(lower), math.log(upper)
+
+
+def prior_posterior_check(name: str, prior: Prior | None, estimate: float, se: float) -> list[Check]:
+    """Whether the data moved or narrowed a penalty's prior, and do not contradict it. Empty for other priors."""
+    if prior is None or not estimate > 0 or not se > 0:
+        return []
+    centre = distribution(prior).centre
+    if not (curvature := penalty(prior, math.log(centre))[2]):
+        return []
+    width = curvature**-0.5
+    moved, narrowed = abs(math.log(estimate / centre)) / width, se / estimate / width
+    finding = f"{name} lies {moved:.1f} prior sds from {prior}, with {narrowed:.0%} of its spread."
+    if moved > 3:
+        return [Check("prior_posterior", "warn", moved, finding, "The data contradict this prior. Review both.")]
+    remedy = "The data say little about this parameter, so results rest on its prior. Justify it and try others."
+    return [judge("prior_posterior", moved > 0.5 or narrowed < 0.9, narrowed, finding, remedy, otherwise="warn")]

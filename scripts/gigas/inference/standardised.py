@@ -35,15 +35,15 @@ class Standardised:
         stated = distribution(self.prior)
         if stated.shape is NORMAL and self.within == self.prior.support:
             return stated.value(z)
-        below, mass = self._truncation
-        t = stated.shape.quantile(below + mass * ndtr(np.clip(z, -FARTHEST, FARTHEST)))
+        below, above = self._truncation
+        t = stated.shape.quantile(below + (above - below) * ndtr(np.clip(z, -FARTHEST, FARTHEST)))
         value, slope = stated.value(t)
         log_ratio = stated.shape.cost(t, np.log)[0] + stated.shape.log_mass - NORMAL.log_mass - z**2 / 2
-        return value, slope * mass * np.exp(log_ratio) * (np.abs(z) < FARTHEST)
+        return value, slope * (above - below) * np.exp(log_ratio) * (np.abs(z) < FARTHEST)
 
     @cached_property
     def _truncation(self) -> tuple[float, float]:
-        return distribution(self.prior).truncation(*self.within)
+        return tuple(distribution(self.prior).cdf(self.within))
 
 
 def values_at(parameters: list[Standardised], z: Floats) -> tuple[Floats, Floats]:

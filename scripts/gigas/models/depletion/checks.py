@@ -6,7 +6,7 @@ import numpy as np
 
 from gigas.inference.checks import Check, checks_table, judge, labelled
 from gigas.inference.convergence import SAME_OPTIMUM, converged_check
-from gigas.inference.penalties import prior_posterior_check
+from gigas.inference.priors import prior_posterior_check
 from gigas.inference.residuals import misfits, residual_checks
 from gigas.models.depletion.assess import Assessed
 from gigas.models.depletion.fishery import MIN_STEPS, Fishery

@@ -13,7 +13,7 @@ import numpy as np
 
 from gigas.arrays import Bools, Floats
 from gigas.inference.optimise import Bounds, Evaluation
-from gigas.inference.penalties import log_bounds, penalty
+from gigas.inference.priors import log_bounds, penalty
 from gigas.models.depletion.fishery import Fishery
 from gigas.models.depletion.spans import totals
 from gigas.models.depletion.stock import MOST_CAUGHT, Stock, Trajectory

@@ -6,7 +6,7 @@ import pandas as pd
 from gigas.arrays import Ints
 from gigas.inference.checks import Check, judge
 from gigas.inference.convergence import converged_check
-from gigas.inference.penalties import prior_posterior_check
+from gigas.inference.priors import prior_posterior_check
 from gigas.inference.residuals import residual_checks
 from gigas.models.index_depletion.fit import Estimate, Fit
 from gigas.models.index_depletion.inputs import Gathered

@@ -13,8 +13,7 @@ from scipy.special import stdtrit
 from gigas.arrays import Floats, Ints
 from gigas.dynamics.abundance import abundance, accumulate
 from gigas.inference.optimise import Bounds, Evaluation
-from gigas.inference.penalties import log_bounds, penalty
-from gigas.inference.priors import distribution
+from gigas.inference.priors import distribution, log_bounds, penalty
 from gigas.models.index_depletion.season import Season
 from gigas.settings.index_depletion import IndexDepletionSettings
 from gigas.settings.priors import Prior

@@ -5,7 +5,7 @@ import numpy as np
 from gigas.dynamics.pella_tomlinson import fluctuates
 from gigas.inference.checks import Check, judge, labelled
 from gigas.inference.convergence import converged_check
-from gigas.inference.penalties import prior_posterior_check
+from gigas.inference.priors import prior_posterior_check
 from gigas.inference.residuals import residual_checks
 from gigas.models.production.fitting import MISFIT_LEVEL, misfit_p
 from gigas.models.production.quantities import Outcome

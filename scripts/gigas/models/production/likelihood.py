@@ -8,7 +8,7 @@ import numpy as np
 
 from gigas.arrays import Floats, Ints
 from gigas.inference.optimise import Bounds, Evaluation
-from gigas.inference.penalties import log_bounds, penalty
+from gigas.inference.priors import log_bounds, penalty
 from gigas.models.production.series import Series
 from gigas.models.production.trajectory import SLOTS, Differentiable, differentiable, trajectory
 from gigas.settings.priors import Prior

@@ -35,11 +35,11 @@ class Marginal:
 
     def prior_share(self, x: Floats) -> Floats:
         """The prior's distribution function."""
-        prior = distribution(self.prior)
+        prior, least = distribution(self.prior), least_value(self.parameter)
         if not self.tilt:
-            return prior.cdf(x, least_value(self.parameter))
-        edges = np.geomspace(prior.quantile(1e-6), prior.quantile(1 - 1e-6), 2000)
-        mass = np.diff(prior.cdf(edges)) * (edges[1:] / edges[0]) ** -self.tilt
+            return prior.cdf(x, least)
+        edges = np.geomspace(prior.quantile(1e-6, least), prior.quantile(1 - 1e-6, least), 2000)
+        mass = np.diff(prior.cdf(edges, least)) * (edges[1:] / edges[0]) ** -self.tilt
         return np.interp(x, edges, np.append(0, mass.cumsum()) / mass.sum())
 
     def learning(self) -> tuple[float, float]:

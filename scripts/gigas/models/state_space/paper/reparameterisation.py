@@ -90,7 +90,7 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
 
 
 def _high_r(prior: Prior) -> float:
-    return prior.a if prior.family == "fixed" else min(distribution(prior).quantile(0.975), 5)
+    return prior.a if prior.family == "fixed" else min(distribution(prior).quantile(0.975, least=0), 5)
 
 
 def _log_capacity(z: Coordinates, series: Series, prior: Prior, r_prior: Prior, p: Symbol) -> Symbol:
