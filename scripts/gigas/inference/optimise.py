@@ -227,6 +227,11 @@ def covariance(curvature: Floats, among: Bools) -> Floats:
     return inverse
 
 
+def covariance_at(optimum: Optimum, exact: Floats, among: Bools) -> Floats:
+    """At a bound the `exact` Hessian need not be positive, and its Gauss-Newton approximation stands in."""
+    return covariance(exact if positive_definite(exact, among) else optimum.curvature, among)
+
+
 def correlations(covariance: Floats) -> Floats:
     """Each pair's correlation, once, among the parameters that vary."""
     varies = np.diag(covariance) > 0

@@ -7,7 +7,7 @@ import numpy as np
 
 from gigas.arrays import Bools, Floats
 from gigas.inference.convergence import Optimised
-from gigas.inference.optimise import covariance, hessian, minimise, polish, positive_definite
+from gigas.inference.optimise import covariance, covariance_at, hessian, minimise, polish
 from gigas.inference.priors import distribution
 from gigas.models.depletion.curvature import approximation
 from gigas.models.depletion.fishery import Fishery
@@ -45,9 +45,8 @@ class Fit(Optimised[Model]):
 
     @cached_property
     def covariance(self) -> Floats:
-        """Holds a parameter at its bound, but lets an empty pulse vary. Gauss-Newton stands in for a bad Hessian."""
-        varied = ~self.model.bounds.fixed & (~self.at_bound | self.empty)
-        return covariance(self.hessian if positive_definite(self.hessian, varied) else self.optimum.curvature, varied)
+        """Holds a parameter at its bound, but lets an empty pulse vary."""
+        return covariance_at(self.optimum, self.hessian, ~self.model.bounds.fixed & (~self.at_bound | self.empty))
 
     @cached_property
     def residual_freedom(self) -> Floats:

@@ -9,15 +9,7 @@ from scipy.special import ndtr
 from gigas.arrays import Bools, Floats
 from gigas.inference.convergence import Optimised
 from gigas.inference.normal import Z95
-from gigas.inference.optimise import (
-    Objective,
-    Optimum,
-    covariance,
-    hessian_of,
-    minimise,
-    polish,
-    positive_definite,
-)
+from gigas.inference.optimise import Objective, Optimum, covariance_at, hessian_of, minimise, polish
 from gigas.inference.profile import REACH, interval, profile
 from gigas.models.index_depletion.model import LOG_M, LOG_N1, Model
 from gigas.models.index_depletion.quantities import Derived
@@ -77,10 +69,7 @@ class Fit(Optimised[Model]):
 
     @cached_property
     def covariance(self) -> Floats:
-        """At a bound the Hessian need not be positive, and its Gauss-Newton approximation stands in."""
-        estimated = ~self.model.bounds.fixed
-        exact = positive_definite(self.hessian, estimated)
-        return covariance(self.hessian if exact else self._adjusted.curvature, estimated)
+        return covariance_at(self._adjusted, self.hessian, ~self.model.bounds.fixed)
 
     def value(self, quantity: Derived) -> float:
         return float(quantity.natural(quantity.scaled(self.x)[0]))
