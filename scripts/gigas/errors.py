@@ -52,6 +52,28 @@ class InputError(Exception):
         return "\n".join(map(str, self.problems))
 
 
+class SettingError(ValueError):
+    """What a validator raises. The code that knows the file and the line makes a `Problem` of it."""
+
+    def __init__(self, cause: str, fix: str) -> None:
+        super().__init__(cause, fix)
+        self.cause, self.fix = cause, fix
+
+    def __str__(self) -> str:
+        return f"{self.cause}. Fix: {self.fix}"
+
+
+class SettingErrors(ValueError):
+    """Several from one validator, so that the user sees them all at once."""
+
+    def __init__(self, *errors: SettingError) -> None:
+        super().__init__(*errors)
+        self.errors = errors
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.errors))
+
+
 def attempt_all(steps: Iterable[Callable[[], T]]) -> list[T]:
     """Each step's result, or one InputError with the problems of all the steps, each said once."""
     results = []

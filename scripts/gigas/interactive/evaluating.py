@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import Field
 
-from gigas.errors import InputError, Problem
+from gigas.errors import InputError, Problem, SettingError
 from gigas.management.futures import Scenario
 from gigas.management.loop import paths
 from gigas.management.results import Trial, result_tables
@@ -43,13 +43,13 @@ def evaluate_alone(source: Source, seed: int, warning: str, given: dict[str, Any
         name: load_arguments(OperatingModelSettings, {"from": run, **dict(case)}, f"{CALL}, robustness.{name}")
         for name, case in ({"reference": RobustnessCase()} | settings.robustness).items()
     }
-    messages = [*procedure_problems(settings, dict.fromkeys(models, source.settings), "procedures")]
-    messages += case_problems(models, {run: source.settings}, "robustness")
+    errors = [*procedure_problems(settings, dict.fromkeys(models, source.settings), "procedures")]
+    errors += case_problems(models, {run: source.settings}, "robustness")
     if not source.inputs.earlier / "enso":
         needing = (name for name, own in models.items() if "enso" in own.needs())
-        messages += [f"robustness.{name} needs ENSO phases. Fix: pass 'enso' to fit" for name in needing]
-    if parts := [message.partition(" Fix: ") for message in messages]:
-        raise InputError(*(Problem(CALL, cause, fix) for cause, _, fix in parts))
+        errors += [SettingError(f"robustness.{name} needs ENSO phases", "pass 'enso' to fit") for name in needing]
+    if errors:
+        raise InputError(*(Problem(CALL, error.cause, error.fix) for error in errors))
     scenarios = {name: Scenario(source, case, settings.loop, seed, interim_t) for name, case in models.items()}
     check_procedures(scenarios["reference"], settings.procedures, CALL, "procedures")
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, field_validator, model_validator
 
+from gigas.errors import SettingError
 from gigas.settings.base import Settings, Year
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
@@ -32,7 +33,7 @@ class ProjectionSettings(Settings):
     @classmethod
     def _by_year(cls, given: object) -> object:
         if not isinstance(given, dict) or not all(re.fullmatch(r"[12]\d{3}", str(year)) for year in given):
-            raise ValueError("each catch needs its year, in four digits. Fix: write it as {2025: 900000}")
+            raise SettingError("each catch needs its year, in four digits", "write it as {2025: 900000}")
         return given
 
 
@@ -53,7 +54,7 @@ class FamilyWeights(Settings):
     @model_validator(mode="after")
     def _some_weight(self) -> Self:
         if all(weight == 0 for _, weight in self):
-            raise ValueError("every weight is zero. Fix: give at least one family a weight above 0")
+            raise SettingError("every weight is zero", "give at least one family a weight above 0")
         return self
 
 
@@ -86,7 +87,7 @@ class RiskSettings(Weighting):
     @model_validator(mode="after")
     def _some_limit(self) -> Self:
         if not self.limits:
-            raise ValueError("no risk is limited. Fix: give at least one level, such as 'max_p_below_blim: 0.05'")
+            raise SettingError("no risk is limited", "give at least one level, such as 'max_p_below_blim: 0.05'")
         return self
 
     @property

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from gigas.errors import SettingError, SettingErrors
 from gigas.settings.advice import FamilyWeights, ProjectionSettings, RiskSettings
 from gigas.settings.archive import ArchiveSettings
 from gigas.settings.base import DiagnosticLevel, InputPath, Name, Seed, Settings, Unused, nearest, walk
@@ -138,35 +139,37 @@ class Assessment(Settings):
     def _parts_fit_together(self) -> Self:
         parts = dict(self) | {"state_space": self.state_space_runs}
         unmet = {
-            need: f"{'.'.join(place)} needs {self._describe(need)}"
+            need: self._unmet(".".join(place), need)
             for place, settings in walk(parts)
             if isinstance(settings, Settings)
             for need in settings.needs()
             if not self._has(need)
         }
         if unmet:
-            raise ValueError("\n".join(unmet.values()))
+            raise SettingErrors(*unmet.values())
         clashes = [
-            f"{run.replace('/', '.')} {cause}. Fix: {fix}"
+            SettingError(f"{run.replace('/', '.')} {cause}", fix)
             for run, own in self.runs.items()
             for cause, fix in own.clashes(self.runs)
         ]
         if clashes:
-            raise ValueError("\n".join(clashes))
+            raise SettingErrors(*clashes)
         if self.projections and not any(self.runs_of(family) for family, _ in self.risk.weights):
-            raise ValueError(
-                "projections need a model that estimates MSY. Fix: add 'production', 'state_space' or 'cohort'"
+            raise SettingError(
+                "projections need a model that estimates MSY", "add 'production', 'state_space' or 'cohort'"
             )
         models = {run: own for run, own in self.runs.items() if run.partition("/")[0] not in PREPARATION}
         problems = list(simulation_problems(self.simulation_test, self.operating_models, models))
         if self.management:
             problems += management_problems(self.management, self.operating_models, models)
             if self.management.in_force and not self.previous:
-                problems.append("management.in_force names a procedure of last year's archive. Fix: add 'previous'")
+                problems.append(
+                    SettingError("management.in_force names a procedure of last year's archive", "add 'previous'")
+                )
         if problems:
-            raise ValueError("\n".join(problems))
+            raise SettingErrors(*problems)
         if self.truth and not self.simulated:
-            raise ValueError("only a simulated fishery has a known truth. Fix: add 'simulated: true'")
+            raise SettingError("only a simulated fishery has a known truth", "add 'simulated: true'")
         return self
 
     def _has(self, need: str) -> bool:
@@ -174,8 +177,10 @@ class Assessment(Settings):
         present = getattr(self, section)
         return bool(present) and (not run or run in present)
 
-    def _describe(self, need: str) -> str:
+    def _unmet(self, place: str, need: str) -> SettingError:
         section, _, run = need.partition(".")
         if present := getattr(self, section):
-            return f"a {section} run named '{run}'. Fix: did you mean '{nearest(run, list(present))}'?"
-        return f"the '{section}' section. Fix: add it"
+            return SettingError(
+                f"{place} needs a {section} run named '{run}'", f"did you mean '{nearest(run, list(present))}'?"
+            )
+        return SettingError(f"{place} needs the '{section}' section", "add it")

@@ -12,6 +12,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 from pydantic_core import core_schema
 
+from gigas.errors import SettingError
+
 NAME_PATTERN = r"\w[\w.+-]*"
 DiagnosticLevel = Literal["none", "standard", "full"]
 PEELS = 5
@@ -114,7 +116,7 @@ def _resolve(path: Path, info: ValidationInfo) -> Path:
     spellings = (info.context["folder"] / Path(text).expanduser() for text in (path, str(path).replace("\\", "/")))
     places = [Path(os.path.abspath(spelling)) for spelling in spellings]  # noqa: PTH100  keeps symbolic links
     if (found := next(filter(Path.is_file, places), None)) is None:
-        raise ValueError(f"there is no file {places[0]}. Fix: give a path relative to the assessment file")
+        raise SettingError(f"there is no file {places[0]}", "give a path relative to the assessment file")
     # Relative to the working folder where possible, so that moving a project reruns nothing.
     return found.relative_to(Path.cwd()) if found.is_relative_to(Path.cwd()) else found
 
@@ -122,8 +124,8 @@ def _resolve(path: Path, info: ValidationInfo) -> Path:
 def _usable_as_folder(name: str) -> str:
     if not re.fullmatch(NAME_PATTERN, name):
         if re.fullmatch(NAME_PATTERN, unicodedata.normalize("NFC", name)):  # as in names that macOS gave to files
-            raise ValueError("an accent is stored apart from its letter. Fix: type the name again; do not paste it")
-        raise ValueError("a name becomes a folder. Fix: use only letters, digits, '_', '-', '+' and '.'")
+            raise SettingError("an accent is stored apart from its letter", "type the name again; do not paste it")
+        raise SettingError("a name becomes a folder", "use only letters, digits, '_', '-', '+' and '.'")
     return name
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from gigas.errors import SettingError
 from gigas.settings.base import LISTED, DiagnosticLevel, InputPath, Settings, Unused, Year
 from gigas.settings.effects import without_file
 from gigas.settings.links import FromCpue
@@ -78,7 +79,7 @@ class CohortPriors(Settings):
         low, high = (prior.a, prior.a) if prior.family in ("normal", "lognormal") else prior.support
         if high <= least or low > most or (low == most and high > low):
             where = f"between {least:g} and {most:g}" if name in RANGES else "above 0"
-            raise ValueError(f"{name} must be {where}. Fix: move the prior there")
+            raise SettingError(f"{name} must be {where}", "move the prior there")
         return prior
 
 
@@ -143,17 +144,17 @@ class CohortSettings(TableOptions):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.maturity_months >= self.lifespan_months:
-            raise ValueError(
-                f"animals would mature at {self.maturity_months:g} months and die at {self.lifespan_months}. "
-                "Fix: give both 'maturity_months' and a longer 'lifespan_months'"
+            raise SettingError(
+                f"animals would mature at {self.maturity_months:g} months and die at {self.lifespan_months}",
+                "give both 'maturity_months' and a longer 'lifespan_months'",
             )
         if self.start is not None and self.end is not None and self.start > self.end:
-            raise ValueError("'start' is after 'end'. Fix: swap them")
+            raise SettingError("'start' is after 'end'", "swap them")
         if not self.indices and (self.without or self.index_fleets):
-            raise ValueError("there are no indices to name. Fix: add 'indices', or remove 'without' and 'index_fleets'")
+            raise SettingError("there are no indices to name", "add 'indices', or remove 'without' and 'index_fleets'")
         for name in ("recruitment", "size"):
             if getattr(self.priors, f"{name}_enso") and name not in self.follows_enso:
-                raise ValueError(f"{name} does not follow ENSO. Fix: add 'follows_enso: [{name}]', or remove its prior")
+                raise SettingError(f"{name} does not follow ENSO", f"add 'follows_enso: [{name}]', or remove its prior")
         if self.priors.size_sd and not self.size_by_year:
-            raise ValueError("size does not differ by year. Fix: remove 'size_by_year' or the prior on size_sd")
+            raise SettingError("size does not differ by year", "remove 'size_by_year' or the prior on size_sd")
         return self

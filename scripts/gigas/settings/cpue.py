@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from gigas.errors import SettingError, SettingErrors
 from gigas.settings.base import LISTED, InputPath, Settings, Unused, Year, nearest
 from gigas.settings.formula import PERIODS, Formula
 from gigas.settings.tables import TableOptions, TableSource, WeekSystem
@@ -92,33 +93,39 @@ class CpueSettings(TableOptions):
     @model_validator(mode="after")
     def _gives_an_index(self) -> Self:
         faults = [
-            f"'{formula}' does not change by {self.step}. Fix: add the term "
-            f"'{self.step if self.step == 'year' else f'year:{self.step}'}', or change 'step'"
+            SettingError(
+                f"'{formula}' does not change by {self.step}",
+                f"add the term '{self.step if self.step == 'year' else f'year:{self.step}'}', or change 'step'",
+            )
             for formula in self.formulas
             if self.step not in formula.columns
         ]
         faults += [
-            f"'{name}' cannot be a term. Fix: remove it, or map a covariate of that name to another under 'columns'"
+            SettingError(
+                f"'{name}' cannot be a term", "remove it, or map a covariate of that name to another under 'columns'"
+            )
             for name in self.covariates
             if name in ("date", "row", "period", "weight") or re.fullmatch(_RESPONSE, name)
         ]
         faults += [
-            f"the limits of '{name}' are reversed. Fix: write [lowest, highest]"
+            SettingError(f"the limits of '{name}' are reversed", "write [lowest, highest]")
             for name, (low, high) in self.limits.items()
             if low > high
         ]
         faults += [
-            f"'{name}' cannot have limits. Fix: limit year, catch_t, catch_n, effort, cpue or a covariate"
+            SettingError(f"'{name}' cannot have limits", "limit year, catch_t, catch_n, effort, cpue or a covariate")
             for name in set(self.limits) - {"catch_t", "catch_n", "cpue"}
             if name in ("date", "row", "period") or re.fullmatch(_RESPONSE, name)
         ]
         free = self.predicted_at
         faults += [
-            f"the grid cannot hold '{name}' at a value. Fix: "
-            + (f"did you mean '{nearest(name, free)}'?" if free else "remove it")
+            SettingError(
+                f"the grid cannot hold '{name}' at a value",
+                f"did you mean '{nearest(name, free)}'?" if free else "remove it",
+            )
             for name in self.grid.at
             if name not in free
         ]
         if faults:
-            raise ValueError("\n".join(faults))
+            raise SettingErrors(*faults)
         return self

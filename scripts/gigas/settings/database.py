@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from gigas.errors import SettingError
 from gigas.settings.base import Clash, Settings, Year
 from gigas.settings.links import FromCpue, FromWeights
 from gigas.settings.tables import LandingsSource, TableSource, WeightRange, YearOrMonth
@@ -57,13 +58,13 @@ class FleetSettings(Settings):
     def _are_months(cls, months: list[str]) -> list[str]:
         for month in months:
             if not re.fullmatch(r"(\d{4}-)?(0?[1-9]|1[0-2])", month):
-                raise ValueError(f"'{month}' is not a month. Fix: write 2 for every February, or \"2020-04\"")
+                raise SettingError(f"'{month}' is not a month", 'write 2 for every February, or "2020-04"')
         return months
 
     @model_validator(mode="after")
     def _one_cpue(self) -> Self:
         if self.cpue and self.standardised:
-            raise ValueError("effort is rebuilt from one CPUE. Fix: keep either 'cpue' or 'standardised'")
+            raise SettingError("effort is rebuilt from one CPUE", "keep either 'cpue' or 'standardised'")
         return self
 
     @property
@@ -132,7 +133,7 @@ class DatabaseSettings(Settings):
     @model_validator(mode="after")
     def _has_data(self) -> Self:
         if not self.files and not any(fleet.catch for fleet in self.fleets.values()):
-            raise ValueError("the database has no catch. Fix: list the members' tables under 'files'")
+            raise SettingError("the database has no catch", "list the members' tables under 'files'")
         if self.start is not None and self.end is not None and self.start > self.end:
-            raise ValueError("'start' is after 'end'. Fix: swap them")
+            raise SettingError("'start' is after 'end'", "swap them")
         return self

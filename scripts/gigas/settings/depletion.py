@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from gigas.errors import SettingError
 from gigas.settings.base import LISTED, Clash, DiagnosticLevel, InputPath, Name, Settings, Unused, Year, nearest
 from gigas.settings.effects import without_file
 from gigas.settings.links import FromWeights
@@ -34,7 +35,7 @@ class Pulses(Settings):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if sum(value is not None for value in (self.per_year, self.count, self.dates)) != 1:
-            raise ValueError("pulses are stated in one way. Fix: give exactly one of 'per_year', 'count' and 'dates'")
+            raise SettingError("pulses are stated in one way", "give exactly one of 'per_year', 'count' and 'dates'")
         return self
 
 
@@ -69,15 +70,15 @@ class DepletionPriors(Settings):
     @classmethod
     def _positive(cls, prior: Prior | None) -> Prior | None:
         if prior and (prior.b if prior.family == "uniform" else prior.a) <= 0:
-            raise ValueError("this parameter is positive. Fix: centre the prior above 0")
+            raise SettingError("this parameter is positive", "centre the prior above 0")
         return prior
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
         if self.M and self.max_age_years:
-            raise ValueError("M has two priors. Fix: keep either 'M' or 'max_age_years'")
+            raise SettingError("M has two priors", "keep either 'M' or 'max_age_years'")
         if self.mean_abundance and self.mean_abundance.family not in ("lognormal", "normal"):
-            raise ValueError("mean abundance cannot take this prior. Fix: use lognormal(median, sd of log)")
+            raise SettingError("mean abundance cannot take this prior", "use lognormal(median, sd of log)")
         return self
 
 
@@ -108,7 +109,7 @@ class Maturity(Settings):
     @model_validator(mode="after")
     def _rises(self) -> Self:
         if self.weight_95_kg <= self.weight_50_kg:
-            raise ValueError("maturity rises with weight. Fix: make 'weight_95_kg' larger than 'weight_50_kg'")
+            raise SettingError("maturity rises with weight", "make 'weight_95_kg' larger than 'weight_50_kg'")
         return self
 
 
@@ -190,29 +191,29 @@ class DepletionSettings(TableOptions):
     @model_validator(mode="after")
     def _source_fits(self) -> Self:
         if not self.file and (self.step != "month" or self.records or self.mean_weight):
-            raise ValueError(
-                "the database is monthly and has its own weights. Fix: give a 'file', or remove 'step', 'records' "
-                "and 'mean_weight'"
+            raise SettingError(
+                "the database is monthly and has its own weights",
+                "give a 'file', or remove 'step', 'records' and 'mean_weight'",
             )
         if self.start is not None and self.end is not None and self.start > self.end:
-            raise ValueError("'start' is after 'end'. Fix: swap them")
+            raise SettingError("'start' is after 'end'", "swap them")
         return self
 
     @model_validator(mode="after")
     def _areas_fit(self) -> Self:
         placed = [fleet for fleets in self.areas.values() for fleet in fleets]
         if twice := [fleet for fleet in placed if placed.count(fleet) > 1]:
-            raise ValueError(f"fleet '{twice[0]}' is in two areas. Fix: keep it in one, or split it in the data")
+            raise SettingError(f"fleet '{twice[0]}' is in two areas", "keep it in one, or split it in the data")
         if self.flows and self.flow_hypotheses:
-            raise ValueError("flows are either given or compared. Fix: keep either 'flows' or 'flow_hypotheses'")
+            raise SettingError("flows are either given or compared", "keep either 'flows' or 'flow_hypotheses'")
         if self.flow_hypotheses.get(NO_FLOW):
-            raise ValueError(f"the name '{NO_FLOW}' is for the hypothesis without flows. Fix: rename this one")
+            raise SettingError(f"the name '{NO_FLOW}' is for the hypothesis without flows", "rename this one")
         for flow in (flow for flows in self.hypotheses.values() for flow in flows):
             if len(self.areas) < 2:
-                raise ValueError("a flow joins two areas. Fix: add 'areas'")
+                raise SettingError("a flow joins two areas", "add 'areas'")
             for area in (flow.source, flow.to):
                 if area not in self.areas:
-                    raise ValueError(f"there is no area '{area}'. Fix: did you mean '{nearest(area, [*self.areas])}'?")
+                    raise SettingError(f"there is no area '{area}'", f"did you mean '{nearest(area, [*self.areas])}'?")
             if flow.source == flow.to:
-                raise ValueError(f"a flow leads from '{flow.to}' to itself. Fix: name two different areas")
+                raise SettingError(f"a flow leads from '{flow.to}' to itself", "name two different areas")
         return self

@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field
 
+from gigas.errors import SettingError
 from gigas.settings.base import Name, Settings
 
 _CPC = "https://www.cpc.ncep.noaa.gov/data/indices"
@@ -15,9 +16,9 @@ def _web_address(address: str) -> str:
     parts = urlsplit(address)
     if parts.scheme not in ("http", "https") or not parts.hostname:
         fix = "start it with https://, or name a file that you have saved under 'landings' or 'enso'"
-        raise ValueError(f"this is not a web address. Fix: {fix}")
+        raise SettingError("this is not a web address", fix)
     if parts.username or parts.password:
-        raise ValueError("addresses are recorded beside the files. Fix: leave out the user name and password")
+        raise SettingError("addresses are recorded beside the files", "leave out the user name and password")
     return address
 
 

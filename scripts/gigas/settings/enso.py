@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from gigas.errors import SettingError
 from gigas.settings.base import InputPath
 from gigas.settings.tables import TableOptions
 
@@ -37,5 +38,5 @@ class EnsoSettings(TableOptions):
         }[self.rule]
         for name in unused:
             if getattr(self, name) != type(self).model_fields[name].default:
-                raise ValueError(f"'{name}' has no effect under the rule '{self.rule}'. Fix: remove it")
+                raise SettingError(f"'{name}' has no effect under the rule '{self.rule}'", "remove it")
         return self

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from pydantic_core import CoreSchema
 
+from gigas.errors import SettingError
 from gigas.settings.base import nearest, written_as_text
 
 PERIODS = ("year", "quarter", "month", "week")
@@ -74,18 +75,18 @@ class Formula:
 
 
 def parse_formula(text: str) -> Formula:
-    """Read a formula, raising a ValueError that says how to mend it. Letter case is ignored, as it is in headers."""
+    """Read a formula, raising a SettingError that says how to mend it. Letter case is ignored, as it is in headers."""
     response, tilde, right = "".join(text.lower().split()).partition("~")
     if not tilde or response != "cpue":
-        raise ValueError("a formula starts with 'cpue ~'. Fix: write it so; 'distributions' takes the logarithm")
+        raise SettingError("a formula starts with 'cpue ~'", "write it so; 'distributions' takes the logarithm")
     terms: dict[object, Term] = {}
     for part in _split(right, "+"):
         for term in _terms(part) if part != "1" else []:
             terms.setdefault((term.kind, frozenset(term.variables), term.by), term)
     if not terms:
-        raise ValueError("the formula has no terms. Fix: write at least 'cpue ~ year'")
+        raise SettingError("the formula has no terms", "write at least 'cpue ~ year'")
     if len(terms) > MAX_TERMS:
-        raise ValueError(f"the formula has {len(terms):,} terms, and the limit is {MAX_TERMS}. Fix: remove some")
+        raise SettingError(f"the formula has {len(terms):,} terms, and the limit is {MAX_TERMS}", "remove some")
     return Formula(tuple(terms.values()))
 
 
@@ -100,7 +101,7 @@ def _split(text: str, separator: str) -> list[str]:
             parts.append(text[start:place])
             start = place + 1
     if depth:
-        raise ValueError("the brackets do not match. Fix: close each one, and put the formula in quotes")
+        raise SettingError("the brackets do not match", "close each one, and put the formula in quotes")
     return [*parts, text[start:]]
 
 
@@ -108,12 +109,12 @@ def _terms(text: str) -> list[Term]:
     if match := re.fullmatch(rf"\(1\|({_NAME})\)|re\(({_NAME})\)|s\(({_NAME}),bs=['\"]?re['\"]?\)", text):
         return [Term("re", (Variable(next(filter(None, match.groups()))),))]
     if match := re.fullmatch(r"(?:re\(|\(1\|)(.*:.*)\)", text):
-        raise ValueError(f"the random effect '{text}' crosses columns. Fix: write it as the fixed term '{match[1]}'")
+        raise SettingError(f"the random effect '{text}' crosses columns", f"write it as the fixed term '{match[1]}'")
     if match := re.fullmatch(r"(s|te)\((.*)\)", text):
         return [_smooth("s" if match[1] == "s" else "te", match[2])]
     crossed = [[_variable(name) for name in _split(part, ":")] for part in _split(text, "*")]
     if sum(map(len, crossed)) > MAX_INTERACTION:
-        raise ValueError(f"'{text}' crosses too many columns. Fix: cross at most {MAX_INTERACTION}")
+        raise SettingError(f"'{text}' crosses too many columns", f"cross at most {MAX_INTERACTION}")
     subsets = (subset for size in range(1, len(crossed) + 1) for subset in combinations(crossed, size))
     return [Term("fixed", tuple(dict.fromkeys(v for part in subset for v in part))) for subset in subsets]
 
@@ -124,12 +125,12 @@ def _smooth(kind: Literal["s", "te"], inside: str) -> Term:
     variables = tuple(dict.fromkeys(_variable(a) for a in arguments if "=" not in a))
     written = f"'{kind}({inside})'"
     if unknown := sorted(set(options) - {"by", "k"}):
-        raise ValueError(f"{written} has the unknown option '{unknown[0]}'. Fix: use only 'k' and 'by'")
+        raise SettingError(f"{written} has the unknown option '{unknown[0]}'", "use only 'k' and 'by'")
     if len(variables) != (1 if kind == "s" else 2) or any(v.transform == "factor" for v in variables):
-        raise ValueError(f"{written} has the wrong columns. Fix: write s(x) for one number and te(x, y) for two")
+        raise SettingError(f"{written} has the wrong columns", "write s(x) for one number and te(x, y) for two")
     k = options.get("k", str(DEFAULT_KNOTS[kind]))
     if not re.fullmatch(r"[0-9]{1,4}", k) or not 3 <= int(k) <= MAX_KNOTS[kind]:
-        raise ValueError(f"{written} has an unusable k. Fix: give a whole number from 3 to {MAX_KNOTS[kind]}")
+        raise SettingError(f"{written} has an unusable k", f"give a whole number from 3 to {MAX_KNOTS[kind]}")
     return Term(kind, variables, _variable(options["by"]).column if "by" in options else None, int(k))
 
 
@@ -143,8 +144,8 @@ def _variable(text: str) -> Variable:
             return Variable(match[2], None if match[2] in PERIODS else "factor")
         if match[1] not in ("s", "te", "re"):
             guess = nearest(match[1], ["s", "te", "re", "log", "factor"])
-            raise ValueError(f"there is no function '{match[1]}'. Fix: did you mean '{guess}'?")
-    raise ValueError(
-        f"the term '{text}' cannot be read. Fix: join terms like region, year:month, log(depth), s(sst), "
-        "te(lat, lon, by=month) and re(vessel) with '+'"
+            raise SettingError(f"there is no function '{match[1]}'", f"did you mean '{guess}'?")
+    raise SettingError(
+        f"the term '{text}' cannot be read",
+        "join terms like region, year:month, log(depth), s(sst), te(lat, lon, by=month) and re(vessel) with '+'",
     )

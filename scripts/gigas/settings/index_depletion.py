@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from gigas.errors import SettingError
 from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Settings, Unused
 from gigas.settings.effects import without_file
 from gigas.settings.links import FromCpue, FromWeights
@@ -17,7 +18,7 @@ PAPER_CASES = (Prior("lognormal", 1.5, 0.1), Prior("fixed", 1.0), Prior("fixed",
 
 def _suits_mortality(prior: Prior) -> Prior:
     if not prior.support[1] > 0.001 or prior.support[0] >= 50:
-        raise ValueError('M must lie between 0.001 and 50 a year. Fix: give it per year, such as "fixed(1.5)"')
+        raise SettingError("M must lie between 0.001 and 50 a year", 'give it per year, such as "fixed(1.5)"')
     return prior
 
 
@@ -89,18 +90,17 @@ class IndexDepletionSettings(TableOptions):
     @model_validator(mode="after")
     def _describes_a_season(self) -> Self:
         if not self.file and not (self.index and self.mean_weight):
-            raise ValueError(
-                "the season has no data. Fix: give 'file', or both 'index: {cpue: RUN}' and "
-                "'mean_weight: {weights: RUN}'"
+            raise SettingError(
+                "the season has no data", "give 'file', or both 'index: {cpue: RUN}' and 'mean_weight: {weights: RUN}'"
             )
         if self.weeks:
             first, last = self.weeks
             for week in self.pulses or ():
                 if not (first < week <= last if first <= last else week > first or week <= last):
-                    raise ValueError(
-                        f"the pulse in week {week} is not after week {first} and by week {last}. "
-                        "Fix: remove it or widen 'weeks'; the group present in the first week is not a pulse"
+                    raise SettingError(
+                        f"the pulse in week {week} is not after week {first} and by week {last}",
+                        "remove it or widen 'weeks'; the group present in the first week is not a pulse",
                     )
         if self.pulses and len(set(self.pulses)) < len(self.pulses):
-            raise ValueError("a pulse week is given twice. Fix: list each once")
+            raise SettingError("a pulse week is given twice", "list each once")
         return self

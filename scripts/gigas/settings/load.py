@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterator, Mapping
-from datetime import date
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -12,9 +11,10 @@ from pydantic_core import ErrorDetails
 
 from gigas.errors import InputError, Problem
 from gigas.settings.assessment import Assessment
-from gigas.settings.base import NearestKey, Settings, walk
+from gigas.settings.base import Settings, walk
 from gigas.settings.documents import Place, read_document
 from gigas.settings.effects import without_effect
+from gigas.settings.explaining import explain, is_misread_key
 from gigas.settings.names import folder_names, name_faults
 
 MAX_LISTED = 200
@@ -119,14 +119,13 @@ def _problems(file: Path | str, error: ValidationError, lines: Mapping[Place, in
         found.setdefault(place, []).append(detail)
     for place, details in found.items():
         deeper = any(other[: len(place)] == place and other != place for other in found)
-        telling = [d for d in details if not d["type"].endswith("_type") or _is_misread_key(d)]
+        telling = [d for d in details if not d["type"].endswith("_type") or is_misread_key(d)]
         if deeper:
-            telling = [d for d in telling if d["type"] in ("missing", "value_error") or _is_misread_key(d)]
+            telling = [d for d in telling if d["type"] in ("missing", "value_error") or is_misread_key(d)]
         for detail in telling or ([] if deeper else details[:1]):
             value = detail["input"] if isinstance(detail["input"], str | int | float) else None
-            for message in _message(detail).splitlines():
-                cause, _, fix = message.partition(" Fix: ")
-                yield Problem(file, cause, fix, value=value, place=_where(place, lines))
+            for own in explain(detail):
+                yield Problem(file, own.cause, own.fix, value=value, place=_where(place, lines))
     if error.error_count() > MAX_LISTED:
         yield Problem(file, "has more problems than are listed", "correct these first")
 
@@ -134,26 +133,3 @@ def _problems(file: Path | str, error: ValidationError, lines: Mapping[Place, in
 def _where(place: Place, lines: Mapping[Place, int | None]) -> str | None:
     line = f"line {lines[place]}, " if lines.get(place) else ""
     return f"{line}setting {'.'.join(place)}" if place else None
-
-
-def _is_misread_key(detail: ErrorDetails) -> bool:
-    return detail["type"] == "string_type" and detail["loc"][-1:] == ("[key]",)
-
-
-def _message(detail: ErrorDetails) -> str:
-    if isinstance(detail["input"], NearestKey):
-        return f"unknown setting. Fix: did you mean '{detail['input'].key}'?"
-    if detail["type"] == "missing":
-        return f"'{detail['loc'][-1]}' is missing. Fix: add it"
-    if detail["type"] == "value_error":
-        return detail["msg"].removeprefix("Value error, ")
-    if detail["type"] == "string_type" and isinstance(detail["input"], bool):
-        words = "yes, on and true as 'true'" if detail["input"] else "no, off and false as 'false'"
-        return f"YAML reads {words}, not as a name or text. Fix: put the word in quotes, as in 'no'"
-    if detail["type"] == "string_type" and (isinstance(detail["input"], date) or _is_misread_key(detail)):
-        return f"YAML does not read {detail['input'] or 'null'} as a name or text. Fix: put it in quotes"
-    if detail["type"] == "too_long":
-        return f"this has too many entries. Fix: give at most {detail['ctx']['max_length']:,}"
-    if detail["type"] in ("model_type", "dict_type"):
-        return "this must be a group of settings. Fix: write 'key: value' pairs under it"
-    return f"this value is not allowed. Fix: {detail['msg'].replace('Input should', 'it should')}"

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from gigas.errors import SettingError
 from gigas.settings.advice import Probability
 from gigas.settings.base import LISTED, MOST_JOBS, Name, Settings, nearest
 from gigas.settings.operating import OperatingModelSettings
@@ -119,7 +120,7 @@ def obstacle(procedure: Procedure, run: Any) -> str:
 
 def management_problems(
     settings: ManagementSettings, models: Mapping[str, OperatingModelSettings], runs: Mapping[str, Any]
-) -> Iterator[str]:
+) -> Iterator[SettingError]:
     """What does not fit together. `runs` hold every operating model's source."""
     if problems := list(_model_problems(settings, models)):
         yield from problems
@@ -128,31 +129,35 @@ def management_problems(
     yield from procedure_problems(settings, sources, "management.procedures")
 
 
-def procedure_problems(settings: Evaluation, sources: Mapping[str, Any], place: str) -> Iterator[str]:
+def procedure_problems(settings: Evaluation, sources: Mapping[str, Any], place: str) -> Iterator[SettingError]:
     """`sources` are the settings of each operating model's run, with the reference first."""
     if (jobs := len(sources) * sum(len(settings.batches(name)) for name in settings.procedures)) > MOST_JOBS:
-        yield (
-            f"{place} would take {jobs:,} batches of replicates, and the limit is {MOST_JOBS:,}. "
-            "Fix: lower 'replicates', or use fewer procedures or operating models"
+        yield SettingError(
+            f"{place} would take {jobs:,} batches of replicates, and the limit is {MOST_JOBS:,}",
+            "lower 'replicates', or use fewer procedures or operating models",
         )
     for name, procedure in settings.procedures.items():
         reasons = [obstacle(procedure, run) for run in sources.values()]
         if reasons[0]:
-            yield (
-                f"{place}.{name} cannot be tried on the reference operating model, {next(iter(sources))}: "
-                f"{reasons[0]}. Fix: draw the reference from a cohort run, or from a monthly state-space run"
+            yield SettingError(
+                f"{place}.{name} cannot be tried on the reference operating model, {next(iter(sources))}: {reasons[0]}",
+                "draw the reference from a cohort run, or from a monthly state-space run",
             )
 
 
-def _model_problems(settings: ManagementSettings, models: Mapping[str, OperatingModelSettings]) -> Iterator[str]:
+def _model_problems(
+    settings: ManagementSettings, models: Mapping[str, OperatingModelSettings]
+) -> Iterator[SettingError]:
     drawn = "give it 'from: state_space/RUN' or 'from: cohort/RUN'"
     for place, name in enumerate(settings.operating_models):
         named = f"management.operating_models names '{name}'"
         if name not in models:
-            yield f"{named}, which is no operating model. Fix: did you mean '{nearest(name, list(models))}'?"
+            yield SettingError(
+                f"{named}, which is no operating model", f"did you mean '{nearest(name, list(models))}'?"
+            )
         elif not models[name].source:
-            yield f"{named}, which is not drawn from a run, and so does not continue the real data. Fix: {drawn}"
+            yield SettingError(f"{named}, which is not drawn from a run, and so does not continue the real data", drawn)
         elif name in settings.operating_models[:place]:
-            yield f"{named} twice. Fix: list it once"
+            yield SettingError(f"{named} twice", "list it once")
     if not settings.operating_models and not settings.models(models):
-        yield f"management needs an operating model that is drawn from a run. Fix: add one, and {drawn}"
+        yield SettingError("management needs an operating model that is drawn from a run", f"add one, and {drawn}")

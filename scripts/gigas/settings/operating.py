@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from gigas.errors import SettingError, SettingErrors
 from gigas.settings.base import LISTED, Settings, Unused
 from gigas.settings.tables import TableSource
 
@@ -108,13 +109,15 @@ class StatedStock(Settings):
         ages = {name: getattr(self, name) for name in ("maturity_months", "growth_age_months")}
         ages |= {f"fleets.{name}.selection_age_months": own.selection_age_months for name, own in self.fleets.items()}
         late = [
-            f"'{name}' is {age:g}, and the animals die at {self.lifespan_months} months. "
-            "Fix: give a lower age, or a longer 'lifespan_months'"
+            SettingError(
+                f"'{name}' is {age:g}, and the animals die at {self.lifespan_months} months",
+                "give a lower age, or a longer 'lifespan_months'",
+            )
             for name, age in ages.items()
             if age >= self.lifespan_months
         ]
         if late:
-            raise ValueError("\n".join(late))
+            raise SettingErrors(*late)
         return self
 
 
@@ -135,7 +138,7 @@ class GivenReplicates(Settings):
     @model_validator(mode="after")
     def _some_catch(self) -> Self:
         if not self.landings and not self.catch_effort:
-            raise ValueError("the replicates have no catch. Fix: add 'landings' or 'catch_effort'")
+            raise SettingError("the replicates have no catch", "add 'landings' or 'catch_effort'")
         return self
 
 
@@ -172,7 +175,7 @@ class OperatingModelSettings(RobustnessCase):
     @classmethod
     def _biology_is_under_stock(cls, given: Any) -> Any:
         if isinstance(given, dict) and (astray := [key for key in given if key in StatedStock.model_fields]):
-            raise ValueError(f"'{astray[0]}' belongs to the stock's biology. Fix: put it under 'stock'")
+            raise SettingError(f"'{astray[0]}' belongs to the stock's biology", "put it under 'stock'")
         return given
 
     @field_validator("source")
@@ -180,23 +183,23 @@ class OperatingModelSettings(RobustnessCase):
     def _names_a_run(cls, source: str | None) -> str | None:
         family, _, run = (source or "").partition("/")
         if source is not None and not (family in SOURCES and run):
-            raise ValueError("no operating model can be drawn from this. Fix: write cohort/RUN or state_space/RUN")
+            raise SettingError("no operating model can be drawn from this", "write cohort/RUN or state_space/RUN")
         return source
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         given = [key for key, own in (("from", self.source), ("stock", self.stock), ("tables", self.tables)) if own]
         if len(given) > 1:
-            raise ValueError(f"'{given[0]}' and '{given[1]}' both give the stock. Fix: keep one of the two")
+            raise SettingError(f"'{given[0]}' and '{given[1]}' both give the stock", "keep one of the two")
         if self.tables and self.cases:
-            raise ValueError(
-                f"tables are read as they are, so '{next(iter(self.cases))}' has no effect. "
-                "Fix: remove it, and build the case in your simulator"
+            raise SettingError(
+                f"tables are read as they are, so '{next(iter(self.cases))}' has no effect",
+                "remove it, and build the case in your simulator",
             )
         if self.family == "state_space" and "warm_size" in self.cases:
-            raise ValueError("a production model has no sizes. Fix: remove 'warm_size', or use a stock of cohorts")
+            raise SettingError("a production model has no sizes", "remove 'warm_size', or use a stock of cohorts")
         if "weak_years" in self.cases and "weak_recruitment" not in self.cases:
-            raise ValueError("'weak_years' has no effect by itself. Fix: add, for example, 'weak_recruitment: 0.6'")
+            raise SettingError("'weak_years' has no effect by itself", "add, for example, 'weak_recruitment: 0.6'")
         return self
 
     def needs(self) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic_core import CoreSchema
 
+from gigas.errors import SettingError
 from gigas.settings.base import nearest, written_as_text
 
 ARGUMENTS = {
@@ -45,25 +46,25 @@ class Prior:
 
 
 def parse_prior(text: str) -> Prior:
-    """Read `family(numbers)`, raising a ValueError that says how to mend anything else."""
+    """Read `family(numbers)`, raising a SettingError that says how to mend anything else."""
     match = re.fullmatch(r"\s*(\w+)\s*\(([^()]*)\)\s*", text)
     if not match:
-        raise ValueError('this is not a prior. Fix: write one in quotes, like "lognormal(1.85, 0.2)" or "fixed(1.5)"')
+        raise SettingError("this is not a prior", 'write one in quotes, like "lognormal(1.85, 0.2)" or "fixed(1.5)"')
     family = match[1].lower()
     if family not in ARGUMENTS:
-        raise ValueError(f"there is no such distribution. Fix: did you mean '{nearest(family, list(ARGUMENTS))}'?")
+        raise SettingError("there is no such distribution", f"did you mean '{nearest(family, list(ARGUMENTS))}'?")
     usage = f"{family}({', '.join(ARGUMENTS[family])})"
     try:
         numbers = [float(word) for word in match[2].split(",")]
     except ValueError:
         numbers = []
     if len(numbers) != len(ARGUMENTS[family]) or not all(map(math.isfinite, numbers)):
-        raise ValueError(f"the arguments cannot be read. Fix: write {usage} with plain numbers and decimal points")
+        raise SettingError("the arguments cannot be read", f"write {usage} with plain numbers and decimal points")
     prior = Prior(family, *numbers)
     if family in ("uniform", "log_uniform") and prior.a >= prior.b:
-        raise ValueError(f"the range is empty. Fix: write {usage} with a below b")
+        raise SettingError("the range is empty", f"write {usage} with a below b")
     if family in ("log_uniform", "lognormal", "inverse_gamma") and min(numbers) <= 0:
-        raise ValueError(f"an argument is not positive. Fix: write {usage} with numbers above 0")
+        raise SettingError("an argument is not positive", f"write {usage} with numbers above 0")
     if family == "normal" and prior.b <= 0:
-        raise ValueError(f"the sd is not positive. Fix: write {usage} with an sd above 0")
+        raise SettingError("the sd is not positive", f"write {usage} with an sd above 0")
     return prior

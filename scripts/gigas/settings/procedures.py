@@ -5,6 +5,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
+from gigas.errors import SettingError
 from gigas.settings.advice import Probability
 from gigas.settings.base import LISTED, Settings, Unused, Year
 from gigas.settings.state_space import StateSpacePriors, StateSpaceSettings
@@ -59,9 +60,9 @@ class Tuning(Settings):
     @model_validator(mode="after")
     def _one_target(self) -> Self:
         if (self.p_green is None) == (self.risk_blim is None):
-            raise ValueError("tuning needs exactly one target. Fix: write {p_green: 0.6} or {risk_blim: 0.05}")
+            raise SettingError("tuning needs exactly one target", "write {p_green: 0.6} or {risk_blim: 0.05}")
         if self.between and self.between[0] >= self.between[1]:
-            raise ValueError("'between' does not rise. Fix: give the lowest value first, and then a higher one")
+            raise SettingError("'between' does not rise", "give the lowest value first, and then a higher one")
         return self
 
     @property
@@ -123,25 +124,25 @@ class Procedure(Settings):
         given = [name for name in given if not (name == "sets" and self.kind == "constant_effort")]
         given += [self.tune.parameter] if self.tune and self.tune.parameter else []
         if unused := [name for name in given if name not in (*keys, *_SHARED)]:
-            raise ValueError(f"the rule {self.kind} has no '{unused[0]}'. Fix: use only its keys: {', '.join(keys)}")
+            raise SettingError(f"the rule {self.kind} has no '{unused[0]}'", f"use only its keys: {', '.join(keys)}")
         if self.on_effort and self.catch_t is not None:
-            raise ValueError("a rule that sets effort has no 'catch_t'. Fix: use 'multiplier', of the recent effort")
+            raise SettingError("a rule that sets effort has no 'catch_t'", "use 'multiplier', of the recent effort")
         if len(set(self.index)) < len(self.index):
-            raise ValueError("an index is named twice. Fix: list each once")
+            raise SettingError("an index is named twice", "list each once")
         return self
 
     @model_validator(mode="after")
     def _values_fit_together(self) -> Self:
         if self.limit >= self.trigger:
-            raise ValueError("'limit' is not below 'trigger'. Fix: lower the first, or raise the second")
+            raise SettingError("'limit' is not below 'trigger'", "lower the first, or raise the second")
         if self.target_years and self.target_years[0] > self.target_years[1]:
-            raise ValueError("'target_years' runs backwards. Fix: give the first year, and then the last")
+            raise SettingError("'target_years' runs backwards", "give the first year, and then the last")
         if self.kind == "in_season" and self.review_month is None and not self.escapement:
-            raise ValueError("the rule never acts in the season. Fix: give 'review_month' or 'escapement'")
+            raise SettingError("the rule never acts in the season", "give 'review_month' or 'escapement'")
         if self.review_month and self.review_month <= self.lag_months + 1:
-            raise ValueError(
-                f"no data of the year have arrived by the start of month {self.review_month}. "
-                "Fix: give a later 'review_month', or a shorter 'lag_months'"
+            raise SettingError(
+                f"no data of the year have arrived by the start of month {self.review_month}",
+                "give a later 'review_month', or a shorter 'lag_months'",
             )
         if self.kind == "hockey_stick":
             self.refit()
@@ -150,13 +151,13 @@ class Procedure(Settings):
     @model_validator(mode="after")
     def _tuning_has_a_range(self) -> Self:
         if self.tune and not self.tune.between and self.tuned != KINDS[self.kind].keys[0]:
-            raise ValueError(f"'{self.tuned}' has no range to search. Fix: add 'between: [LOWEST, HIGHEST]' to 'tune'")
+            raise SettingError(f"'{self.tuned}' has no range to search", "add 'between: [LOWEST, HIGHEST]' to 'tune'")
         for value in (self.tune and self.tune.between) or ():
             try:
                 type(self).model_validate({**dict(self), "tune": None, self.tuned: value})
             except ValueError:
                 cause = f"'{self.tuned}' cannot be {value:g} in this procedure"
-                raise ValueError(f"{cause}. Fix: narrow 'between' in 'tune'") from None
+                raise SettingError(cause, "narrow 'between' in 'tune'") from None
         return self
 
     def unused(self) -> Iterator[Unused]:

@@ -12,6 +12,7 @@ from pydantic import (
     model_validator,
 )
 
+from gigas.errors import SettingError
 from gigas.settings.base import Clash, DiagnosticLevel, InputPath, Name, Settings, Unused, Year
 from gigas.settings.effects import without_file
 from gigas.settings.priors import Prior
@@ -50,14 +51,14 @@ class BiomassSource(PathOrOptions):
         try:
             return validate(given)
         except ValidationError:
-            raise ValueError("this is not a month. Fix: write a number from 1 to 12, or 'mean'") from None
+            raise SettingError("this is not a month", "write a number from 1 to 12, or 'mean'") from None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if (self.depletion is None) == (self.file is None):
-            raise ValueError("biomass needs one source. Fix: give either 'depletion: RUN' or 'file: biomass.csv'")
+            raise SettingError("biomass needs one source", "give either 'depletion: RUN' or 'file: biomass.csv'")
         if self.file and (self.month or self.estimate != "plain"):
-            raise ValueError("'month' and 'estimate' choose among a depletion run's results. Fix: remove them")
+            raise SettingError("'month' and 'estimate' choose among a depletion run's results", "remove them")
         return self
 
     def needs(self) -> list[str]:
@@ -89,7 +90,7 @@ class ProductionPriors(Settings):
         for name, prior in self:
             least = 1 if name == "p" else 0
             if prior and prior.support[1] <= least and (name, prior) != ("process_sd", Prior("fixed", 0)):
-                raise ValueError(f"{name} must be above {least}. Fix: give a prior that allows such values")
+                raise SettingError(f"{name} must be above {least}", "give a prior that allows such values")
         return self
 
     @property
@@ -128,14 +129,14 @@ class ProductionSettings(Settings):
     @model_validator(mode="after")
     def _choices_agree(self) -> Self:
         if self.start is not None and self.end is not None and self.start >= self.end:
-            raise ValueError("'start' is not before 'end'. Fix: give a span of several years")
+            raise SettingError("'start' is not before 'end'", "give a span of several years")
         if self.priors.initial_depletion and self.initial == "K":
-            raise ValueError("the start is at K, so its prior has no effect. Fix: add 'initial: estimated'")
+            raise SettingError("the start is at K, so its prior has no effect", "add 'initial: estimated'")
         for name in self._named:
             if fixed := sorted(self.priors.fixed & set(name)):
-                raise ValueError(f"hypothesis '{name}' varies {fixed[0]}, which is fixed. Fix: remove one of the two")
+                raise SettingError(f"hypothesis '{name}' varies {fixed[0]}, which is fixed", "remove one of the two")
         if self.select and self.hypotheses and self.select not in self.hypotheses:
-            raise ValueError(f"'{self.select}' is selected but not fitted. Fix: add it to 'hypotheses'")
+            raise SettingError(f"'{self.select}' is selected but not fitted", "add it to 'hypotheses'")
         return self
 
     @property

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from gigas.errors import SettingError
 from gigas.settings.base import LISTED, InputPath, Settings
 
 ENGLISH = "en"
@@ -14,7 +15,7 @@ FORMAT_FILES = {"html": "report.html", "docx": "report.docx", "xlsx": "results.x
 
 def _language_code(code: str) -> str:
     if not re.fullmatch(LANGUAGE_PATTERN, code):
-        raise ValueError("this is no language code. Fix: write one such as es, zh or pt_BR")
+        raise SettingError("this is no language code", "write one such as es, zh or pt_BR")
     return code
 
 

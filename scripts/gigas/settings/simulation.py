@@ -5,6 +5,7 @@ from typing import Annotated, Any, get_args
 
 from pydantic import Field
 
+from gigas.errors import SettingError
 from gigas.settings.base import LISTED, MOST_JOBS, Settings, nearest
 from gigas.settings.operating import OperatingModelSettings, StatedStock
 from gigas.settings.tables import Step, TableOptions
@@ -102,7 +103,7 @@ def obstacle(run: str, runs: Mapping[str, Any], model: OperatingModelSettings) -
 
 def simulation_problems(
     test: SimulationTestSettings | None, models: Mapping[str, OperatingModelSettings], runs: Mapping[str, Any]
-) -> Iterator[str]:
+) -> Iterator[SettingError]:
     """What does not fit together. `runs` are those of the model families, and hold every operating model's source."""
     yield from case_problems(models, runs, "operating_models")
     if test and (problems := list(_size_problems(test, models))):
@@ -111,36 +112,41 @@ def simulation_problems(
     for place, run in enumerate(test.runs if test else []):
         if run not in runs:
             fix = f"did you mean '{nearest(run, list(runs))}'?" if runs else "add a model to the assessment"
-            yield f"simulation_test.runs names '{run}', which is no run of a model. Fix: {fix}"
+            yield SettingError(f"simulation_test.runs names '{run}', which is no run of a model", fix)
         elif test and run in test.runs[:place]:
-            yield f"simulation_test.runs names '{run}' twice. Fix: list it once"
+            yield SettingError(f"simulation_test.runs names '{run}' twice", "list it once")
         elif all(reasons := [obstacle(run, runs, model) for model in models.values()]):
             fix = "remove it, or add an operating model that suits it"
-            yield f"simulation_test cannot test {run} on any operating model: {reasons[0]}. Fix: {fix}"
+            yield SettingError(f"simulation_test cannot test {run} on any operating model: {reasons[0]}", fix)
 
 
-def _size_problems(test: SimulationTestSettings, models: Mapping[str, OperatingModelSettings]) -> Iterator[str]:
+def _size_problems(
+    test: SimulationTestSettings, models: Mapping[str, OperatingModelSettings]
+) -> Iterator[SettingError]:
     if (jobs := len(test.batches) * len(test.runs) * len(models)) > MOST_JOBS:
-        yield (
-            f"simulation_test would take {jobs:,} jobs of refits, and the limit is {MOST_JOBS:,}. "
-            "Fix: raise 'batch', lower 'replicates', or use fewer runs or operating models"
+        yield SettingError(
+            f"simulation_test would take {jobs:,} jobs of refits, and the limit is {MOST_JOBS:,}",
+            "raise 'batch', lower 'replicates', or use fewer runs or operating models",
         )
     for name, model in models.items():
         stock = model.stock or StatedStock()
         if (most := MOST_FLEET_YEARS // (len(stock.fleets) * stock.years)) < test.batch:
-            yield (
-                f"simulation_test.batch, times the fleets and years of operating_models.{name}, is over the limit of "
-                f"{MOST_FLEET_YEARS:,}. Fix: give a 'batch' of at most {most}"
+            yield SettingError(
+                f"simulation_test.batch, times the fleets and years of operating_models.{name}, is over the limit "
+                f"of {MOST_FLEET_YEARS:,}",
+                f"give a 'batch' of at most {most}",
             )
 
 
-def case_problems(models: Mapping[str, OperatingModelSettings], runs: Mapping[str, Any], place: str) -> Iterator[str]:
+def case_problems(
+    models: Mapping[str, OperatingModelSettings], runs: Mapping[str, Any], place: str
+) -> Iterator[SettingError]:
     for name, model in models.items():
         source = runs[model.source] if model.source else None
         if source and model.more_warm_years and not model.cases.get("warm_size") and not _follows_enso(source):
-            yield (
-                f"{place}.{name} has more warm years, and the stock of {model.source} is the same in them. "
-                "Fix: draw it from a run whose stock follows ENSO"
+            yield SettingError(
+                f"{place}.{name} has more warm years, and the stock of {model.source} is the same in them",
+                "draw it from a run whose stock follows ENSO",
             )
 
 

@@ -8,8 +8,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
-from gigas.settings.base import LISTED, DiagnosticLevel, Name, NearestKey, Settings, Unused, Year, nearest
+from gigas.errors import SettingError
+from gigas.settings.base import LISTED, DiagnosticLevel, Name, Settings, Unused, Year, nearest
 from gigas.settings.effects import differs_from_default
+from gigas.settings.explaining import explain_within
 from gigas.settings.links import FromCpue
 from gigas.settings.priors import Prior
 from gigas.settings.tables import IndexSource
@@ -76,16 +78,16 @@ class StateSpacePriors(Settings):
         if str(info.field_name).endswith("_enso"):
             return prior
         if info.field_name == "availability_rho" and prior and prior.support[1] >= 1:
-            raise ValueError('the correlation must stay below 1. Fix: write, for example, "uniform(0, 0.99)"')
+            raise SettingError("the correlation must stay below 1", 'write, for example, "uniform(0, 0.99)"')
         if info.field_name in ("availability_rho", "carry_over") and prior == Prior("fixed", 0):
             return prior
         if info.field_name == "carry_over" and prior and prior.support[1] > 1:
-            raise ValueError('this share cannot exceed 1. Fix: write, for example, "uniform(0, 1)"')
+            raise SettingError("this share cannot exceed 1", 'write, for example, "uniform(0, 1)"')
         least = 1 if info.field_name == "p" else 0
         if isinstance(prior, Prior) and (
             prior.support[1] <= least or (prior.family in ("normal", "lognormal") and prior.a <= least)
         ):
-            raise ValueError(f"{info.field_name} must be above {least}. Fix: move the prior above {least}")
+            raise SettingError(f"{info.field_name} must be above {least}", f"move the prior above {least}")
         return prior
 
 
@@ -103,7 +105,7 @@ class SamplerSettings(Settings):
     @model_validator(mode="after")
     def _fits_in_memory(self) -> Self:
         if (kept := self.chains * self.draws) > MAX_DRAWS:
-            raise ValueError(f"the chains have {kept:,} draws, and the limit is {MAX_DRAWS:,}. Fix: lower 'draws'")
+            raise SettingError(f"the chains have {kept:,} draws, and the limit is {MAX_DRAWS:,}", "lower 'draws'")
         return self
 
 
@@ -174,27 +176,27 @@ class StateSpaceSettings(Settings):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if math.prod(map(len, self.grid.values())) > MAX_GRID_RUNS:
-            raise ValueError(f"the grid has over {MAX_GRID_RUNS} runs. Fix: remove an axis or some values")
+            raise SettingError(f"the grid has over {MAX_GRID_RUNS} runs", "remove an axis or some values")
         for run in self.members("").values():
             if run.start is not None and run.end is not None and run.start >= run.end:
-                raise ValueError(f"start ({run.start}) is not before end ({run.end}). Fix: correct one of them")
+                raise SettingError(f"start ({run.start}) is not before end ({run.end})", "correct one of them")
             if run.shape == "schaefer" and run.priors.p and "shape" not in self.grid:
-                raise ValueError("the Schaefer shape fixes p at 2. Fix: remove 'shape' or the prior on p")
+                raise SettingError("the Schaefer shape fixes p at 2", "remove 'shape' or the prior on p")
             if run.shape == "schaefer" and "p" in run.varying:
-                raise ValueError("the Schaefer shape fixes p at 2. Fix: remove 'shape', or p from 'varying'")
+                raise SettingError("the Schaefer shape fixes p at 2", "remove 'shape', or p from 'varying'")
             for name in run.varying:
                 prior = getattr(run.priors, name) or getattr(run.priors, ALTERNATIVES.get(name, name))
                 if prior and prior.family == "fixed":
-                    raise ValueError(f"{name} is fixed, so it cannot vary. Fix: remove it from 'varying'")
+                    raise SettingError(f"{name} is fixed, so it cannot vary", "remove it from 'varying'")
             for first, other in ALTERNATIVES.items():
                 if getattr(run.priors, first) and getattr(run.priors, other):
-                    raise ValueError(f"a prior on {other} is also one on {first}. Fix: remove one of the two")
+                    raise SettingError(f"a prior on {other} is also one on {first}", "remove one of the two")
             # A grid over both forms may give priors on what the paper's form lacks, but none that it would need.
             refused = ALTERNATIVES.values() if "form" in self.grid else ROBUST_PRIORS
             own = ["follows_enso"] * bool(run.follows_enso) + ["the quick method"] * (run.method == "quick")
             own += [key for key in refused if getattr(run.priors, key)]
             if run.form == "paper" and own:
-                raise ValueError(f"only the robust form has {own[0]}. Fix: add 'form: robust', or remove it")
+                raise SettingError(f"only the robust form has {own[0]}", "add 'form: robust', or remove it")
         return self
 
     def needs(self) -> list[str]:
@@ -252,24 +254,20 @@ def _axis(key: str, values: Any, context: Any) -> dict[str, Any]:
     """One axis of a grid as labelled values, each checked as the setting itself would be."""
     valid = [name for name in StateSpaceSettings.model_fields if name != "grid"]
     if key not in valid:
-        raise ValueError(f"'{key}' is not a setting of a run. Fix: did you mean '{nearest(key, valid)}'?")
+        raise SettingError(f"'{key}' is not a setting of a run", f"did you mean '{nearest(key, valid)}'?")
     if not isinstance(values, list | dict) or not values:
-        raise ValueError(f"the axis '{key}' has no values. Fix: give a list, or 'label: value' pairs")
+        raise SettingError(f"the axis '{key}' has no values", "give a list, or 'label: value' pairs")
     labelled = {_label(key, k): v for k, v in values.items()} if isinstance(values, dict) else {}
     labelled = labelled or {_label(key, value): value for value in values}
     if len(labelled) < len(values):
-        raise ValueError(f"two values of '{key}' get the same label. Fix: write distinct 'label: value' pairs")
+        raise SettingError(f"two values of '{key}' get the same label", "write distinct 'label: value' pairs")
     axis = {}
     for label, value in labelled.items():
         try:
             alone = {"indices": {"cpue": "any"}, "form": "robust", key: value}
             run = StateSpaceSettings.model_validate(alone, context=context)
         except ValidationError as error:
-            detail = error.errors()[0]
-            reason = detail["msg"].removeprefix("Value error, ").replace("Input should", "Fix: it should")
-            if isinstance(detail["input"], NearestKey):
-                reason = f"Fix: did you mean '{detail['input'].key}'?"
-            raise ValueError(f"'{label}' is not a valid value of '{key}'. {reason}") from None
+            raise explain_within(f"'{label}' is not a valid value of '{key}'", error.errors()[0]) from None
         axis[label] = getattr(run, key)
     return axis
 
@@ -288,7 +286,7 @@ def within_run_limit(given: Any) -> Any:
     grids = [run["grid"] for run in runs if isinstance(run, dict) and isinstance(run.get("grid"), dict)]
     sizes = (math.prod(len(axis) for axis in grid.values() if isinstance(axis, list | dict)) for grid in grids)
     if len(runs) - len(grids) + sum(min(size, MAX_GRID_RUNS) for size in sizes) > MAX_RUNS:
-        raise ValueError(f"there are over {MAX_RUNS:,} runs, with those of the grids. Fix: remove some, or an axis")
+        raise SettingError(f"there are over {MAX_RUNS:,} runs, with those of the grids", "remove some, or an axis")
     return given
 
 
@@ -298,6 +296,6 @@ def expand_grids(runs: dict[str, StateSpaceSettings]) -> dict[str, StateSpaceSet
     for name, settings in runs.items():
         members = settings.members(name)
         if taken := sorted(members.keys() & expanded.keys()):
-            raise ValueError(f"two state_space runs are named '{taken[0]}'. Fix: rename the run or the grid")
+            raise SettingError(f"two state_space runs are named '{taken[0]}'", "rename the run or the grid")
         expanded |= members
     return expanded

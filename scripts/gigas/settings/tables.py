@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ModelWrapValidatorHandler, field_validator, model_validator
 
+from gigas.errors import SettingError
 from gigas.settings.base import LISTED, InputPath, Settings
 
 Step = Literal["year", "quarter", "month", "week", "day"]
@@ -19,7 +20,7 @@ Unit = Literal["g", "kg", "t", "kt", "lb", "n", "mm", "cm", "m", "percent", "fra
 
 def _as_written(given: Any) -> Any:
     if isinstance(given, bool):
-        raise ValueError("YAML reads yes, no, on and off as true or false. Fix: put the value in double quotes")
+        raise SettingError("YAML reads yes, no, on and off as true or false", "put the value in double quotes")
     return given.isoformat() if isinstance(given, dt.date) else given
 
 
@@ -28,7 +29,7 @@ CellValues = Annotated[list[Annotated[str, BeforeValidator(_as_written)]], Field
 
 def _rising(ends: tuple[float, float]) -> tuple[float, float]:
     if not 0 <= ends[0] < ends[1]:
-        raise ValueError("this is no range of weights. Fix: give the lowest and then the highest, such as [0.05, 30]")
+        raise SettingError("this is no range of weights", "give the lowest and then the highest, such as [0.05, 30]")
     return ends
 
 
@@ -127,7 +128,7 @@ class TableOptions(Settings):
         try:
             "a".encode(name or "utf-8")
         except (LookupError, UnicodeError):
-            raise ValueError("unknown encoding. Fix: use a name such as utf-8, utf-16, cp1252 or gbk") from None
+            raise SettingError("unknown encoding", "use a name such as utf-8, utf-16, cp1252 or gbk") from None
         return name
 
     @field_validator("decimal", mode="before")
@@ -159,7 +160,7 @@ class TableSource(PathOrOptions):
 
 def _year_or_month(given: Any) -> Any:
     if given is not None and not re.fullmatch(r"[12]\d{3}(-(0?[1-9]|1[0-2]))?", str(given)):
-        raise ValueError("this is not a year or a month. Fix: write it as 2024 or 2024-06")
+        raise SettingError("this is not a year or a month", "write it as 2024 or 2024-06")
     return given
 
 

@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from gigas.errors import SettingError
 from gigas.settings.base import InputPath, Unused, Year
 from gigas.settings.effects import without_file
 from gigas.settings.tables import PathOrOptions, TableOptions, TableSource, WeekSystem, WeightRange
@@ -27,11 +28,11 @@ class LengthWeightSettings(PathOrOptions):
     def _fitted_or_given(self) -> Self:
         if self.file is not None:
             if self.a is not None or self.b is not None or self.sd:
-                raise ValueError("the relation is either fitted or given. Fix: keep 'file', or 'a' and 'b'")
+                raise SettingError("the relation is either fitted or given", "keep 'file', or 'a' and 'b'")
         elif not self.a or self.b is None:
-            raise ValueError("the relation is incomplete. Fix: give 'file', or both 'a' (above 0) and 'b'")
+            raise SettingError("the relation is incomplete", "give 'file', or both 'a' (above 0) and 'b'")
         elif min(self.a.values() if isinstance(self.a, dict) else [self.a]) <= 0:
-            raise ValueError("'a' must be above 0. Fix: give a itself, not its logarithm")
+            raise SettingError("'a' must be above 0", "give a itself, not its logarithm")
         return self
 
     def unused(self) -> Iterator[Unused]:

@@ -19,6 +19,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from gigas.arrays import Floats, Ints
+from gigas.errors import SettingError
 from gigas.settings.tables import Step, WeekSystem
 
 STEPS: tuple[Step, ...] = ("year", "quarter", "month", "week", "day")
@@ -153,14 +154,14 @@ class Calendar:
         return ", ".join(joint.join(dict.fromkeys(self.labels(run[[0, -1]]))) for run in runs)
 
     def parse(self, written: str | int | dt.date) -> int:
-        """The period that a setting names, or that holds the finer one it names. Raises ValueError('cause. Fix: ')."""
+        """The period that a setting names, or that holds the finer one it names. Raises SettingError."""
         text = str(written).strip().upper()
         for step in STEPS[STEPS.index(self.step) :]:
             if match := re.fullmatch(_WRITTEN[step][0], text):
                 parts = [int(part) for part in match.groups()]
                 if row := _time_row(step, parts):
                     return int(self.periods(pd.DataFrame([row]))[0])
-        raise ValueError(f"'{written}' is not a {self.step}. Fix: write it like {_WRITTEN[self.step][1]}")
+        raise SettingError(f"'{written}' is not a {self.step}", f"write it like {_WRITTEN[self.step][1]}")
 
     def season(self, year: int, first: int, last: int) -> Ints:
         """The periods from one number to another. When `last` is the smaller, the season ends in the next year."""

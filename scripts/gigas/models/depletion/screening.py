@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gigas.errors import Problem
+from gigas.errors import Problem, SettingError
 from gigas.models.catch_rows import by_row, catch_problems
 from gigas.settings.base import nearest
 from gigas.settings.depletion import DepletionSettings
@@ -58,9 +58,8 @@ def _date_problems(
         for date in written:
             try:
                 period = calendar.parse(date)
-            except ValueError as error:
-                cause, _, fix = str(error).partition(" Fix: ")
-                yield Problem(file, cause, fix, place=place)
+            except SettingError as error:
+                yield Problem(file, error.cause, error.fix, place=place)
                 continue
             cropped = not (settings.start or -np.inf) <= calendar.year(period) <= (settings.end or np.inf)
             if not (first <= period <= last or cropped):
