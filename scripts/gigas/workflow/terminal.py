@@ -6,12 +6,14 @@ import sys
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
+from subprocess import CalledProcessError
 
 from gigas.check_names import check_name
 
 # A job that ends with one of these has already said what is wrong: see `running`.
-_EXPLAINED = tuple(f"returned non-zero exit status {status}." for status in (1, 2, 3))
+_EXPLAINED = (1, 2, 3)
 _ROUTINE_EVENTS = {"workflow_started", "resources_info", "run_info", "job_started", "job_finished", "group_info"}
+# Snakemake gives these no event, or the same fields as errors that must be shown. So only their words tell them apart.
 _ROUTINE_LINES = (
     "Assuming unrestricted shared filesystem",
     "Building DAG",
@@ -45,11 +47,17 @@ class BriefMessages(logging.Filter):
             logs = f"Log: {', '.join(details['log'])}" if details["log"] else None
             parts = (f"{details['rule_name']} stopped.", details.get("rule_msg"), logs)  # a cluster gives a reason
             print(*filter(None, parts), file=sys.stderr)
-        elif event == "error" and "CalledProcessError" in message and any(end in message for end in _EXPLAINED):
+        elif event == "error" and _is_explained(sys.exception()):
             pass
         else:
             return event not in _ROUTINE_EVENTS and not message.startswith(_ROUTINE_LINES)
         return False
+
+
+def _is_explained(error: BaseException | None) -> bool:
+    """Snakemake logs an error while it handles it, and raises its own in place of that of a job's process."""
+    failure = error.__context__ if error else None
+    return isinstance(failure, CalledProcessError) and failure.returncode in _EXPLAINED
 
 
 def closing_lines(report: Path, others: Sequence[str] = ()) -> list[str]:
