@@ -47,6 +47,8 @@ def test_a_fleet_moving_to_better_grounds_fools_only_the_nominal_index(moving_fl
     assert np.abs(index.nominal / index.nominal.mean() / truth - 1).max() > 0.3
     np.testing.assert_allclose(index.value / index.value.mean(), truth, rtol=0.06)
     assert tables["steps"].groupby("term").change.first().idxmax() == "+ te(lat, lon, by=month)"
+    added = tables["steps"].drop_duplicates("term").added
+    assert added[:2].isna().all() and "te(lat, lon, by=month)" in set(added)
     assert set(tables["checks"].status) == {"pass"}
 
 

@@ -1,6 +1,7 @@
 """Why the standardised index differs from the nominal one: what each term changed, and each term's effect."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,30 +22,38 @@ EFFECT_COLUMNS = ["term", "by", "level", "x", "y", "effect", "se", "withheld"]
 CURVE_POINTS = 60
 
 
-def step_indices(gam: Gam, index: Index, trips: pd.DataFrame, grid: Grid, step: str) -> dict[str, Floats]:
+class ModelStep(NamedTuple):
+    """`added` is the term that the step before lacks. The nominal index and the first model have none."""
+
+    label: str
+    added: str | None = None
+
+
+def step_indices(gam: Gam, index: Index, trips: pd.DataFrame, grid: Grid, step: str) -> dict[ModelStep, Floats]:
     """The log index from the period's own terms alone, then with each other term added in the order written."""
     first = [term for term in gam.design.terms if set(term.columns) <= {"year", step}] or [gam.design.terms[0]]
     terms = first + [term for term in gam.design.terms if term not in first]
     steps = {}
     for count in range(len(first), len(terms) + 1):
-        label = " + ".join(map(str, first)) if count == len(first) else f"+ {terms[count - 1]}"
+        added = str(terms[count - 1])
+        key = ModelStep(" + ".join(map(str, first))) if count == len(first) else ModelStep(f"+ {added}", added)
         if count < len(terms):
             partial = fit_gam(Design(terms[:count], trips), gam.cpue, gam.distribution, gam.smoothing)
-            steps[label] = predict_index(partial, grid).log_value
+            steps[key] = predict_index(partial, grid).log_value
         else:
-            steps[label] = index.log_value
+            steps[key] = index.log_value
     return steps
 
 
-def steps_table(steps: dict[str, Floats], time: pd.DataFrame) -> pd.DataFrame:
+def steps_table(steps: dict[ModelStep, Floats], time: pd.DataFrame) -> pd.DataFrame:
     """Each index over its geometric mean. `change` is the root mean square of the log ratio to the one before."""
     tables, before = [], None
-    for label, log_value in steps.items():
+    for (label, added), log_value in steps.items():
         centred = np.clip(log_value - log_value.mean(), -300, 300)
         change = np.nan if before is None else np.sqrt(np.mean((centred - before) ** 2))
-        tables.append(time.assign(term=label, value=np.exp(centred), change=change))
+        tables.append(time.assign(term=label, added=added, value=np.exp(centred), change=change))
         before = centred
-    return pd.concat(tables, ignore_index=True)[["term", *time_columns(time), "value", "change", "withheld"]]
+    return pd.concat(tables, ignore_index=True)[["term", *time_columns(time), "value", "change", "withheld", "added"]]
 
 
 def effects_table(gam: Gam, trips: pd.DataFrame, vessels: Vessels, settings: CpueSettings) -> pd.DataFrame:

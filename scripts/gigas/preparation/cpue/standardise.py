@@ -8,7 +8,7 @@ from gigas.preparation.cpue.candidates import compare
 from gigas.preparation.cpue.checks import model_checks
 from gigas.preparation.cpue.collinearity import vif_table
 from gigas.preparation.cpue.data_checks import data_checks
-from gigas.preparation.cpue.explain import effects_table, step_indices, steps_table
+from gigas.preparation.cpue.explain import ModelStep, effects_table, step_indices, steps_table
 from gigas.preparation.cpue.grid import build_grid, grid_table
 from gigas.preparation.cpue.index import predict_index
 from gigas.preparation.cpue.inputs import Logbooks
@@ -34,7 +34,7 @@ def standardise(logbooks: Logbooks, settings: CpueSettings, seed: int) -> dict[s
     totals = by_period.agg(catch=("catch", "sum"), effort=("effort", "sum"), trips=("row", "size"))
     nominal = (totals.catch / totals.effort).loc[index.periods].to_numpy()
     time = calendar.columns(index.periods)
-    steps = {"nominal": np.log(nominal)} | step_indices(gam, index, trips, grid, settings.step)
+    steps = {ModelStep("nominal"): np.log(nominal)} | step_indices(gam, index, trips, grid, settings.step)
     vif, flagged = vif_table(gam.design.terms, trips), flag_outliers(trips, settings.covariates)
     count = min(len(trips), RESIDUAL_QUANTILES)
     residuals = np.quantile(gam.residuals, (np.arange(count) + 0.5) / count, method="hazen")

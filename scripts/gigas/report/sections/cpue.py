@@ -68,13 +68,16 @@ def _index(section: Section, run: str, tables: dict[str, pd.DataFrame], calendar
 
 def _difference(steps: pd.DataFrame) -> str:
     series = {term: np.log(rows.value.to_numpy()) for term, rows in steps.groupby("term", sort=False)}
-    nominal, final = series["nominal"], series[steps.term.iloc[-1]]
-    changes = steps.groupby("term", sort=False).change.first().dropna()
-    term = str(changes.idxmax())
-    cause = f"adding {term[2:]}" if term.startswith("+") else "modelling single trips with a catch instead of totals"
+    nominal, *_, final = series.values()
+    largest = steps.loc[steps.change.idxmax()]
+    cause = (
+        f"adding {largest.added}"
+        if pd.notna(largest.added)
+        else "modelling single trips with a catch instead of totals"
+    )
     text = (
         f"The standardised index differs from the nominal one by {np.sqrt(np.mean((final - nominal) ** 2)):.0%} in a "
-        f"typical period. The largest change, {changes.max():.0%}, comes from {cause}."
+        f"typical period. The largest change, {largest.change:.0%}, comes from {cause}."
     )
     if third := len(final) // 3:
         before, after = (np.expm1(own[-third:].mean() - own[:third].mean()) for own in (nominal, final))
