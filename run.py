@@ -86,10 +86,11 @@ def install() -> None:
 def needs_new_environment() -> bool:
     """One that works is kept, with whatever the user added, unless another Python began it and did not finish."""
     try:
-        found = subprocess.check_output([str(PYTHON), "-m", "pip", "--version"], stderr=subprocess.DEVNULL)
+        subprocess.check_output([str(PYTHON), "-m", "pip", "--version"], stderr=subprocess.DEVNULL)
     except (OSError, subprocess.CalledProcessError):
         return True
-    return not STAMP.exists() and f"(python {sys.version_info.major}.{sys.version_info.minor})".encode() not in found
+    differs = f"import sys; sys.exit(sys.version_info[:2] != {sys.version_info[:2]})"
+    return not STAMP.exists() and subprocess.call([str(PYTHON), "-c", differs]) != 0
 
 
 def spell_path_in_ascii() -> None:

@@ -62,7 +62,7 @@ def _section(group: type[Settings], titles: dict[type[Settings], str]) -> str:
     shared = _meanings(TableOptions) if issubclass(group, TableOptions) and group is not TableOptions else {}
     summary = _line(group.__doc__) + (f" Also takes the {_TABLE_OPTIONS}." if shared else "")
     rows = [
-        f"| `{field.alias or name}` | {_limited(_kind(field.annotation, titles), field.metadata)} | {_default(field)} "
+        f"| `{field.alias or name}` | {_limited(field.annotation, field.metadata, titles)} | {_default(field)} "
         f"| {_line(meanings.get(name))} |"
         for name, field in group.model_fields.items()
         if name not in shared or meanings[name] != shared[name]
@@ -83,31 +83,32 @@ def _meanings(group: type[Settings]) -> dict[str, str]:
     return found
 
 
-def _kind(kind: Any, titles: dict[type[Settings], str]) -> str:
+def _kind(kind: Any, titles: dict[type[Settings], str], most: str = "") -> str:
+    """`most` words the limit on the entries of a list or a mapping."""
     origin, inner = get_origin(kind), get_args(kind)
     if _is_group(kind):
         anchor = "".join(c for c in titles[kind].lower().replace(" ", "-") if c.isalnum() or c in "-_")
         return f"[{'table' if kind is TableSource else 'settings'}](#{anchor})"
     if origin is Annotated:
         limits = [limit for note in inner[1:] for limit in getattr(note, "metadata", [note])]
-        return _limited(_kind(inner[0], titles), limits)
+        return _limited(inner[0], limits, titles, most)
     if origin is Literal:
         return ", ".join(f"`{choice}`" for choice in inner)
     if origin in (Union, UnionType):
-        return " or ".join(_kind(choice, titles) for choice in inner if choice is not NoneType)
+        return " or ".join(_kind(choice, titles, most) for choice in inner if choice is not NoneType)
     if origin is dict:
-        return f"{'year (1800 to 2200)' if inner[0] == Year else 'NAME'}: {_kind(inner[1], titles)}"
+        key = "year (1800 to 2200)" if inner[0] == Year else "NAME"
+        return f"{most and f'{most}of '}{key}: {_kind(inner[1], titles)}"
     if origin is tuple and Ellipsis not in inner:
         return f"[{', '.join(_kind(item, titles) for item in inner)}]"
     if origin in (list, tuple):
-        return f"list of {_kind(inner[0], titles)}"
+        return f"list of {most}{_kind(inner[0], titles)}"
     return _WORDS.get(kind) or kind.__name__.lower()
 
 
-def _limited(kind: str, notes: list[Any]) -> str:
-    for longest in (note.max_length for note in notes if hasattr(note, "max_length")):
-        listed = kind.startswith("list of ")
-        kind = kind.replace("of", f"of up to {longest:,}", 1) if listed else f"up to {longest:,} of {kind}"
+def _limited(annotation: Any, notes: list[Any], titles: dict[type[Settings], str], most: str = "") -> str:
+    most = next((f"up to {note.max_length:,} " for note in notes if hasattr(note, "max_length")), most)
+    kind = _kind(annotation, titles, most)
     limits = [
         f"{sign} {_number(getattr(note, name))}"
         for name, sign in _LIMITS.items()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gigas.arrays import Bools
 from gigas.errors import InputError
-from gigas.tables.cells import COMMENT, NO_COMMENT, SPACES, Cells, Fault, Merged, uncommented
+from gigas.tables.cells import COMMENT, NO_COMMENT, SPACES, WHOLE_ROW, Cells, Fault, Merged, uncommented
 from gigas.tables.fixes import first_rows, listed, without_value
 from gigas.tables.headers.header import Header
 from gigas.tables.headers.matching import is_named
@@ -53,12 +53,12 @@ def misshapen(rows: Reading) -> list[Fault]:
     header, body, faults = rows.header, rows.body, []
     delimiter, width = header.sheet.delimiter, len(header.cells)
     if delimiter and body.shape[1] > width:
-        cells = Cells.of("the row", header.cells[-1], body[width], ())
+        cells = Cells.of(WHOLE_ROW, header.cells[-1], body[width], ())
         fix = f"put quotes around a value that holds '{delimiter}', or add the missing header"
         longer = (body.iloc[:, width:] != "").any(axis=1).to_numpy()
         faults.append(Fault(cells, longer, "has more cells than the header", fix))
     if delimiter == SPACES:
-        cells = Cells.of("the row", header.cells[-1], body[width - 1], ())
+        cells = Cells.of(WHOLE_ROW, header.cells[-1], body[width - 1], ())
         faults.append(cells.fault(cells.blank, "has fewer cells than the header", "write NA in each gap"))
     return faults
 

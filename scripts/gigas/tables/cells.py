@@ -18,6 +18,8 @@ HEAD_ROWS = 100
 ROWS_LISTED = 20
 # The column in which a lengthened table keeps the position of each value's column in the file.
 ORIGIN = -1
+# The name of the cells in a fault that lies in no single column.
+WHOLE_ROW = "the row"
 # The delimiter of a file whose cells are set apart by runs of spaces.
 SPACES = " "
 # '#N/A' and '#DIV/0!' are a spreadsheet's errors.

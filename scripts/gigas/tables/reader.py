@@ -18,7 +18,7 @@ from gigas.settings.tables import TableSource
 from gigas.tables import body, mistaken, selection
 from gigas.tables.account import Account
 from gigas.tables.calendar import time_columns
-from gigas.tables.cells import ORIGIN, ROWS_LISTED, Fault, Sheet
+from gigas.tables.cells import ORIGIN, ROWS_LISTED, WHOLE_ROW, Fault, Sheet
 from gigas.tables.columns import add_columns, add_other_columns
 from gigas.tables.describing import describe
 from gigas.tables.fixes import first_rows
@@ -145,7 +145,7 @@ def _listed(rows: Reading, faults: list[Fault]) -> Iterator[Problem]:
     header, numbers = rows.header, rows.body.index
     for fault in faults:
         cells, places = fault.cells, np.flatnonzero(fault.rows)
-        cause = f"{cells.name if cells.name == 'the row' else 'the value'} {fault.cause}"
+        cause = f"{cells.name if cells.name == WHOLE_ROW else 'the value'} {fault.cause}"
         made = cells.header in (header.cells[place] for place in header.made)
         for place in places[: 1 if fault.fatal else ROWS_LISTED]:
             value = cells.distinct.iloc[cells.codes[place]] or None
