@@ -136,8 +136,6 @@ rule weigh_influence:
         "results/{name}/risk/influence.csv",
     log:
         "results/{name}/logs/weigh_influence.log",
-    group:
-        "report"  # it lies between jobs of that group, and profiles from release 0.1.0 do not name it
     params:
         task=lambda w: advice_task(w, "weigh_influence", **(catch_limits(w) if assessment(w).projections else {})),
     script:

@@ -51,8 +51,6 @@ rule write_summary:
         "results/{name}/logs/write_summary/{language}.log",
     wildcard_constraints:
         language=LANGUAGE_PATTERN,
-    group:
-        "report"  # as weigh_influence is
     params:
         task=lambda w: task(
             "write_summary",

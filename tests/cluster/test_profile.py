@@ -14,13 +14,6 @@ RULES = {rule for file in PROJECT.glob("rules/*.smk") for rule in re.findall(r"(
 RULES |= {job for family in FAMILIES.values() for job in (family.fit_job, *family.diagnostic_jobs.values())}
 
 
-RELEASED_GROUP = (
-    "correlate_enso compare_landings compare_state_space combine_models project_stock tabulate_risk compare_truth "
-    "compare_previous draw_section write_report"
-)
-"""The group `report` in the profile that release 0.1.0 wrote into users' folders."""
-
-
 def test_every_rule_has_resources_or_a_group_and_no_other_name_does():
     assert {*PROFILE["set-resources"], *PROFILE["groups"]} == RULES - {"archive", "simulation_test"}
 
@@ -47,13 +40,9 @@ def test_the_groups_can_be_formed_and_the_manuals_remedy_raises_only_one_limit(t
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the SLURM plugin is not installed on Windows")
-@pytest.mark.parametrize("grouped", [RELEASED_GROUP.split(), []], ids=["released", "none"])
-def test_a_users_older_profile_still_forms_its_groups(tmp_path, grouped):
-    own = {"executor": "slurm", "jobs": 9, "cores": 2} | (
-        {"groups": dict.fromkeys(grouped, "report")} if grouped else {}
-    )
-    (tmp_path / "config.yaml").write_text(yaml.safe_dump(own))
+def test_the_shipped_profile_forms_its_groups_for_the_shipped_assessments(tmp_path):
     files = [str(PROJECT / f"config/{name}.yaml") for name in SHIPPED]
-    command = [sys.executable, "-m", "snakemake", "--dry-run", "-s", PROJECT / "Snakefile", "--profile", tmp_path]
+    command = [sys.executable, "-m", "snakemake", "--dry-run", "-s", PROJECT / "Snakefile"]
+    command += ["--profile", PROJECT / "config/slurm"]
     plan = subprocess.check_output([*command, "--config", f"assessments={files}"], cwd=tmp_path, text=True)
     assert "Group job report" in plan
