@@ -17,6 +17,6 @@ def fit(name: str, given: dict[str, Any]) -> Fit:
         inputs = arguments.inputs(family.folder(around.name))
         data = model.prepare(settings, inputs)
     with one_thread():
-        fitted = model.fit(data, settings, family.seed(around.seed, inputs.run, family.fit_job))
+        fitted = model.fit(data, settings, stage.fit_seed(around.seed, inputs.run))
     simulated = around.simulated or any(source.simulated for source in arguments.sources.values())
     return Fit(Run(stage, around.name, around.seed, settings, inputs, data, arguments.sources), fitted, simulated)

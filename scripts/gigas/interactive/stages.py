@@ -6,6 +6,7 @@ from importlib import import_module
 from gigas.errors import InputError, Problem
 from gigas.models.contract import Fitted, Model
 from gigas.models.registry import FAMILIES, Family
+from gigas.seeds import derive_seed
 from gigas.settings.base import nearest
 
 _STAGES = FAMILIES | {
@@ -30,6 +31,10 @@ class Stage:
     @property
     def name(self) -> str:
         return self.family.name
+
+    def fit_seed(self, seed: int, run: str) -> int:
+        """As in the workflow, where a preparation's seed derives from its run alone."""
+        return self.family.seed(seed, run, self.family.fit_job) if self.name in FAMILIES else derive_seed(seed, run)
 
     @property
     def own_table(self) -> str:

@@ -24,7 +24,6 @@ class Family:
     fit_job: str
     diagnostic_jobs: Mapping[str, str]
     stocks: str | None = None
-    seed_per_job: bool = False
     named_runs: bool = True
     history: str | None = None
     world: str | None = None
@@ -43,8 +42,8 @@ class Family:
         return f"{self.name}/{run}" if self.named_runs else self.name
 
     def seed(self, seed: int, run: str, job: str) -> int:
-        """From the assessment's seed and the run's folder."""
-        return derive_seed(seed, run, *[job] * self.seed_per_job)
+        """From the assessment's seed, the run's folder and the job's rule."""
+        return derive_seed(seed, run, job)
 
 
 _SURPLUS = "gigas.models.surplus_stock"
@@ -74,7 +73,6 @@ FAMILIES = {
             "fit_hypotheses",
             dict.fromkeys(("retrospective", "hindcast"), "peel_hypothesis") | {"self_test": "self_test_hypothesis"},
             _SURPLUS,
-            seed_per_job=True,
             named_runs=False,
         ),
         Family(
@@ -85,7 +83,6 @@ FAMILIES = {
             dict.fromkeys(("retrospective", "hindcast"), "peel_state_space")
             | {"influence": "leave_out_state_space", "self_test": "self_test_state_space"},
             _SURPLUS,
-            seed_per_job=True,
             history="gigas.models.state_space.history",
             world="gigas.models.state_space.world",
         ),
@@ -99,7 +96,6 @@ FAMILIES = {
             "gigas.models.cohort.projecting",
             history="gigas.models.cohort.stored",
             world="gigas.models.cohort.world",
-            seed_per_job=True,
         ),
     )
 }
