@@ -29,7 +29,6 @@ MAIN_PACKAGES = (
     "pyarrow",
     "scipy",
     "snakemake",
-    "statsmodels",
 )
 
 

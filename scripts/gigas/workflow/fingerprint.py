@@ -27,7 +27,6 @@ _PACKAGES = {
     "xlrd": ["xlrd"],
     "pandas": ["pandas"],
     "scipy": ["scipy"],
-    "statsmodels": ["statsmodels"],
 }
 _ON_FIRST_USE = {"nutpie": ["llvmlite.binding", "h5netcdf"]}
 
