@@ -53,7 +53,7 @@ def whole(folder, cores):
     workspace, began = Workspace(folder, **SETTINGS), time.monotonic()
     workspace.run("state_space/comparison.csv", cores=cores)
     used, runs = read_usage(workspace.results.rglob("*.log")), workspace.table("state_space/comparison.csv")
-    print(f"{runs.converged.sum()} of {len(runs)} runs converged", *runs.run[~runs.converged])
+    print(f"{(runs.converged == 'pass').sum()} of {len(runs)} runs converged", *runs.run[runs.converged != "pass"])
     print(f"{(time.monotonic() - began) / 60:.1f} min on {cores} cores; {used.cpu_s.sum():.0f} CPU s in jobs")
 
 

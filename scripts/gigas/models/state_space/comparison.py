@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.dynamics.pella_tomlinson import REGIMES
-from gigas.inference.checks import has_converged, worst
+from gigas.inference.checks import worst
 from gigas.tables.store import Results
 
 _LIMITS = {"": "estimate", "_lower": "lower", "_upper": "upper"}
@@ -23,7 +23,7 @@ def compare_runs(results: Results, runs: Mapping[str, Mapping[str, Any]]) -> pd.
     """
     table = pd.DataFrame([{"run": run, **columns, **_summary(results / run)} for run, columns in runs.items()])
     table = table.assign(data_set=pd.factorize(table.pop("data"))[0] + 1, delta_score=np.nan, delta_score_se=np.nan)
-    for _, rivals in table[table.converged].groupby("data_set"):
+    for _, rivals in table[table.converged == "pass"].groupby("data_set"):
         if len(rivals) > 1:
             scores = {row: _pointwise_score(results / run) for row, run in rivals.run.items()}
             for row, own in scores.items():
@@ -38,7 +38,7 @@ def _pointwise_score(run: Results) -> np.ndarray:
 
 def _summary(run: Results) -> dict[str, Any]:
     parameters, checks, annual, models = (run[name] for name in ("parameters", "checks", "annual", "models"))
-    row: dict[str, Any] = {"converged": has_converged(checks), "identified": worst(checks, "identified")}
+    row: dict[str, Any] = {name: worst(checks, name) for name in ("converged", "identified")}
     row |= dict.fromkeys(_BY_REGIME + _STATUS, np.nan)
     for own in parameters[parameters.parameter.isin(["MSY", "K"])].itertuples():
         for regime in [own.group] if own.group in REGIMES else REGIMES:

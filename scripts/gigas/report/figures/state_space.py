@@ -25,7 +25,7 @@ from gigas.report.style import (
 def comparison(runs: pd.DataFrame) -> Figure:
     figure, axes = panels(4, 4, height=0.8 + (0.24 if len(runs) < 20 else 0.13) * len(runs), sharey=True)
     place = np.arange(len(runs))
-    doubtful = ~runs.converged | (runs.identified == "fail")
+    doubtful = (runs.converged != "pass") | (runs.identified == "fail")
 
     def draw(own: Axes, name: str, rows: pd.Series, tint: str, shift: float = 0, divisor: float = 1) -> None:
         y, values = place[rows] + shift, runs.loc[rows, [name, f"{name}_lower", f"{name}_upper"]].to_numpy() / divisor

@@ -69,7 +69,7 @@ def _score(row: pd.Series) -> str:
 
 def _comparison(section: Section, runs: pd.DataFrame) -> None:
     section.heading("All runs compared")
-    sound = runs[runs.converged]
+    sound = runs[runs.converged == "pass"]
     divisor, unit = scaled(runs.MSY_cool.median() / 10, "t")
     if len(sound) > 1:
         yields = sound[["MSY_cool", "MSY_warm"]].to_numpy() / divisor
@@ -89,7 +89,7 @@ def _comparison(section: Section, runs: pd.DataFrame) -> None:
             "F/Fmsy": _with_limits(row, "F_over_Fmsy"),
             "P(healthy)": chance(row.p_healthy),
             "Predictive score": _score(row),
-            "Fit": verdicts[row.identified] if row.converged else "not converged",
+            "Fit": verdicts[row.identified] if row.converged == "pass" else "not converged",
         }
         for _, row in runs.iterrows()
     ]
