@@ -20,7 +20,7 @@ def advice_inputs(wildcards):
     if not (runs := advising_runs(whole)):
         families = ", ".join(name for name, family in FAMILIES.items() if family.stocks)
         raise WorkflowError(f"The assessment has no model to advise from. Add one of these sections: {families}.")
-    files = [file for run in runs for file in tables(run, "models", "stock_draws", "checks")]
+    files = [file for run in runs for file in tables(run, "models", "checks", *family_of(run).draws)]
     files += sorted({f"{source}/checks.csv" for sources in advice_sources(whole).values() for source in sources})
     files += tables("enso", "phases", "monthly") if whole.enso else []
     return [*results(wildcards, *files), *input_files(whole.landings)]

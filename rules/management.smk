@@ -26,11 +26,12 @@ def procedure_of(wildcards):
     return procedures[wildcards.procedure]
 
 
-def loop_inputs(wildcards, *drawn):
-    """What the operating model's run was fitted to, and these tables of its fit."""
+def loop_inputs(wildcards, with_draws=False):
+    """What the operating model's run was fitted to, and perhaps the draws of its fit."""
     run = loop_model(wildcards).source
     enso = tables("enso", "phases", "monthly") if assessment(wildcards).enso else []
-    return run_inputs(wildcards, run, *tables(run, *drawn), *enso)
+    drawn = tables(run, "history_draws", *family_of(run).draws) if with_draws else []
+    return run_inputs(wildcards, run, *drawn, *enso)
 
 
 def loop_task(wildcards, script, **values):
@@ -108,7 +109,7 @@ rule observe_past:
 
 rule tune_procedure:
     input:
-        lambda w: loop_inputs(w, "history_draws", "stock_draws"),
+        lambda w: loop_inputs(w, with_draws=True),
     output:
         "results/{name}/management/tuning/{procedure}.csv",
     log:
@@ -123,7 +124,7 @@ rule tune_procedure:
 
 rule run_procedure:
     input:
-        lambda w: loop_inputs(w, "history_draws", "stock_draws"),
+        lambda w: loop_inputs(w, with_draws=True),
         lambda w: results(w, f"management/tuning/{w.procedure}.csv") if procedure_of(w).tune else [],
     output:
         "results/{name}/management/paths/{model}/{procedure}/{first}-{last}.csv",

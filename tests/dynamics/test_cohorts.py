@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from gigas.dynamics.cohorts import Biology, at_msy, equilibrium, live_a_year, log_richards, log_selection, settled
+from gigas.dynamics.cohorts import Biology, fishing_pattern, live, log_richards, log_selection
+from gigas.dynamics.equilibrium import at_msy, equilibrium
 from workspace import cohort_simulator
 
 AGE = np.arange(1.0, 19)
@@ -30,29 +31,38 @@ def test_selection_has_its_stated_points():
 @pytest.mark.parametrize("seed", range(5))
 def test_a_stock_settles_at_its_equilibrium(seed):
     rng = np.random.default_rng(seed)
-    biology, shares, luck, size = random_biology(rng), np.array([0.3, 0.7]), *rng.uniform(0.8, 1.2, 2)
-    best = at_msy(biology, shares, luck, size)
-    stock = settled(biology, 0 * shares, biology.recruits)
+    biology, pattern, (recruitment, size) = random_biology(rng), rng.random((12, 2)) ** 3, rng.uniform(0.8, 1.2, 2)
+    pattern *= 12 / pattern.sum()
+    best, stock = at_msy(biology, pattern, recruitment, size), equilibrium(biology, 0, pattern).start
     for _ in range(150):
-        mean, stock = live_a_year(biology, stock, np.tile(best.F * shares, (12, 1)), luck, size)
-    catch_t = (mean @ (biology.weight_kg * biology.pooled(best.F * shares))).mean() * size / 1e3
-    assert [catch_t, stock.spawners_t] == pytest.approx([best.catch_t, best.spawners_t], rel=1e-6)
-    np.testing.assert_allclose(
-        stock.numbers[1:], settled(biology, best.F * shares, best.recruits, size).numbers[1:], rtol=1e-6
-    )
-    assert all(equilibrium(biology, best.F * own, shares, luck, size).catch_t < best.catch_t for own in (0.99, 1.01))
+        fleets, stock = live(biology, stock, best.rate * pattern, size, recruitment * biology.season)
+    biomass_t = (fleets.selected_t @ pattern.mean(axis=0)).mean()
+    assert [fleets.catch_t.sum(), biomass_t] == pytest.approx([best.catch_t, best.biomass_t], rel=1e-6)
+    np.testing.assert_allclose(np.concatenate(stock), np.concatenate(best.start), rtol=1e-6)
+    others = (equilibrium(biology, best.rate * factor, pattern, recruitment, size) for factor in (0.99, 1.01))
+    assert all(other.catch_t < best.catch_t for other in others)
 
 
-def test_catch_at_age_is_the_independent_simulators():
+def test_each_fleet_keeps_the_season_of_its_monthly_data():
+    """Two years by month, in which one fleet fishes in January and one in July, and then three of landings alone."""
+    F = np.zeros((5, 12, 2))
+    F[:2, 0, 0], F[:2, 6, 1], F[2:] = 5, 5, [1, 3]
+    expected = np.zeros((12, 2))
+    expected[0, 0], expected[6, 1] = 12 * 0.25, 12 * 0.75
+    np.testing.assert_allclose(fishing_pattern(F, np.arange(5) < 2), expected, atol=1e-6)
+
+
+def test_catch_and_mean_weight_are_the_independent_simulators():
     """At a steepness of 1, its recruits do not depend on when in a month the spawners are counted."""
     cohorts, rng = cohort_simulator(), np.random.default_rng(0)
     theirs, F, luck = cohorts.Biology(steepness=1, seasonality=0, domed=True), rng.random((36, 3)) / 5, [1, 0.5, 2]
     numbers = map(np.array, (theirs.M, 1.0, theirs.recruits))
     biology = Biology(*numbers, np.ones(12), theirs.weight_kg, cohorts.MATURE, theirs.selected)
-    stock, catches = settled(biology, np.zeros(3), biology.recruits), []
-    for own_F, own_luck in zip(F.reshape(3, 12, 3), luck, strict=True):
-        mean, stock = live_a_year(biology, stock, 12 * own_F, own_luck)
-        catches.append(own_F[..., None] * biology.selected * mean[:, None])
+    stock, years = equilibrium(biology, 0, np.full((12, 3), 1 / 3)).start, []
+    for year_F, recruitment in zip(F.reshape(3, 12, 3), luck, strict=True):
+        fleets, stock = live(biology, stock, 12 * year_F, np.array(1.0), np.full(12, recruitment))
+        years.append([fleets.catch_t, fleets.mean_weight_kg])
     # It counts a month's young as the next month's recruits.
     expected, _ = cohorts._run(theirs, F, np.roll(np.repeat(luck, 12), -1))
-    np.testing.assert_allclose(np.concatenate(catches), expected, rtol=1e-10)
+    catch_kg = expected @ theirs.weight_kg
+    np.testing.assert_allclose(np.hstack(years), [catch_kg / 1e3, catch_kg / expected.sum(axis=2)], rtol=1e-10)

@@ -1,64 +1,96 @@
-"""Least squares with random effects, against dense algebra, scipy's densities and statsmodels."""
+"""Likelihoods with random effects, against dense algebra, scipy's densities and statsmodels."""
 
-from dataclasses import dataclass
-from types import SimpleNamespace
-
+import casadi as ca
 import numpy as np
 import pytest
 import statsmodels.api as sm
 from scipy import stats
-from scipy.sparse import csr_array
 
+from gigas.inference.curvature import Curvature
+from gigas.inference.densities import heavy_tailed, normal
+from gigas.inference.graph import NOWHERE, Graph
 from gigas.inference.mixed import Point, estimate, find_mode
-from gigas.inference.noise import NONE, Noise
-from gigas.inference.skyline import Skyline
+from gigas.inference.staging import times as jacobian_times
 from gigas.inference.standardised import Standardised
+from gigas.inference.terms import Likelihood, Term
 from gigas.settings.priors import Prior
 
 
+def swing(state, push, shared):
+    following = np.sin(state[:, ::-1] * shared[:, :1]) + push[:, None]
+    return following, following.sum(axis=1) * shared[:, 1]
+
+
 @pytest.mark.parametrize("seed", range(12))
-def test_the_skyline_is_dense_algebra(seed):
+def test_the_stages_give_dense_algebra(seed):
+    """A recursion, errors that reach back over any number of stages, and correlations across their borders."""
     rng = np.random.default_rng(seed)
-    local, shared, band = rng.integers(1, 200), rng.integers(1, 9), rng.integers(1, 120)
-    dense = np.zeros((2 * local + 5, local + shared))
-    for row in dense[:-5]:
-        run = row[:local][rng.integers(local) :][: rng.integers(1, band + 1)]
-        run[:] = rng.normal(size=len(run))
-    dense[:, local:] = rng.normal(size=(len(dense), shared))
-    dense = rng.permutation(np.vstack([dense, np.eye(local + shared)]))
-    found, covariance = Skyline(csr_array(dense), local), np.linalg.inv(dense.T @ dense)
-    right, root = rng.normal(size=local + shared), found.colour(np.eye(local + shared))
-    np.testing.assert_allclose(found.solve(right), covariance @ right, atol=1e-10)
-    np.testing.assert_allclose(root @ root.T, covariance, atol=1e-10)
-    np.testing.assert_allclose(found.variances(csr_array(dense)), np.diag(dense @ covariance @ dense.T), atol=1e-10)
-    assert found.log_determinant == pytest.approx(-np.linalg.slogdet(covariance)[1])
+    steps, per_stage = rng.integers(2, 40), rng.integers(1, 8)
+    graph, pushes = Graph(np.append(np.arange(steps) // per_stage, [NOWHERE] * 2)), np.arange(steps)
+    shared = graph.apply(np.exp, steps + np.array([[0, 1]]))
+    _, seen = graph.recur(swing, rng.random((1, 3)), pushes, shared)
+    errors = graph.apply(np.multiply, seen, seen[rng.integers(pushes + 1)])
+    rho = Standardised("rho", "", Prior("uniform", 0, 0.9))
+    terms = [Term("data", "", errors, rho=rho, steps=pushes), Term("prior", "", np.arange(steps + 2), 2.0)]
+    likelihood, x = Likelihood(graph, terms), rng.normal(0, 0.3, steps + 2)
+    point, unit = Point.at(likelihood, likelihood.noise, x, np.zeros(1)), np.eye(len(x))
+    dense = np.transpose([(likelihood.at(x + dx).values - likelihood.at(x - dx).values) / 2e-6 for dx in 1e-6 * unit])
+    np.testing.assert_allclose(jacobian := jacobian_times(point.errors.jacobian, unit), dense, atol=1e-6)
+
+    white = np.transpose([likelihood.noise.innovations(point.whitener, column) for column in jacobian.T])
+    curvature, covariance, rows = point.curvature, np.linalg.inv(white.T @ white), np.arange(len(white))
+    np.testing.assert_allclose(point.gradient, point.innovations @ white, atol=1e-9)
+    np.testing.assert_allclose(curvature.solve(x), covariance @ x, atol=1e-9)
+    np.testing.assert_allclose(curvature.colour(unit) @ curvature.colour(unit).T, covariance, atol=1e-9)
+    of_errors = jacobian @ covariance @ jacobian.T
+    expected = [of_errors[rows, rows], of_errors[rows, likelihood.noise.previous]]
+    np.testing.assert_allclose(curvature.covariances(rows >= 0), expected, atol=1e-9)
+    assert curvature.log_determinant == pytest.approx(-np.linalg.slogdet(covariance)[1])
+
+
+def residual(observed, covariates, effects, random_effect):
+    return observed - np.einsum("rk,rk->r", covariates, effects) - random_effect
+
+
+def regression(observed, covariates, group=None):
+    """A graph whose last unknowns are the fixed effects, and its errors. Ten groups are one stage."""
+    groups = 0 if group is None else group.max() + 1
+    graph = Graph(np.append(np.arange(groups) // 10, [NOWHERE] * covariates.shape[1]).astype(int))
+    effects, group = groups + np.arange(covariates.shape[1]), np.array([NOWHERE]) if group is None else group
+    return graph, graph.apply(residual, observed, covariates, effects[None], group)
+
+
+def start(graph, *terms):
+    likelihood = Likelihood(graph, terms)
+    return Point.at(likelihood, likelihood.noise, np.zeros(graph.unknowns), np.zeros(len(likelihood.noise.parameters)))
 
 
 def test_a_singular_matrix_is_refused():
+    graph, errors = regression(np.ones(2), np.array([[1.0, 0], [2, 0]]))
+    point = start(graph, Term("data", "", errors))
     with pytest.raises(np.linalg.LinAlgError):
-        Skyline(csr_array([[1.0, 0, 1], [2, 0, 1]]), 2)
+        Curvature(point.errors.jacobian, point.whitener)
 
 
-@dataclass
-class Linear:
-    matrix: csr_array
-    observed: np.ndarray
-    local: int
-
-    def at(self, x):
-        values = self.matrix @ x - self.observed
-        return SimpleNamespace(values=values, jacobian=self.matrix, gradient=lambda by_errors: by_errors @ self.matrix)
+def poisson(minus_log_mean, count):
+    return ca.exp(-minus_log_mean) + count * minus_log_mean, ca.exp(-minus_log_mean)
 
 
-def noise_of(parameters, sd, rho=None, gap=None, known_sd=0.0, heavy=False):
-    count = len(sd)
-    rho, gap = np.full(count, NONE) if rho is None else rho, np.ones(count, int) if gap is None else gap
-    previous, flags = np.arange(count) - (rho != NONE), (np.full(count, heavy), np.ones(count, bool))
-    return Noise(parameters, np.full(count, known_sd), sd, rho, previous, gap, *flags)
+def test_a_term_need_not_be_a_square():
+    """Counts, some of them 0, against a Poisson GLM. With a random intercept they give back its sd."""
+    rng, group = np.random.default_rng(0), np.arange(200).repeat(8)
+    covariates = np.column_stack([np.ones(len(group)), rng.normal(size=len(group))])
+    counts = 1.0 * rng.poisson(np.exp(covariates @ [1.5, 0.5] + rng.normal(0, 0.4, 200)[group]))
+    graph, errors = regression(0 * counts, covariates)
+    mode = find_mode(start(graph, Term("counts", "", errors, density=poisson, constant=counts)))
+    peer = sm.GLM(counts, covariates, sm.families.Poisson()).fit()
+    assert not counts.all() and mode.x == pytest.approx(peer.params, abs=1e-5)
+    assert np.linalg.norm(mode.curvature.colour(np.eye(2)), axis=1) == pytest.approx(peer.bse, rel=1e-4)
 
-
-def start(model, noise):
-    return Point.at(model, noise, np.zeros(model.matrix.shape[1]), np.zeros(len(noise.parameters)))
+    graph, errors = regression(0 * counts, covariates, group)
+    groups = Term("groups", "", np.arange(200), 0.0, Standardised("sd", "", Prior("lognormal", 1, 2)))
+    mixed = estimate(start(graph, Term("counts", "", errors, density=poisson, constant=counts), groups))
+    assert mixed.converged and groups.sd.at(mixed.point.z)[0] == pytest.approx(0.4, abs=0.05)
 
 
 def test_a_random_intercept_agrees_with_statsmodels():
@@ -66,10 +98,12 @@ def test_a_random_intercept_agrees_with_statsmodels():
     group = np.repeat(np.arange(groups), rng.integers(2, 8, groups))
     fixed = np.column_stack([np.ones(len(group)), rng.normal(size=len(group))])
     y = fixed @ [2, 0.5] + rng.normal(0, 0.7, groups)[group] + rng.normal(0, 0.4, len(group))
-    matrix = np.block([[np.eye(groups)[group], fixed], [np.eye(groups), np.zeros((groups, 2))]])
-    parameters = [Standardised(name, "", Prior("lognormal", 1, 5)) for name in ("error", "group")]
-    noise = noise_of(parameters, np.repeat([0, 1], [len(y), groups]))
-    found = estimate(start(Linear(csr_array(matrix), np.append(y, np.zeros(groups)), groups), noise))
+    error_sd, group_sd = (Standardised(name, "", Prior("lognormal", 1, 5)) for name in ("error", "group"))
+    graph, errors = regression(y, fixed, group)
+    found = estimate(
+        start(graph, Term("y", "", errors, 0.0, error_sd), Term("u", "", np.arange(groups), 0.0, group_sd))
+    )
+    noise = found.point.noise
     peer = sm.MixedLM(y, fixed, group).fit(reml=True)
     assert found.converged and found.point.x[-2:] == pytest.approx(peer.fe_params, rel=1e-3)
     assert noise.scales(found.point.z)[0][[0, -1]] == pytest.approx(np.sqrt([peer.scale, peer.cov_re[0, 0]]), rel=0.01)
@@ -88,10 +122,9 @@ def test_a_persistent_state_maximises_the_marginal_likelihood():
     y = rng.multivariate_normal(np.zeros(count), covariance(0.3, 1, 0.85))
     parameters = [Standardised(name, "", Prior("lognormal", 0.5, 1)) for name in ("error", "sd")]
     parameters.append(Standardised("rho", "", Prior("uniform", 0, 0.99)))
-    rho, gap = np.repeat([NONE, 2], [count + 1, count - 1]), np.append(np.ones(count + 1, int), np.diff(times))
-    noise = noise_of(parameters, np.repeat([0, 1], count), rho, gap)
-    model = Linear(csr_array(np.vstack([np.eye(count)] * 2)), np.append(y, np.zeros(count)), count - 1)
-    z = estimate(start(model, noise)).point.z
+    graph, errors = regression(y, np.zeros((count, 1)), np.arange(count))
+    terms = Term("y", "", errors, 0.0, parameters[0]), Term("state", "", np.arange(count), 0.0, *parameters[1:], times)
+    z = estimate(start(graph, *terms, Term("unused", "", np.array([count])))).point.z
 
     def log_posterior(at):
         values = [own.at(each)[0] for own, each in zip(parameters, at, strict=True)]
@@ -102,10 +135,9 @@ def test_a_persistent_state_maximises_the_marginal_likelihood():
 
 def test_an_outlier_counts_for_little():
     y = np.append(np.linspace(-1, 1, 20), 100)
-    means = [
-        find_mode(start(Linear(csr_array(np.ones((21, 1))), y, 0), noise)).x.item()
-        for noise in (noise_of([], np.full(21, NONE), known_sd=1.0, heavy=heavy) for heavy in (False, True))
-    ]
+    graph, errors = regression(y, np.ones((21, 1)))
+    terms = (Term("y", "", errors, density=density, constant=3.0) for density in (normal, heavy_tailed))
+    means = [find_mode(start(graph, term)).x.item() for term in terms]
     assert means == pytest.approx([100 / 21, 9 / 100 / 20], abs=1e-4)
 
 

@@ -55,9 +55,9 @@ def fitted(name):
 
 
 def source_of(name, change=lambda table: table):
-    """`change` edits both tables of draws."""
+    """`change` edits all tables of draws."""
     run = fitted(name)
-    own, draws = run._run, {name: change(run.tables[name]) for name in ("history_draws", "stock_draws")}
+    own, draws = run._run, {name: change(run.tables[name]) for name in ("history_draws", *FAMILIES[run.family].draws)}
     earlier = own.inputs.earlier | Results.in_memory(draws).under(own.inputs.run)
     return Source(FAMILIES[run.family].world, own.settings, own.data, replace(own.inputs, earlier=earlier))
 

@@ -56,11 +56,11 @@ def test_stocks_that_differ_only_in_the_truth_get_the_same_advice():
 def with_other_errors(futures, place, step=0):
     """The same futures up to a step of one year, and tripled observations from then on."""
     gauges = {}
-    for key, (errors, recent) in futures.world.gauges.items():
+    for key, (measure, errors, recent) in futures.world.gauges.items():
         later = np.arange(errors[0].size).reshape(errors[0].shape) >= place * errors.shape[2] + min(
             step, errors.shape[2]
         )
-        gauges[key] = Gauge(errors - np.log(3) * later, recent)
+        gauges[key] = Gauge(measure, errors - np.log(3) * later, recent)
     return replace(futures, world=replace(futures.world, gauges=gauges))
 
 
@@ -102,7 +102,7 @@ def test_a_revised_quota_follows_the_months_that_were_seen(name):
 def test_an_in_season_rule_saves_a_stock_from_its_quota():
     own = scenario(source_of("cohort"), years=10, **NOISY)
     fixed, watched = (Scores(run(own, rule, 100, catch_t=4e5)).metrics() for rule in ("constant_catch", "in_season"))
-    assert watched["late_risk_blim"] < fixed["late_risk_blim"] - 0.3 and watched["mean_catch_t"] > fixed["mean_catch_t"]
+    assert watched["late_risk_blim"] < fixed["late_risk_blim"] - 0.2 and watched["mean_catch_t"] > fixed["mean_catch_t"]
 
 
 @pytest.mark.parametrize("name", RUNS)

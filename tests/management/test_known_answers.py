@@ -49,14 +49,16 @@ def test_a_fitted_stock_at_fmsy_settles_at_msy(name):
         msy_t = draw.Bmsy * draw.Fmsy
     else:
         msy_t = draw["r.1"] * draw["K.1"] * (draw["p.1"] - 1) * draw["p.1"] ** (draw["p.1"] / (1 - draw["p.1"]))
-    at_recent = first(run(own, "constant_effort")).F_over_Fmsy.iloc[-1]
-    last = first(run(own, "constant_effort", multiplier=1 / at_recent)).iloc[-1]
+    multiplier = 1
+    for _ in range(3):  # with a season, F is only nearly in proportion to effort
+        last = first(run(own, "constant_effort", multiplier=multiplier)).iloc[-1]
+        multiplier /= last.F_over_Fmsy
     assert [last.catch_t / msy_t, last.B_over_Bmsy, last.F_over_Fmsy] == pytest.approx([1, 1, 1], rel=1e-3)
 
 
 @pytest.mark.parametrize(("name", "catch_t"), [("paper", 5e5), ("robust", 5e5), ("quarterly", 6e5), ("cohort", 1.8e5)])
 def test_a_constant_catch_has_the_risks_of_the_projections(name, catch_t):
-    """The projections have other draws, other random numbers and their own loop."""
+    """The projections have other draws and other random numbers."""
     summary = fitted(name).project(years=4, catches_t=[catch_t], f_multipliers=[]).tables["summary"]
     projected = summary[summary.fixed_catch_t == catch_t]
     scores = Scores(run(scenario(source_of(name), years=4), "constant_catch", 1000, catch_t=catch_t))

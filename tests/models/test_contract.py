@@ -1,7 +1,7 @@
 """Every family is wholly registered, and the diagnostics and the advice serve one that they have never met."""
 
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from importlib import import_module
 from types import SimpleNamespace
 
@@ -19,7 +19,7 @@ from gigas.inference import refitting
 from gigas.inference.refitting import Forecast, Peel, Refit, Subject
 from gigas.location import LIBRARY
 from gigas.models.registry import FAMILIES, Family
-from gigas.models.stocks import Projection
+from gigas.models.stocks import Stock
 from gigas.settings.advice import FamilyWeights, ProjectionSettings
 from gigas.settings.assessment import PREPARATION, STAGES
 from gigas.tables.store import Results
@@ -66,39 +66,35 @@ def test_the_diagnostics_by_hand():
     assert tested["checks"].value.item() == pytest.approx(0.1) and "3 refits" in tested["checks"].finding.item()
 
 
-@dataclass
-class AnnualStock:
-    """No production function: 400 t recruit each year, and none outlives it. It is its own future."""
+class AnnualStock(Stock):
+    """No production function: 400 t recruit each year, and none outlives it. It is its own next year."""
 
-    year, period, steps_per_year, continuous = 2020, 1, 1, False
-    biomass_t, bmsy_t, fmsy, msy_t, ceiling_t = np.array([[400, 250, 0.4, 100, 1e4]]).T
-    F, last_step_F, B_over_Bmsy, F_over_Fmsy, fluctuates = np.array([[0.1, 0.1, 1.6, 0.25, 0]]).T
-    years: int = 0
-    count: int = 1
-
-    def at_end_of(self, year, rng, known):
+    def next_year(self, regimes, deviates):
         return self
 
-    def future(self, regime, years, rng):
-        return replace(self, years=years)
+    def reference_points(self, regime="any"):
+        return np.outer([250, 0.4], np.ones(len(self.F)))
 
     def latent_productivity_t(self, regime):
-        return np.array([400.0])
+        return self.biomass_t
 
-    def of(self, draws):
-        some = replace(self, count=len(draws))
-        some.bmsy_t, some.fmsy = self.bmsy_t[draws], self.fmsy[draws]
-        return some
+    def at_F(self, F):
+        return self.taking(400 * F)
 
-    def project(self, F=0.0, catch_t=0.0):
-        wanted_t = np.full((self.years, self.count), F * 400 + catch_t)
-        taken_t = np.minimum(wanted_t, 400)
-        return Projection(1, np.vstack([[400] * self.count, 400 - taken_t]), taken_t, wanted_t / 400, wanted_t > 400)
+    def taking(self, catch_t):
+        taken_t = np.minimum(catch_t, 400)
+        starts_t = np.column_stack([self.biomass_t, 400 - taken_t])
+        fished = {"catch_t": taken_t[:, None], "capped": catch_t > 400, "starts_t": starts_t, "F": catch_t / 400}
+        return SimpleNamespace(**fished, end=replace(self, biomass_t=400 - taken_t))
+
+
+STATUS = {"biomass_t": 400.0, "F": 0.1, "last_step_F": 0.1, "B_over_Bmsy": 1.6, "F_over_Fmsy": 0.25}
+ANNUAL = AnnualStock(year=2020, month=12, regime="cool", **{name: np.array([x]) for name, x in STATUS.items()})
 
 
 @pytest.fixture
 def three_families(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "annual", SimpleNamespace(stocks=lambda _: {"annual/a": AnnualStock()}))
+    monkeypatch.setitem(sys.modules, "annual", SimpleNamespace(stocks=lambda _: {"annual/a": ANNUAL}))
     monkeypatch.setitem(FAMILIES, "annual", Family("annual", "Annual", (), "fit_annual", {}, "annual"))
     models = {name: (draws(100), {}) for name in ("production/null", "state_space/a", "annual/a")}
     weighting = SimpleNamespace(

@@ -1,7 +1,8 @@
-"""The decision table, and the largest catch by model, combined and under other weights."""
+"""The decision tables by catch and by effort, and the largest catch. Effort is taken to be in proportion to F."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,14 @@ import pandas as pd
 
 from gigas.advice import largest
 from gigas.advice.checks import combined_warning
-from gigas.advice.curves import Curve, Switches, find_switches
-from gigas.advice.effort import BY_EFFORT_COLUMNS, EFFORT_COLUMNS, Efforts, effort_needed
+from gigas.advice.curves import Curve, find_switches
 from gigas.advice.models import Ensemble, with_weight
 from gigas.advice.pooling import COMBINED, alone, pool, probability, quantile
-from gigas.advice.projection import ABOVE_LATENT, EVENTS, Outlook, future
+from gigas.advice.projection import ABOVE_LATENT, EVENTS, Outlook, baseline_F, future, happens
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.inference.quantiles import LEVELS
-from gigas.models.stocks import Stock
+from gigas.models.stocks import Stock, by_year
 from gigas.settings.advice import ProjectionSettings
 
 JUDGED = (*EVENTS, ABOVE_LATENT)
@@ -25,6 +25,12 @@ CHANCE_COLUMNS = [f"p_{event}" for event in JUDGED]
 RISK_COLUMNS = [*CHANCE_COLUMNS, "p_capped"]
 START_COLUMNS = ["start_B_over_Bmsy", "start_p_below_blim", "start_p_below_bmsy"]
 LATENT_COLUMNS = ["latent_productivity_t", "latent_productivity_lower_t", "latent_productivity_upper_t"]
+EFFORT_COLUMNS = ["effort_multiplier", "effort_multiplier_lower", "effort_multiplier_upper"]
+CATCH_COLUMNS = ["catch_t", "catch_lower_t", "catch_upper_t"]
+BY_EFFORT_COLUMNS = [
+    *("model", "regime", "effort_multiplier", "first_year", "last_year"),
+    *(*CATCH_COLUMNS, *(f"p_{event}" for event in EVENTS), "B_over_Bmsy", "warning"),
+]
 DECISION_COLUMNS = [
     *("model", "regime", "catch_t", "first_year", "last_year"),
     *(*RISK_COLUMNS, "B_over_Bmsy", *START_COLUMNS, "warning", *EFFORT_COLUMNS),
@@ -32,18 +38,28 @@ DECISION_COLUMNS = [
 LARGEST_COLUMNS = ["regime", *largest.COLUMNS, "first_year", *LATENT_COLUMNS, "warning"]
 
 
-@dataclass(frozen=True)
 class Trial:
-    """One model in one future. Arrays have the draws along their last axis.
+    """One model in one future, from its stock `now`. Each scenario is projected once, and gives draws by name."""
 
-    Each candidate's `outcomes` have a row for each of `RISK_COLUMNS`, and then the final B/Bmsy. The last two are
-    the first year's F, and whether its catch was capped.
-    """
+    def __init__(self, now: Stock, outlook: Outlook, catches_t: Sequence[float], limited: Sequence[str]) -> None:
+        self.now, self.outlook = now, outlook
+        self.at_catch, self.at_effort = cache(self._at_catch), cache(self._at_effort)
+        candidates = {t: np.array([self.at_catch(t)[f"p_{event}"] for event in limited]) for t in catches_t}
+        self.switches = find_switches(outlook, limited, candidates)
 
-    outcomes: dict[float, Floats]
-    switches: dict[str, Switches]
-    start_over_bmsy: Floats
-    outlook: Outlook
+    def _at_catch(self, catch_t: float) -> dict[str, Any]:
+        """`F` is the first year's. No F is enough where the catch is capped."""
+        events, path = self.outlook.judge(JUDGED, catch_t)
+        start, end = path.biomass_t[[0, -1]] / self.outlook.ahead.bmsy_t
+        draws = {"start": start, "end": end, "F": np.where(path.capped[0], np.inf, path.F[0])}
+        return draws | dict(zip(RISK_COLUMNS, [*events, path.capped.any(axis=0)], strict=True))
+
+    def _at_effort(self, multiplier: float, f_baseline: str) -> dict[str, Any]:
+        """`catch_t` is the first year's."""
+        ahead = self.outlook.ahead
+        path = ahead.project(F=multiplier * baseline_F(self.now, f_baseline))
+        draws = {"catch_t": by_year(path.catch_t, path.steps_per_year)[0], "end": path.biomass_t[-1] / ahead.bmsy_t}
+        return draws | {f"p_{event}": happens(event, path, ahead).any(axis=0) for event in EVENTS}
 
 
 @dataclass(frozen=True)
@@ -65,21 +81,22 @@ class Trials:
     def regimes(self, weights: pd.Series) -> tuple[str, ...]:
         return self.ensemble.regimes([*self.ensemble.weighted, *with_weight(weights)])
 
-    def risks(self, weights: pd.Series, regime: str, last_F: Mapping[str, Floats]) -> list[dict[str, object]]:
-        """A row for each candidate catch. Its effort is a multiple of each model's `last_F`."""
-        trials, keys = self._under(weights, regime)
-        start, chances = pool({model: own.start_over_bmsy for model, own in trials.items()}, weights)
+    def at_catch(self, weights: pd.Series, regime: str, catch_t: float, f_baseline: str) -> dict[str, object]:
+        """The risks of a catch, and the multiple of the last F that it needs."""
+        row, draws, chances = self._pooled(
+            weights, regime, lambda trial: trial.at_catch(catch_t) | {"last_F": baseline_F(trial.now, f_baseline)}
+        )
+        start = draws["start"]
         at_start = quantile(start, chances, 0.5).item(), *(probability(start < x, chances) for x in (BLIM_SHARE, 1))
-        keys |= dict(zip(START_COLUMNS, at_start, strict=True))
-        rows, (pooled_last_F, _) = [], pool(last_F, weights)
-        for catch_t in self.catches_t:
-            (*events, ratio, F, capped), _ = pool(
-                {model: own.outcomes[catch_t] for model, own in trials.items()}, weights
-            )
-            risks = {name: probability(own, chances) for name, own in zip(RISK_COLUMNS, events, strict=True)}
-            rows.append(keys | risks | {"catch_t": catch_t, "B_over_Bmsy": quantile(ratio, chances, 0.5).item()})
-            rows[-1] |= effort_needed(F, capped, pooled_last_F, chances)
-        return rows
+        effort = quantile(draws["F"] / draws["last_F"], chances, LEVELS) if draws["last_F"].all() else [np.nan] * 3
+        return (
+            row | dict(zip([*START_COLUMNS, *EFFORT_COLUMNS], [*at_start, *effort], strict=True)) | {"catch_t": catch_t}
+        )
+
+    def at_effort(self, weights: pd.Series, regime: str, multiplier: float, f_baseline: str) -> dict[str, object]:
+        row, draws, chances = self._pooled(weights, regime, lambda trial: trial.at_effort(multiplier, f_baseline))
+        catch_t = dict(zip(CATCH_COLUMNS, quantile(draws["catch_t"], chances, LEVELS), strict=True))
+        return row | catch_t | {"effort_multiplier": multiplier}
 
     def largest(self, weights: pd.Series, regime: str) -> dict[str, object]:
         trials, keys = self._under(weights, regime)
@@ -91,12 +108,16 @@ class Trials:
         found = largest.largest_catch(curves, self.limits, self.catches_t)
         return keys | found | dict(zip(LATENT_COLUMNS, latent_t, strict=True))
 
-    def chances(self, weights: pd.Series, regime: str, catch_t: float) -> dict[str, float]:
-        """The risks of a catch that need not be a candidate."""
-        trials, _ = self._under(weights, regime)
-        happened = {model: trial.outlook.judge(JUDGED, catch_t)[0].astype(float) for model, trial in trials.items()}
-        events, shares = pool(happened, weights)
-        return {name: probability(happens, shares) for name, happens in zip(CHANCE_COLUMNS, events, strict=True)}
+    def _pooled(
+        self, weights: pd.Series, regime: str, scenario: Callable[[Trial], dict[str, Any]]
+    ) -> tuple[dict[str, object], dict[str, Floats], Floats]:
+        """The columns that every scenario has, and its pooled draws with their weights."""
+        trials, row = self._under(weights, regime)
+        outcomes = {model: scenario(trial) for model, trial in trials.items()}
+        pooled, chances = pool({model: np.array([*draws.values()]) for model, draws in outcomes.items()}, weights)
+        draws = dict(zip(next(iter(outcomes.values())), pooled, strict=True))
+        row |= {name: probability(draws[name], chances) for name in RISK_COLUMNS if name in draws}
+        return row | {"B_over_Bmsy": quantile(draws["end"], chances, 0.5).item()}, draws, chances
 
     def _under(self, weights: pd.Series, regime: str) -> tuple[dict[str, Trial], dict[str, object]]:
         """The trials of the models that have weight, and the columns that say which future they are of."""
@@ -109,16 +130,8 @@ class Trials:
         return trials, {"regime": regime, "first_year": first, "last_year": first + self.years - 1}
 
     def _try(self, model: str, regime: str, year: int) -> Trial:
-        ahead = future(self.ensemble, model, regime, year, self.years)
-        outlook = Outlook(ahead, self.ensemble.in_year(model, year)[0].latent_productivity_t(regime))
-        outcomes, limited = {}, {}
-        for catch_t in self.catches_t:
-            events, path = outlook.judge(JUDGED, catch_t)
-            ends = path.capped.any(axis=0), path.biomass_t[-1] / ahead.bmsy_t
-            outcomes[catch_t] = np.array([*events, *ends, path.F[0], path.capped[0]])
-            limited[catch_t] = events[[JUDGED.index(event) for event in self.limits]]
-        switches = find_switches(outlook, list(self.limits), limited)
-        return Trial(outcomes, switches, ahead.project().biomass_t[0] / ahead.bmsy_t, outlook)
+        ahead, (now, _) = future(self.ensemble, model, regime, year, self.years), self.ensemble.in_year(model, year)
+        return Trial(now, Outlook(ahead, now.latent_productivity_t(regime)), self.catches_t, list(self.limits))
 
 
 def decision_tables(trials: Trials, settings: ProjectionSettings) -> dict[str, pd.DataFrame]:
@@ -131,15 +144,15 @@ def decision_tables(trials: Trials, settings: ProjectionSettings) -> dict[str, p
     views = {model: (alone(model), warnings[model]) for model in ensemble.stocks}
     if ensemble.weighted:
         views[COMBINED] = ensemble.weights, combined_warning(models, ensemble.weights)
-    efforts, decision, by_effort, catches, by_weights = Efforts(ensemble, settings), [], [], [], []
+    baseline, decision, by_effort, catches, by_weights = settings.f_baseline, [], [], [], []
     for name, (weights, warning) in views.items():
         for regime in trials.regimes(weights):
             keys: dict[str, object] = {"model": name, "warning": warning}
-            decision += [keys | row for row in trials.risks(weights, regime, efforts.last_F(weights))]
-            by_effort += [keys | row for row in efforts.risks(weights, regime)]
-            found: dict[str, Any] = trials.largest(weights, regime)
-            advised = weights, regime, found["rounded_t"]
-            catches.append(keys | found | efforts.needed(*advised) | trials.chances(*advised))
+            decision += [keys | trials.at_catch(weights, regime, catch_t, baseline) for catch_t in trials.catches_t]
+            for multiplier in sorted(set(settings.f_multipliers)):
+                by_effort.append(keys | trials.at_effort(weights, regime, multiplier, baseline))
+            largest_row: dict[str, Any] = trials.largest(weights, regime)
+            catches.append(keys | trials.at_catch(weights, regime, largest_row["rounded_t"], baseline) | largest_row)
     for name, weights in ensemble.weightings.items():
         keys = {"weights": name, "warning": combined_warning(models, weights)}
         by_weights += [keys | trials.largest(weights, regime) for regime in trials.regimes(weights)]

@@ -9,7 +9,7 @@ import pandas as pd
 from gigas.arrays import Bools
 from gigas.catches.record import CatchRecord
 from gigas.errors import InputError, Problem
-from gigas.models.stocks import KnownStep, Stock
+from gigas.models.stocks import ANY_REGIME, KnownStep, Stock
 from gigas.preparation.enso.steps import at_step
 from gigas.settings.tables import Step
 from gigas.tables.calendar import YEARS
@@ -43,7 +43,7 @@ class Known:
             catch_t, unknown = catch_t + shares * max(self.interim_t[year] - catch_t.sum(), 0), 0 * unknown
         regimes = self._regimes.get(steps_per_year, {})
         return [
-            KnownStep(float(caught_t), float(share), regimes.get((year, period)))
+            KnownStep(float(caught_t), float(share), regimes.get((year, period), ANY_REGIME), year in self.interim_t)
             for period, (caught_t, share) in enumerate(zip(catch_t, unknown, strict=True), 1)
         ]
 
@@ -51,7 +51,7 @@ class Known:
         """What a stock is carried on to the end of a year, such as "landings (2024); last F (2025)"."""
         years: dict[str, list[int]] = {}
         for year in range(stock.year, until_year + 1):
-            first = stock.period * MONTHS // stock.steps_per_year if year == stock.year else 0
+            first = stock.month if year == stock.year else 0
             unknown = self._landed(year, MONTHS).unknown_share.to_numpy()[first:]
             used = {LANDINGS: (unknown < 1).any(), LAST_F: (unknown > 0).any()}
             for source, is_used in ({STATED: len(unknown) > 0} if year in self.interim_t else used).items():
@@ -64,7 +64,7 @@ class Known:
         problems = []
         last = max((stock.year for stock in stocks), default=None)
         for year, catch_t in sorted(self.interim_t.items()):
-            landed_t = self._landed(year, 1).catch_t.item()
+            landed_t = max([self._landed(year, 1).catch_t.item(), *(stock.catches_t.get(year, 0) for stock in stocks)])
             if last is not None and _assessed(year, last, stocks, not self._open(year).any()):
                 fix = f"state only years after {last}. To change the catch of {year}, change the landings"
                 problems.append(_problem(year, f"the models already run to {last}", fix))
@@ -109,7 +109,7 @@ class Known:
 
 def _assessed(year: int, last: int, stocks: Collection[Stock], landed_in_full: bool) -> bool:
     """The last year is still open if its landings are unfinished, and some model has yet to reach its end."""
-    finished = all(stock.year == last and stock.period == stock.steps_per_year for stock in stocks)
+    finished = all(stock.open_year > last for stock in stocks)
     return year < last or (year == last and (landed_in_full or finished))
 
 

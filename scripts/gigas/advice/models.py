@@ -68,7 +68,7 @@ class Ensemble:
     def in_year(self, model: str, year: int) -> tuple[Stock, np.random.Generator]:
         """A model in the year of a status, and the random numbers that follow, which no other model changes."""
         stock, rng = self.stocks[model], np.random.default_rng([self.seed, zlib.crc32(model.encode())])
-        return (stock.at_end_of(year, rng, self.known.steps) if stock.year < year else stock), rng
+        return (stock.at_end_of(year, rng, self.known.steps) if stock.is_behind(year) else stock), rng
 
 
 def with_weight(weights: pd.Series) -> list[str]:

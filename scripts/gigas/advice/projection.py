@@ -9,7 +9,6 @@ from gigas.advice.models import Ensemble
 from gigas.arrays import Bools, Floats, Ints
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.models.stocks import Future, Projection, Stock
-from gigas.settings.advice import ProjectionSettings
 
 EVENTS = ("below_blim", "below_bmsy", "above_fmsy")
 ABOVE_LATENT = "above_latent"
@@ -22,9 +21,9 @@ def future(ensemble: Ensemble, model: str, regime: str, year: int, years: int) -
     return stock.at_end_of(ensemble.first_year(year) - 1, rng, ensemble.known.steps).future(regime, years, rng)
 
 
-def baseline_F(stock: Stock, settings: ProjectionSettings) -> Floats:
+def baseline_F(stock: Stock, f_baseline: str) -> Floats:
     """The last F, which scenarios multiply."""
-    return stock.F if settings.f_baseline == "year" else stock.last_step_F
+    return stock.F if f_baseline == "year" else stock.last_step_F
 
 
 def happens(event: str, path: Projection, ahead: Future) -> Bools:

@@ -1,6 +1,6 @@
 """The projection tables: every scenario, for the selected model of each run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,24 +37,26 @@ class Scenario:
     catch_t: float | None = None
 
 
-def candidate_catches(landings: CatchRecord, until_year: int) -> list[float]:
-    """Round multiples of the landings of the last full year that had any."""
+def candidate_catches(landings: CatchRecord, until_year: int, stocks: Iterable[Stock] = ()) -> list[float]:
+    """Round multiples of the catch of the last full year that had any: the landings, or else a model's own."""
     years = landings.by_period("year").loc[:until_year].query("catch_t > 0")
-    full = years[~years.partial]
-    latest_t = (full if len(full) else years).catch_t.tail(1).sum()
+    modelled = {year: t for stock in stocks for year, t in stock.catches_t.items() if t and year < stock.open_year}
+    full_t = modelled | years.catch_t[~years.partial].to_dict()
+    latest_t = full_t[max(full_t)] if full_t else years.catch_t.tail(1).sum()
     return sorted({float(f"{multiple * latest_t:.3g}") for multiple in CATCH_MULTIPLES})
 
 
 def projection_tables(ensemble: Ensemble, settings: ProjectionSettings) -> dict[str, pd.DataFrame]:
     """`summary` has a row for each year and `steps` one for each step. A model without draws has no rows."""
     summary, steps, models, known = [], [], ensemble.models, ensemble.known
+    leading = ensemble.weighted or list(ensemble.stocks)
     catches_t = settings.catches_t or candidate_catches(
-        known.landings, ensemble.year() or ensemble.year(ensemble.stocks)
+        known.landings, ensemble.year(leading), [ensemble.stocks[model] for model in leading]
     )
     for row in models[models.selected & models.model.isin(list(ensemble.stocks))].itertuples():
         model, year = row.model, ensemble.year([row.model])
         (now, _), first_year = ensemble.in_year(model, year), ensemble.first_year(year)
-        F = baseline_F(now, settings)
+        F = baseline_F(now, settings.f_baseline)
         carried_on = known.sources(ensemble.stocks[model], first_year - 1)
         for regime in ensemble.regimes([model]):
             ahead = future(ensemble, model, regime, year, settings.years)

@@ -44,7 +44,7 @@ def status_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
             row |= status(ensemble, alone(row["model"])) | {"data_end": stock.year}
             if pd.isna(row.get("data_to")):
                 row["data_to"] = dates.last_month(stock)
-            row["carried_on"] = ensemble.known.sources(stock, row["year"]) if stock.year < row["year"] else ""
+            row["carried_on"] = ensemble.known.sources(stock, row["year"]) if stock.is_behind(row["year"]) else ""
     by_weights = [
         {"weights": name, **status(ensemble, own), "warning": combined_warning(models, own)}
         | {"warned_weight": warned_weight(models, own)}

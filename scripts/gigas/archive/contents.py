@@ -5,7 +5,7 @@ from gigas.tables.store import matches
 # Tables by folder. Left out on purpose:
 # - every `fitted` table, the hindcasts, the influence tables and `draws.nc`, which hold the data beside the fit;
 # - a depletion run's `areas`, since an area is often one fleet;
-# - a cohort run's `months` and `history_draws`, from which each fleet's monthly catch follows;
+# - a cohort run's `months`, `fleet_draws` and `history_draws`, from which each fleet's monthly catch follows;
 # - the management procedures' `observed` data, and their `paths`, which are large and have the indices' own scale;
 # - a CPUE run's totals, grounds, grid, effects and parameters, which show where a fleet fishes and can name vessels.
 _TABLES = {

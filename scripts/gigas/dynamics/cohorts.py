@@ -1,38 +1,36 @@
 """A stock of monthly cohorts that grow, are fished by age, spawn, and die at the end of their lifespan.
 
-Animals recruit at age 1, at the start of a month. Any leading axes are draws. M and F are per year.
+Animals recruit at age 1, at the start of a month. Any leading axes are draws. M and F are per year. The fit, the
+reference points, the future and the simulated stocks all use `step` and `observe`. They are plain arithmetic, so arrays
+of CasADi's symbols pass through them too.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from gigas.arrays import Floats, Ints
+from gigas.arrays import Bools, Floats
 
 MONTHS = 12
 MATURITY_SPREAD = 0.075
 """The ogive's logistic scale, as a share of the age at maturity: 5% are mature at 0.78 of that age, and 95% at 1.22."""
-HIGHEST_F = 12
-"""Fmsy is searched up to this multiple of M. Yield may rise without end if only spent animals are caught."""
+RECENT_YEARS = 3
+TRACE = 1e-9
+"""A share of F that is too small to matter, unless there is no other."""
 
 
-def softplus(x: np.ndarray) -> np.ndarray:
-    """Like the curves below, this takes complex numbers too, by which they are differentiated."""
-    above = x.real > 0
-    return np.where(above, x, 0) + np.log1p(np.exp(np.where(above, -x, x)))
+def softplus(x: Floats) -> Floats:
+    return (x + np.fabs(x)) / 2 + np.log1p(np.exp(-np.fabs(x)))
 
 
-def log_richards(age: np.ndarray, rate: np.ndarray, fastest_age: np.ndarray, shape: np.ndarray) -> np.ndarray:
+def log_richards(age: Floats, rate: Floats, fastest_age: Floats, shape: Floats) -> Floats:
     """Log weight over its asymptote. Ages are in months. `shape` is 1 for logistic growth, and near 0 for Gompertz."""
     return -softplus(np.log(shape) - rate / MONTHS * (age - fastest_age)) / shape
 
 
-def log_selection(
-    age: np.ndarray, half_age: np.ndarray, spread: np.ndarray, plateau: np.ndarray, fall: np.ndarray
-) -> np.ndarray:
+def log_selection(age: Floats, half_age: Floats, spread: Floats, plateau: Floats, fall: Floats) -> Floats:
     """A logistic rise, a plateau, and half a normal curve. Its peak may be somewhat below 1.
 
     The rise from 5% to 95% takes `spread` months. The fall starts `plateau` months after `half_age`, and log selection
@@ -47,11 +45,6 @@ def maturity(lifespan_months: int, maturity_months: float) -> Floats:
     return np.exp(-softplus((1 - np.arange(1, lifespan_months + 1) / maturity_months) / MATURITY_SPREAD))
 
 
-def mean_survival(z: Floats) -> Floats:
-    """Mean numbers during a step with total mortality `z`, over those at its start."""
-    return -np.expm1(-z) / z
-
-
 def beverton_holt(share: Floats, steepness: Floats) -> Floats:
     """Recruits from spawners, both as shares of their unfished values."""
     return 4 * steepness * share / (1 - steepness + (5 * steepness - 1) * share)
@@ -61,7 +54,7 @@ def beverton_holt(share: Floats, steepness: Floats) -> Floats:
 class Biology:
     """`recruits` is the unfished number in an average month, and `season` (..., 12) has a mean of 1.
 
-    `weight_kg` and `mature` are (..., ages), and `selected` is (..., fleets, ages) with a peak of 1.
+    `weight_kg` and `mature` are (..., ages), and `selected` is (..., fleets, ages).
     """
 
     M: Floats
@@ -72,153 +65,124 @@ class Biology:
     mature: Floats
     selected: Floats
 
-    def of(self, draws: Ints | int) -> "Biology":
-        return Biology(*(getattr(self, field.name)[draws] for field in fields(self)))
-
-    def pooled(self, by_fleet: Floats) -> Floats:
-        """Selection at age, summed over the fleets with these weights (..., fleets)."""
-        return np.einsum("...f,...fa->...a", by_fleet, self.selected)
-
-    def per_recruit(self, F_at_age: Floats | float) -> tuple[Floats, Floats]:
-        """Numbers at age under a lasting F: at the start of a month, and on average during it."""
-        z = (self.M[..., None] + F_at_age + np.zeros_like(self.weight_kg)) / MONTHS
-        start = np.exp(z - z.cumsum(axis=-1))
-        return start, start * mean_survival(z)
-
     @cached_property
-    def spawning_t(self) -> Floats:
-        """What an animal of each age adds to the spawning biomass."""
+    def _spawning_t(self) -> Floats:
         return self.mature * self.weight_kg / 1e3
 
-    def spawners_t(self, mean_numbers: Floats) -> Floats:
-        return (mean_numbers * self.spawning_t).sum(axis=-1)
+    def spawners_t(self, mean_numbers: Floats, size: Floats | float = 1.0) -> Floats:
+        return size * np.einsum("...a,...a->...", mean_numbers, self._spawning_t)
 
     @cached_property
     def unfished_spawners_t(self) -> Floats:
-        return self.recruits * self.spawners_t(self.per_recruit(0.0)[1])
+        survival, mean = rates_of_survival(np.zeros(self.selected.shape[-2]), self)
+        start = np.concatenate([np.ones_like(survival[..., :1]), survival.cumprod(axis=-1)], axis=-1)
+        return self.recruits * self.spawners_t(start * mean)
 
     def recruits_from(self, spawners_t: Floats) -> Floats:
         """In an average month, from the past twelve months' mean spawning biomass."""
         return self.recruits * beverton_holt(spawners_t / self.unfished_spawners_t, self.steepness)
 
 
-class Equilibrium(NamedTuple):
-    """Yearly means under a lasting F. `recruits` are those of an average month, and `biomass_t` is the fishable."""
+def step(numbers: Floats, recruits: Floats, F: Floats, biology: Biology) -> tuple[Floats, Floats]:
+    """One month, with F by fleet. `numbers` are those of age 2 and up.
+
+    Returns the same for the next month, and this month's mean numbers at every age.
+    """
+    z = (biology.M[..., None] + np.einsum("...f,...fa->...a", F, biology.selected)) / MONTHS
+    start = np.concatenate([recruits[..., None], numbers], axis=-1)
+    deaths = -start * np.expm1(-z)
+    return (start - deaths)[..., :-1], deaths / z
+
+
+def rates_of_survival(F: Floats, biology: Biology) -> tuple[Floats, Floats]:
+    """What `step` makes of one animal of each age."""
+    ones = np.ones(np.broadcast_shapes((*F.shape[:-1], 1), biology.weight_kg.shape))
+    return step(ones[..., 1:], ones[..., 0], F, biology)
+
+
+class Observed(NamedTuple):
+    """Each fleet's F, and the mean biomass and numbers that it selects. All are (..., months, fleets)."""
 
     F: Floats
-    recruits: Floats
-    spawners_t: Floats
-    biomass_t: Floats
+    selected_t: Floats
+    selected_n: Floats
 
     @property
     def catch_t(self) -> Floats:
-        return self.F * self.biomass_t
+        return self.F / MONTHS * self.selected_t
+
+    @property
+    def mean_weight_kg(self) -> Floats:
+        return 1e3 * self.selected_t / self.selected_n
+
+    def pooled(self, shares: Floats) -> "Observed":
+        """The fishable stock, (..., months): the mean over the fleets with these shares of F."""
+        return Observed(self.F.sum(axis=-1), np.matvec(self.selected_t, shares), np.matvec(self.selected_n, shares))
 
 
-def equilibrium(
-    biology: Biology, F: ArrayLike, shares: Floats, luck: ArrayLike = 1.0, size: ArrayLike = 1.0
-) -> Equilibrium:
-    """The fleets have these `shares` of F. `luck` and `size` multiply recruitment and weight."""
-    F, selected, h = np.asarray(F, float), biology.pooled(shares), biology.steepness
-    mean = biology.per_recruit(F[..., None] * selected)[1] * np.asarray(size)[..., None]
-    each_t = biology.spawners_t(mean)
-    share = biology.recruits * each_t / biology.unfished_spawners_t
-    recruits = biology.recruits * np.maximum(4 * h * np.asarray(luck) - (1 - h) / share, 0) / (5 * h - 1)
-    return Equilibrium(F, recruits, recruits * each_t, recruits * (mean * selected * biology.weight_kg).sum(-1) / 1e3)
-
-
-def at_msy(biology: Biology, shares: Floats, luck: ArrayLike = 1.0, size: ArrayLike = 1.0) -> Equilibrium:
-    """By golden section on log F. A collapsed stock has no yield, so ties go to the lower F."""
-    low, high = np.log(biology.M / 1000), np.log(biology.M * HIGHEST_F)
-    for _ in range(32):
-        step = (high - low) * (np.sqrt(5) - 1) / 2
-        left, right = (equilibrium(biology, np.exp(x), shares, luck, size).catch_t for x in (high - step, low + step))
-        low, high = np.where(left >= right, low, high - step), np.where(left >= right, low + step, high)
-    return equilibrium(biology, np.exp((low + high) / 2), shares, luck, size)
+def observe(mean_numbers: Floats, F: Floats, size: Floats, biology: Biology) -> Observed:
+    """From numbers (..., months, ages) in a year whose weight at age is multiplied by `size`."""
+    selected, weight_t = biology.selected.swapaxes(-1, -2), biology.weight_kg[..., None] / 1e3
+    return Observed(F, size[..., None, None] * (mean_numbers @ (selected * weight_t)), mean_numbers @ selected)
 
 
 class Population(NamedTuple):
-    """At the start of a year: `numbers` at age, of which age 1 is yet to recruit, and each past month's spawners."""
+    """Between two months: `numbers` of age 2 and up, and the spawners of each of the twelve months before."""
 
     numbers: Floats
     spawning_t: Floats
 
-    @property
-    def spawners_t(self) -> Floats:
-        return self.spawning_t.mean(axis=-1)
 
-
-def settled(biology: Biology, F_by_fleet: Floats, recruits: Floats, size: ArrayLike = 1.0) -> Population:
-    """After years with this F (..., fleets), and these `recruits` in an average month."""
-    start, mean = biology.per_recruit(biology.pooled(F_by_fleet))
-    born = (
-        recruits[..., None, None]
-        * biology.season[..., (np.arange(MONTHS)[:, None] - np.arange(start.shape[-1])) % MONTHS]
-    )
-    spawning_t = np.einsum("...ma,...a->...m", born, mean * biology.spawning_t) * np.asarray(size)[..., None]
-    return Population(born[..., 0, :] * start, spawning_t)
-
-
-def live_a_year(
+def live(
     biology: Biology,
     start: Population,
     F: Floats,
-    luck: Floats | float = 1.0,
-    size: Floats | float = 1.0,
+    size: Floats,
+    deviations: Floats | None = None,
     recruits: Floats | None = None,
-) -> tuple[Floats, Population]:
-    """Mean numbers (..., months, ages) under F (..., months, fleets), and what is left.
+) -> tuple[Observed, Population]:
+    """Some months of one year under F (..., months, fleets), and what they leave.
 
-    Each month's recruits come from the spawners of the twelve months before it, unless `recruits` (..., months) gives
-    them. A fleet's catch at age in a month is `F / 12 * selected` times the mean numbers, of `size * weight_kg` each.
+    Either `recruits` (..., months) are given, or they come from the spawners, times the months' `deviations`. These
+    include the season.
     """
-    z = (biology.M[..., None, None] + F @ biology.selected) / MONTHS
-    died, each_t = -np.expm1(-z), biology.spawning_t * np.asarray(size)[..., None]
-    mean, numbers, spawning_t = np.empty(z.shape), start.numbers.copy(), start.spawning_t.copy()
-    for month in range(MONTHS):
-        if recruits is None:
-            numbers[..., 0] = biology.recruits_from(spawning_t.mean(axis=-1)) * luck * biology.season[..., month]
-        else:
-            numbers[..., 0] = recruits[..., month]
-        dead = numbers * died[..., month, :]
-        mean[..., month, :] = dead / z[..., month, :]
-        spawning_t[..., month] = np.einsum("...a,...a->...", mean[..., month, :], each_t)
-        numbers[..., 1:] = (numbers - dead)[..., :-1]
-    return mean, Population(numbers, spawning_t)
+    numbers, months = start.numbers, F.shape[-2]
+    spawning_t = np.concatenate([start.spawning_t, np.empty(F.shape[:-1])], axis=-1)
+    mean = np.empty((*F.shape[:-1], numbers.shape[-1] + 1))
+    for month in range(months):
+        if deviations is not None:
+            born = deviations[..., month] * biology.recruits_from(spawning_t[..., month : month + MONTHS].mean(axis=-1))
+        elif recruits is not None:
+            born = recruits[..., month]
+        numbers, mean[..., month, :] = step(numbers, born, F[..., month, :], biology)
+        spawning_t[..., MONTHS + month] = biology.spawners_t(mean[..., month, :], size)
+    return observe(mean, F, size, biology), Population(numbers, spawning_t[..., months:])
 
 
-@dataclass(frozen=True)
-class Exploited:
-    """One stock with its fishery: all that is needed to simulate it again with other random numbers.
+def live_years(
+    biology: Biology, start: Population, F: Floats, size: Floats, **by_month: Floats
+) -> tuple[Observed, list[Population]]:
+    """The same with an axis of years before the months. Gives the population of each New Year, from the `start`."""
+    selected_t, selected_n, populations = np.empty(F.shape), np.empty(F.shape), [start]
+    for year in range(F.shape[-3]):
+        given = {name: values[..., year, :] for name, values in by_month.items()}
+        fleets, end = live(biology, populations[-1], F[..., year, :, :], size[..., year], **given)
+        _, selected_t[..., year, :, :], selected_n[..., year, :, :] = fleets
+        populations.append(end)
+    return Observed(F, selected_t, selected_n), populations
 
-    By year from `first_year`: `F` is (years, months, fleets), and `luck` and `size` (years,) are the medians of the
-    factors on recruitment and weight, which differ between ENSO regimes. `start` is the first year's population.
-    `seasonal_reach` (months, fleets) multiplies catchability. All sds are of logarithms: `availability_sd` is that of
-    the stationary yearly series, and `effort_sd` and `weight_sd` (fleets,) are those of one month's value.
+
+def fishing_pattern(F: Floats, by_month: Bools | None = None) -> Floats:
+    """How F (..., years, months, fleets) has lately been divided, (..., months, fleets), for an annual F of 1.
+
+    The fleets have their shares of the last fished years. Each has its season of the last such years that are known
+    `by_month`.
     """
-
-    biology: Biology
-    fleets: tuple[str, ...]
-    first_year: int
-    start: Population
-    F: Floats
-    luck: Floats
-    size: Floats
-    seasonal_reach: Floats
-    recruitment_sd: float
-    size_sd: float
-    availability_sd: float
-    availability_rho: float
-    effort_sd: Floats
-    weight_sd: Floats
-    index_sd: float
-
-
-RECENT_YEARS = 3
-
-
-def recent_shares(F: Floats) -> Floats:
-    """The fleets' shares of F (..., years, months, fleets) in the last years that were fished."""
-    fished = np.flatnonzero(np.moveaxis(F, -3, 0).reshape(F.shape[-3], -1).any(axis=1))
-    recent = F[..., fished[-RECENT_YEARS:], :, :].sum(axis=(-3, -2))
-    return recent / recent.sum(axis=-1, keepdims=True)
+    fished = np.moveaxis(F, -3, 0).reshape(F.shape[-3], -1).any(axis=1)
+    recent, season = (
+        F[..., np.flatnonzero(years)[-RECENT_YEARS:], :, :].sum(axis=-3)
+        for years in (fished, fished if by_month is None else fished & by_month)
+    )
+    shares = recent.sum(axis=-2, keepdims=True) / recent.sum(axis=(-2, -1), keepdims=True)
+    season = season + TRACE * (recent + TRACE)
+    return shares * season / season.mean(axis=-2, keepdims=True)

@@ -19,15 +19,23 @@ def evaluate(function: ca.Function, points: Floats) -> dict[str, Floats]:
     """A function's outputs by name at every point. Each has its own length in place of the points' last axis."""
     points = np.ascontiguousarray(points, dtype=float)
     outputs = [np.empty((*points.shape[:-1], function.nnz_out(k))) for k in range(function.n_out())]
-    _interpreter(function.map(points[..., 0].size), points, outputs)()
+    _interpreter(function.map(points[..., 0].size), [points], outputs)()
     return dict(zip(function.name_out(), outputs, strict=True))
 
 
-def _interpreter(function: ca.Function, point: Floats, results: Sequence[Floats]) -> Callable[[], object]:
-    """A call that reads `point` and fills `results`, which the caller keeps."""
+def on_rows(mapped: ca.Function, *arguments: Floats) -> Floats:
+    """The one result of a function that is already mapped over the rows of its contiguous arguments."""
+    result = np.empty((len(arguments[0]), mapped.nnz_out(0) // len(arguments[0])))
+    _interpreter(mapped, arguments, [result])()
+    return result
+
+
+def _interpreter(function: ca.Function, arguments: Sequence[Floats], results: Sequence[Floats]) -> Callable[[], object]:
+    """A call that reads `arguments` and fills `results`, which the caller keeps."""
     buffer: Any  # CasADi's stubs ask for a size that its methods do not take
     buffer, run = function.buffer()
-    buffer.set_arg(0, point.data)
+    for k, argument in enumerate(arguments):
+        buffer.set_arg(k, argument.data)
     for k, result in enumerate(results):
         buffer.set_res(k, result.data)
     return lambda: (run(), buffer)  # `run` does not keep its buffer alive
@@ -49,7 +57,7 @@ class Density:
             call, arguments = _LOG_DENSITY(self.address), (self.size, *(own.ctypes.data for own in arrays), None)
             self._run: Callable[[], object] = lambda: call(*arguments)
         else:
-            self._run = _interpreter(function, self._point, [self._value, self._gradient])
+            self._run = _interpreter(function, [self._point], [self._value, self._gradient])
             self._callback = _callback(self._run, *arrays)
             self.address, self.idle_address = (
                 ctypes.cast(own, ctypes.c_void_p).value for own in (self._callback, _IDLE)

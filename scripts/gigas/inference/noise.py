@@ -1,18 +1,17 @@
-"""The errors of a least-squares problem: their sizes, their persistence, and their outliers."""
+"""The errors of a likelihood: their sizes, their persistence, and their densities."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from gigas.arrays import Bools, Floats, Ints
+from gigas.inference.densities import Density, losses
+from gigas.inference.evaluation import on_rows
 from gigas.inference.standardised import Standardised, values_at
 
 NONE = -1
-OUTLIER = 3.0
-"""Beyond this many sds, the density of a heavy-tailed error falls as a power of it, and it pulls ever less."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +19,8 @@ class Noise:
     """A row's variance is `known_sd`² plus the square of the parameter that its `sd` numbers, if any.
 
     A row with a `rho` is correlated with its `previous` one by that parameter to the power `gap`. Other rows are their
-    own `previous`. Rows that are not `counted` are still predicted.
+    own `previous`. `densities` lists the rows of each, which have their `constant`. Rows that are not `counted` are
+    still predicted.
     """
 
     parameters: list[Standardised]
@@ -29,7 +29,8 @@ class Noise:
     rho: Ints
     previous: Ints
     gap: Ints
-    heavy: Bools
+    densities: Mapping[Density, Ints]
+    constant: Floats
     counted: Bools
 
     def without(self, rows: Bools) -> Self:
@@ -41,27 +42,36 @@ class Noise:
         values = np.append(values_at(self.parameters, z)[0], 0.0)
         return np.hypot(self.known_sd, values[self.sd]), values[self.rho] ** self.gap
 
-    def whitener(self, z: Floats) -> csr_array:
-        """The matrix that turns the errors into independent standard normal innovations."""
+    def whitener(self, z: Floats) -> Floats:
+        """(2, rows): the factors on an error and on its previous one that give an independent innovation, in sds."""
         sd, rho = self.scales(z)
-        scale, rows = self.counted / np.sqrt(1 - rho**2), np.arange(len(sd))
-        values = np.column_stack([scale / sd, -scale * rho / sd[self.previous]]).ravel()
-        columns = np.column_stack([rows, self.previous]).ravel()
-        return csr_array((values, columns, 2 * np.arange(len(sd) + 1)), shape=(len(sd), len(sd)))
+        return self.counted / np.sqrt(1 - rho**2) * np.array([1 / sd, -rho / sd[self.previous]])
 
-    def loss(self, innovations: Floats) -> tuple[float, Floats]:
-        """Their negative log density but for a constant, and each one's weight in the gradient, which is mostly 1."""
-        excess = np.where(self.heavy, np.maximum(innovations**2 / OUTLIER**2, 1), 1)
-        return float((innovations**2 / excess + OUTLIER**2 * np.log(excess)).sum() / 2), 1 / excess
+    def innovations(self, whitener: Floats, errors: Floats) -> Floats:
+        return whitener[0] * errors + whitener[1] * errors[self.previous]
+
+    def by_errors(self, whitener: Floats, by_innovations: Floats) -> Floats:
+        """The transpose of that, for derivatives."""
+        return whitener[0] * by_innovations + np.bincount(self.previous, whitener[1] * by_innovations, len(self.sd))
+
+    def simulated(self, whitener: Floats, rng: np.random.Generator) -> Floats:
+        """Errors whose innovations are standard normal."""
+        errors = rng.standard_normal(len(self.sd)) / whitener[0]
+        for row in np.flatnonzero(self.rho != NONE):
+            errors[row] -= whitener[1, row] / whitener[0, row] * errors[self.previous[row]]
+        return errors
+
+    def loss(self, innovations: Floats) -> Floats:
+        """(3, rows): each one's negative log density but for a constant, with its slope and expected curvature."""
+        loss, points = np.empty((len(innovations), 3)), np.column_stack([innovations, self.constant])
+        for density, rows in self.densities.items():
+            loss[rows] = on_rows(losses(density, len(rows)), points[rows])
+        return loss.T * self.counted
 
     def log_scale(self, z: Floats) -> float:
         """That constant, as far as it depends on the parameters."""
         sd, rho = self.scales(z)
         return float((np.log(sd) + np.log1p(-(rho**2)) / 2) @ self.counted)
-
-    @cached_property
-    def linked(self) -> Ints:
-        return np.flatnonzero(self.rho != NONE)
 
     def gradient(self, z: Floats, squares: Floats, products: Floats, weights: Floats) -> Floats:
         """Of the expected negative log density, from the expected square of each error and its product with the

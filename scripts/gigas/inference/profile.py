@@ -86,13 +86,30 @@ def profile(
     tilt: Callable[[float], float] = lambda _: 0.0,
     reach: tuple[float, float] = (REACH, REACH),
 ) -> list[Point]:
-    """Walk each way from the estimate until the profile has risen by `DEPTH`, with and without `tilt` added to it."""
-    centre = Point(quantity(optimum.x)[0], optimum.value, 0.0, optimum.x)
+    """The `walk` of a model whose curvature is dense."""
+
+    def hold(target: float, start: Floats, slack: float) -> Point | None:
+        return constrained(objective, quantity, target, start, bounds, slack)
+
+    return walk(hold, Point(quantity(optimum.x)[0], optimum.value, 0.0, optimum.x), se, tilt, reach)
+
+
+def walk(
+    hold: Callable[[float, Floats, float], Point | None],
+    centre: Point,
+    se: float,
+    tilt: Callable[[float], float] = lambda _: 0.0,
+    reach: tuple[float, float] = (REACH, REACH),
+) -> list[Point]:
+    """Each way from the estimate, until the profile has risen by `DEPTH`, with and without `tilt` added to it.
+
+    `hold` finds the best fit from a target, a start and a slack, as `constrained` does.
+    """
     points = [centre]
     for direction, limit in zip((-1, 1), reach, strict=True):
         last, start, step = centre, centre.x, first_step(se)
         for _ in range(60):
-            found = constrained(objective, quantity, last.at + direction * step, start, bounds, step / 8)
+            found = hold(last.at + direction * step, start, step / 8)
             if found is None or direction * (found.at - last.at) < step / 100:
                 break
             points.append(found)

@@ -2,24 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from gigas.arrays import Bools, Floats
+from gigas.arrays import Floats
 from gigas.management.futures import Futures
-from gigas.models.worlds import WEIGHT, Fished, Key, Year
+from gigas.models.stocks import Fished, Year
+from gigas.models.worlds import WEIGHT, Key
 
 _ROUNDS = 3  # in which a hyperstable catchability and the biomass that it depends on are brought to agree
 _LEAST = 1e-3  # of the recent biomass: catchability rises no further below it
 _GONE = 1e-30  # of what a series recently measured: it falls no further, so that it keeps a logarithm
-
-
-class Outcome(NamedTuple):
-    """A year, and where a quota could not be taken."""
-
-    fished: Fished
-    capped: Bools
 
 
 @dataclass(frozen=True)
@@ -34,55 +27,42 @@ class Fleets:
     year: Year
     effort_ceiling: float
 
-    def on_known_catch(self, catch_t: float, unknown: float) -> Fished:
-        """As in projections, the share of the year whose catch is `unknown` is fished at the last F."""
-        at_last_F = self._evenly(self.futures.world.last_F)
-        wanted_t = catch_t + unknown * at_last_F.catch_t.sum(axis=1)
-        return (
-            at_last_F
-            if unknown == 1
-            else self.year.taking(wanted_t, np.full(len(wanted_t), np.inf), at_last_F.F[:, :0])
-        )
-
-    def on_effort(self, effort: Floats) -> Outcome:
+    def on_effort(self, effort: Floats) -> Fished:
         used = effort * self._excess(self.futures.scenario.loop.implementation.effort_sd)
-        return Outcome(self._settled(lambda rate: self._evenly(used * rate)), np.zeros(len(used), bool))
+        fished = self._settled(lambda rate: self.year.at_rates((used * rate)[:, None].repeat(self.year.steps, axis=1)))
+        return fished._replace(capped=np.zeros(len(used), bool))
 
-    def on_quota(self, quota_t: Floats, before: Fished | None = None, steps: int = 0) -> Outcome:
+    def on_quota(self, quota_t: Floats, before: Fished | None = None, steps: int = 0) -> Fished:
         """The first `steps` stay as they were fished `before`, and count against the quota."""
         wanted_t = quota_t * self._excess(self.futures.scenario.loop.implementation.catch_sd)
-        so_far, taken_t = (before.F[:, :steps], before.catch_t[:, :steps]) if before else np.zeros((2, len(quota_t), 0))
-        left_t = np.maximum(wanted_t - taken_t.sum(axis=1), 0)
-        fished = self._settled(lambda rate: self.year.taking(left_t, self.effort_ceiling * rate, so_far))
-        return Outcome(fished, fished.catch_t.sum(axis=1) < 0.999 * wanted_t)
+        so_far, taken_t = (before.rates[:, :steps], before.catch_t[:, :steps].sum(axis=1)) if before else (None, 0)
+        left_t = np.maximum(wanted_t - taken_t, 0)
+        return self._settled(lambda rate: self.year.taking(left_t, self.effort_ceiling * rate, so_far))
 
     def catch_t(self, fished: Fished) -> Floats:
         return fished.catch_t.sum(axis=1) * self._reported
 
     def effort(self, fished: Fished) -> Floats:
         """As a multiple of the recent effort."""
-        return fished.F.mean(axis=1) / self._rate(fished.biomass_t) * self._reported
+        return fished.rate / self._rate(fished.biomass_t) * self._reported
 
     def values(self, key: Key, fished: Fished) -> Floats:
         """Of one series, (replicates, steps). They go on when the fishery is closed, as a survey's would."""
-        gauge, measured = self.futures.world.gauges[key], fished.measured[key]
+        gauge = self.futures.world.gauges[key]
+        measured = gauge.measure(fished)
         bias = 1.0 if key[0] == WEIGHT else self._catchability(measured / gauge.recent[:, None])
         return np.maximum(measured, _GONE * gauge.recent[:, None]) * bias * np.exp(gauge.errors[:, self.place])
 
-    def _evenly(self, F: Floats) -> Fished:
-        return self.year.at_rates(np.repeat(F[:, None], self.futures.world.steps_per_year, axis=1))
-
     def _settled(self, fish: Callable[[Floats], Fished]) -> Fished:
-        """`fish` takes the F that the recent effort gives."""
+        """`fish` takes the rate that the recent effort gives."""
         fished = fish(self._rate(self.futures.world.recent_t))
         for _ in range(_ROUNDS * (self.futures.scenario.case.hyperstability != 1)):
             fished = fish(self._rate(fished.biomass_t))
         return fished
 
     def _rate(self, biomass_t: Floats) -> Floats:
-        world, implementation = self.futures.world, self.futures.scenario.loop.implementation
-        available = world.available[:, self.place] if implementation.availability else 1
-        return world.rate[:, self.place] * available * self._catchability(biomass_t / world.recent_t)
+        world = self.futures.world
+        return world.rate[:, self.place] * self._catchability(biomass_t / world.recent_t)
 
     def _catchability(self, over_recent: Floats) -> Floats:
         """The factor that creep and hyperstability give."""

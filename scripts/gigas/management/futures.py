@@ -1,7 +1,7 @@
 """An operating model's replicates, with all their random numbers drawn, so that every procedure meets the same."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from importlib import import_module
 
@@ -73,12 +73,17 @@ class Scenario:
             np.where(managed & warm, case.warm_size, 1.0),
             self._phases.reindex(self.record.past.years, fill_value=False).to_numpy(bool),
             self.record.recent,
-            self.known.steps,
+            self.loop.implementation.availability,
         )
         world = import_module(self.source.module).world(self.source.data, self.source.settings, self._tables, ahead)
+        if not world:
+            return None
+        if world.stock.open_year < self.years[0]:
+            rest = ahead.normal("rest of the year", world.stock.steps_per_year + 1)
+            world = replace(world, stock=world.stock.carried(rest, self.known.steps))
         deviates = ahead.normal("implementation", 1 + len(self.years))
         slips = lasting(deviates[:, 0], 1.0, self.loop.implementation.persistence, deviates[:, 1:])
-        return Futures(self, numbers, world, slips) if world else None
+        return Futures(self, numbers, world, slips)
 
     @cached_property
     def _phases(self) -> pd.Series:

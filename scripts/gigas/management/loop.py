@@ -1,15 +1,18 @@
 """The closed loop: a procedure advises from the data, the fleets fish, the stock moves on, and new data arrive."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats
-from gigas.management.fleets import Fleets, Outcome
+from gigas.management.fleets import Fleets
 from gigas.management.futures import Futures, Scenario
 from gigas.management.rules import Manager
 from gigas.management.season import fish_season
 from gigas.management.seen import Seen
-from gigas.models.worlds import WEIGHT, Fished, Key
+from gigas.models.stocks import Fished, Year, fish_years
+from gigas.models.worlds import WEIGHT, Key
 from gigas.settings.procedures import Procedure
 
 CLOSED_SHARE = 0.01
@@ -45,23 +48,27 @@ def run_loop(futures: Futures, procedure: Procedure, with_ceiling: bool = True) 
     scenario, world, count = futures.scenario, futures.world, len(futures.numbers)
     current = scenario.loop.current_effort if procedure.on_effort else scenario.current_catch_t
     manager, reports = Manager.of(procedure, scenario.record, current, scenario.seed), _Reports(scenario, count)
-    state, advice, last, years = world.start, np.full(count, current), np.full(count, current), []
+    advice = last = np.full(count, current)
     ceiling = scenario.loop.implementation.effort_ceiling if with_ceiling else np.inf
-    for place, year in enumerate(scenario.years.tolist()):
-        fleets = Fleets(futures, place, world.year(place, state), ceiling)
+    years: list[dict[str, object]] = []
+
+    def rule(ahead: Year) -> Fished:
+        nonlocal advice, last
+        fleets, year = Fleets(futures, len(years), ahead, ceiling), int(scenario.years[len(years)])
         row: dict[str, object] = {"year": year, "managed": year >= scenario.first_year}
         if year < scenario.first_year:
-            (known,) = scenario.known.steps(year, 1)
-            outcome = Outcome(fleets.on_known_catch(known.catch_t, known.unknown), np.zeros(count, bool))
+            (known,), fished = scenario.known.steps(year, 1), ahead.on_known(scenario.known.steps)
             catch_t = np.full(count, known.catch_t + known.unknown * scenario.record.recent_catch_t)
             row |= {"advice": np.nan, "failed": False, "closed_months": 0.0}
         else:
             wanted = manager.advise(reports.seen(year, procedure.lag, last))
             row |= {"failed": np.isnan(wanted), "advice": (advice := _allowed(scenario, procedure, wanted, advice))}
-            outcome, advice, row["closed_months"] = _fish(manager, fleets, advice, last)
-            last, catch_t = np.where(advice > 0, advice, last), fleets.catch_t(outcome.fished)
-        years.append(row | _results(fleets, outcome) | reports.add(fleets, outcome.fished, catch_t))
-        state = outcome.fished.end
+            fished, advice, row["closed_months"] = _fish(manager, fleets, advice, last)
+            last, catch_t = np.where(advice > 0, advice, last), fleets.catch_t(fished)
+        years.append(row | _results(fleets, fished) | reports.add(fleets, fished, catch_t))
+        return fished
+
+    fish_years(world.stock, (partial(world.year, place) for place in range(len(scenario.years))), rule)
     table = {"replicate": np.repeat(futures.numbers, len(years)), "draw": np.repeat(world.draws + 1, len(years))}
     table |= {
         name: np.column_stack([np.broadcast_to(np.asarray(own[name]), count) for own in years]).ravel()
@@ -77,18 +84,18 @@ def _allowed(scenario: Scenario, procedure: Procedure, wanted: Floats, before: F
     return advice
 
 
-def _fish(manager: Manager, fleets: Fleets, advice: Floats, last: Floats) -> tuple[Outcome, Floats, Floats | float]:
+def _fish(manager: Manager, fleets: Fleets, advice: Floats, last: Floats) -> tuple[Fished, Floats, Floats | float]:
     """The year, the advice at its end, and the months for which it was closed early."""
     if manager.procedure.kind == "in_season":
         return fish_season(manager, fleets, advice, last)
     return (fleets.on_effort if manager.procedure.on_effort else fleets.on_quota)(advice), advice, 0.0
 
 
-def _results(fleets: Fleets, outcome: Outcome) -> dict[str, object]:
-    fished, catch_t = outcome.fished, fleets.catch_t(outcome.fished)
+def _results(fleets: Fleets, fished: Fished) -> dict[str, object]:
+    catch_t = fleets.catch_t(fished)
     status = {"B_over_Bmsy": fished.B_over_Bmsy, "F_over_Fmsy": fished.F_over_Fmsy}
     closed = catch_t < CLOSED_SHARE * fleets.futures.world.msy_t
-    return {"catch_t": catch_t, "effort": fleets.effort(fished), **status, "closed": closed, "capped": outcome.capped}
+    return {"catch_t": catch_t, "effort": fleets.effort(fished), **status, "closed": closed, "capped": fished.capped}
 
 
 class _Reports:

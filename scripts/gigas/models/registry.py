@@ -13,7 +13,7 @@ class Family:
 
     `tables` are the kinds of frame that `gigas.api.fit` takes for it, with that of its setting `file` first.
     `fit_job` and `diagnostic_jobs` name its rules, by which users' cluster profiles give them resources.
-    `stocks` names the module that turns its tables into draws for the advice, if it takes part in that.
+    `stocks` names the module that turns its tables of `draws` into stocks for the advice, if it takes part in that.
     `history` names the module that reads its whole draws, if operating models can be drawn from it.
     `world` names the module that carries those draws on in closed loop.
     """
@@ -27,6 +27,7 @@ class Family:
     named_runs: bool = True
     history: str | None = None
     world: str | None = None
+    draws: tuple[str, ...] = ("stock_draws",)
 
     @property
     def module(self) -> str:
@@ -93,9 +94,10 @@ FAMILIES = {
             "fit_cohort",
             dict.fromkeys(("retrospective", "hindcast"), "peel_cohort")
             | dict.fromkeys(("profile", "self_test"), "diagnose_cohort"),
-            "gigas.models.cohort.projecting",
-            history="gigas.models.cohort.stored",
+            "gigas.models.cohort.restoring",
+            history="gigas.models.cohort.restoring",
             world="gigas.models.cohort.world",
+            draws=("stock_draws", "fleet_draws"),
         ),
     )
 }

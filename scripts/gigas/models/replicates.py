@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats, Ints
+from gigas.dynamics.cohorts import Biology, Population
 from gigas.seeds import derive_seed
 from gigas.settings.operating import RobustnessCase
 from gigas.tables.store import Results
@@ -37,6 +38,33 @@ class Chance:
 
     def of(self, part: str) -> np.random.Generator:
         return np.random.default_rng(derive_seed(self.seed, str(self.number), part))
+
+
+@dataclass(frozen=True)
+class Exploited:
+    """One stock with its fishery: all that is needed to simulate it again with other random numbers.
+
+    By year from `first_year`: `F` is (years, months, fleets), and `recruitment` and `size` (years,) are the medians of
+    the factors on recruits and weight, which differ between ENSO regimes. `start` is the first year's population.
+    `seasonal_reach` (months, fleets) multiplies catchability. All sds are of logarithms: `availability_sd` is that of
+    the stationary yearly series, and `effort_sd` and `weight_sd` (fleets,) are those of one month's value.
+    """
+
+    biology: Biology
+    fleets: tuple[str, ...]
+    first_year: int
+    start: Population
+    F: Floats
+    recruitment: Floats
+    size: Floats
+    seasonal_reach: Floats
+    recruitment_sd: float
+    size_sd: float
+    availability_sd: float
+    availability_rho: float
+    effort_sd: Floats
+    weight_sd: Floats
+    index_sd: float
 
 
 def recruitment_factor(case: RobustnessCase, years: Ints) -> Floats:

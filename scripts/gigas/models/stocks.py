@@ -1,27 +1,37 @@
-"""The contract of a family that takes part in the advice: draws of the stock that project themselves.
+"""Draws of a stock, and the one way in which they go forward in time.
 
-Its registry entry names a module with `stocks(tables) -> dict[str, Stock]`, by model. One of its tables is `models`,
-with a row for each model that it fitted: see "What a model hands in" in docs/methods/advice.md.
+A `Stock` offers its next `Year`, a rule fishes that year, and what was `Fished` holds the next stock. Known catches,
+projections and the closed loop differ only in their rule, and in where their random numbers come from.
+
+A family that takes part in the advice names a module with `stocks(tables) -> dict[str, Stock]`, by model. One of its
+tables is `models`, with a row for each model that it fitted: see "What a model hands in" in docs/methods/advice.md.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from operator import methodcaller
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from gigas.arrays import Bools, Floats, Ints
+from gigas.arrays import Bools, Floats, Ints, each_array
+from gigas.dynamics.cohorts import MONTHS
 
 ANY_REGIME = "any"
-"""The future of a model whose parameters are the same in both regimes."""
+"""The future of a model whose parameters are the same in both regimes. A stock keeps its last regime in it."""
 
 
 class KnownStep(NamedTuple):
-    """What is known of a step after a model's last. `catch_t` is that of all but the share `unknown` of the step."""
+    """What is known of a step after a model's last. `catch_t` is that of all but the share `unknown` of the step.
+
+    It is `stated` if it is only the step's part of a total for the year.
+    """
 
     catch_t: float = 0.0
     unknown: float = 1.0
-    regime: str | None = None
+    regime: str = ANY_REGIME
+    stated: bool = False
 
 
 KnownSteps = Callable[[int, int], list[KnownStep]]
@@ -32,76 +42,173 @@ def nothing_known(year: int, steps_per_year: int) -> list[KnownStep]:
     return [KnownStep()] * steps_per_year
 
 
-@dataclass(frozen=True)
+class Fished(NamedTuple):
+    """A year, or the rest of one. Arrays start with the draws, and rates are per year.
+
+    `rates` are in proportion to each step's effort, and `rate` to the year's. `starts_t` is the biomass at the start of
+    each of the stock's own steps, and at the year's end, to which `B_over_Bmsy` refers. `biomass_t` is the year's mean,
+    and `F` the catch that was asked for over it. `observed` is the family's own record of each step.
+    """
+
+    rates: Floats
+    rate: Floats
+    catch_t: Floats
+    capped: Bools
+    starts_t: Floats
+    biomass_t: Floats
+    F: Floats
+    B_over_Bmsy: Floats
+    F_over_Fmsy: Floats
+    observed: Any
+    end: "Stock"
+
+
+class Year(Protocol):
+    """A year, or the rest of one, with its random numbers drawn. It is fished in this many `steps`."""
+
+    @property
+    def steps(self) -> int: ...
+
+    def at_rates(self, rates: Floats) -> Fished:
+        """They are (draws, steps)."""
+
+    def at_F(self, F: Floats) -> Fished: ...
+
+    def taking(self, catch_t: Floats, ceiling: Floats | float = np.inf, so_far: Floats | None = None) -> Fished:
+        """Keep the rates of the first steps, `so_far`. The rest take what they can of a catch, up to `ceiling`."""
+
+    def on_known(self, known: KnownSteps) -> Fished:
+        """Take the known catch, and keep the last F where there is none."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stock(ABC):
+    """Equally weighted draws of one model, in chain order, fished to the end of a `month` of their `year`.
+
+    The status is that of the year's step number `period`. `F` is that of the twelve months that end with it, and
+    `last_step_F` that of the step alone; both are per year. In a `continuous` stock, biomass is the step's mean and F
+    an instantaneous rate. In any other, biomass is that at the step's start and F a share of it. `catches_t` are those
+    of the model's own last years, by year, unless they are the landings.
+    """
+
+    year: int
+    month: int
+    regime: str
+    biomass_t: Floats
+    F: Floats
+    last_step_F: Floats
+    B_over_Bmsy: Floats
+    F_over_Fmsy: Floats
+    period: int = 1
+    steps_per_year: int = 1
+    continuous: bool = True
+    catches_t: dict[int, float] = field(default_factory=dict)
+
+    @abstractmethod
+    def next_year(self, regimes: Sequence[str], deviates: Floats) -> Year:
+        """The rest of its year, or else the next. `regimes` are those of all that year's own steps.
+
+        `deviates` are standard normal, (draws, steps_per_year + 1).
+        """
+
+    @abstractmethod
+    def reference_points(self, regime: str = ANY_REGIME) -> tuple[Floats, Floats]:
+        """Bmsy and Fmsy."""
+
+    @abstractmethod
+    def latent_productivity_t(self, regime: str) -> Floats:
+        """The mean yearly surplus production in a lasting regime, at its F."""
+
+    @property
+    def fluctuates(self) -> Bools:
+        return np.zeros(len(self.F), bool)
+
+    @property
+    def msy_t(self) -> Floats:
+        return np.multiply(*self.reference_points())
+
+    @property
+    def open_year(self) -> int:
+        """The first that it has not finished."""
+        return self.year + (self.month == MONTHS)
+
+    def is_behind(self, year: int) -> bool:
+        """Whether its status in a year needs months that it has not been fished in."""
+        return self.year < year or self.month < MONTHS * self.period // self.steps_per_year
+
+    def finished(self, biomass_t: Floats, F: Floats, bmsy_t: Floats, fmsy: Floats, **state: Any) -> Self:
+        """At the end of its open year, with this status."""
+        state |= {"biomass_t": biomass_t, "F": F, "B_over_Bmsy": biomass_t / bmsy_t, "F_over_Fmsy": F / fmsy}
+        return replace(self, year=self.open_year, month=MONTHS, period=self.steps_per_year, **state)
+
+    def carried(self, deviates: Floats, known: KnownSteps) -> "Stock":
+        """To the end of its open year."""
+        regimes = [step.regime for step in known(self.open_year, self.steps_per_year)]
+        return self.next_year(regimes, deviates).on_known(known).end
+
+    def at_end_of(self, year: int, rng: np.random.Generator, known: KnownSteps = nothing_known) -> "Stock":
+        stock = self
+        for deviates in self._deviates(year + 1 - self.open_year, rng).swapaxes(0, 1):
+            stock = stock.carried(deviates, known)
+        return stock
+
+    def future(self, regime: str, years: int, rng: np.random.Generator) -> "Future":
+        """The years after its own, which is finished."""
+        return Future(self, regime, self._deviates(years, rng), *self.reference_points(regime))
+
+    def _deviates(self, years: int, rng: np.random.Generator) -> Floats:
+        """A later year changes none of an earlier one's."""
+        return rng.standard_normal((max(years, 0), len(self.F), self.steps_per_year + 1)).swapaxes(0, 1)
+
+
+def fish_years(stock: Stock, years: Iterable[Callable[[Any], Year]], rule: Callable[[Year], Fished]) -> list[Fished]:
+    """Each of the `years` is made from the stock that the one before it left."""
+    history = []
+    for year in years:
+        history.append(rule(year(stock)))
+        stock = history[-1].end
+    return history
+
+
 class Projection:
     """`biomass_t` is (steps + 1, draws), at the start of each step, and `catch_t` is (steps, draws).
 
     `F` is the rate that the scenario asks for and `capped` says where the stock cannot give it, both (years, draws).
     """
 
-    steps_per_year: int
-    biomass_t: Floats
-    catch_t: Floats
-    F: Floats
-    capped: Bools
-
-    @property
-    def year_start_t(self) -> Floats:
-        return self.biomass_t[: -1 : self.steps_per_year]
-
-    @property
-    def year_end_t(self) -> Floats:
-        return self.biomass_t[self.steps_per_year :: self.steps_per_year]
+    def __init__(self, years: list[Fished]) -> None:
+        self.steps_per_year = steps = years[0].end.steps_per_year
+        self.biomass_t = np.hstack([*(year.starts_t[:, :-1] for year in years), years[-1].starts_t[:, -1:]]).T
+        self.year_start_t, self.year_end_t = self.biomass_t[:-1:steps], self.biomass_t[steps::steps]
+        self.catch_t = np.hstack([year.catch_t.reshape(len(year.F), steps, -1).sum(axis=2) for year in years]).T
+        self.F, self.capped = np.array([year.F for year in years]), np.array([year.capped for year in years])
 
 
-class Future(Protocol):
-    """The years ahead in one regime, with their random numbers drawn, so that scenarios differ only by their catch.
+@dataclass(frozen=True)
+class Future:
+    """The years ahead in one regime, with their random numbers drawn, so that scenarios differ only by their catch."""
 
-    Arrays are (draws,). `ceiling_t` is a catch far beyond any that the stock could give.
-    """
-
+    stock: Stock
+    regime: str
+    deviates: Floats
     bmsy_t: Floats
     fmsy: Floats
-    ceiling_t: Floats
-
-    def project(self, F: Floats | float = 0.0, catch_t: Floats | float = 0.0) -> Projection:
-        """Fish at a rate, or take a fixed catch. Both are per year."""
-
-    def of(self, draws: Ints) -> "Future":
-        """The same future for some of the draws, which may repeat."""
-
-
-class Stock(Protocol):
-    """Equally weighted draws of one model at its last step, each (draws,), in chain order.
-
-    `period` numbers that step in its year. `F` is that of the twelve months that end with it, and `last_step_F` that
-    of the step alone; both are per year. In a `continuous` stock, biomass is the step's mean and F an instantaneous
-    rate. In any other, biomass is that at the step's start and F a share of it.
-    """
-
-    year: int
-    period: int
-    steps_per_year: int
-    continuous: bool
-    biomass_t: Floats
-    F: Floats
-    last_step_F: Floats
-    B_over_Bmsy: Floats
-    F_over_Fmsy: Floats
-    fluctuates: Bools
-
-    def at_end_of(self, year: int, rng: np.random.Generator, known: KnownSteps = nothing_known) -> "Stock":
-        """The stock carried to the last step of a year. Where nothing is known, its last F and regime go on."""
-
-    def future(self, regime: str, years: int, rng: np.random.Generator) -> Future:
-        """The years after its last step, which ends a year."""
 
     @property
-    def msy_t(self) -> Floats:
-        """That of the reference points by which its status is judged."""
+    def ceiling_t(self) -> Floats:
+        """A catch far beyond any that the stock could give."""
+        return 300 * (self.stock.biomass_t + self.bmsy_t) * (1 + self.fmsy)
 
-    def latent_productivity_t(self, regime: str) -> Floats:
-        """The mean yearly surplus production in a lasting regime, at its F."""
+    def project(self, F: Floats | float = 0.0, catch_t: Floats | float = 0.0) -> Projection:
+        """The closed loop of a constant rule: fish at a rate, or take a fixed catch. Both are per year."""
+        regimes, each = [self.regime] * self.stock.steps_per_year, np.ones(len(self.fmsy))
+        years = (methodcaller("next_year", regimes, deviates) for deviates in self.deviates.swapaxes(0, 1))
+        rule = methodcaller("at_F", F * each) if np.any(F) else methodcaller("taking", catch_t * each)
+        return Projection(fish_years(self.stock, years, rule))
+
+    def of(self, draws: Ints) -> Self:
+        """The same future for some of the draws, which may repeat."""
+        return each_array(lambda values: values[draws], self)
 
 
 def by_year(per_step: Floats, steps_per_year: int) -> Floats:

@@ -1,12 +1,12 @@
 """One step of a Pella-Tomlinson stock, for many draws at once, under either kind of dynamics."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields, replace
-from typing import NamedTuple, Self
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from gigas.arrays import Bools, Floats, Ints
+from gigas.arrays import Bools, Floats
 from gigas.dynamics.continuous import fished, rate_for
 from gigas.dynamics.pella_tomlinson import FLOOR, bmsy, fluctuates, fmsy, next_biomass
 
@@ -43,10 +43,6 @@ class Dynamics(ABC):
     @property
     def fluctuates(self) -> Bools:
         return np.zeros(len(self.K), bool)
-
-    def of(self, draws: Ints) -> Self:
-        drawn = (own.name for own in fields(self) if own.name != "steps_per_year")
-        return replace(self, **{name: getattr(self, name)[draws] for name in drawn})
 
     @abstractmethod
     def shocks(self, sd: Floats, deviates: Floats) -> Floats:

@@ -1,14 +1,16 @@
-"""Draws of a Pella-Tomlinson stock, from a run's `stock_draws`, and their projection (SPRFMO SC11-SQ08, 3.6)."""
+"""Draws of a Pella-Tomlinson stock, from a run's `stock_draws`, and its years ahead (SPRFMO SC11-SQ08, 3.6)."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gigas.arrays import Floats, Ints
+from gigas.arrays import Bools, Floats
+from gigas.dynamics.cohorts import MONTHS
 from gigas.dynamics.pella_tomlinson import REGIMES
-from gigas.models.stocks import ANY_REGIME, KnownStep, KnownSteps, Projection, Stock, by_year, nothing_known
+from gigas.models.stocks import ANY_REGIME, Fished, Future, KnownSteps, Stock, by_year
 from gigas.models.surplus_steps import Continuous, Discrete, Dynamics, Step
 from gigas.tables.store import Results
 
@@ -16,109 +18,118 @@ SETTLING_YEARS, AVERAGED_YEARS = 10, 20
 """Latent productivity is averaged once the stock has left its present state, over several of its swings."""
 
 
-class SurplusFuture:
-    """`left_t` is what the step before the first left. `shocks` is (steps + 1, draws)."""
+@dataclass(frozen=True)
+class SurplusStock(Stock):
+    """`process_sd` is per year. `end_t` is the biomass at the end of the last step, before the next process error.
 
-    def __init__(self, dynamics: Dynamics, left_t: Floats, shocks: Floats) -> None:
-        self.dynamics, self.left_t, self.shocks = dynamics, left_t, shocks
-        self.bmsy_t, self.fmsy = dynamics.bmsy_t, dynamics.fmsy
-        self.ceiling_t = 100 * (left_t + dynamics.K * (1 + dynamics.r))
-
-    def project(self, F: Floats | float = 0.0, catch_t: Floats | float = 0.0) -> Projection:
-        """F and the catch are spread evenly over a year's steps."""
-        dynamics, per_year = self.dynamics, self.dynamics.steps_per_year
-        fish, amount = (dynamics.at_rate, F) if np.any(F) else (dynamics.taking, catch_t / per_year)
-        starts_t, steps = [dynamics.start_t(self.left_t, self.shocks[0])], []
-        for shock, following in pairwise(self.shocks):
-            steps.append(fish(starts_t[-1], amount, shock))
-            starts_t.append(dynamics.start_t(steps[-1].end_t, following))
-        biomass_t, wanted_t, taken_t, _ = map(np.array, zip(*steps, strict=True))
-        rate, capped = by_year(wanted_t / biomass_t, per_year), by_year(wanted_t - taken_t, per_year) > 0
-        return Projection(per_year, np.array(starts_t), taken_t, rate, capped)
-
-    def of(self, draws: Ints) -> "SurplusFuture":
-        return SurplusFuture(self.dynamics.of(draws), self.left_t[draws], self.shocks[:, draws])
-
-
-@dataclass
-class SurplusStock:
-    """`process_sd` is per year. `end_t` is the biomass at the end of the last step, before the next process error."""
+    That error is `next_shock`, once it has been drawn.
+    """
 
     dynamics: dict[str, Dynamics]
-    steps_per_year: int
-    year: int
-    period: int
-    regime: str
     end_t: Floats
-    last_step_F: Floats
     process_sd: Floats
-    biomass_t: Floats
-    F: Floats
-    B_over_Bmsy: Floats
-    F_over_Fmsy: Floats
+    next_shock: Floats | None = None
 
-    def __post_init__(self) -> None:
-        self.continuous = isinstance(self.dynamics[self.regime], Continuous)
-        self.fluctuates = np.logical_or.reduce([own.fluctuates for own in self.dynamics.values()])
+    def next_year(self, regimes: Sequence[str], deviates: Floats) -> "SurplusYear":
+        done = self.period % self.steps_per_year
+        regime, steps, sd = self.regime, [], self.process_sd / np.sqrt(self.steps_per_year)
+        for known in regimes[done:]:
+            regime = regime if known == ANY_REGIME else known
+            steps.append(self.dynamics[regime])
+        first, *later = steps[0].shocks(sd, deviates.T[done:])
+        return SurplusYear(self, regime, steps, steps, [first if self.next_shock is None else self.next_shock, *later])
 
-    def at_end_of(self, year: int, rng: np.random.Generator, known: KnownSteps = nothing_known) -> "SurplusStock":
-        stock, per_year = self, self.steps_per_year
-        for own in range(self.year, year + 1):
-            if steps := known(own, per_year)[self.period if own == self.year else 0 :]:
-                stock = stock._through(own, steps, rng)
-        return stock
-
-    def _through(self, year: int, steps: list[KnownStep], rng: np.random.Generator) -> "SurplusStock":
-        """To the end of one year. Only a whole year replaces F."""
-        regime, end_t, rates = self.regime, self.end_t, []
-        for known, shock in zip(steps, self._shocks(len(steps), rng), strict=True):
-            regime = known.regime or regime
-            step = carry(self.dynamics[regime], end_t, shock, self.F, known)
-            end_t = step.end_t
-            rates.append(step.wanted_t / step.biomass_t * self.steps_per_year)
-        F, last = np.mean(rates, axis=0) if len(steps) == self.steps_per_year else self.F, self.dynamics[regime]
-        moved = replace(self, year=year, period=self.steps_per_year, regime=regime, end_t=end_t, last_step_F=rates[-1])
-        biomass_t = step.biomass_t
-        return replace(moved, biomass_t=biomass_t, F=F, B_over_Bmsy=biomass_t / last.bmsy_t, F_over_Fmsy=F / last.fmsy)
-
-    def future(self, regime: str, years: int, rng: np.random.Generator) -> SurplusFuture:
-        shocks = self._shocks(1 + years * self.steps_per_year, rng)
-        return SurplusFuture(self._in(regime), self.end_t, shocks)
-
-    @property
-    def msy_t(self) -> Floats:
-        dynamics = self.dynamics[self.regime]
-        return dynamics.fmsy * dynamics.bmsy_t
+    def reference_points(self, regime: str = ANY_REGIME) -> tuple[Floats, Floats]:
+        dynamics = self.dynamics[self.regime if regime == ANY_REGIME else regime]
+        return dynamics.bmsy_t, dynamics.fmsy
 
     def latent_productivity_t(self, regime: str) -> Floats:
         """Without process error."""
-        shocks = np.ones((1 + (SETTLING_YEARS + AVERAGED_YEARS) * self.steps_per_year, 1))
-        path = SurplusFuture(self._in(regime), self.end_t, shocks).project(self.F)
+        steady = replace(self, period=self.steps_per_year, process_sd=0 * self.process_sd, next_shock=None)
+        deviates = np.zeros((len(self.F), SETTLING_YEARS + AVERAGED_YEARS, self.steps_per_year + 1))
+        path = Future(steady, regime, deviates, *self.reference_points(regime)).project(self.F)
         produced_t = by_year(np.diff(path.biomass_t, axis=0) + path.catch_t, self.steps_per_year)
         return np.maximum(produced_t[SETTLING_YEARS:].mean(axis=0), 0)
 
-    def _in(self, regime: str) -> Dynamics:
-        return self.dynamics[self.regime if regime == ANY_REGIME else regime]
-
-    def _shocks(self, steps: int, rng: np.random.Generator) -> Floats:
-        """Lognormal process errors, (steps, draws)."""
-        sd = self.process_sd / np.sqrt(self.steps_per_year)
-        return self.dynamics[self.regime].shocks(sd, rng.standard_normal((steps, len(sd))))
+    @property
+    def fluctuates(self) -> Bools:
+        return np.logical_or.reduce([dynamics.fluctuates for dynamics in self.dynamics.values()])
 
 
-def carry(dynamics: Dynamics, left_t: Floats, shock: Floats, F: Floats, known: KnownStep) -> Step:
-    """The known catch, and the last F for the part of the step that has none."""
-    start_t = dynamics.start_t(left_t, shock)
-    at_last_F = dynamics.at_rate(start_t, F, shock)
-    if known.unknown == 1:
-        return at_last_F
-    return dynamics.taking(start_t, known.catch_t + known.unknown * at_last_F.wanted_t, shock)
+@dataclass(frozen=True)
+class SurplusYear:
+    """It ends in `regime`. Status is judged against each step's `usual` dynamics, which have no weak years.
+
+    `shocks` has one more than the steps. What it has `observed` is itself, and the biomass that each F refers to.
+    """
+
+    stock: SurplusStock
+    regime: str
+    dynamics: list[Dynamics]
+    usual: list[Dynamics]
+    shocks: list[Floats]
+
+    @property
+    def steps(self) -> int:
+        return len(self.dynamics)
+
+    def at_rates(self, rates: Floats) -> Fished:
+        return self._fished(lambda k, start_t: self.dynamics[k].at_rate(start_t, rates[:, k], self.shocks[k]))
+
+    def at_F(self, F: Floats) -> Fished:
+        return self.at_rates(F[:, None].repeat(self.steps, axis=1))
+
+    def taking(self, catch_t: Floats, ceiling: Floats | float = np.inf, so_far: Floats | None = None) -> Fished:
+        """The catch is spread evenly over the steps. What one cannot give is left for the later ones."""
+        left_t, per_year = catch_t, self.stock.steps_per_year
+
+        def fish(k: int, start_t: Floats) -> Step:
+            nonlocal left_t
+            dynamics, shock = self.dynamics[k], self.shocks[k]
+            if so_far is not None and k < so_far.shape[1]:
+                return dynamics.at_rate(start_t, so_far[:, k], shock)
+            step = dynamics.taking(start_t, left_t / (self.steps - k), shock)
+            if (too_high := per_year * step.taken_t / step.biomass_t > ceiling).any():
+                at_ceiling = dynamics.at_rate(start_t, np.where(too_high, ceiling, 0), shock)
+                step = Step(*np.where(too_high, at_ceiling._replace(wanted_t=step.wanted_t), step))
+            left_t = np.maximum(left_t - step.taken_t, 0)
+            return step
+
+        return self._fished(fish, ceiling, 0 if so_far is None else so_far.shape[1])._replace(capped=left_t > 0)
+
+    def on_known(self, known: KnownSteps) -> Fished:
+        steps = known(self.stock.open_year, self.stock.steps_per_year)[-self.steps :]
+
+        def fish(k: int, start_t: Floats) -> Step:
+            at_last_F = self.dynamics[k].at_rate(start_t, self.stock.F, self.shocks[k])
+            catch_t = steps[k].catch_t + steps[k].unknown * at_last_F.wanted_t
+            return at_last_F if steps[k].unknown == 1 else self.dynamics[k].taking(start_t, catch_t, self.shocks[k])
+
+        return self._fished(fish)
+
+    def _fished(self, fish: Callable[[int, Floats], Step], ceiling: Floats | float = np.inf, fixed: int = 0) -> Fished:
+        """`fish` takes a step's place and its first biomass. Rates after the `fixed` ones stay below the `ceiling`."""
+        stock, last, steps = self.stock, self.usual[-1], []
+        starts_t = [last.start_t(stock.end_t, self.shocks[0])]
+        for k in range(self.steps):
+            steps.append(fish(k, starts_t[-1]))
+            starts_t.append(last.start_t(steps[-1].end_t, self.shocks[k + 1]))
+        biomass_t, wanted_t, taken_t, end_t = map(np.array, zip(*steps, strict=True))
+        rates = stock.steps_per_year * wanted_t / biomass_t
+        rates[fixed:] = np.minimum(rates[fixed:], ceiling)
+        rate, bmsy_t, starts = rates.mean(axis=0), last.bmsy_t, np.transpose(starts_t)
+        F = rate if self.steps == stock.steps_per_year else stock.F  # only a whole year replaces it
+        state = {"end_t": end_t[-1], "next_shock": self.shocks[-1], "last_step_F": rates[-1], "regime": self.regime}
+        end = stock.finished(biomass_t[-1], F, bmsy_t, last.fmsy, **state)
+        fishing = rates.T, rate, taken_t.T, (wanted_t - taken_t).max(axis=0) > 0
+        status = starts_t[-1] / bmsy_t, (rates / [usual.fmsy for usual in self.usual]).mean(axis=0)
+        return Fished(*fishing, starts, biomass_t.mean(axis=0), rate, *status, (self, biomass_t.T), end)
 
 
 def stocks(tables: Results) -> dict[str, Stock]:
     draws = tables["stock_draws"].replace([np.inf, -np.inf], np.nan)
     usable = {str(model): own.dropna(subset=_needed(own)) for model, own in draws.groupby("model", sort=False)}
-    return {model: _stock(own) for model, own in usable.items() if len(own)}
+    return {model: stock_of(own) for model, own in usable.items() if len(own)}
 
 
 def _is_continuous(draws: pd.DataFrame) -> bool:
@@ -129,7 +140,7 @@ def _needed(draws: pd.DataFrame) -> list[str]:
     return [name for name in draws if _is_continuous(draws) or name not in ("dynamics", "end_biomass_t", "carry_over")]
 
 
-def _stock(draws: pd.DataFrame) -> SurplusStock:
+def stock_of(draws: pd.DataFrame) -> SurplusStock:
     first, steps, continuous = draws.iloc[0], int(draws.steps_per_year.iloc[0]), _is_continuous(draws)
 
     def column(name: str) -> Floats:
@@ -142,6 +153,7 @@ def _stock(draws: pd.DataFrame) -> SurplusStock:
     dynamics = {regime: in_regime(regime) for regime in REGIMES}
     biomass_t, catch_t = column("biomass_t"), column("catch_t")
     end_t = column("end_biomass_t") if continuous else dynamics[first.regime].taking(biomass_t, catch_t, 1.0).end_t
-    time = steps, int(first.year), int(first.period), first.regime
-    state = map(column, ("process_sd", "biomass_t", "F", "B_over_Bmsy", "F_over_Fmsy"))
-    return SurplusStock(dynamics, *time, end_t, catch_t * steps / biomass_t, *state)
+    state: dict[str, Any] = {name: column(name) for name in ("biomass_t", "F", "B_over_Bmsy", "F_over_Fmsy")}
+    state |= {"year": int(first.year), "period": int(first.period), "month": int(first.period) * MONTHS // steps}
+    state |= {"regime": first.regime, "steps_per_year": steps, "last_step_F": catch_t * steps / biomass_t}
+    return SurplusStock(dynamics, end_t, column("process_sd"), continuous=continuous, **state)

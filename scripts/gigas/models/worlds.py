@@ -6,13 +6,13 @@ There is no world if the fit gave no draws. Arrays start with the replicates, an
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gigas.arrays import Bools, Floats, Ints
 from gigas.models.replicates import Chance
-from gigas.models.stocks import KnownSteps
+from gigas.models.stocks import Fished, Stock, Year
 
 INDEX, CPUE, WEIGHT = "index", "cpue", "mean_weight"
 Key = tuple[str, str]
@@ -51,7 +51,7 @@ class Ahead:
     """What befalls each replicate in the years after a run's last.
 
     `warm` and `on_size` are (replicates, years), and `on_recruitment` is (years,). `was_warm` is for the years of the
-    past, and `recent` gives the places of some of those.
+    past, and `recent` gives the places of some of those. `availability` says whether F follows it.
     """
 
     chances: Sequence[Chance]
@@ -60,11 +60,15 @@ class Ahead:
     on_size: Floats
     was_warm: Bools
     recent: Ints
-    known: KnownSteps
+    availability: bool
 
     @property
     def years(self) -> int:
         return self.warm.shape[1]
+
+    def deviates(self, stock: Stock) -> Floats:
+        """Those of its process errors, (years, replicates, errors)."""
+        return self.normal("process", self.years, stock.steps_per_year + 1).swapaxes(0, 1)
 
     def draws(self, count: int) -> Ints:
         """Each replicate's place among some stored draws. Numbers beyond the last start again."""
@@ -90,54 +94,28 @@ def lasting(start: Floats | float, sd: Floats | float, kept: Floats | float, dev
     return values
 
 
-class Fished(NamedTuple):
-    """One year. `F` and `catch_t` are (replicates, steps), and `biomass_t` is the year's mean.
-
-    `B_over_Bmsy` is at the year's end, as in projections. `measured` holds what each series measures in each step.
-    """
-
-    F: Floats
-    catch_t: Floats
-    biomass_t: Floats
-    B_over_Bmsy: Floats
-    F_over_Fmsy: Floats
-    measured: Mapping[Key, Floats]
-    end: Any
-
-
-class Year(Protocol):
-    """A year that is yet to be fished, with its random numbers drawn."""
-
-    def at_rates(self, F: Floats) -> Fished: ...
-
-    def taking(self, catch_t: Floats, ceiling: Floats, so_far: Floats) -> Fished:
-        """Keep the F of the first steps, `so_far`. The rest take as much of a catch as an F up to `ceiling` can."""
-
-
 class Gauge(NamedTuple):
-    """How a series is observed. `errors` (replicates, years, steps) are its log values less the log of what it
-    measures, and blank in the steps that give no value. `recent` is what it measured in the recent years."""
+    """How a series is observed. `measure` gives what it measures in each step of a year, and `recent` is what it
+    measured in the recent years. `errors` (replicates, years, steps) are its log values less the log of that, and blank
+    in the steps that give no value."""
 
+    measure: Callable[[Fished], Floats]
     errors: Floats
     recent: Floats
 
 
 @dataclass(frozen=True)
 class World:
-    """Replicates of a stock at the end of its run's last year. `draws` are the stored draws that they come from.
+    """Replicates of a stock as its run left it. `draws` are the stored draws that they come from.
 
-    `year` takes a year's place among those ahead, and `start` or the `end` of the year before. `rate` is the F
-    that the recent effort gives, and `available` the fitted availability's factor on it, both (replicates, years).
-    `recent_t` is the recent mean biomass, and `last_F` the last year's F.
+    `year` takes a year's place among those ahead, and the stock before it. `rate` is the rate that the recent effort
+    gives in each, (replicates, years). `recent_t` is the recent mean biomass.
     """
 
-    steps_per_year: int
+    stock: Stock
     draws: Ints
-    start: Any
     year: Callable[[int, Any], Year]
     gauges: Mapping[Key, Gauge]
     rate: Floats
-    available: Floats
     recent_t: Floats
-    last_F: Floats
     msy_t: Floats

@@ -23,13 +23,13 @@ def simulate_cohort_example(seed: int) -> dict[str, pd.DataFrame]:
     months = tables["landings"].tail(MONTHS * STOCK.monthly_years)
     rows = [
         true_parameters("depletion/regional", M=STOCK.M),
-        true_series("depletion/regional", "biomass_t", months, np.ravel(history.fishable_t)[months.index]),
+        true_series("depletion/regional", "biomass_t", months, np.ravel(history.fishable.selected_t)[months.index]),
         true_series("index_depletion/last_year", "biomass_t", tables["weekly"], weekly_biomass_t(history)),
         true_parameters("production", "", **status),
         true_parameters("state_space/robust", "", **status, final_biomass_t=final_t),
         true_parameters("cohort/base", "", M=STOCK.M, **status, final_biomass_t=final_t),
         *(
-            true_series(run, "biomass_t", years, history.fishable_t.mean(axis=1))
+            true_series(run, "biomass_t", years, history.fishable.selected_t.mean(axis=1))
             for run in ("production", "state_space/robust", "cohort/base")
         ),
     ]

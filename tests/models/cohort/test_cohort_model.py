@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gigas.inference.staging import times
 from gigas.models.cohort.diagnostics import CohortSubject
-from gigas.models.cohort.fitting import first_guess, fit_model
+from gigas.models.cohort.fitting import first_guess, fit_model, likelihood_of
+from gigas.models.cohort.posterior import sample
 from gigas.models.cohort.tables import fitted_table
 from gigas.tables.store import Results
 from models.cohort.fisheries import SETTINGS, model_of, prepared, stock
@@ -39,20 +41,21 @@ def test_derivatives_are_those_of_finite_differences(tables, seed):
         rows.loc[rng.random(len(rows)) < 0.15, name] = value
     given = {"catch_effort": rows, "indices": tables["indices"].replace("Asia", "Survey"), "creep": 0.02}
     model = model_of(**tables | given, lifespan_months=[18, 13, 30, 24][seed], follows_enso=["recruitment", "size"])
-    x = first_guess(model, 25) + rng.normal(0, 0.4, model.unknowns.count)
-    errors, directions = model.at(x), rng.normal(size=(4, len(x)))
-    assert errors.values[model.of_kind["ceiling"]].any()
-    for own in directions:
-        slopes = (model.at(x + 1e-6 * own).values - model.at(x - 1e-6 * own).values) / 2e-6
-        np.testing.assert_allclose(errors.jacobian @ own, slopes, atol=1e-6)
+    likelihood = likelihood_of(model)
+    x = first_guess(model, likelihood, 25) + rng.normal(0, 0.4, len(model.unknowns.stage))
+    errors, directions = likelihood.at(x), rng.normal(size=(4, len(x)))
+    assert errors.values[likelihood.rows.kind == "ceiling"].max() > np.log(24)
+    for direction in directions:
+        slopes = (likelihood.at(x + 1e-6 * direction).values - likelihood.at(x - 1e-6 * direction).values) / 2e-6
+        np.testing.assert_allclose(times(errors.jacobian, direction), slopes, atol=1e-6)
     weights = rng.normal(size=len(errors.values))
-    np.testing.assert_allclose(errors.gradient(weights), weights @ errors.jacobian, atol=1e-9)
+    np.testing.assert_allclose(errors.gradient(weights), weights @ times(errors.jacobian, np.eye(len(x))), atol=1e-9)
 
 
 def test_the_reported_stock_gives_the_fitted_catch(fit):
-    """The likelihood sums along cohorts, and the results step through the years."""
+    """The likelihood takes the steps in CasADi, and the results in NumPy."""
     catch_t = fitted_table(fit).query("kind == 'catch'").groupby("year").predicted.sum()
-    np.testing.assert_allclose(fit.history().fished.catch_t[0], catch_t, rtol=1e-9)
+    np.testing.assert_allclose(fit.history().catch_t[0], catch_t, rtol=1e-9)
 
 
 def test_units_names_and_the_order_of_rows_change_nothing(tables, fit):
@@ -71,8 +74,16 @@ def test_units_names_and_the_order_of_rows_change_nothing(tables, fit):
 
 
 def test_the_profile_agrees_with_the_draws(subject, fit):
-    (profile,), draws = subject.profiles(), fit.sample(1000, np.random.default_rng(0)).headlines["final_biomass_t"]
+    (profile,), draws = subject.profiles(), sample(fit, 1000, np.random.default_rng(0)).headlines["final_biomass_t"]
     assert [profile.lower, profile.upper] == pytest.approx(np.quantile(draws, [0.025, 0.975]), rel=0.15)
+
+
+def test_every_draw_takes_each_years_catch(fit):
+    caught_t = fit.model.fishery.removals_t.reshape(10, -1).sum(axis=1)
+    ratios = sample(fit, 500, np.random.default_rng(0)).catch_t / caught_t
+    assert np.median(ratios, axis=0) == pytest.approx(1, abs=0.015) and np.abs(np.log(ratios)).max() < 0.2
+    # The last year has 36 catches, each with an error of 5%.
+    assert 0.005 < ratios[:, -1].std() < 0.02
 
 
 def test_a_forecast_knows_only_the_fishing_of_its_year(subject):

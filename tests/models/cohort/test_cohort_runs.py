@@ -1,14 +1,16 @@
 """Whole runs on stocks from an independent simulator: what they find, what they admit, and their projections."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from gigas.api import fit
 from gigas.inference.checks import worst
-from gigas.models.cohort import family
+from gigas.models.cohort import diagnostics, family
 from gigas.models.cohort.checks import identified, starts
-from gigas.models.cohort.projecting import stocks
+from gigas.models.cohort.restoring import stocks
 from gigas.models.stocks import KnownStep
 from models.cohort.fisheries import SETTINGS, stock
 
@@ -116,7 +118,8 @@ def test_imputed_sets_are_pooled():
 
 
 def test_a_fit_that_fails_is_a_result(monkeypatch):
-    monkeypatch.setattr(family, "fit_model", lambda model: None)
+    for module in (family, diagnostics):
+        monkeypatch.setattr(module, "fit_model", lambda model: None)
     run = fit("cohort", **stock(1, 0.5)[0])
     assert worst(run.checks, "converged") == "fail" and "not converge" in run.warning and not run.figures
     assert stocks(run.tables) == {} and "converged" in str(run)
@@ -124,9 +127,8 @@ def test_a_fit_that_fails_is_a_result(monkeypatch):
 
 
 def test_fishing_at_fmsy_without_error_settles_at_msy(draws):
-    steady = type(draws)(**{name: getattr(draws, name) for name in draws.__dataclass_fields__})
-    steady.medians = {regime: own * np.exp(draws.sds**2 / 2) for regime, own in draws.medians.items()}
-    steady.sds = 0 * draws.sds
+    medians = {regime: own * np.exp(draws.sds**2 / 2) for regime, own in draws.medians.items()}
+    steady = replace(draws, medians=medians, sds=0 * draws.sds)
     future = steady.future("any", 80, np.random.default_rng(0)).of(np.arange(20))
     found = future.project(F=future.fmsy)
     np.testing.assert_allclose(found.catch_t[-1], future.fmsy * future.bmsy_t, rtol=1e-3)
@@ -138,10 +140,10 @@ def test_a_fixed_catch_is_taken_or_marked(draws):
     small, huge = (future.project(catch_t=own) for own in (5e4, 1e8))
     assert small.catch_t == pytest.approx(5e4) and not small.capped.any()
     assert huge.capped.all() and (huge.biomass_t[1:] < small.biomass_t[1:]).all() and (huge.biomass_t >= 0).all()
-    np.testing.assert_allclose(future.project(F=small.F[0]).biomass_t[1], small.biomass_t[1])
+    np.testing.assert_allclose(future.project(F=small.F[0]).biomass_t[1], small.biomass_t[1], rtol=1e-6)
 
 
 def test_a_known_catch_carries_the_stock_forward(draws):
-    later = draws.at_end_of(2026, np.random.default_rng(0), lambda *_: [KnownStep(4e4, 0.0)])
+    later = draws.at_end_of(2026, np.random.default_rng(0), lambda _, steps: [KnownStep(4e4 / steps, 0.0)] * steps)
     assert later.year == 2026 and later.F * later.biomass_t == pytest.approx(4e4)
     assert np.median(later.B_over_Bmsy) > np.median(draws.B_over_Bmsy)

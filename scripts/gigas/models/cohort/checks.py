@@ -3,16 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from gigas.dynamics.cohorts import HIGHEST_F, MONTHS
+from gigas.dynamics.cohorts import MONTHS
+from gigas.dynamics.equilibrium import HIGHEST_F
 from gigas.inference.checks import SEVERITY, Check, judge, labelled
-from gigas.inference.mixed import SETTLED
-from gigas.inference.noise import OUTLIER
-from gigas.inference.optimise import GRADIENT_LIMIT
+from gigas.inference.convergence import converged_check
 from gigas.inference.residuals import residual_checks
 from gigas.models.cohort import sensitivity
 from gigas.models.cohort.fishery import Fishery
 from gigas.models.cohort.fitting import Fit
-from gigas.models.cohort.likelihood import CATCH, CEILING, EFFORT, INDEX, WEIGHT
+from gigas.models.cohort.likelihood import CATCH, CEILING, EFFORT, INDEX, OUTLIER, WEIGHT
 from gigas.models.cohort.posterior import Posterior
 from gigas.tables.calendar import YEARS
 
@@ -54,11 +53,10 @@ def run_checks(posterior: Posterior, tables: dict[str, pd.DataFrame]) -> list[Ch
 
 def _converged(posterior: Posterior) -> Check:
     estimate, sets = posterior.fit.estimate, len(posterior.parts) + posterior.failed
-    finding = f"The largest gradient is {estimate.point.steepest:.1e} (accepted: below {GRADIENT_LIMIT:g}), and the "
-    finding += "variances have settled." if estimate.gain < SETTLED else "variances have not settled."
-    finding += f" {len(posterior.parts)} of {sets} imputed data sets were fitted." * (sets > 1)
+    fitted = f"{len(posterior.parts)} of {sets} imputed data sets were fitted." if sets > 1 else ""
+    remark, unmet = ("", [*estimate.unmet, fitted]) if posterior.failed else (fitted, estimate.unmet)
     remedy = "Narrow the priors on growth and selection, or check the lifespan and the age at maturity."
-    return judge("converged", estimate.converged and not posterior.failed, estimate.point.steepest, finding, remedy)
+    return converged_check(estimate.point.steepest, True, remedy, remark, unmet)
 
 
 def starts(rivals: tuple[float, ...], cases: pd.DataFrame) -> Check:
@@ -110,8 +108,8 @@ def _priors(parameters: pd.DataFrame) -> Check:
 
 
 def _catch(fit: Fit) -> Check:
-    rows = fit.model.rows.assign(error=fit.point.errors.values)
-    miss, capped = rows.error[rows.kind == CATCH].abs().max(), int((rows.error[rows.kind == CEILING] > 0).sum())
+    rows = fit.point.model.rows.assign(error=fit.point.errors.values, loss=fit.point.loss[0])
+    miss, capped = rows.error[rows.kind == CATCH].abs().max(), int((rows.loss[rows.kind == CEILING] > 0).sum())
     limit = 4 * fit.model.settings.catch_cv
     finding = f"The fitted catches are within {np.expm1(miss):.0%} of those reported (accepted: {np.expm1(limit):.0%})."
     finding += f" In {capped} cases a fleet takes nearly all of the animals that it selects." * bool(capped)
@@ -120,7 +118,7 @@ def _catch(fit: Fit) -> Check:
 
 
 def _reference_points(posterior: Posterior) -> Check:
-    share = (posterior.pooled(lambda own: own.msy.F / own.biology.M) > 0.99 * HIGHEST_F).mean()
+    share = (posterior.pooled(lambda own: own.msy.rate / own.biology.M) > 0.99 * HIGHEST_F).mean()
     finding = f"In {share:.0%} of the draws, yield still rises at an F of {HIGHEST_F} times M (accepted: 10%)."
     remedy = "The fleets take mostly animals that have spawned, so Fmsy is no safe limit. Judge by the escapement."
     return judge("reference_points", share <= 0.1, share, finding, remedy, "warn")
@@ -141,7 +139,7 @@ def data_checks(fishery: Fishery, notes: list[str]) -> list[Check]:
         finding += "Their catch and effort are raised to the landings."
         remedy = "Add the missing fleets, or set 'use_landings: false' if the landings are of a wider stock."
         checks.append(Check("landings", "warn", most, finding, remedy))
-    if unknown := int(np.argmax(fishery.known[::-1])):
+    if unknown := MONTHS - fishery.last_month:
         finding = f"The data stop after month {MONTHS - unknown} of {years[-1]}. The rest has the F of a year earlier."
         checks.append(Check("data", "warn", unknown, finding, f"Complete the year, or set 'end: {years[-1] - 1}'."))
     if not fishery.with_effort.any():

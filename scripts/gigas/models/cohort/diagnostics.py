@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.linalg import spsolve_triangular
 
-from gigas.arrays import Bools
 from gigas.dynamics.cohorts import MONTHS
+from gigas.inference.noise import Noise
 from gigas.inference.refitting import Forecast, Peel, Profile, Refit, Subject
+from gigas.inference.terms import Likelihood
 from gigas.models.cohort.fishery import Fishery
 from gigas.models.cohort.fitting import Fit, fit_model
 from gigas.models.cohort.history import History
@@ -19,6 +19,7 @@ from gigas.models.cohort.inputs import Data
 from gigas.models.cohort.likelihood import CATCH, EFFORT, INDEX, WEIGHT
 from gigas.models.cohort.model import CohortModel
 from gigas.models.cohort.months import MIN_MONTHS
+from gigas.models.cohort.posterior import sample
 from gigas.models.cohort.priors import resolve_priors
 from gigas.models.cohort.profile import size_profile
 from gigas.models.cohort.tables import fitted_table
@@ -51,8 +52,11 @@ class CohortSubject(Subject[CohortSettings, Data]):
             return Peel(self._whole.estimate.converged, _paths(self._whole, year)) if self._whole else Peel()
         if year <= self._fishery.first_year or self._fishery.until(year).with_weight.any(axis=1).sum() < MIN_MONTHS:
             return Peel()
-        model = self._model(self._fishery.until(year + 1))
-        if not (fit := fit_model(model, model.noise.without(_held_out(model)))):
+        if not (
+            fit := fit_model(
+                self._model(self._fishery.until(year + 1)), partial(_held_out, year + 1 - self._fishery.first_year)
+            )
+        ):
             return Peel()
         forecasts = list(_forecasts(fitted_table(fit), year + 1)) if fit.estimate.converged else []
         return Peel(fit.estimate.converged, _paths(fit, year), forecasts)
@@ -65,16 +69,15 @@ class CohortSubject(Subject[CohortSettings, Data]):
         """Take a draw as the truth, with its recruits and F, and give all observations but the catch new errors."""
         if not (fit := self._whole):
             return None
-        model, fishery, (x,) = fit.model, fit.model.fishery, fit.sample(20, self.rng).x[:1]
-        white = self.rng.standard_normal(len(model.rows))
+        point, fishery = fit.point, fit.model.fishery
         with np.errstate(all="ignore"):
-            errors = model.at(x).values
-            factors = np.exp(spsolve_triangular(fit.point.whitener, white) - errors)
+            (x,), kind = sample(fit, 20, self.rng).x[:1], point.model.rows.kind
+            factors = np.exp(point.noise.simulated(point.whitener, self.rng) - point.model.at(x).values)
             truth = _recovered(fit.history(x[None]))
         effort, weight_kg = fishery.effort.copy(), fishery.weight_kg.copy()
-        effort.T[fishery.with_effort.T] /= factors[model.rows.kind == EFFORT]
-        weight_kg.T[fishery.with_weight.T] *= factors[model.rows.kind == WEIGHT]
-        indices = fishery.indices.assign(value=fishery.indices.value * factors[model.rows.kind == INDEX])
+        effort.T[fishery.with_effort.T] /= factors[kind == EFFORT]
+        weight_kg.T[fishery.with_weight.T] *= factors[kind == WEIGHT]
+        indices = fishery.indices.assign(value=fishery.indices.value * factors[kind == INDEX])
         simulated = replace(fishery, effort=effort, weight_kg=weight_kg, indices=indices)
         return simulated, {name: float(own[0]) for name, own in truth.items()}
 
@@ -82,7 +85,7 @@ class CohortSubject(Subject[CohortSettings, Data]):
         if not (fit := fit_model(self._model(simulated))):
             return Refit()
         with np.errstate(all="ignore"):
-            draws = _recovered(fit.sample(REFIT_DRAWS, np.random.default_rng(seed)))
+            draws = _recovered(sample(fit, REFIT_DRAWS, np.random.default_rng(seed)))
             return Refit(fit.estimate.converged, {name: interval(own[None]) for name, own in draws.items()})
 
 
@@ -90,13 +93,18 @@ def _recovered(history: History) -> dict[str, np.ndarray]:
     return {name: history.headlines[name] for name in RECOVERED} | {"M": history.biology.M}
 
 
-def _held_out(model: CohortModel) -> Bools:
-    """All that the last year says of the stock. Its F comes from effort, and from catch only where effort cannot give
-    it: a good year's large catch would otherwise be read as heavy fishing, and the forecast would lean low."""
-    rows = model.rows
-    last, effort = rows.month >= model.cohorts.months - MONTHS, rows.kind == EFFORT
-    gives_F = (effort & rows.name.isin(rows.name[effort & ~last])).groupby([rows.name, rows.month]).transform("any")
-    return (last & (rows.kind.isin([WEIGHT, INDEX]) | (rows.kind == CATCH) & gives_F)).to_numpy()
+def _held_out(years_before: int, likelihood: Likelihood) -> Noise:
+    """Without all that the last year says of the stock. Its F comes from effort, and from catch only where effort
+    cannot give it: a good year's large catch would otherwise be read as heavy fishing, and the forecast would lean low.
+    """
+    rows = likelihood.rows
+    last, effort = rows.month >= MONTHS * (1 + years_before), rows.kind == EFFORT
+    gives_F = (
+        (effort & rows.series.isin(rows.series[effort & ~last])).groupby([rows.series, rows.month]).transform("any")
+    )
+    return likelihood.noise.without(
+        (last & (rows.kind.isin([WEIGHT, INDEX]) | (rows.kind == CATCH) & gives_F)).to_numpy()
+    )
 
 
 def _paths(fit: Fit, until: int) -> dict[str, pd.Series]:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from gigas.catches.record import BY_MONTH
 from gigas.dynamics.cohorts import MONTHS
-from gigas.inference.checks import checks_table, fit_warning
+from gigas.inference.checks import checks_table, fit_warning, has_converged
 from gigas.models.cohort import sensitivity, stored, tables
 from gigas.models.cohort.checks import data_checks, failure_checks, run_checks
 from gigas.models.cohort.diagnostics import CohortSubject
@@ -28,6 +28,7 @@ _HEADERS = {
     "fitted": "kind series year month observed predicted",
     "rests_on": " ".join(sensitivity.COLUMNS),
     "stock_draws": "model",
+    "fleet_draws": "reported_t_1",
     "history_draws": "first_year",
 }
 
@@ -41,7 +42,7 @@ def run_cohort(data: Data, settings: CohortSettings, seed: int) -> Fitted:
         # Draws of a stock that the data do not bound may overflow. `identified` then fails.
         with np.errstate(all="ignore"):
             posterior = Posterior.of(fit, others, rng)
-            found = _tables(data.run, posterior) | {"rests_on": sensitivity.rests_on(fit, rng)}
+            found = _tables(data.run, posterior) | {"rests_on": sensitivity.rests_on(fit)}
             own = run_checks(posterior, found)
     checks = checks_table(own + data_checks(fishery, data.notes))
     row = {
@@ -50,7 +51,7 @@ def run_cohort(data: Data, settings: CohortSettings, seed: int) -> Fitted:
         "score": np.nan,
         "score_reliable": False,
         "selected": True,
-        "converged": own[0].status == "pass",
+        "converged": has_converged(checks),
         "varies": bool(settings.follows_enso),
         "warning": fit_warning(checks),
         "data_to": BY_MONTH.label(MONTHS * fishery.first_year + int(np.flatnonzero(fishery.known)[-1])),
@@ -70,6 +71,7 @@ def _tables(run: str, posterior: Posterior) -> dict[str, pd.DataFrame]:
         "months": tables.month_table(posterior),
         "fitted": tables.fitted_table(posterior.fit),
         "stock_draws": stored.stock_draws(run, posterior),
+        "fleet_draws": stored.fleet_draws(posterior),
         "history_draws": stored.history_draws(posterior),
     }
 

@@ -3,10 +3,12 @@
 import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 from typing import Self
 
 import numpy as np
 import pandas as pd
+from scipy.stats import gmean
 
 from gigas.arrays import Bools, Floats, Ints
 from gigas.dynamics.cohorts import MONTHS, RECENT_YEARS
@@ -42,6 +44,11 @@ class Fishery:
     def years(self) -> Ints:
         return self.first_year + np.arange(len(self.raised))
 
+    @property
+    def last_month(self) -> int:
+        """The last one of the last year that is known, from 1 to 12."""
+        return MONTHS - int(np.argmax(self.known[::-1]))
+
     @cached_property
     def removals_t(self) -> Floats:
         """(months, fleets). Landings are shared out as the fleets' catch is in the nearest years that have any."""
@@ -64,6 +71,12 @@ class Fishery:
     def typical_weight_kg(self) -> float:
         return float(np.median(self.weight_kg[self.with_weight]))
 
+    @cached_property
+    def reach(self) -> dict[str, int]:
+        """Each index's series of availability: that of its fleet, or else one of its own after those of the fleets."""
+        others, fleets = count(len(self.fleets)), self.indices.groupby("index").fleet.first()
+        return {str(name): int(fleet) if fleet >= 0 else next(others) for name, fleet in fleets.items()}
+
     def until(self, year: int) -> Self:
         years = year - self.first_year + 1
         cut = {name: getattr(self, name)[: years * MONTHS] for name in _BY_MONTH}
@@ -74,3 +87,18 @@ class Fishery:
         """Equal for runs on the same data."""
         parts = [getattr(self, name) for name in _BY_MONTH] + [self.indices.value.to_numpy(float)]
         return "h" + hashlib.sha256(b"".join(np.ascontiguousarray(own).tobytes() for own in parts)).hexdigest()[:12]
+
+
+def averaged(imputations: list[Fishery]) -> Fishery:
+    """The mean of the imputed data sets, for what needs one set of data. That of effort and weight is geometric."""
+    first = imputations[0]
+    alike = [
+        other for other in imputations if (other.fleets, other.catch_t.shape) == (first.fleets, first.catch_t.shape)
+    ]
+    if len(alike) == 1:
+        return first
+    means = {
+        name: np.mean([getattr(other, name) for other in alike], axis=0) for name in ("catch_t", "landed_t", "raised")
+    }
+    means |= {name: gmean([getattr(other, name) for other in alike]) for name in ("effort", "weight_kg")}
+    return replace(first, **means)

@@ -1,6 +1,8 @@
 """Fit the model. It needs no starting values: it starts from a lightly and from a heavily fished stock."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,14 +10,15 @@ from gigas.arrays import Floats
 from gigas.dynamics.cohorts import MONTHS
 from gigas.inference.mixed import Estimate, Point, estimate, find_mode
 from gigas.inference.noise import Noise
+from gigas.inference.standardised import values_at
+from gigas.inference.terms import Likelihood
 from gigas.models.cohort.history import History
-from gigas.models.cohort.likelihood import CATCH, EFFORT
+from gigas.models.cohort.likelihood import CATCH, EFFORT, terms
 from gigas.models.cohort.model import CohortModel
+from gigas.models.cohort.traits import by_name
 
 START_F = (0.3, 1.5)
 """The F of the year with the largest catch, as a multiple of M."""
-CATCH_MISS = 2.0
-"""A draw must give each year's catch within this factor."""
 ROUGH, CLOSE = 0.3, 0.005
 """How far, in log likelihood, a start and a refit may stop short of their modes."""
 
@@ -32,36 +35,62 @@ class Fit:
     def point(self) -> Point:
         return self.estimate.point
 
+    @cached_property
+    def noise(self) -> dict[tuple[str, str], float]:
+        """The sds and correlations, by name and group."""
+        parameters = self.point.noise.parameters
+        values = values_at(parameters, self.point.z)[0]
+        return {(each.name, each.group): float(value) for each, value in zip(parameters, values, strict=True)}
+
     def history(self, draws: Floats | None = None) -> History:
         """Of some draws, or else of the mode."""
-        return History(self.model, self.point.x[None] if draws is None else draws, self.point.z)
+        return History(self.model, self.point.x[None] if draws is None else draws, self.noise)
 
-    def sample(self, count: int, rng: np.random.Generator) -> History:
-        """Draws from Laplace's approximation. Where that is wide, it reaches stocks too small to have given the catch.
-        These are replaced by others, as long as a quarter remain."""
-        drawn, fishery = self.history(self.point.draws(count, rng)), self.model.fishery
-        caught_t = fishery.removals_t.reshape(len(fishery.years), -1).sum(axis=1)
-        whole = (caught_t > 0) & fishery.known.reshape(-1, MONTHS).all(axis=1)
-        miss = np.nan_to_num(np.abs(np.log(drawn.fished.catch_t[:, whole] / caught_t[whole])), nan=np.inf)
-        miss = miss.max(axis=1, initial=0)
-        (kept,) = np.nonzero(miss <= max(np.log(CATCH_MISS), np.sort(miss)[count // 4]))
-        return drawn if len(kept) == count else self.history(drawn.x[np.resize(kept, count)])
+    def log_biomass(self, draws: Floats) -> Floats:
+        """That of the last year."""
+        return np.log(self.history(draws).fishable.selected_t[:, -1].mean(axis=-1))
 
-    def again(self, model: CohortModel, noise: Noise | None = None) -> "Fit":
+    def log_biomass_se(self) -> float:
+        """By the delta method, with the fleets' shares of F and their peaks of selection held as they are."""
+        point, history, places = (
+            self.point,
+            self.history(),
+            self.model.observed.selected_t[-MONTHS:].astype(int).ravel(),
+        )
+        weights = np.tile(history.pattern.mean(axis=1) / history.peak, MONTHS).ravel()
+        slopes = weights / (weights @ point.errors.everywhere[places])
+        gradient = self.model.graph.gradient(point.errors.everywhere, places, slopes)
+        return float(np.linalg.norm(point.curvature.whiten(gradient)))
+
+    def again(self, model: CohortModel) -> "Fit":
         """The mode of a model with slightly other data or priors, at these variances."""
-        x = self.point.x if np.array_equal(model.unknowns.F, self.model.unknowns.F) else None
-        x = x if x is not None and len(x) == model.unknowns.count else first_guess(model, START_F[0])
-        known = dict(zip(self.model.noise.parameters, self.point.z, strict=True))
-        z = np.array([known.get(own, 0.0) for own in model.noise.parameters])
-        point = find_mode(Point.at(model, noise or model.noise, x, z), CLOSE)
-        return Fit(model, Estimate(point, self.estimate.gain))
+        likelihood, same = likelihood_of(model), np.array_equal(model.unknowns.F, self.model.unknowns.F)
+        same &= np.array_equal(model.unknowns.stage, self.model.unknowns.stage)
+        x = self.point.x if same else first_guess(model, likelihood, START_F[0])
+        known = dict(zip(self.point.noise.parameters, self.point.z, strict=True))
+        z = np.array([known.get(own, 0.0) for own in likelihood.noise.parameters])
+        return self._from(model, Point.at(likelihood, likelihood.noise, x, z))
+
+    def without(self, kind: str) -> "Fit":
+        """The same, without one kind of data."""
+        likelihood = self.point.model
+        noise = likelihood.noise.without((likelihood.rows.kind == kind).to_numpy())
+        return self._from(self.model, Point.at(likelihood, noise, self.point.x, self.point.z))
+
+    def _from(self, model: CohortModel, start: Point) -> "Fit":
+        return Fit(model, Estimate(find_mode(start, CLOSE), self.estimate.gain))
 
 
-def fit_model(model: CohortModel, noise: Noise | None = None) -> Fit | None:
-    """None if the numbers leave the range of a computer's."""
-    noise = noise or model.noise
+def likelihood_of(model: CohortModel) -> Likelihood:
+    return Likelihood(model.graph, terms(model))
+
+
+def fit_model(model: CohortModel, counted: Callable[[Likelihood], Noise] = lambda whole: whole.noise) -> Fit | None:
+    """None if the numbers leave the range of a computer's. `counted` may leave some data out."""
+    noise = counted(likelihood := likelihood_of(model))
     try:
-        starts = [Point.at(model, noise, first_guess(model, F), np.zeros(len(noise.parameters))) for F in START_F]
+        z = np.zeros(len(noise.parameters))
+        starts = (Point.at(likelihood, noise, first_guess(model, likelihood, F), z) for F in START_F)
         if not (ends := [find_mode(start, ROUGH) for start in starts if start.finite]):
             return None
         found = estimate(min(ends, key=lambda own: own.value))
@@ -70,16 +99,15 @@ def fit_model(model: CohortModel, noise: Noise | None = None) -> Fit | None:
         return None
 
 
-def first_guess(model: CohortModel, F_over_M: float) -> Floats:
+def first_guess(model: CohortModel, likelihood: Likelihood, F_over_M: float) -> Floats:
     """Constant recruitment, with every trait at its prior's median, and F in proportion to the catch."""
-    unknowns, fishery, x = model.unknowns, model.fishery, np.zeros(model.unknowns.count)
-    curves, removals_t = model.traits.at(x[unknowns.traits]), fishery.removals_t
+    unknowns, fishery, x = model.unknowns, model.fishery, np.zeros(len(model.unknowns.stage))
+    M, removals_t = by_name(values_at(model.traits, x[None, unknowns.traits])[0])["M"], fishery.removals_t
     caught, largest_t = removals_t > 0, removals_t.reshape(len(fishery.years), -1).sum(axis=1).max()
-    F = F_over_M * curves.M * removals_t * MONTHS / largest_t
+    F = F_over_M * M * removals_t * MONTHS / largest_t
     x[unknowns.F[MONTHS:][caught]] = np.log(F[caught] / unknowns.pattern[MONTHS:][caught])
-    with np.errstate(all="ignore"):
-        errors = model.rows.assign(error=model.at(x).values)
-    x[[*np.unique(unknowns.recruits), unknowns.unfished]] = errors.error[errors.kind == CATCH].mean()
-    by_fleet = errors[errors.kind == EFFORT].groupby("name").error.mean()
+    errors = likelihood.rows.assign(error=likelihood.at(x).values)
+    x[np.append(unknowns.recruits, unknowns.unfished)] = errors.error[errors.kind == CATCH].mean()
+    by_fleet = errors[errors.kind == EFFORT].groupby("series").error.mean()
     x[unknowns.q[: len(fishery.fleets)]] = by_fleet.reindex(fishery.fleets, fill_value=0)
     return x

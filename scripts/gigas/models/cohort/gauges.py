@@ -1,18 +1,31 @@
 """How a run's CPUE, indices and mean weight go on in closed loop, from its `history_draws`."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats, Ints
-from gigas.dynamics.cohorts import MONTHS, recent_shares
+from gigas.dynamics.cohorts import MONTHS
+from gigas.inference.graph import NOWHERE
 from gigas.inference.residuals import MOST_KEPT
 from gigas.models.cohort.fishery import Fishery
 from gigas.models.cohort.likelihood import MODEL_SD
-from gigas.models.cohort.stored import values
-from gigas.models.cohort.unknowns import NOWHERE, Unknowns
+from gigas.models.cohort.restoring import values
+from gigas.models.stocks import Fished
 from gigas.models.worlds import CPUE, INDEX, USUAL_YEARS, WEIGHT, Ahead, Gauge, Key, Past, lasting
 
 MEAN_WEIGHT = WEIGHT, "Mean weight"
+
+
+def _measure(kind: str, fleet: int, shares: Floats, fished: Fished) -> Floats:
+    """A fleet's CPUE has a value for each month, and any other series one for the year."""
+    _, biomass_t, animals = (
+        fished.observed.pooled(shares) if fleet == NOWHERE else (each[..., fleet] for each in fished.observed)
+    )
+    if kind == WEIGHT:
+        return 1e3 * biomass_t.sum(axis=1, keepdims=True) / animals.sum(axis=1, keepdims=True)
+    return biomass_t if kind == CPUE else biomass_t.mean(axis=1, keepdims=True)
 
 
 class FittedErrors:
@@ -23,8 +36,7 @@ class FittedErrors:
         self, draws: pd.DataFrame, fishery: Fishery, past: Past, creep: float, picked: Ints, ahead: Ahead
     ) -> None:
         self.draws, self.fishery, self.past, self.picked, self.ahead = draws, fishery, past, picked, ahead
-        unknowns, count = Unknowns.of(fishery, 0), len(past.years)
-        self.series = {(INDEX, name): int(own) for name, own in zip(unknowns.indices, unknowns.reach, strict=True)}
+        count, self.series = len(past.years), {(INDEX, name): series for name, series in fishery.reach.items()}
         self.series |= {(CPUE, name): k for k, name in enumerate(fishery.fleets) if (CPUE, name) in past.series}
         self.columns = {key: own if own < len(fishery.fleets) else NOWHERE for key, own in self.series.items()}
         self.gain = np.log1p(creep) * np.arange(count + ahead.years)
@@ -37,18 +49,18 @@ class FittedErrors:
         return values(self.draws, name).reshape(len(self.draws), len(self.past.years), -1)
 
     def rate(self) -> Floats:
-        """The F that the recent effort gives, with any creep that the run was given."""
+        """The fleets' summed F that the recent effort gives, with any creep that the run was given."""
         recent, gain = self.ahead.recent, np.exp(self.gain)
-        recent_F = self.by_year("yearly_F")[self.picked][:, recent].mean(axis=1)
+        recent_F = self.F[:, recent].sum(axis=3).mean(axis=(1, 2))[self.picked, None]
         return recent_F * gain[len(self.past.years) :] / gain[recent].mean()
 
     def fleets_availability(self) -> Floats:
-        """Over that of the recent years, with the fleets weighted by their shares of F."""
+        """Its factor on F, (replicates, years, fleets): that of each year over that of the recent years."""
         fleets = len(self.fishery.fleets)
         was = np.exp(np.nan_to_num(self.was_available[self.picked, :, :fleets]))[:, self.ahead.recent].mean(axis=1)
-        return (np.exp(self.available[..., :fleets]) * (recent_shares(self.F)[self.picked] / was)[:, None]).sum(axis=-1)
+        return (np.exp(self.available[..., :fleets]) / was[:, None]) ** self.ahead.availability
 
-    def gauge(self, key: Key) -> Gauge:
+    def gauge(self, key: Key, shares: Floats) -> Gauge:
         """`logs` are the past's log values less what they measure, and `expected` is their known part ahead."""
         count, picked, ahead = len(self.past.years), self.picked, self.ahead
         measured = self.by_year("mean_weight_kg" if key == MEAN_WEIGHT else "selected_t")[
@@ -64,7 +76,10 @@ class FittedErrors:
         errors = logs.reshape(len(logs), -1)
         level = np.nanmean(errors, axis=1, keepdims=True)
         noise = self._noise(key, errors - level, expected[0].size).reshape(expected.shape)
-        return Gauge(level[picked, None] + expected + noise, measured[picked][:, ahead.recent].mean(axis=(1, 2)))
+        measure = partial(_measure, key[0], self.columns.get(key, NOWHERE), shares)
+        return Gauge(
+            measure, level[picked, None] + expected + noise, measured[picked][:, ahead.recent].mean(axis=(1, 2))
+        )
 
     def _by_month(self, key: Key) -> tuple[Floats, Floats]:
         """A fleet's CPUE over its biomass is a month's F over its effort. Gives that without the season, and the season

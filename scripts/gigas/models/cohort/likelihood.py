@@ -1,22 +1,24 @@
-"""The model's data, random effects and priors, as rows whose errors are observed less expected, in logarithms."""
+"""The terms of the cohort model's likelihood. Each equation gives log errors: what was observed, less what is expected.
 
-from dataclasses import dataclass
+In an equation, every array starts with the rows of its term. docs/methods/cohort.md has the same equations.
+"""
+
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from gigas.arrays import Floats, Ints
-from gigas.dynamics.cohorts import MONTHS
-from gigas.inference.standardised import Standardised
-from gigas.models.cohort.fishery import Fishery
-from gigas.models.cohort.priors import Priors, standardised
-from gigas.models.cohort.rows import Error, Rows
-from gigas.models.cohort.traits import waves
-from gigas.models.cohort.unknowns import BROOD_MONTHS, NOWHERE, SEASONAL_WAVES, Unknowns
-from gigas.settings.cohort import CohortSettings
+from gigas.dynamics.cohorts import MONTHS, Biology, Observed
+from gigas.inference.densities import heavy_tailed, soft_ceiling
+from gigas.inference.graph import NOWHERE
+from gigas.inference.terms import Term
+from gigas.models.cohort.model import CohortModel
+from gigas.models.cohort.traits import by_name, waves
+from gigas.models.cohort.unknowns import BROOD_MONTHS, SEASONAL_WAVES
 
 CATCH, EFFORT, WEIGHT, INDEX = DATA = "catch", "effort", "mean_weight", "index"
-BROOD, RECRUITMENT, SIZE, AVAILABILITY = "brood", "recruitment", "size", "availability"
-UNFISHED, PRIOR, CEILING = "unfished", "prior", "ceiling"
+BROOD, AVAILABILITY, PRIOR, CEILING = "brood", "availability", "prior", "ceiling"
 FLAT_SD = 30.0
 """Of log catchability, which has no prior. It only keeps the curvature invertible where no data bear on it."""
 UNFISHED_PRIOR = 20.0, 3.0
@@ -26,126 +28,153 @@ LEAST_SD = 1e-3
 """Of a random effect, so that one which is fixed at 0 does not have an infinite weight."""
 MODEL_SD = 0.02
 """The least error of an observation. Values that were filled in from a curve would otherwise be fitted exactly."""
+CEILING_F = 24.0
+"""An F above this, which takes 86% of the selected animals in a month, is penalised. Catch hardly bounds it there."""
+OUTLIER = 3.0
+"""Effort, mean weight and indices have less weight beyond this many sds."""
+
+_WAVES = waves(SEASONAL_WAVES).T
+_observations = partial(Term, density=heavy_tailed, constant=OUTLIER)
 
 
-@dataclass(frozen=True, eq=False)
-class Likelihood:
-    fishery: Fishery
-    settings: CohortSettings
-    priors: Priors
-    unknowns: Unknowns
+def terms(model: CohortModel) -> Iterator[Term]:
+    for fleet in range(len(model.fishery.fleets)):
+        yield from _catch(model, fleet)
+        if model.fishery.with_effort[:, fleet].any():
+            yield _effort(model, fleet)
+        if model.fishery.with_weight[:, fleet].any():
+            yield _mean_weight(model, fleet)
+    yield from (_index(model, number, name) for number, name in enumerate(model.fishery.reach))
+    yield _broods(model)
+    yield from _yearly_effects(model)
+    yield from _priors(model)
 
-    def rows(self) -> Rows:
-        rows = Rows()
-        for fleet in range(len(self.fishery.fleets)):
-            self._catch(rows, fleet)
-            self._effort(rows, fleet)
-            self._weight(rows, fleet)
-        for number in range(len(self.unknowns.indices)):
-            self._index(rows, number)
-        self._random_effects(rows)
-        self._priors(rows)
-        return rows
 
-    @property
-    def _caught_n(self) -> float:
-        """A scale for numbers: those caught in an average month."""
-        return 1e3 * self.fishery.removals_t.sum(axis=1).mean() / self.fishery.typical_weight_kg
+def catch_error(catch_t: Floats, counted: Floats, fleet: Observed) -> Floats:
+    """catch = sum over its months of F / 12 x selected biomass"""
+    return np.log(catch_t / (counted * fleet.catch_t).sum(axis=1))
 
-    def _catch(self, rows: Rows, fleet: int) -> None:
-        """One row for each unknown F."""
-        unknowns, name = self.unknowns, self.fishery.fleets[fleet]
-        removals_t = np.append(np.zeros(MONTHS), self.fishery.removals_t[:, fleet])
-        places, first = np.unique(np.where(removals_t > 0, unknowns.F[:, fleet], NOWHERE), return_index=True)
-        places, first = places[1:], first[1:]
-        months = first[:, None] // MONTHS * MONTHS + np.arange(MONTHS)
-        own = (unknowns.F[months, fleet] == places[:, None]) & (removals_t[months] > 0)
-        observed = np.log((own * removals_t[months]).sum(axis=1))
-        new = rows.add(CATCH, name, first, observed, Error(self.settings.catch_cv))
-        rows.times(new[:, None], np.column_stack([places, unknowns.size[first // MONTHS]]), -1)
-        rows.times_log(new, -1, self._total(months, fleet), own * unknowns.pattern[months, fleet] / MONTHS / 1e3)
 
-        new = rows.add(CEILING, name, first, 0.0, Error(1.0))
-        rows.times(new, places, 1)
+def _catch(model: CohortModel, fleet: int) -> Iterator[Term]:
+    """One catch for each unknown F: that of a month, or of a year's months without monthly data."""
+    name, removals_t = model.fishery.fleets[fleet], np.append(np.zeros(MONTHS), model.fishery.removals_t[:, fleet])
+    owner = np.where(removals_t > 0, model.unknowns.F[:, fleet], NOWHERE)
+    F, first, count = (each[1:] for each in np.unique(owner, return_index=True, return_counts=True))
+    for span, rows in ((MONTHS, count > 1), (1, count == 1)):
+        if rows.any():
+            months = first[rows, None] // span * span + np.arange(span)
+            counted = 1.0 * (owner[months] == F[rows, None])
+            catch_t = (counted * removals_t[months]).sum(axis=1)
+            errors = model.graph.apply(catch_error, catch_t, counted, model.seen(months, fleet))
+            yield Term(CATCH, name, errors, model.settings.catch_cv, month=first[rows], observed=catch_t)
+    yield Term(CEILING, name, F, density=soft_ceiling, constant=np.log(CEILING_F))
 
-    def _effort(self, rows: Rows, fleet: int) -> None:
-        """The error is F over what effort gives, so a high CPUE has a positive one."""
-        fishery, unknowns, name = self.fishery, self.unknowns, self.fishery.fleets[fleet]
-        (seen,) = np.nonzero(fishery.with_effort[:, fleet])
-        month, effort = MONTHS + seen, np.log(fishery.effort[seen, fleet] * fishery.raised[seen // MONTHS])
-        effort += self._gain(month) - (effort.mean() if len(seen) else 0)
-        error = Error(MODEL_SD, self._prior("effort_sd", name), self._prior("effort_rho"), month, heavy=True)
-        new = rows.add(EFFORT, name, month, -effort, error)
-        rows.times(new, unknowns.F[month, fleet], 1)
-        rows.times(new, unknowns.q[fleet], -1)
-        rows.times(new, unknowns.availability[month // MONTHS, fleet], -1)
-        rows.times(new[:, None], unknowns.seasonal[fleet], -waves(SEASONAL_WAVES).T[month % MONTHS])
 
-    def _weight(self, rows: Rows, fleet: int) -> None:
-        fishery, name = self.fishery, self.fishery.fleets[fleet]
-        (seen,) = np.nonzero(fishery.with_weight[:, fleet])
-        month, known_sd = MONTHS + seen, np.fmax(fishery.weight_cv[seen, fleet], MODEL_SD)
-        error = Error(known_sd, self._prior("weight_sd", name), self._prior("weight_rho"), month, heavy=True)
-        new = rows.add(WEIGHT, name, month, np.log(fishery.weight_kg[seen, fleet]), error)
-        rows.times(new, self.unknowns.size[month // MONTHS], -1)
-        rows.times_log(new, -1, self._total(month[:, None], fleet))
-        rows.times_log(new, 1, self._total(month[:, None], len(fishery.fleets) + fleet))
+def effort_error(log_F: Floats, log_effort: Floats, log_q: Floats, available: Floats, *season: Floats) -> Floats:
+    """F = q x effort x availability x season. A high CPUE has a positive error."""
+    return log_F - (log_q + log_effort + available + np.einsum("rw,rw->r", *season))
 
-    def _index(self, rows: Rows, number: int) -> None:
-        """Of the mean selected biomass over its months. One without a fleet takes all, by their shares of the catch."""
-        fishery, unknowns, name = self.fishery, self.unknowns, self.unknowns.indices[number]
-        own, fleets = fishery.indices[fishery.indices["index"] == name], np.arange(len(fishery.fleets))
-        month, span, fleet = MONTHS + own["first"].to_numpy(int), int(own.months.iloc[0]), int(own.fleet.iloc[0])
-        observed = np.log(own.value.to_numpy(float))
-        observed -= observed.mean() + self._gain(month)
-        known_sd = np.fmax(np.sqrt(np.log1p(own.cv.to_numpy(float) ** 2)), MODEL_SD)
-        rho = self._prior("effort_rho") if span == 1 else None
-        new = rows.add(INDEX, name, month, observed, Error(known_sd, self._prior("index_sd", name), rho, month, True))
-        rows.times(new, unknowns.q[len(fleets) + number], -1)
-        rows.times(new, unknowns.size[month // MONTHS], -1)
-        rows.times(new, unknowns.availability[month // MONTHS, unknowns.reach[number]], -1)
-        if fleet != NOWHERE:
-            seasons = waves(SEASONAL_WAVES).T[(month[:, None] + np.arange(span)) % MONTHS].mean(axis=1)
-            rows.times(new[:, None], unknowns.seasonal[fleet], -seasons.round(12))
-        shares = fishery.catch_t.sum(axis=0) / fishery.catch_t.sum() if fleet == NOWHERE else fleets == fleet
-        totals = self._total((month[:, None] + np.arange(span))[..., None], fleets).reshape(len(own), -1)
-        rows.times_log(new, -1, totals, np.tile(shares, span) / span / self._caught_n / fishery.typical_weight_kg)
 
-    def _random_effects(self, rows: Rows) -> None:
-        """A brood's row holds the log of the past year's spawners over the unfished, for the model to finish."""
-        unknowns, years = self.unknowns, np.arange(len(self.unknowns.size))
-        first = np.arange(0, len(unknowns.recruits), BROOD_MONTHS)
-        new = rows.add(BROOD, "", first, 0.0, Error(LEAST_SD, self._prior("brood_sd")))
-        before = first[:, None] + (np.arange(BROOD_MONTHS)[:, None] - 1 - np.arange(MONTHS)).ravel()
-        before = np.where(before < 0, before % MONTHS, before)
-        rows.times(new[:, None], unknowns.size[before // MONTHS], 1 / before.shape[1])
-        rows.times(new, unknowns.unfished, -1)
-        rows.times_log(new, 1, self._total(before, 2 * len(self.fishery.fleets)), 1 / before.shape[1])
-        for kind, places in ((RECRUITMENT, unknowns.year_class), (SIZE, unknowns.size)):
-            rows.times(rows.add(kind, "", years * MONTHS, 0.0, Error(LEAST_SD, self._prior(f"{kind}_sd"))), places, 1)
+def _effort(model: CohortModel, fleet: int) -> Term:
+    fishery, unknowns, name = model.fishery, model.unknowns, model.fishery.fleets[fleet]
+    (seen,) = np.nonzero(fishery.with_effort[:, fleet])
+    month, effort = MONTHS + seen, fishery.effort[seen, fleet]
+    log_effort = np.log(effort * fishery.raised[seen // MONTHS])
+    log_effort += _creep(model, month) - log_effort.mean()
+    catchability = unknowns.q[[fleet]], unknowns.availability[month // MONTHS, fleet]
+    season = unknowns.seasonal[[fleet]], _WAVES[month % MONTHS]
+    errors = model.graph.apply(effort_error, unknowns.F[month, fleet], log_effort, *catchability, *season)
+    noise = MODEL_SD, model.prior("effort_sd", name), model.prior("effort_rho"), month
+    return _observations(EFFORT, name, errors, *noise, month=month, observed=fishery.catch_t[seen, fleet] / effort)
 
-        names = dict(zip(unknowns.reach, unknowns.indices, strict=True)) | dict(enumerate(self.fishery.fleets))
-        for series, places in enumerate(unknowns.availability.T):
-            own = years[places != NOWHERE]
-            error = Error(LEAST_SD, self._prior("availability_sd"), self._prior("availability_rho"), own)
-            rows.times(rows.add(AVAILABILITY, names[series], own * MONTHS, 0.0, error), places[own], 1)
 
-    def _priors(self, rows: Rows) -> None:
-        unknowns, (multiple, sd) = self.unknowns, UNFISHED_PRIOR
-        for kind, places, centre, error in (
-            (PRIOR, np.arange(unknowns.count)[unknowns.traits], 0.0, Error(1.0)),
-            (UNFISHED, np.array([unknowns.unfished]), np.log(multiple * self._caught_n), Error(sd)),
-            (PRIOR, unknowns.q, 0.0, Error(FLAT_SD)),
-            (PRIOR, unknowns.seasonal.ravel(), 0.0, Error(LEAST_SD, self._prior("seasonal_availability_sd"))),
-        ):
-            rows.times(rows.add(kind, "", np.full(len(places), NOWHERE), -centre, error), places, 1)
+def weight_error(weight_kg: Floats, fleet: Observed) -> Floats:
+    """mean weight = selected biomass / selected numbers"""
+    return np.log(weight_kg / fleet.mean_weight_kg)
 
-    def _gain(self, month: Ints) -> Floats:
-        """Log catchability from creep."""
-        return np.log1p(self.settings.creep) * (month // MONTHS)
 
-    def _total(self, month: Ints, number: Ints | int) -> Ints:
-        return month * (2 * len(self.fishery.fleets) + 1) + number
+def _mean_weight(model: CohortModel, fleet: int) -> Term:
+    fishery, name = model.fishery, model.fishery.fleets[fleet]
+    (seen,) = np.nonzero(fishery.with_weight[:, fleet])
+    month, weight_kg = MONTHS + seen, fishery.weight_kg[seen, fleet]
+    errors = model.graph.apply(weight_error, weight_kg, model.seen(month, fleet))
+    noise = np.fmax(fishery.weight_cv[seen, fleet], MODEL_SD), model.prior("weight_sd", name), model.prior("weight_rho")
+    return _observations(WEIGHT, name, errors, *noise, month, month=month, observed=weight_kg)
 
-    def _prior(self, name: str, group: str = "") -> Standardised:
-        return standardised(self.priors, name, group)
+
+def index_error(
+    log_value: Floats, selected_t: Floats, shares: Floats, log_q: Floats, available: Floats, *season: Floats
+) -> Floats:
+    """index = q x availability x season x the mean selected biomass of its months and fleets"""
+    biomass_t = np.einsum("rmf,rf->r", selected_t, shares) / selected_t.shape[1]
+    return log_value - (log_q + available + np.einsum("rw,rw->r", *season) + np.log(biomass_t))
+
+
+def _index(model: CohortModel, number: int, name: str) -> Term:
+    """One without a fleet takes all, by their shares of the catch, and has no season."""
+    fishery, unknowns, rows = model.fishery, model.unknowns, model.fishery.indices.query("`index` == @name")
+    month, span, fleet = MONTHS + rows["first"].to_numpy(int), int(rows.months.iloc[0]), int(rows.fleet.iloc[0])
+    months, value = month[:, None] + np.arange(span), rows.value.to_numpy(float)
+    log_value = np.log(value * _monthly_catch_t(model)) - np.log(value).mean() - _creep(model, month)
+    fleets = np.arange(len(fishery.fleets)) if fleet == NOWHERE else [fleet]
+    catch_t = fishery.catch_t[:, fleets].sum(axis=0, keepdims=True)
+    stock = model.observed.selected_t[months][..., fleets], catch_t / catch_t.sum()
+    catchability = (
+        unknowns.q[[len(fishery.fleets) + number]],
+        unknowns.availability[month // MONTHS, fishery.reach[name]],
+    )
+    season = unknowns.seasonal[[fleet]], _WAVES[months % MONTHS].mean(axis=1) * (fleet != NOWHERE)
+    errors = model.graph.apply(index_error, log_value, *stock, *catchability, *season)
+    known_sd = np.fmax(np.sqrt(np.log1p(rows.cv.to_numpy(float) ** 2)), MODEL_SD)
+    noise = known_sd, model.prior("index_sd", name), model.prior("effort_rho") if span == 1 else None, month
+    return _observations(INDEX, name, errors, *noise, month=month, observed=value)
+
+
+def brood_error(log_recruits: Floats, year_class: Floats, spawners_t: Floats, biology: Biology) -> Floats:
+    """recruits = Beverton-Holt(the mean spawners of the 12 months before each of the brood's) x the year's deviation"""
+    weights = np.convolve(np.ones(MONTHS), np.ones(BROOD_MONTHS)) / MONTHS / BROOD_MONTHS
+    return log_recruits - (np.log(biology.recruits_from(spawners_t @ weights)) + year_class)
+
+
+def _broods(model: CohortModel) -> Term:
+    unknowns, first = model.unknowns, np.arange(0, len(model.unknowns.recruits), BROOD_MONTHS)
+    before = first[:, None] + np.arange(-MONTHS, BROOD_MONTHS - 1)
+    parents = model.spawners_t[np.where(before < 0, before % MONTHS, before)], model.biology
+    errors = model.graph.apply(brood_error, unknowns.recruits[first], unknowns.year_class[first // MONTHS], *parents)
+    return Term(BROOD, "", errors, LEAST_SD, model.prior("brood_sd"))
+
+
+def deviation(value: Floats, effect: Floats, covariate: Floats) -> Floats:
+    """value = effect x covariate"""
+    return value - effect * covariate
+
+
+def _yearly_effects(model: CohortModel) -> Iterator[Term]:
+    """The year that stands for all before the first is an average one."""
+    unknowns, warm = model.unknowns, np.append(model.fishery.warm.mean(), model.fishery.warm)
+    for kind, places in (("recruitment", unknowns.year_class), ("size", unknowns.size)):
+        errors = model.graph.apply(deviation, places, by_name(model.values)[f"{kind}_enso"], warm)
+        yield Term(kind, "", errors, LEAST_SD, model.prior(f"{kind}_sd"))
+    for places in unknowns.availability.T:
+        (years,) = np.nonzero(places != NOWHERE)
+        noise = LEAST_SD, model.prior("availability_sd"), model.prior("availability_rho"), years
+        yield Term(AVAILABILITY, "", places[years], *noise)
+
+
+def _priors(model: CohortModel) -> Iterator[Term]:
+    unknowns, (multiple, sd) = model.unknowns, UNFISHED_PRIOR
+    median = np.array([multiple * 1e3 * _monthly_catch_t(model) / model.fishery.typical_weight_kg])
+    yield Term(PRIOR, "traits", unknowns.traits)
+    yield Term(PRIOR, "unfished", model.graph.apply(np.subtract, unknowns.unfished, np.log(median)), sd)
+    yield Term(PRIOR, "q", unknowns.q, FLAT_SD)
+    yield Term(PRIOR, "season", unknowns.seasonal.ravel(), LEAST_SD, model.prior("seasonal_availability_sd"))
+
+
+def _monthly_catch_t(model: CohortModel) -> float:
+    """A scale for the stock."""
+    return model.fishery.removals_t.sum(axis=1).mean()
+
+
+def _creep(model: CohortModel, month: Ints) -> Floats:
+    """Its part of log catchability."""
+    return np.log1p(model.settings.creep) * (month // MONTHS)

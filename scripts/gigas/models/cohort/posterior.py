@@ -1,17 +1,27 @@
-"""Draws from a fit, pooled over the imputed data sets."""
+"""Draws from Laplace's approximation, each of which takes the catch, pooled over the imputed data sets.
+
+The approximation is a straight line through the mode, but the stocks that give the catch lie on a curve. So a draw as
+it comes takes too little, and the wider the approximation, the less.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from gigas.arrays import Floats
+from gigas.dynamics.cohorts import MONTHS
+from gigas.inference.staging import times
 from gigas.models.cohort.fishery import Fishery
 from gigas.models.cohort.fitting import CLOSE, Fit
 from gigas.models.cohort.history import History
+from gigas.models.cohort.likelihood import CATCH, CEILING_F
 from gigas.models.cohort.model import CohortModel
 
-DRAWS = 1000
+DRAWS, BATCH, ROUNDS = 1000, 250, 2
+CATCH_MISS = 0.1
+"""The most by which a draw may miss the log of any year's catch."""
 
 
 @dataclass(frozen=True)
@@ -26,12 +36,12 @@ class Posterior:
     @classmethod
     def of(cls, fit: Fit, others: list[Fishery], rng: np.random.Generator) -> "Posterior":
         count = -(-DRAWS // (1 + len(others)))
-        parts = [fit.sample(count, rng)]
+        parts = [sample(fit, count, rng)]
         for fishery in others:
             try:
                 own = fit.again(CohortModel(fishery, fit.model.settings, fit.model.priors))
                 if own.point.finite and own.point.promise < 10 * CLOSE and fishery.fleets == fit.model.fishery.fleets:
-                    parts.append(own.sample(count, rng))
+                    parts.append(sample(own, count, rng))
             except np.linalg.LinAlgError:
                 continue
         return cls(fit, parts, 1 + len(others) - len(parts))
@@ -46,4 +56,42 @@ class Posterior:
 
 def _in_turn(parts: list[Floats]) -> Floats:
     """The sets take turns, so that any first draws represent them all."""
-    return np.stack(parts, axis=1).reshape(-1, *parts[0].shape[1:])
+    return np.stack(parts, axis=1).reshape(len(parts) * len(parts[0]), *parts[0].shape[1:])
+
+
+def sample(fit: Fit, count: int, rng: np.random.Generator) -> History:
+    """Where the approximation is wide, it reaches stocks that cannot give the catch of some year. These are replaced by
+    others, as long as a quarter remain."""
+    batches = [_taking_the_catch(fit, x) for x in np.array_split(fit.point.draws(count, rng), -(-count // BATCH))]
+    x, miss = map(np.concatenate, zip(*batches, strict=True))
+    (kept,) = np.nonzero(miss <= max(CATCH_MISS, np.sort(miss)[count // 4]))
+    return fit.history(x[np.resize(kept, count)])
+
+
+def _taking_the_catch(fit: Fit, x: Floats) -> tuple[Floats, Floats]:
+    """With each draw's largest miss in any year. A draw's catches keep the errors that the approximation gives them.
+
+    First its stock is scaled as a whole, which changes the fit to no other data. Then each F is adjusted.
+    """
+    point, unknowns, fishery = fit.point, fit.model.unknowns, fit.model.fishery
+    rows = point.model.rows[point.model.rows.kind == CATCH]
+    errors = point.errors.values[rows.index] + times(point.errors.jacobian, (x - point.x).T)[rows.index].T
+    wanted_t = rows.observed.to_numpy() / np.exp(errors)
+    F, years = unknowns.F[rows.month, [*map(fishery.fleets.index, rows.series)]], rows.month.to_numpy() // MONTHS
+    # Each catch is the sum over the months that share its F.
+    (cells,), shape = np.nonzero(fishery.removals_t.ravel()), (fishery.removals_t.size, x.shape[1])
+    to_rows = csr_array((np.ones(len(cells)), (cells, unknowns.F[MONTHS:].take(cells))), shape)[:, F]
+
+    def taken_t() -> Floats:
+        return fit.history(x).fished.fleets.catch_t.reshape(len(x), -1) @ to_rows
+
+    shortfall = np.log(wanted_t / taken_t())
+    scale = np.average(shortfall, axis=1, weights=rows.observed, keepdims=True)
+    x[:, np.append(unknowns.recruits, unknowns.unfished)] += scale
+    x[:, unknowns.q[len(fishery.fleets) :]] -= scale
+    shortfall -= scale
+    for _ in range(ROUNDS):
+        x[:, F] = np.minimum(x[:, F] + shortfall, np.maximum(x[:, F], np.log(CEILING_F)))
+        shortfall = np.log(wanted_t / (catch_t := taken_t()))
+    to_years = 1.0 * (years[:, None] == np.unique(years))
+    return x, np.nan_to_num(np.abs(np.log(wanted_t @ to_years / (catch_t @ to_years))).max(axis=1), nan=np.inf)

@@ -1,210 +1,155 @@
-"""Draws of a stock of cohorts, from a run's `stock_draws`, and their projection.
+"""Draws of a stock of cohorts, and its years ahead. Each fleet keeps its recent share of F, and its own season."""
 
-The fleets keep their recent shares of F, which is even through each year.
-"""
-
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from gigas.arrays import Floats, Ints
-from gigas.dynamics.cohorts import HIGHEST_F, MONTHS, Biology, Population, equilibrium, live_a_year, settled
-from gigas.dynamics.pella_tomlinson import REGIMES
-from gigas.models.cohort.stored import FACTORS, biology_of, population_of, values
-from gigas.models.stocks import ANY_REGIME, KnownSteps, Projection, Stock, nothing_known
-from gigas.tables.store import Results
+from gigas.arrays import Floats
+from gigas.dynamics.cohorts import MONTHS, TRACE, Biology, Population, live
+from gigas.dynamics.equilibrium import HIGHEST_F, equilibrium
+from gigas.models.stocks import ANY_REGIME, Fished, KnownSteps, Stock
 
-ONE_FLEET = np.ones(1)
+FACTORS = ("recruitment", "size")
 TOLERANCE, MAX_STEPS = 1e-7, 12
+FLOOR = 1e-6
+"""Spawners stay above this share of the unfished, so that a collapsed stock keeps a logarithm."""
 
 
-class Fished(NamedTuple):
-    """A year, with its mean `numbers` by month and age.
+class OpenMonths(NamedTuple):
+    """The months of a year that are yet to be fished, with the `deviations` of their recruits. F by month and fleet is
+    the month's rate times `pattern`. The sums are over the months before, and that of biomass is of the fishable."""
 
-    `F` is that of the months that were still open, and `biomass_t` is their part of the mean fishable biomass.
-    """
-
-    F: Floats
-    biomass_t: Floats
-    end: Population
-    monthly_F: Floats
-    numbers: Floats
-
-    @property
-    def catch_t(self) -> Floats:
-        return self.F * self.biomass_t
+    pattern: Floats
+    deviations: Floats
+    summed_catch_t: Floats | float = 0.0
+    summed_biomass_t: Floats | float = 0.0
 
 
 @dataclass(frozen=True)
-class Year:
-    """A year that is yet to be fished, with its factors on recruitment and size. `so_far` fixes its first months' F."""
-
-    biology: Biology
-    start: Population
-    luck: Floats
-    size: Floats
-    so_far: Floats | None = None
-
-    def at_rate(self, F: Floats) -> Fished:
-        monthly, done = np.repeat(F[:, None], MONTHS, axis=1), 0
-        if self.so_far is not None:
-            monthly[:, : (done := self.so_far.shape[1])] = self.so_far
-        mean, end = live_a_year(self.biology, self.start, monthly[..., None], self.luck, self.size)
-        biomass_t = self.size * _fishable_t(self.biology, mean[:, done:].sum(axis=1) / MONTHS)
-        return Fished(F, biomass_t, end, monthly, mean)
-
-    def taking(self, catch_t: Floats, ceiling: Floats | float = np.inf) -> Fished:
-        """One over the mean biomass is nearly linear in F, so secants on it converge in a few steps. Where the catch
-        is out of reach, F stops at its ceiling."""
-        ceiling, before = np.minimum(ceiling, HIGHEST_F * self.biology.M), self.at_rate(0 * catch_t)
-        F = np.minimum(catch_t / before.biomass_t, ceiling)
-        for _ in range(MAX_STEPS):
-            now = self.at_rate(F)
-            done = (np.abs(now.catch_t - catch_t) <= TOLERANCE * catch_t) | ((ceiling == F) & (now.catch_t < catch_t))
-            if done.all():
-                break
-            with np.errstate(all="ignore"):
-                slope = (1 / now.biomass_t - 1 / before.biomass_t) / (F - before.F)
-                solved = catch_t * (1 / now.biomass_t - slope * F) / (1 - slope * catch_t)
-            solved = np.where((slope * catch_t < 1) & (solved > 0), np.minimum(solved, ceiling), ceiling)
-            F, before = np.where(done, F, solved), now
-        return now
-
-
-def _fishable_t(biology: Biology, numbers: Floats) -> Floats:
-    return (numbers * biology.selected[:, 0] * biology.weight_kg).sum(axis=-1) / 1e3
-
-
-def at_new_year_t(biology: Biology, population: Population) -> Floats:
-    """Without January's recruits, which are yet to come."""
-    return _fishable_t(biology, population.numbers * (np.arange(population.numbers.shape[-1]) > 0))
-
-
-@dataclass
-class CohortFuture:
-    """`size` is (years + 1, draws) and starts with the year before the first. `luck` is (years, draws).
+class CohortStock(Stock):
+    """`pattern` is as `fishing_pattern` gives it. `medians`, by regime, and `sds` are those of a year's factors on
+    recruitment and size, (draws, 2). `size` is the last year's. The `rest_of_year` has the F that the fit assumed.
 
     Biomass swings with the season, and Bmsy is a yearly mean. So biomass at New Year is multiplied by `unseason`: Bmsy
     over the biomass that a stock at MSY has on that day.
     """
 
     biology: Biology
-    start: Population
-    luck: Floats
-    size: Floats
-    bmsy_t: Floats
-    fmsy: Floats
-    unseason: Floats
-
-    def __post_init__(self) -> None:
-        self.ceiling_t = 1e3 * self.bmsy_t * np.maximum(self.fmsy, self.biology.M)
-
-    def project(self, F: Floats | float = 0.0, catch_t: Floats | float = 0.0) -> Projection:
-        rate, wanted_t = (np.broadcast_to(own, self.fmsy.shape).astype(float) for own in (F, catch_t))
-        populations, years = [self.start], []
-        for luck, size in zip(self.luck, self.size[1:], strict=True):
-            year = Year(self.biology, populations[-1], luck, size)
-            years.append(year.taking(wanted_t) if wanted_t.any() else year.at_rate(rate))
-            populations.append(years[-1].end)
-        biomass_t = self.unseason * self.size * [at_new_year_t(self.biology, own) for own in populations]
-        taken_t = np.array([own.catch_t for own in years])
-        return Projection(1, biomass_t, taken_t, np.array([own.F for own in years]), taken_t < 0.999 * wanted_t)
-
-    def of(self, draws: Ints) -> "CohortFuture":
-        start, own = Population(*(each[draws] for each in self.start)), (self.bmsy_t, self.fmsy, self.unseason)
-        years = self.luck[:, draws], self.size[:, draws]
-        return CohortFuture(self.biology.of(draws), start, *years, *(each[draws] for each in own))
-
-
-@dataclass
-class CohortStock:
-    """`medians` and `sds` are those of the factors on recruitment and size, (2, draws). `medians` are by regime."""
-
-    biology: Biology
+    pattern: Floats
     medians: dict[str, Floats]
     sds: Floats
     bmsy_t: Floats
     fmsy: Floats
-    year: int
-    regime: str
-    end: Population
+    unseason: Floats
+    population: Population
     size: Floats
-    biomass_t: Floats
-    F: Floats
+    rest_of_year: OpenMonths
 
-    def __post_init__(self) -> None:
-        self.period, self.steps_per_year, self.continuous, self.last_step_F = 1, 1, True, self.F
-        self.B_over_Bmsy, self.F_over_Fmsy = self.biomass_t / self.bmsy_t, self.F / self.fmsy
-        self.fluctuates = np.zeros(len(self.F), bool)
+    def next_year(self, regimes: Sequence[str], deviates: Floats) -> "CohortYear":
+        if self.month < MONTHS:
+            pattern = self.rest_of_year.pattern + TRACE * self.pattern.mean(axis=1, keepdims=True)
+            return CohortYear(self, self.regime, self.size, self.rest_of_year._replace(pattern=pattern))
+        regime = self.regime if regimes[0] == ANY_REGIME else regimes[0]
+        return self.in_conditions(regime, self.pattern, self.medians[regime], deviates)
 
-    def at_end_of(self, year: int, rng: np.random.Generator, known: KnownSteps = nothing_known) -> "CohortStock":
-        stock = self
-        for own in range(self.year + 1, year + 1):
-            (step,) = known(own, 1)
-            regime = step.regime or stock.regime
-            ((luck, size),) = self._factors(regime, 1, rng)
-            ahead = Year(self.biology, stock.end, luck, size)
-            fished = ahead.at_rate(stock.F)
-            if step.unknown < 1:
-                fished = ahead.taking(step.catch_t + step.unknown * fished.catch_t)
-            stock = replace(stock, year=own, regime=regime, size=size, end=fished.end)
-            stock = replace(stock, F=fished.F, biomass_t=fished.biomass_t)
-        return stock
+    def in_conditions(self, regime: str, pattern: Floats, medians: Floats, deviates: Floats) -> "CohortYear":
+        recruitment, size = (medians * np.exp(self.sds * deviates)).T
+        return CohortYear(self, regime, size, OpenMonths(pattern, recruitment[:, None] * self.biology.season))
 
-    def future(self, regime: str, years: int, rng: np.random.Generator) -> CohortFuture:
-        luck, size = self._factors(regime, years, rng).swapaxes(0, 1)
-        sizes = np.vstack([self.size, size])
-        return CohortFuture(self.biology, self.end, luck, sizes, self.bmsy_t, self.fmsy, self.unseason())
-
-    def unseason(self) -> Floats:
-        """See `CohortFuture`."""
-        biology, F = self.biology, self.fmsy[:, None]
-        mean_t = _fishable_t(biology, biology.per_recruit(biology.pooled(F))[1])
-        return mean_t / at_new_year_t(biology, settled(biology, F, np.ones(len(F))))
-
-    @property
-    def msy_t(self) -> Floats:
-        return self.fmsy * self.bmsy_t
+    def reference_points(self, regime: str = ANY_REGIME) -> tuple[Floats, Floats]:
+        return self.bmsy_t, self.fmsy
 
     def latent_productivity_t(self, regime: str) -> Floats:
         """At the regime's mean recruitment and size."""
-        luck, size = self._medians(regime) * np.exp(self.sds**2 / 2)
-        return equilibrium(self.biology, self.F, ONE_FLEET, luck, size).catch_t
+        means = self.medians[self.regime if regime == ANY_REGIME else regime] * np.exp(self.sds**2 / 2)
+        steady = equilibrium(self.biology, self.F, self.pattern, *means.T)
+        for _ in range(3):
+            rate = steady.rate * np.divide(self.F, steady.F, out=np.ones(len(self.F)), where=self.F > 0)
+            steady = equilibrium(self.biology, rate, self.pattern, *means.T)
+        return steady.catch_t
 
-    def _medians(self, regime: str) -> Floats:
-        return self.medians[self.regime if regime == ANY_REGIME else regime]
-
-    def _factors(self, regime: str, years: int, rng: np.random.Generator) -> Floats:
-        """(years, 2, draws)"""
-        return self._medians(regime) * np.exp(self.sds * rng.standard_normal((years, *self.sds.shape)))
-
-
-def stocks(tables: Results) -> dict[str, Stock]:
-    draws = finite(tables["stock_draws"])
-    return {str(draws.model.iloc[0]): stock_of(draws)} if len(draws) else {}
+    @cached_property
+    def at_new_year_t(self) -> Floats:
+        return self.unseason * self.size * fishable_t(self.biology, self.pattern, self.population)
 
 
-def finite(draws: pd.DataFrame) -> pd.DataFrame:
-    """The draws that can be carried on."""
-    return draws.replace([np.inf, -np.inf], np.nan).dropna()
+def fishable_t(biology: Biology, pattern: Floats, population: Population) -> Floats:
+    """Between two months, so without the recruits that are about to come."""
+    selected = np.einsum("df,dfa->da", pattern.mean(axis=1), biology.selected)
+    return np.vecdot(population.numbers, (selected * biology.weight_kg)[:, 1:]) / 1e3
 
 
-def stock_of(draws: pd.DataFrame) -> CohortStock:
-    first = draws.iloc[0]
+@dataclass(frozen=True)
+class CohortYear:
+    """What it has `observed` is each fleet's `Observed`."""
 
-    def factors(ending: str) -> Floats:
-        return np.array([values(draws, f"{name}_{ending}") for name in FACTORS])
+    stock: CohortStock
+    regime: str
+    size: Floats
+    months: OpenMonths
 
-    return CohortStock(
-        biology_of(draws, values(draws, "selected")),
-        {regime: factors(regime) for regime in REGIMES},
-        factors("sd"),
-        values(draws, "Bmsy"),
-        values(draws, "Fmsy"),
-        int(first.year),
-        first.regime,
-        population_of(draws),
-        *(values(draws, name) for name in ("last_size", "biomass_t", "F")),
-    )
+    @property
+    def steps(self) -> int:
+        return self.months.pattern.shape[1]
+
+    def at_rates(self, rates: Floats) -> Fished:
+        stock, (pattern, deviations, summed_catch_t, summed_biomass_t) = self.stock, self.months
+        biology, season = stock.biology, pattern.sum(axis=2)
+        rates = np.minimum(rates, (HIGHEST_F * biology.M / season.mean(axis=1))[:, None])
+        fleets, (numbers, spawning_t) = live(
+            biology, stock.population, rates[..., None] * pattern, self.size, deviations
+        )
+        catch_t, fishable = fleets.catch_t.sum(axis=2), fleets.pooled(stock.pattern.mean(axis=1))
+        biomass_t = (summed_biomass_t + fishable.selected_t.sum(axis=1)) / MONTHS
+        F = (summed_catch_t + catch_t.sum(axis=1)) / biomass_t
+        left = Population(numbers, np.maximum(spawning_t, FLOOR * biology.unfished_spawners_t[:, None]))
+        state = {"regime": self.regime, "population": left, "size": self.size, "last_step_F": F}
+        end = stock.finished(biomass_t, F, stock.bmsy_t, stock.fmsy, **state)
+        fishing = rates, np.average(rates, axis=1, weights=season), catch_t, np.zeros(len(F), bool)
+        starts_t = np.column_stack([stock.at_new_year_t, end.at_new_year_t])
+        return Fished(*fishing, starts_t, biomass_t, F, starts_t[:, 1] / stock.bmsy_t, end.F_over_Fmsy, fleets, end)
+
+    def at_F(self, F: Floats) -> Fished:
+        fished = self._solved(lambda fished: fished.F, F, F, np.inf, np.empty((len(F), 0)))
+        return fished._replace(F=np.where(fished.capped, fished.F, F))
+
+    def taking(self, catch_t: Floats, ceiling: Floats | float = np.inf, so_far: Floats | None = None) -> Fished:
+        so_far = np.empty((len(catch_t), 0)) if so_far is None else so_far
+        rest = np.s_[:, so_far.shape[1] :]
+        guess = catch_t / self.stock.biomass_t / self.months.pattern[rest].sum(axis=(1, 2)) * MONTHS
+        return self._solved(lambda fished: fished.catch_t[rest].sum(axis=1), catch_t, guess, ceiling, so_far)
+
+    def on_known(self, known: KnownSteps) -> Fished:
+        """The fleets take the open months' catch in their own seasons."""
+        stock, months = self.stock, known(self.stock.open_year, MONTHS)
+        catch_t, unknown = np.array([(month.catch_t, month.unknown) for month in months]).T
+        taken_t = stock.catches_t.get(stock.open_year, 0) if months[0].stated else catch_t[: -self.steps].sum()
+        wanted_t, unknown = np.full(len(stock.F), max(catch_t.sum() - taken_t, 0)), unknown[-self.steps :]
+        usual = self.at_F(stock.F) if self.steps == MONTHS else self.at_rates(np.ones(self.months.deviations.shape))
+        return usual if (unknown == 1).all() else self.taking(wanted_t + usual.catch_t @ unknown)
+
+    def _solved(
+        self, measure: Callable[[Fished], Floats], wanted: Floats, rate: Floats, ceiling: Floats | float, so_far: Floats
+    ) -> Fished:
+        """Find the one rate after those `so_far` at which a measure of the fishing has its wanted value, from a guess.
+
+        The rate over the measure is nearly linear in the rate, so secants on that converge in a few steps. Where the
+        value is out of reach, the rate stops at its ceiling.
+        """
+        last_rate, last_ratio = np.full((2, len(rate)), np.nan)
+        for _ in range(MAX_STEPS):
+            rates = np.minimum(rate, ceiling)[:, None].repeat(self.steps - so_far.shape[1], axis=1)
+            value = measure(fished := self.at_rates(np.hstack([so_far, rates])))
+            rate, at_most = fished.rates[:, -1], fished.rates[:, -1] < rate
+            if (done := (np.abs(value - wanted) <= TOLERANCE * wanted) | (at_most & (value < wanted))).all():
+                break
+            with np.errstate(all="ignore"):
+                slope = np.nan_to_num((rate / value - last_ratio) / (rate - last_rate))
+                last_rate, last_ratio = rate, rate / value
+                solved = wanted * (last_ratio - slope * rate) / (1 - slope * wanted)
+            solved = np.where((slope * wanted < 1) & (solved > 0), solved, np.inf)
+            rate = np.where(done, np.where(at_most, np.inf, rate), solved)
+        return fished._replace(capped=value < 0.999 * wanted)

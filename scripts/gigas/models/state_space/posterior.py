@@ -75,7 +75,7 @@ class Posterior(ABC):
 
     @abstractmethod
     def lasting_error(self, i: int) -> LastingError:
-        """This and the next three are for thinned draws."""
+        """This and the next two are for thinned draws."""
 
     @abstractmethod
     def noise_deviates(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
@@ -84,10 +84,6 @@ class Posterior(ABC):
     @abstractmethod
     def dynamics(self, K: Floats, p: Floats, r: Floats) -> Dynamics:
         """Of a step with these parameters."""
-
-    @abstractmethod
-    def left_t(self) -> Floats:
-        """The biomass that the last step leaves."""
 
     def log_prior(self, priors: Priors) -> Floats:
         total = np.zeros(self.K.shape[:-1])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats
-from gigas.dynamics.cohorts import MONTHS, recent_shares
+from gigas.dynamics.cohorts import MONTHS
 from gigas.models.replicates import Chance, log_catchability
 from gigas.settings.operating import RobustnessCase
 from gigas.simulation.operating.living import History, availability, errors
@@ -42,11 +42,13 @@ def observe(history: History, coverage: Coverage, case: RobustnessCase, chance: 
     Effort is what the F that the fleets aim at needs, so creep and hyperstability change it, and not the stock.
     """
     stock, years = history.stock, history.years
-    by_month = log_catchability(case, years.repeat(MONTHS)[:, None], history.selected_t.reshape(-1, len(stock.fleets)))
+    by_month = log_catchability(
+        case, years.repeat(MONTHS)[:, None], history.fleets.selected_t.reshape(-1, len(stock.fleets))
+    )
     catchability = stock.seasonal_reach * np.exp(by_month.reshape(stock.F.shape))
-    catch_t = history.catch_t * (1 - case.unreported)
+    catch_t = history.fleets.catch_t * (1 - case.unreported)
     effort = EFFORT_PER_F * stock.F * (1 - case.unreported) / catchability
-    weight_kg = history.mean_weight_kg * errors(stock.weight_sd, effort.shape, chance.of("weight"))
+    weight_kg = history.fleets.mean_weight_kg * errors(stock.weight_sd, effort.shape, chance.of("weight"))
     year, month, fleet = np.nonzero(coverage.catch)
     monthly = {
         "fleet": np.array(stock.fleets)[fleet],
@@ -70,9 +72,9 @@ def _indices(history: History, coverage: Coverage, case: RobustnessCase, chance:
     for name, (fleet, seen) in coverage.indices.items():
         rng = chance.of(f"index {name}")
         if fleet is None:
-            biomass_t, own = history.fishable_t.mean(axis=1), availability(history.stock, 1, rng)[:, 0]
+            biomass_t, own = history.fishable.selected_t.mean(axis=1), availability(history.stock, 1, rng)[:, 0]
         else:
-            biomass_t, own = history.selected_t[..., fleet].mean(axis=1), history.available[:, fleet]
+            biomass_t, own = history.fleets.selected_t[..., fleet].mean(axis=1), history.available[:, fleet]
         value = biomass_t * np.exp(own + log_catchability(case, years, biomass_t))
         value *= errors(history.stock.index_sd, years.shape, rng)
         tables.append(pd.DataFrame({"index": name, "year": years, "value": value / value[seen].mean()})[seen])
@@ -81,10 +83,10 @@ def _indices(history: History, coverage: Coverage, case: RobustnessCase, chance:
 
 def _last_year_by_week(history: History, case: RobustnessCase, rng: np.random.Generator) -> pd.DataFrame:
     """All fleets as one, between the months' values. A week's errors are those of a fleet's month."""
-    stock, shares = history.stock, recent_shares(history.F)
-    caught_t = np.append(0, history.catch_t[-1].sum(axis=-1).cumsum()) * (1 - case.unreported)
+    stock, shares = history.stock, history.pattern.mean(axis=0)
+    caught_t = np.append(0, history.fleets.catch_t[-1].sum(axis=-1).cumsum()) * (1 - case.unreported)
     biomass_t = weekly_biomass_t(history)
-    weight_kg = 1e3 * biomass_t / _by_week(history.numbers[-1] @ stock.biology.pooled(shares))
+    weight_kg = 1e3 * biomass_t / _by_week(history.fishable.selected_n[-1])
     cpue_t = (biomass_t / biomass_t.mean()) ** case.hyperstability
     return pd.DataFrame(
         {
@@ -99,7 +101,7 @@ def _last_year_by_week(history: History, case: RobustnessCase, rng: np.random.Ge
 
 def weekly_biomass_t(history: History) -> Floats:
     """The fishable biomass in each week of the last year."""
-    return _by_week(history.fishable_t[-1])
+    return _by_week(history.fishable.selected_t[-1])
 
 
 def _by_week(monthly: Floats) -> Floats:

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools
-from gigas.dynamics.cohorts import MONTHS, Biology, Exploited, log_richards, log_selection, maturity, settled
+from gigas.dynamics.cohorts import MONTHS, Biology, log_richards, log_selection, maturity
+from gigas.dynamics.equilibrium import equilibrium
 from gigas.errors import InputError, Problem
-from gigas.models.replicates import Chance, Replicate
+from gigas.models.replicates import Chance, Exploited, Replicate
 from gigas.settings.operating import OperatingModelSettings, StatedStock
 from gigas.simulation.operating.climate import Climate
 from gigas.simulation.operating.living import History, live, reference_points
@@ -30,13 +31,15 @@ def stated_history(settings: OperatingModelSettings, chance: Chance) -> tuple[Hi
     climate = climate.warmer(settings.more_warm_years, chance.of("more warm years"))
     warm = climate.warm(years)
     stock = _exploited(stated, was_warm, chance)
-    stock = replace(stock, luck=_luck(stated, warm), size=stock.size * np.where(warm, settings.warm_size, 1))
+    stock = replace(
+        stock, recruitment=_recruitment(stated, warm), size=stock.size * np.where(warm, settings.warm_size, 1)
+    )
     return live(stock, settings, chance), climate
 
 
 def biology_of(stated: StatedStock) -> Biology:
     """With one recruit a month."""
-    age = np.arange(stated.lifespan_months) + 1.0
+    age = np.arange(1, stated.lifespan_months + 1, dtype=float)
     growth = map(np.array, (stated.growth_rate, stated.growth_age_months, stated.growth_shape))
     shapes = [
         (own.selection_age_months, own.selection_spread_months, own.selection_plateau_months, own.selection_fall)
@@ -55,14 +58,14 @@ def biology_of(stated: StatedStock) -> Biology:
     )
 
 
-def _luck(stated: StatedStock, warm: Bools) -> np.ndarray:
+def _recruitment(stated: StatedStock, warm: Bools) -> np.ndarray:
     """Medians, such that a cool year's mean is 1."""
     return np.where(warm, stated.warm_recruitment, 1) * np.exp(-(stated.recruitment_sd**2) / 2)
 
 
 def _exploited(stated: StatedStock, warm: Bools, chance: Chance) -> Exploited:
     biology, shares = biology_of(stated), np.array([own.share for own in stated.fleets.values()])
-    shares, each, unfished = shares / shares.sum(), np.ones(len(shares)), np.zeros(len(shares))
+    pattern, each = np.tile(shares / shares.sum(), (MONTHS, 1)), np.ones(len(shares))
     rise = np.minimum((np.arange(stated.years) + 1) / stated.rising_years, 1)[:, None, None]
     swings = chance.of("fishing").lognormal(
         -(stated.fishing_sd**2) / 2, stated.fishing_sd, (len(rise), MONTHS, len(each))
@@ -71,22 +74,22 @@ def _exploited(stated: StatedStock, warm: Bools, chance: Chance) -> Exploited:
         biology=biology,
         fleets=tuple(stated.fleets),
         first_year=stated.last_year - stated.years + 1,
-        start=settled(biology, unfished, biology.recruits),
-        F=rise * swings * shares,
-        luck=_luck(stated, warm),
+        start=equilibrium(biology, 0, pattern).start,
+        F=rise * swings * pattern,
+        recruitment=_recruitment(stated, warm),
         size=np.full(stated.years, np.exp(-(stated.size_sd**2) / 2)),
         seasonal_reach=np.ones((MONTHS, len(each))),
         **stated.model_dump(include={"recruitment_sd", "size_sd", "availability_sd", "availability_rho", "index_sd"}),
         effort_sd=stated.effort_sd * each,
         weight_sd=stated.weight_sd * each,
     )
-    best = reference_points(shape, shares)
+    best = reference_points(shape, pattern)
     if not best.catch_t > 0:
         cause = "this stock dies out without fishing, as warm years leave too few recruits"
         raise InputError(Problem("operating_models", cause, "raise 'steepness' or 'warm_recruitment'"))
     biology = replace(biology, recruits=np.array(stated.MSY_t / best.catch_t))
     level = stated.fishing[(chance.number - 1) % len(stated.fishing)]
-    start = settled(biology, unfished, biology.recruits)
+    start = equilibrium(biology, 0, pattern).start
     return replace(shape, biology=biology, start=start, F=shape.F * level * best.F)
 
 

@@ -94,10 +94,6 @@ class Paper(Posterior):
     def dynamics(self, K: Floats, p: Floats, r: Floats) -> Discrete:
         return Discrete(K, p, r, self.series.steps_per_year)
 
-    def left_t(self) -> Floats:
-        K, p, r = (own[:, -1] for own in self.by_step())
-        return after_step(self.biomass_t[:, -1], self.series.catch_t[-1], K, p, r / self.series.steps_per_year)
-
     def _observed(self, i: int) -> tuple[Floats, Floats]:
         seen = self.series.observed[i]
         return self.log_index(i)[..., seen], self.index_sd(i)[..., seen]

@@ -176,13 +176,11 @@ class Robust(Posterior):
         return Step(*(np.stack(own, axis=-1) for own in zip(*steps, strict=True)))
 
     def for_projections(self) -> dict[str, Floats | str]:
-        return {"dynamics": "continuous", "end_biomass_t": self.left_t(), "carry_over": self.carry_over[..., 0]}
+        end_t = np.exp(self.steps().log_end[..., -1])
+        return {"dynamics": "continuous", "end_biomass_t": end_t, "carry_over": self.carry_over[..., 0]}
 
     def dynamics(self, K: Floats, p: Floats, r: Floats) -> Continuous:
         return Continuous(K, p, r, self.series.steps_per_year, self.carry_over[:, 0])
-
-    def left_t(self) -> Floats:
-        return np.exp(self.steps().log_end[..., -1])
 
     def log_process(self) -> Floats:
         """Equation 4 and the prior on F, for each step's log mean biomass."""

@@ -1,0 +1,98 @@
+"""A likelihood as a sum of terms: data, random effects and priors alike."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gigas.arrays import Floats, Ints
+from gigas.inference.densities import Density, normal
+from gigas.inference.graph import Graph
+from gigas.inference.noise import NONE, Noise
+from gigas.inference.staging import Stage, Staging
+from gigas.inference.standardised import Standardised
+
+LONGEST_GAP = 12
+"""Errors further apart than this many steps are taken as independent."""
+
+
+class Term(NamedTuple):
+    """A series of `errors`, as places in a graph. Each has the variance `known_sd`² + `sd`², and then its `density`.
+
+    `steps` are their times in order, and `rho` is the correlation over one step. `month` and `observed` are for tables.
+    """
+
+    kind: str
+    series: str
+    errors: Ints
+    known_sd: ArrayLike = 1.0
+    sd: Standardised | None = None
+    rho: Standardised | None = None
+    steps: ArrayLike = 0
+    density: Density = normal
+    constant: ArrayLike = 0.0
+    month: ArrayLike = NONE
+    observed: ArrayLike = np.nan
+
+
+class Likelihood:
+    """`rows` has a row for each error, with the columns of its `Term`."""
+
+    def __init__(self, graph: Graph, terms: Iterable[Term]) -> None:
+        self.graph, terms = graph, [term for term in terms if len(term.errors)]
+        counts = [len(term.errors) for term in terms]
+
+        def column(values: Iterable[ArrayLike]) -> np.ndarray:
+            return np.concatenate([np.broadcast_to(*each) for each in zip(values, counts, strict=True)])
+
+        names = "kind", "series", "month", "observed", "errors", "known_sd", "steps", "constant"
+        rows = {name: column(getattr(term, name) for term in terms) for name in names}
+        self.rows, self.places = pd.DataFrame({name: rows[name] for name in names[:4]}), rows["errors"]
+        parameters = list(dict.fromkeys(each for term in terms for each in (term.sd, term.rho) if each))
+        numbers = {None: NONE} | {parameter: number for number, parameter in enumerate(parameters)}
+        sd, rho = column(numbers[term.sd] for term in terms), column(numbers[term.rho] for term in terms)
+        gap = np.diff(rows["steps"], prepend=0) * (np.diff(column(range(len(terms))), prepend=NONE) == 0)
+        linked = (gap > 0) & (gap <= LONGEST_GAP) & (rho != NONE)
+        kinds = dict.fromkeys(term.density for term in terms)
+        self.noise = Noise(
+            parameters,
+            rows["known_sd"],
+            sd,
+            np.where(linked, rho, NONE),
+            np.arange(len(sd)) - linked,
+            np.where(linked, gap, 1),
+            {kind: np.flatnonzero(column(term.density is kind for term in terms)) for kind in kinds},
+            rows["constant"],
+            np.ones(len(sd), bool),
+        )
+
+    @cached_property
+    def staging(self) -> Staging:
+        return Staging(self.graph, self.places, self.noise.previous)
+
+    def at(self, x: Floats) -> "Errors":
+        return Errors(self, self.graph.values(x))
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Those of a likelihood at one point. `everywhere` has the value at each place of its graph."""
+
+    likelihood: Likelihood
+    everywhere: Floats
+
+    @property
+    def values(self) -> Floats:
+        return self.everywhere[self.likelihood.places]
+
+    def gradient(self, by_errors: Floats) -> Floats:
+        """`by_errors` times the Jacobian, at far less than its cost."""
+        return self.likelihood.graph.gradient(self.everywhere, self.likelihood.places, by_errors)
+
+    @cached_property
+    def jacobian(self) -> list[Stage]:
+        return self.likelihood.staging.linearised(self.everywhere)

@@ -1,0 +1,104 @@
+"""A cohort run goes on from its last known month, by fleet and month, in projections and in the closed loop alike."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gigas.api import InputError, fit
+from gigas.models.cohort.restoring import stocks
+from gigas.models.stocks import KnownStep
+from models.cohort.fisheries import SETTINGS, stock
+
+EXACT = {"catch_sd": 0, "effort_sd": 0, "availability": False, "effort_ceiling": 1000}
+OPEN = {"Peru": range(1, 13), "Asia": range(3, 10), "Chile": range(1, 5)}
+
+
+@pytest.fixture(scope="module")
+def rows():
+    """Each fleet has its own season."""
+    rows = stock(5, 1.6)[0]["catch_effort"].query("year >= 2020")
+    closed = np.array([month not in OPEN[fleet] for fleet, month in zip(rows.fleet, rows.month, strict=True)])
+    return rows.assign(catch_t=rows.catch_t.mask(closed, 0), effort=rows.effort.mask(closed, 0))
+
+
+@pytest.fixture(scope="module")
+def to_june(rows):
+    rows = rows.query("year < 2024 or month <= 6")
+    return fit("cohort", catch_effort=rows, **SETTINGS), rows.groupby("year").catch_t.sum()
+
+
+def draws_of(run):
+    (draws,) = stocks(run.tables).values()
+    return draws
+
+
+def test_with_nothing_known_the_year_ends_as_the_fit_has_it(to_june):
+    draws = draws_of(to_june[0])
+    finished = draws.at_end_of(2024, np.random.default_rng(0))
+    assert (draws.month, finished.month) == (6, 12)
+    np.testing.assert_allclose([finished.biomass_t, finished.F], [draws.biomass_t, draws.F], rtol=1e-6)
+
+
+def test_a_stated_catch_counts_what_was_caught_and_changes_the_status(to_june):
+    run, caught_t = to_june
+    statuses = []
+    for total_t in (1.0 * caught_t[2024], 1.5 * caught_t[2024]):
+        finished = draws_of(run).at_end_of(
+            2024, np.random.default_rng(0), lambda _, n, t=total_t: [KnownStep(t / n, 0, stated=True)] * n
+        )
+        assert np.median(finished.F * finished.biomass_t) == pytest.approx(total_t, rel=0.01)
+        statuses.append(run.project(interim_catch_t={2024: total_t}, catches_t=[0], years=1).tables["status"].iloc[0])
+    assert statuses[1].F_over_Fmsy > 1.4 * statuses[0].F_over_Fmsy and statuses[0].carried_on == "stated catch (2024)"
+    with pytest.raises(InputError, match=f"less than the {caught_t[2024]:,.0f} t already landed"):
+        run.project(interim_catch_t={2024: caught_t[2024] / 2})
+
+
+def test_each_fleet_fishes_only_in_its_own_season(to_june):
+    draws = draws_of(to_june[0]).at_end_of(2024, np.random.default_rng(0))
+    fished = draws.next_year(["any"], np.zeros((len(draws.F), 2))).taking(np.full(len(draws.F), 5e4))
+    by_fleet = pd.DataFrame(fished.observed.catch_t.mean(axis=0), range(1, 13), sorted(OPEN))
+    assert by_fleet.to_numpy().sum() == pytest.approx(5e4)
+    assert {fleet: [*by_fleet.index[by_fleet[fleet] > 1]] for fleet in OPEN} == {k: [*v] for k, v in OPEN.items()}
+
+
+def test_a_stated_catch_is_taken_although_its_months_were_closed_before(rows):
+    rows = rows.query("fleet == 'Peru' and (year < 2024 or month <= 10)").copy()
+    rows.loc[(rows.year == 2023) & (rows.month > 10), ["catch_t", "effort"]] = 0
+    draws = draws_of(fit("cohort", catch_effort=rows, **SETTINGS))
+    total_t = 1.05 * rows.query("year == 2024").catch_t.sum()
+    finished = draws.at_end_of(
+        2024, np.random.default_rng(0), lambda _, n: [KnownStep(total_t / n, 0, stated=True)] * n
+    )
+    assert np.median(finished.F * finished.biomass_t) == pytest.approx(total_t, rel=0.01)
+
+
+def test_the_closed_loop_finishes_the_year_as_projections_do(to_june):
+    run, caught_t = to_june
+    given, catch_t = {"interim_catch_t": {2024: 2 * caught_t[2024]}, "years": 2}, caught_t[2023]
+    summary = (
+        run.project(**given, catches_t=[catch_t], f_multipliers=[]).tables["summary"].dropna(subset="fixed_catch_t")
+    )
+    rule = {"quota": {"rule": "constant_catch", "catch_t": catch_t}}
+    loop = run.evaluate(**given, procedures=rule, replicates=1000, implementation=EXACT).tables["by_year"]
+    assert loop.B_over_Bmsy.tolist() == pytest.approx(summary.end_B_over_Bmsy.tolist(), rel=0.1)
+    assert loop.p_below_blim.tolist() == pytest.approx(summary.end_p_below_blim.tolist(), abs=0.06)
+
+
+def test_the_decision_table_follows_the_last_whole_year_of_the_runs_own_catch(rows, to_june):
+    """Without landings, and with landings that end before the monthly data."""
+    run, _ = to_june
+    earlier = pd.DataFrame({"year": [2018, 2019], "catch_t": 5e4})
+    for fitted, year in ((run, 2023), (fit("cohort", catch_effort=rows, landings=earlier, **SETTINGS), 2024)):
+        catches_t = fitted.project(years=1).tables["decision"].catch_t.unique() / rows.catch_t[rows.year == year].sum()
+        assert catches_t == pytest.approx([0, 0.5, 0.75, 1, 1.25, 1.5], rel=0.005)
+
+
+def test_next_years_quota_comes_from_all_imputed_sets(rows):
+    """Effort is too high in one set and too low in the other, by the same factor."""
+    sets = [rows.assign(effort=rows.effort * np.where(rows.year == 2024, factor, 1)) for factor in (0.8, 1.25)]
+    database = pd.concat(one.assign(imputation=number) for number, one in enumerate(sets, 1))
+    pooled, plain = (
+        fit("cohort", **tables, **SETTINGS).evaluate(procedures={"r": {"rule": "index_ratio"}}, replicates=4, years=2)
+        for tables in ({"database": database}, {"catch_effort": rows})
+    )
+    assert pooled.tables["advice"].catch_t.item() == pytest.approx(plain.tables["advice"].catch_t.item())
