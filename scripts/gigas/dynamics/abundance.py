@@ -1,14 +1,16 @@
 """Abundance in a depletion model, by Pope's approximation. `m` is natural mortality per step."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg.lapack import dtbtrs
 
 from gigas.arrays import Floats
 
 
-def step_abundance(N: Floats | float, catch_n: Floats | float, m: Floats | float) -> Floats:
+def step_abundance(N: Floats | float, catch_n: Floats | float, m: Floats | float, exp: Callable = np.exp) -> Floats:
     """Survivors of one step: N e^-m - X e^(-m/2)."""
-    return N * np.exp(-m) - catch_n * np.exp(-m / 2)
+    return N * exp(-m) - catch_n * exp(-m / 2)
 
 
 def accumulate(inputs: Floats, m: float) -> Floats:

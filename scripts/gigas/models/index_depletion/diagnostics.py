@@ -50,7 +50,7 @@ class SeasonSubject(Subject[IndexDepletionSettings, Gathered]):
     def simulate(self) -> tuple[Season, dict[str, float]]:
         """A new index, with the same catches and weights."""
         fit, season = self.fit, self.fit.model.season
-        median = np.where(season.observed, fit.model.predicted(fit.x), np.nan)
+        median = np.where(season.observed, fit.model.stock(fit.x).predicted, np.nan)
         truth = {name: fit.value(quantity) for name, quantity in _tested(fit.model).items()}
         return replace(season, index_n=median * self.rng.lognormal(0, fit.sd, len(median))), truth
 
@@ -77,7 +77,7 @@ def _forecasts(fit: Fit, season: Season, times: np.ndarray) -> list[Forecast]:
     stop = min((place for place in season.pulses if place >= len(kept)), default=len(season))
     # A forecast of an exhausted stock is a very bad one, and must not drop out of the score.
     least = 0.01 * np.nanmin(season.index_n)
-    predicted = np.maximum(replace(fit.model, season=season.cut(0, stop)).predicted(fit.x), least)
+    predicted = np.maximum(replace(fit.model, season=season.cut(0, stop)).stock(fit.x).predicted, least)
     naive, later = kept.index_n[kept.observed][-1], (t for t in range(len(kept), stop) if season.observed[t])
     return [Forecast("Index", times[t], season.index_n[t], predicted[t], naive) for t in later]
 

@@ -53,7 +53,7 @@ def assess(gathered: Gathered, settings: IndexDepletionSettings, _seed: int = 0)
         "parameters": _parameters(fit, main, pulses, weeks, cases.p_below_target[0]),
         "checks": checks_table(checks + data_checks(gathered, season.periods, calendar)),
         "fitted": season.table(calendar).assign(
-            predicted_n=fit.model.predicted(fit.x), residual=fit.model.residuals(fit.x)
+            predicted_n=fit.model.stock(fit.x).predicted, residual=fit.model.residuals(fit.x)
         ),
         "stock": _stock(fit, calendar),
         "cases": cases.assign(reported=cases.index == 0),

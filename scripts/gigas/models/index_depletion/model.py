@@ -6,14 +6,17 @@ trace in the index, only the second of them then runs away; and a pulse can be e
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
+import casadi as ca
 import numpy as np
 from scipy.special import stdtrit
 
 from gigas.arrays import Floats, Ints
-from gigas.dynamics.abundance import abundance, accumulate
+from gigas.dynamics.abundance import step_abundance
 from gigas.inference.optimise import Bounds, Evaluation
 from gigas.inference.priors import distribution, log_bounds, penalty
+from gigas.inference.symbols import Symbol, scan
 from gigas.models.index_depletion.season import Season
 from gigas.settings.index_depletion import IndexDepletionSettings
 from gigas.settings.priors import Prior
@@ -28,15 +31,14 @@ LOG_M, LOG_N1 = 0, 1
 CHI_SQUARED_95 = 3.841459
 
 
-@dataclass(frozen=True)
-class Stock:
-    """Abundance in each week with and without fishing, (weeks,), and their Jacobians, (weeks, parameters)."""
+class Stock(NamedTuple):
+    """By week, as symbols or arrays. `predicted` is the median index, and `jacobian` that of its logarithm."""
 
-    m: float
-    fished: Floats
-    unfished: Floats
-    d_fished: Floats
-    d_unfished: Floats
+    m: Symbol
+    fished: Symbol
+    unfished: Symbol
+    predicted: Symbol
+    jacobian: Symbol
 
 
 @dataclass(frozen=True)
@@ -99,49 +101,30 @@ class Model:
         return CHI_SQUARED_95 / np.log1p(stdtrit(self.freedom, 0.975) ** 2 / self.freedom)
 
     @cached_property
-    def _last(self) -> dict[bytes, Stock]:
-        """A profile asks for the stock twice at each point: for the likelihood, and for its quantity."""
-        return {}
+    def x(self) -> Symbol:
+        return ca.SX.sym("x", self.size)
+
+    @cached_property
+    def equations(self) -> Stock:
+        """In the symbols `x`."""
+        x, arrivals = self.x, ca.SX.zeros(len(self.season))
+        m, N1 = ca.exp(x[LOG_M]) / WEEKS_PER_YEAR, ca.exp(x[LOG_N1])
+        arrivals[[0, *self.season.pulses]] = N1 * ca.vertcat(1, ca.expm1(x[self.pulses]))
+        fished, unfished = (scan(_week, [0], arrivals, catch_n, m)[0] for catch_n in (ca.DM(self.season.catch_n), 0))
+        predicted = ca.exp(x[self.q_of_week.tolist()] - x[LOG_N1]) * fished
+        return Stock(ca.repmat(m, len(self.season)), fished, unfished, predicted, ca.jacobian(ca.log(predicted), x))
+
+    @cached_property
+    def _columns(self) -> ca.Function:
+        return ca.Function("stock", [self.x], [ca.horzcat(*self.equations)])
 
     def stock(self, x: Floats) -> Stock:
-        if (key := x.tobytes()) not in self._last:
-            self._last.clear()
-            self._last[key] = self._project(x)
-        return self._last[key]
-
-    def _project(self, x: Floats) -> Stock:
-        weeks, places = len(self.season), [0, *self.season.pulses]
-        m, N1 = np.exp(x[LOG_M]) / WEEKS_PER_YEAR, np.exp(x[LOG_N1])
-        sizes = N1 * np.concatenate([[1], np.expm1(x[self.pulses])])
-        arrivals = np.zeros(weeks)
-        arrivals[places] = sizes
-        fished = abundance(arrivals, self.season.catch_n, m)
-
-        ages = np.arange(weeks)[:, None] - places
-        survival = np.exp(-m * ages) * (ages >= 0)
-        unfished = survival @ sizes
-        d_unfished = np.zeros((weeks, self.size))
-        d_unfished[:, LOG_M] = -m * (ages * survival) @ sizes
-        d_unfished[:, LOG_N1] = unfished
-        d_unfished[:, self.pulses] = survival[:, 1:] * (N1 + sizes[1:])
-        # What fishing removed depends on M alone. Each catch has died for its age in weeks, less half of one.
-        removed = unfished - fished
-        d_fished = d_unfished.copy()
-        d_fished[:, LOG_M] += m * (accumulate(removed, m) - removed / 2)
-        return Stock(m, fished, unfished, d_fished, d_unfished)
-
-    def predicted(self, x: Floats) -> Floats:
-        """The median index in each week."""
-        return np.exp(x[self.q_of_week] - x[LOG_N1]) * self.stock(x).fished
+        m, fished, unfished, predicted = (columns := self._columns(x).full()).T[:4]
+        return Stock(m, fished, unfished, predicted, columns[:, 4:])
 
     def residuals(self, x: Floats) -> Floats:
         """Log of observed over predicted, blank in weeks without an index."""
-        return np.log(self.season.index_n / self.predicted(x))
-
-    def possible(self, x: Floats) -> bool:
-        """Whether every week's stock can give its catch."""
-        stock = self.stock(x)
-        return bool((stock.fished * np.exp(-stock.m / 2) > self.season.catch_n).all())
+        return np.log(self.season.index_n / self.stock(x).predicted)
 
     def likelihood(self, x: Floats) -> Evaluation | None:
         """The negative log-likelihood with its constants, and the prior's penalty."""
@@ -152,13 +135,12 @@ class Model:
         return self._evaluate(x, self.small_sample_count)
 
     def _evaluate(self, x: Floats, count: float) -> Evaluation | None:
-        if not self.possible(x):
+        """None unless every week's stock can give its catch."""
+        stock, season = self.stock(x), self.season
+        if not (step_abundance(stock.fished, season.catch_n, stock.m) > 0).all():
             return None
-        stock, observed = self.stock(x), self.season.observed
-        jacobian = stock.d_fished / stock.fished[:, None]
-        jacobian[:, LOG_N1] -= 1
-        jacobian[np.arange(len(observed)), self.q_of_week] = 1
-        jacobian, residuals = jacobian[observed], self.residuals(x)[observed]
+        jacobian = stock.jacobian[season.observed]
+        residuals = np.log(season.index_n / stock.predicted)[season.observed]
         squares = float(residuals @ residuals)
         if self.sd:
             precision = self.sd**-2
@@ -172,6 +154,10 @@ class Model:
         gradient[LOG_M] += slope
         curvature[LOG_M, LOG_M] += bend
         return Evaluation(value + cost, gradient, curvature)
+
+
+def _week(survivors: Symbol, arrivals: Symbol, catch_n: Symbol, m: Symbol) -> list[Symbol]:
+    return [step_abundance(survivors + arrivals, catch_n, m, ca.exp), survivors + arrivals]
 
 
 def model_of(season: Season, settings: IndexDepletionSettings) -> Model:

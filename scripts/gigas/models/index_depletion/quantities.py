@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import casadi as ca
 import numpy as np
 from scipy.special import expit
 
 from gigas.arrays import Floats
 from gigas.inference.profile import Quantity, parameter
+from gigas.inference.symbols import Symbol
 from gigas.models.index_depletion.model import LOG_M, LOG_N1, Model
 
 
@@ -28,66 +30,44 @@ def first_abundance() -> Derived:
 
 
 def pulse(model: Model, which: int) -> Derived:
-    place, unit = model.pulses.start + which, model.season.catch_n.sum() / 10
-
-    def size(x: Floats) -> tuple[float, Floats]:
-        N1, gradient = np.exp(x[LOG_N1]), np.zeros(len(x))
-        gradient[[LOG_N1, place]] = N1 * np.expm1(x[place]), N1 * np.exp(x[place])
-        return gradient[LOG_N1], gradient
-
-    signed = _signed(size, unit)
+    size = ca.exp(model.x[LOG_N1]) * ca.expm1(model.x[model.pulses.start + which])
+    signed = _signed(model, size, model.season.catch_n.sum() / 10)
     return Derived(signed.scaled, lambda value: max(signed.natural(value), 0.0))
 
 
 def catchability(model: Model, which: int) -> Derived:
-    gradient = np.zeros(model.size)
-    gradient[[model.pulses.stop + which, LOG_N1]] = 1, -1
-    return Derived(lambda x: (float(gradient @ x), gradient))
+    return Derived(_with_gradient(model, model.x[model.pulses.stop + which] - model.x[LOG_N1]))
 
 
 def biomass_t(model: Model, week: int, fishing: bool = True) -> Derived:
     """At the start of a week, given by its place in the season."""
-
-    def scaled(x: Floats) -> tuple[float, Floats]:
-        stock = model.stock(x)
-        N, jacobian = (stock.fished, stock.d_fished) if fishing else (stock.unfished, stock.d_unfished)
-        return np.log(N[week] * model.season.weight_kg[week] / 1000), jacobian[week] / N[week]
-
-    return Derived(scaled)
+    N = model.equations.fished if fishing else model.equations.unfished
+    return Derived(_with_gradient(model, ca.log(N[week] * model.season.weight_kg[week] / 1000)))
 
 
 def escapement_pct(model: Model) -> Derived:
     """The last week's biomass as a percentage of what it would be without fishing (Payá 2018), by its log odds."""
-
-    def scaled(x: Floats) -> tuple[float, Floats]:
-        stock = model.stock(x)
-        left, removed = stock.fished[-1], stock.unfished[-1] - stock.fished[-1]
-        return np.log(left / removed), stock.d_fished[-1] / left - (stock.d_unfished - stock.d_fished)[-1] / removed
-
-    return Derived(scaled, lambda odds: 100 * expit(odds))
+    left, unfished = model.equations.fished[-1], model.equations.unfished[-1]
+    return Derived(_with_gradient(model, ca.log(left / (unfished - left))), lambda odds: 100 * expit(odds))
 
 
 def further_catch_t(model: Model, target_pct: float) -> Derived:
     """The catch which, added to the last week's, leaves the target at that week's end. Negative if it was overshot."""
-    season, target = model.season, target_pct / 100
-    weight_t = season.weight_kg[-1] / 1000
-
-    def catch(x: Floats) -> tuple[float, Floats]:
-        stock = model.stock(x)
-        spare = stock.fished[-1] - target * stock.unfished[-1]
-        gradient = stock.d_fished[-1] - target * stock.d_unfished[-1]
-        gradient[LOG_M] -= spare * stock.m / 2
-        survival = np.exp(-stock.m / 2)
-        return (spare * survival - season.catch_n[-1]) * weight_t, gradient * survival * weight_t
-
-    return _signed(catch, season.catch_n.sum() * weight_t / 4)
+    stock, catch_n, weight_t = model.equations, model.season.catch_n, model.season.weight_kg[-1] / 1000
+    spare_n = (stock.fished[-1] - target_pct / 100 * stock.unfished[-1]) * ca.exp(-stock.m[-1] / 2)
+    return _signed(model, (spare_n - catch_n[-1]) * weight_t, catch_n.sum() * weight_t / 4)
 
 
-def _signed(quantity: Quantity, unit: float) -> Derived:
+def _signed(model: Model, quantity: Symbol, unit: float) -> Derived:
     """The inverse hyperbolic sine is linear about zero and logarithmic far from it."""
+    return Derived(_with_gradient(model, ca.asinh(quantity / unit)), lambda value: unit * np.sinh(value))
 
-    def scaled(x: Floats) -> tuple[float, Floats]:
-        value, gradient = quantity(x)
-        return np.arcsinh(value / unit), gradient / np.hypot(value, unit)
 
-    return Derived(scaled, lambda value: unit * np.sinh(value))
+def _with_gradient(model: Model, quantity: Symbol) -> Quantity:
+    function = ca.Function("quantity", [model.x], [ca.vertcat(quantity, ca.gradient(quantity, model.x))])
+
+    def at(x: Floats) -> tuple[float, Floats]:
+        values = function(x).full().ravel()
+        return values[0], values[1:]
+
+    return at
