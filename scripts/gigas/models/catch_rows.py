@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from gigas.catches.record import CatchRecord, part_names, record_catches
@@ -34,6 +35,32 @@ def fleets_record(table: pd.DataFrame, file: Path, complete_to: str | None) -> C
     if "catch_source" not in table:
         rows["part"] = table["part"] if "part" in table else part_names(table.filter(_LABELS))
     return record_catches(rows, file, complete_to)
+
+
+def completed(rows: pd.DataFrame, weight_kg: pd.Series, cpue: tuple[str, str]) -> pd.DataFrame:
+    """Each row's catch in both units and its effort, from whichever of the others it has. `cpue` is tried in order."""
+    catch_t = rows.catch_t.fillna((rows.catch_n * weight_kg / 1000).mask(rows.catch_n == 0, 0.0))
+    catch_n = rows.catch_n.fillna((1000 * rows.catch_t / weight_kg).mask(rows.catch_t == 0, 0.0))
+    efforts = {"cpue_t": catch_t / rows.cpue_t, "cpue_n": catch_n / rows.cpue_n}
+    effort = rows.effort.fillna(efforts[cpue[0]].fillna(efforts[cpue[1]]).replace(np.inf, np.nan))
+    return rows.assign(catch_t=catch_t, catch_n=catch_n, weight_kg=weight_kg, effort=effort)
+
+
+def summed(rows: pd.DataFrame, catch: str, numbers: pd.Series) -> pd.DataFrame:
+    """The column `catch`, `effort`, and `weight_kg` and `weight_cv` of these `numbers`, by `period` and `fleet`.
+
+    A step's effort is unknown if any of its catch was taken with unknown effort. Its rows often share a sample of
+    weights, so their errors are not taken to cancel.
+    """
+    parts = rows[[catch, "effort"]].assign(
+        unknown=rows.effort.isna() & (rows[catch] > 0),
+        numbers=numbers,
+        weighed=numbers * rows.weight_kg,
+        error=numbers * rows.mean_weight_se_kg,
+    )
+    sums = parts.groupby([rows.period, rows.fleet]).sum(min_count=1)
+    weights = {"weight_kg": sums.weighed / sums.numbers, "weight_cv": sums.error / sums.weighed}
+    return sums[[catch]].assign(effort=sums.effort.mask(sums.unknown > 0), **weights)
 
 
 def catch_problems(table: pd.DataFrame, file: Path, records: bool = False) -> list[Problem]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from gigas.arrays import Floats
 from gigas.errors import InputError, Problem
+from gigas.models.catch_rows import completed, summed
 from gigas.models.depletion.fishery import MIN_STEPS, Fishery
 from gigas.models.depletion.screening import weight_problems
 from gigas.settings.depletion import DepletionSettings
@@ -17,16 +18,18 @@ from gigas.tables.standard import AMOUNTS
 
 def on_grid(table: pd.DataFrame, settings: DepletionSettings, file: Path) -> Fishery:
     """Fleets are sorted by name, so that the order of rows changes nothing."""
-    rows = _in_numbers(table.reindex(columns=["row", "fleet", "period", *AMOUNTS]))
+    rows = table.reindex(columns=["row", "fleet", "period", *AMOUNTS])
+    rows = completed(rows, _weights_kg(rows), ("cpue_n", "cpue_t"))
     if problems := weight_problems(rows[rows.catch_n.isna()], settings, file):
         raise InputError(*problems)
-    steps = _summed(rows)
+    # A step without catch keeps its mean weight.
+    steps = summed(rows, "catch_n", (rows.catch_n + 1e-9).where(rows.weight_kg.notna(), 0))
     calendar = Calendar(settings.step, settings.calendar)
     fleets, periods = sorted(rows.fleet.unique()), np.arange(rows.period.min(), rows.period.max() + 1)
-    steps = steps.reindex(pd.MultiIndex.from_product([fleets, periods]))
+    steps = steps.reindex(pd.MultiIndex.from_product([periods, fleets]))
 
     def grid(column: str) -> Floats:
-        return steps[column].to_numpy(float).reshape(len(fleets), -1)
+        return steps[column].to_numpy(float).reshape(-1, len(fleets)).T.copy()
 
     areas = {name: own for name, own in settings.areas.items() if set(own) & set(fleets)} or {"": fleets}
     fishery = Fishery(
@@ -40,7 +43,7 @@ def on_grid(table: pd.DataFrame, settings: DepletionSettings, file: Path) -> Fis
         catch_n=np.nan_to_num(grid("catch_n")),
         effort=grid("effort"),
         weight_kg=grid("weight_kg"),
-        weight_se_kg=grid("weight_se_kg"),
+        weight_se_kg=grid("weight_cv") * grid("weight_kg"),
         reported=np.isfinite(grid("catch_n")),
     )
     if problems := _area_problems(fishery, file):
@@ -48,36 +51,12 @@ def on_grid(table: pd.DataFrame, settings: DepletionSettings, file: Path) -> Fis
     return fishery
 
 
-def _in_numbers(rows: pd.DataFrame) -> pd.DataFrame:
-    """Complete each row's catch in numbers, mean weight and effort from whichever of the others it has."""
+def _weights_kg(rows: pd.DataFrame) -> pd.Series:
+    """A row without a mean weight takes that of its fleet's other rows in the step."""
     weight = mean_weight_kg(rows)
-    # A row without a weight takes that of its fleet's other rows in the step.
     size = rows.catch_t.fillna(rows.catch_n * weight / 1000).where(weight.notna())
     sums = pd.DataFrame({"t": size, "n": size / weight}).groupby([rows.fleet, rows.period]).transform("sum")
-    weight = weight.fillna(sums.t / sums.n)
-    catch_n = rows.catch_n.fillna((1000 * rows.catch_t / weight).mask(rows.catch_t == 0, 0.0))
-    catch_t = rows.catch_t.fillna(catch_n * weight / 1000)
-    rebuilt = (catch_n / rows.cpue_n).fillna(catch_t / rows.cpue_t).replace(np.inf, np.nan)
-    return rows.assign(catch_n=catch_n, weight_kg=weight, effort=rows.effort.fillna(rebuilt))
-
-
-def _summed(rows: pd.DataFrame) -> pd.DataFrame:
-    """A step's effort is unknown if any of its catch was taken with unknown effort."""
-    share = rows.catch_n.where(rows.weight_kg.notna(), 0) + 1e-9 * rows.weight_kg.notna()
-    parts = rows.assign(
-        unknown=rows.effort.isna() & (rows.catch_n > 0),
-        share=share,
-        weight_kg=share * rows.weight_kg,
-        # Rows of one step often share a sample, so their errors are not taken to cancel.
-        weight_se_kg=share * rows.mean_weight_se_kg,
-    )
-    columns = ["catch_n", "effort", "unknown", "share", "weight_kg", "weight_se_kg"]
-    sums = parts.groupby(["fleet", "period"])[columns].sum(min_count=1)
-    return sums.assign(
-        effort=sums.effort.mask(sums.unknown > 0),
-        weight_kg=sums.weight_kg / sums.share,
-        weight_se_kg=sums.weight_se_kg / sums.share,
-    )
+    return weight.fillna(sums.t / sums.n)
 
 
 def _area_problems(fishery: Fishery, file: Path) -> list[Problem]:
