@@ -3,6 +3,7 @@
 Plain arithmetic, so numbers, arrays and CasADi symbols all pass through. `r` is per step.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 Number = Any  # a float, an array or a CasADi symbol
@@ -28,6 +29,13 @@ def production(B: Number, K: Number, p: Number, r: Number) -> Number:
 def next_biomass(B: Number, catch: Number, K: Number, p: Number, r: Number) -> Number:
     """Biomass one step later, before any floor or process error."""
     return B + production(B, K, p, r) - catch
+
+
+def floored_step(B: Number, catch: Number, K: Number, p: Number, r: Number, larger: Callable) -> tuple[Number, Number]:
+    """Biomass one step later, and the catch that the floor leaves unpaid. `larger` is numpy's or CasADi's maximum."""
+    unfloored = next_biomass(B, catch, K, p, r)
+    left = larger(unfloored, FLOOR * K)
+    return left, left - unfloored
 
 
 def bmsy(K: Number, p: Number) -> Number:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from gigas.dynamics.pella_tomlinson import FLOOR, bmsy, fmsy, next_biomass
+from gigas.dynamics.pella_tomlinson import bmsy, floored_step, fmsy
 from gigas.simulation.region import FIRST_SUBMITTED_YEAR, K_T, P, R, Region, production_truth, submitted
 from gigas.simulation.truth import TIME, Simulated, true_parameters, true_series
 
@@ -29,8 +29,7 @@ def monthly_indices(region: Region, climate: pd.DataFrame, rng: Generator) -> Si
     biomass_t = [K_T[climate.regime[0]]]
     errors = rng.lognormal(0, PROCESS_SD / np.sqrt(12), len(climate))
     for catch_t, regime, error in zip(region.monthly.catch_t, climate.regime, errors, strict=True):
-        K = K_T[regime]
-        biomass_t.append(max(next_biomass(biomass_t[-1], catch_t, K, P, R / 12), FLOOR * K) * error)
+        biomass_t.append(floored_step(biomass_t[-1], catch_t, K_T[regime], P, R / 12, max)[0] * error)
     monthly = submitted(region.monthly.assign(biomass_t=biomass_t[:-1], regime=climate.regime))
     table = _observe(monthly, {"Peru": FIRST_SUBMITTED_YEAR, "Chile": 2014}, rng)
     run = "state_space/monthly"

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from gigas.arrays import Floats
-from gigas.dynamics.pella_tomlinson import FLOOR, production
+from gigas.dynamics.pella_tomlinson import floored_step
 from gigas.models.production.likelihood import SMALLEST_CV, Likelihood
 from gigas.models.production.trajectory import in_regime
 
@@ -40,10 +40,9 @@ class Step:
 
 
 def step(biomass_t: Floats, catch_t: float, K: Floats, p: Floats, r: Floats) -> Step:
-    surplus_t = production(biomass_t, K, p, r)
-    unfloored = biomass_t + surplus_t - catch_t
-    left_t = np.maximum(unfloored, FLOOR * K)
-    return Step(left_t, (biomass_t * (1 - r * (p - 1)) + p * surplus_t) / left_t, left_t - unfloored)
+    left_t, shortfall_t = floored_step(biomass_t, catch_t, K, p, r, np.maximum)
+    surplus_t = left_t - shortfall_t + catch_t - biomass_t
+    return Step(left_t, (biomass_t * (1 - r * (p - 1)) + p * surplus_t) / left_t, shortfall_t)
 
 
 def run_filter(likelihood: Likelihood, values: Floats, process_sd: Floats) -> Filtered:

@@ -11,7 +11,7 @@ import casadi
 import numpy as np
 
 from gigas.arrays import Floats
-from gigas.dynamics.pella_tomlinson import FLOOR, REGIMES, Number, next_biomass
+from gigas.dynamics.pella_tomlinson import REGIMES, Number, floored_step
 from gigas.models.production.series import Series
 
 SLOTS = (*((name, regime) for name in "Kpr" for regime in REGIMES), ("initial_depletion", ""))
@@ -35,10 +35,9 @@ def _run(
 ) -> tuple[list[Number], Number]:
     biomass_t, shortfall_t = [values[6] * values[int(warm[0])]], 0.0
     for catch, regime in zip(catch_t, warm, strict=True):
-        K, p, r = in_regime(values, regime)
-        unfloored = next_biomass(biomass_t[-1], catch, K, p, r)
-        biomass_t.append(larger(unfloored, FLOOR * K))
-        shortfall_t += biomass_t[-1] - unfloored
+        left_t, unpaid_t = floored_step(biomass_t[-1], catch, *in_regime(values, regime), larger)
+        biomass_t.append(left_t)
+        shortfall_t += unpaid_t
     return biomass_t, shortfall_t
 
 
