@@ -10,7 +10,7 @@ from scipy.stats import multivariate_normal
 
 from gigas.models.production.draws import draw_parameters
 from gigas.models.production.inputs import History
-from gigas.models.production.likelihood import Errors, Likelihood
+from gigas.models.production.likelihood import Likelihood
 from gigas.models.production.search import fit_hypothesis
 from gigas.models.production.selection import select
 from gigas.settings.production import HYPOTHESES
@@ -26,7 +26,7 @@ def eight():
 
 def likelihood(estimates, hypothesis="K", log_scale=True, stock=STOCK, **priors):
     series = History(stock, []).with_estimates(estimates)
-    return Likelihood(hypothesis, series, Errors(log_scale), settings(priors=priors).priors)
+    return Likelihood(hypothesis, series, log_scale, settings(priors=priors).priors)
 
 
 def test_the_true_hypothesis_is_selected_and_recovered(eight):

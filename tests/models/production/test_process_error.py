@@ -11,7 +11,7 @@ from gigas.inference.optimise import Bounds
 from gigas.inference.tempering import mixed
 from gigas.models.production.filtering import run_filter
 from gigas.models.production.inputs import History
-from gigas.models.production.likelihood import Errors, Likelihood
+from gigas.models.production.likelihood import Likelihood
 from gigas.models.production.series import Estimates
 from models.production.simulated_stock import SCHAEFER, YEARS, fit, observe, settings, true_stock
 from validation.production_risk import Case, trial
@@ -33,7 +33,7 @@ def test_the_filter_agrees_with_weighted_simulations(shared_cv, timing):
     relative = shared_cv**2 + np.diag([0.1, 0.15, 0.08]) ** 2
     estimates = Estimates(YEARS[seen], np.array([9.5e6, 7.4e6, 8.6e6]), relative, timing)
     series = History(pd.DataFrame({"year": YEARS[:7], "catch_t": catch_t, "warm": False}), []).with_estimates(estimates)
-    model = Likelihood("null", series, Errors(True), settings().priors)
+    model = Likelihood("null", series, True, settings().priors)
     found = run_filter(model, np.array([[K, K, 2, 2, R, R, 1.0]]).T, np.array([0.1]))
 
     biomass = noisy_biomass(catch_t, rng.normal(0, 0.1, (8, 100_000)))

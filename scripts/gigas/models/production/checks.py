@@ -63,7 +63,7 @@ def _identified(outcome: Outcome) -> Check:
 
 
 def _goodness_of_fit(fit: Fit) -> Check:
-    p_value, extra_cv = misfit_p(fit), fit.model.errors.extra_cv
+    p_value, extra_cv = misfit_p(fit), fit.model.extra_cv
     if np.isnan(p_value):
         return Check("goodness_of_fit", "warn", p_value, "There are too few estimates to test the fit.", "Add years.")
     finding = (

@@ -11,7 +11,7 @@ from gigas.dynamics.pella_tomlinson import msy
 from gigas.inference.refitting import Forecast, Peel, Refit, Subject
 from gigas.models.production.draws import draw_parameters
 from gigas.models.production.inputs import Data
-from gigas.models.production.likelihood import Errors, Likelihood
+from gigas.models.production.likelihood import Likelihood
 from gigas.models.production.quantities import Outcome, yearly_quantities
 from gigas.models.production.search import fit_hypothesis
 from gigas.models.production.series import Series
@@ -27,8 +27,8 @@ class HypothesisSubject(Subject[ProductionSettings, Data]):
     def likelihood(self) -> Likelihood:
         row, settings = self.tables["hypotheses"].query("selected").iloc[0], self.settings
         series = self.data.history.with_estimates(self.data.source.estimates)
-        errors = Errors(settings.on_log_scale, row.extra_cv)
-        return Likelihood(row.hypothesis, series, errors, settings.priors, row.initial == "estimated")
+        log_scale, free_start = settings.on_log_scale, row.initial == "estimated"
+        return Likelihood(row.hypothesis, series, log_scale, settings.priors, free_start, extra_cv=row.extra_cv)
 
     @cached_property
     def logs(self) -> Floats:

@@ -36,7 +36,7 @@ def draw_parameters(fit: Fit, rng: np.random.Generator, count: int = DRAWS) -> D
         fit = nearest_optimum(replace(fit.model, posterior=True), fit.x)
     normal = _from_covariance(fit, rng, count)
     if normal is None:
-        return Draws(_from_likelihood(fit.model, rng, count), "likelihood")
+        return Draws(tempered_draws(partial(_cost, fit.model), fit.model.bounds, rng, count), "likelihood")
     return Draws(normal, "covariance")
 
 
@@ -56,10 +56,6 @@ def _from_covariance(fit: Fit, rng: np.random.Generator, count: int) -> Floats |
         return None
     log_weights = (errors[inside] ** 2).sum(axis=1) / 2 - _cost(fit.model, points[inside])
     return points[inside] if efficiency(log_weights) >= LEAST_EFFICIENCY else None
-
-
-def _from_likelihood(likelihood: Likelihood, rng: np.random.Generator, count: int) -> Floats:
-    return tempered_draws(partial(_cost, likelihood), likelihood.bounds, rng, count)
 
 
 def _cost(likelihood: Likelihood, points: Floats) -> Floats:

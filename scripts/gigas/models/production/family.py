@@ -80,7 +80,7 @@ def _row(outcome: Outcome, checks: pd.DataFrame) -> dict[str, object]:
         "fluctuates": worst(checks, "fluctuation") != "pass",
         "uncertainty": outcome.draws.method,
         "initial": "estimated" if fit.model.free_start else "K",
-        "extra_cv": fit.model.errors.extra_cv,
+        "extra_cv": fit.model.extra_cv,
     }
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import chdtrc
 
-from gigas.models.production.likelihood import Errors, Likelihood
+from gigas.models.production.likelihood import Likelihood
 from gigas.models.production.search import Fit, fit_nested
 from gigas.models.production.series import Series
 from gigas.settings.production import ProductionSettings
@@ -23,15 +23,15 @@ def fit_hypotheses(
 
     Where AIC chose the start, also gives the lowest AIC with the start at `K` and `estimated`.
     """
-    errors = Errors(settings.on_log_scale, settings.stated_extra_cv)
-    base = Likelihood("null", series, errors, settings.priors, free_start=settings.initial != "K")
+    free_start, extra_cv = settings.initial != "K", settings.stated_extra_cv
+    base = Likelihood("null", series, settings.on_log_scale, settings.priors, free_start, extra_cv=extra_cv)
     fits = fit_nested(base, hypotheses, rng)
     if settings.extra_cv == "auto" and misfit_p(lowest_aic(fits)) < MISFIT_LEVEL:
         for _ in range(EXTRA_CV_ROUNDS):
             extra_cv = _needed_cv(lowest_aic(fits))
-            if abs(extra_cv - base.errors.extra_cv) < 0.1 * extra_cv:
+            if abs(extra_cv - base.extra_cv) < 0.1 * extra_cv:
                 break
-            base = replace(base, errors=replace(errors, extra_cv=extra_cv))
+            base = replace(base, extra_cv=extra_cv)
             fits = fit_nested(base, hypotheses, rng, fits)
     if settings.initial != "aic":
         return fits, {}
@@ -54,7 +54,7 @@ def misfit_p(fit: Fit) -> float:
 def _needed_cv(fit: Fit) -> float:
     """The least extra CV at which the squared residuals sum to no more than their degrees of freedom."""
     for extra_cv in _EXTRA_CVS:
-        widened = replace(fit.model, errors=replace(fit.model.errors, extra_cv=extra_cv))
+        widened = replace(fit.model, extra_cv=extra_cv)
         if (widened.residuals(fit.biomass_t) ** 2).sum() <= max(fit.degrees_of_freedom, 1):
             break
     return float(f"{extra_cv:.2g}")

@@ -4,13 +4,14 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+import casadi
 import numpy as np
 
 from gigas.arrays import Floats, Ints
 from gigas.inference.optimise import Bounds, Evaluation
 from gigas.inference.priors import log_bounds, penalty
 from gigas.models.production.series import Series
-from gigas.models.production.trajectory import SLOTS, Differentiable, differentiable, trajectory
+from gigas.models.production.trajectory import SLOTS, differentiable, trajectory
 from gigas.settings.priors import Prior
 from gigas.settings.production import ProductionPriors
 
@@ -28,33 +29,20 @@ WALL_WIDTH = 0.01
 
 
 @dataclass(frozen=True)
-class Errors:
-    """The estimates' errors: on which scale they are normal, and the independent CV that is added to them."""
-
-    log_scale: bool
-    extra_cv: float = 0.0
-
-    def relative(self, series: Series) -> Floats:
-        """The relative covariance that the likelihood uses, which is positive definite."""
-        given = series.estimates.relative
-        values, vectors = np.linalg.eigh((given + given.T) / 2)
-        least = max(SMALLEST_CV**2, values.max() * 1e-12)
-        return (vectors * (np.maximum(values, least) + self.extra_cv**2)) @ vectors.T
-
-
-@dataclass(frozen=True)
 class Likelihood:
     """A hypothesis on some data. Its vector `x` holds the logarithms named by `parameters`.
 
-    As a `posterior` it is the density that draws follow, in which every value has its whole prior.
+    As a `posterior` it is the density that draws follow, in which every value has its whole prior. `log_scale` says
+    on which scale the estimates' errors are normal, and `extra_cv` is an independent CV that is added to them.
     """
 
     hypothesis: str
     series: Series
-    errors: Errors
+    log_scale: bool
     priors: ProductionPriors
     free_start: bool = False
     posterior: bool = False
+    extra_cv: float = 0.0
 
     @cached_property
     def _slot_parameters(self) -> list[tuple[str, str]]:
@@ -96,7 +84,7 @@ class Likelihood:
     def residuals(self, biomass_t: Floats) -> Floats:
         """Estimates less a trajectory, as independent standard normal errors; (estimates,) or (estimates, draws)."""
         ratio = (self.series.at_estimates(biomass_t).T / self.series.estimates.biomass_t).T
-        return self._whitener @ (-np.log(ratio) if self.errors.log_scale else 1 - ratio)
+        return self._whitener @ (-np.log(ratio) if self.log_scale else 1 - ratio)
 
     def excess(self, x: Floats) -> Floats:
         """How far each regime's r (p - 1) passes its limit, in wall widths; (2,) or (2, points)."""
@@ -104,9 +92,9 @@ class Likelihood:
 
     def __call__(self, x: Floats) -> Evaluation:
         """The negative log-likelihood with its constants and any penalties, its gradient and its curvature."""
-        rows = self._differentiable(x[self.slots])
+        rows = self._differentiable(x[self.slots]).full()
         fitted = self.series.at_estimates(rows)
-        divisor = fitted[:, :1] if self.errors.log_scale else self.series.estimates.biomass_t[:, None]
+        divisor = fitted[:, :1] if self.log_scale else self.series.estimates.biomass_t[:, None]
         excess = self.excess(x)
         residuals = np.concatenate([self.residuals(rows[:, 0]), rows[-1:, 0] / self.shortfall_sd_t, excess])
         slopes = np.vstack([-self._whitener @ (fitted[:, 1:] / divisor), rows[-1, 1:] / self.shortfall_sd_t])
@@ -132,8 +120,8 @@ class Likelihood:
         return (self.excess(points.T) ** 2).sum(axis=0) / 2 + priors
 
     @cached_property
-    def _differentiable(self) -> Differentiable:
-        return differentiable(self.series)
+    def _differentiable(self) -> casadi.Function:
+        return differentiable(tuple(self.series.catch_t.tolist()), tuple(self.series.warm.tolist()))
 
     @cached_property
     def _spread(self) -> Floats:
@@ -146,7 +134,11 @@ class Likelihood:
 
     @cached_property
     def error_covariance(self) -> Floats:
-        return self.errors.relative(self.series)
+        """The relative covariance that the likelihood uses, which is positive definite."""
+        given = self.series.estimates.relative
+        values, vectors = np.linalg.eigh((given + given.T) / 2)
+        least = max(SMALLEST_CV**2, values.max() * 1e-12)
+        return (vectors * (np.maximum(values, least) + self.extra_cv**2)) @ vectors.T
 
     @cached_property
     def _whitener(self) -> Floats:

@@ -16,7 +16,7 @@ from gigas.inference.priors import distribution
 from gigas.inference.tempering import mixed, tempered_draws
 from gigas.models.production.draws import DRAWS, shape_cost
 from gigas.models.production.filtering import run_filter, step
-from gigas.models.production.likelihood import Errors, Likelihood
+from gigas.models.production.likelihood import Likelihood
 from gigas.models.production.trajectory import in_regime, natural
 from gigas.settings.priors import Prior
 from gigas.settings.production import ProductionSettings
@@ -94,7 +94,7 @@ def draw_with_process_error(
 
     An extra CV that the fit found for itself only stood in for process error, so it is left out.
     """
-    likelihood = replace(likelihood, errors=Errors(True, settings.stated_extra_cv), posterior=True)
+    likelihood = replace(likelihood, log_scale=True, extra_cv=settings.stated_extra_cv, posterior=True)
     posterior = Posterior(likelihood, settings.priors.process_sd)
     own_cv = np.median(np.diag(np.linalg.inv(likelihood.error_covariance)) ** -0.5)
     slight, deviate = rng.standard_normal((2, len(exact)))

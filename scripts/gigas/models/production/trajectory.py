@@ -15,7 +15,6 @@ from gigas.dynamics.pella_tomlinson import REGIMES, Number, floored_step
 from gigas.models.production.series import Series
 
 SLOTS = (*((name, regime) for name in "Kpr" for regime in REGIMES), ("initial_depletion", ""))
-Differentiable = Callable[[Floats], Floats]
 
 
 def natural(logs: Floats) -> Floats:
@@ -55,14 +54,9 @@ def predicted(logs: Floats, series: Series) -> Floats:
     return series.at_estimates(trajectory(logs, series)[0])
 
 
-def differentiable(series: Series) -> Differentiable:
-    """`trajectory` with derivatives: a row for each year and the shortfall, holding the value and its seven slopes."""
-    function = _symbolic(tuple(series.catch_t.tolist()), tuple(series.warm.tolist()))
-    return lambda logs: function(logs).full()
-
-
 @lru_cache(maxsize=8)
-def _symbolic(catch_t: tuple[float, ...], warm: tuple[bool, ...]) -> casadi.Function:
+def differentiable(catch_t: tuple[float, ...], warm: tuple[bool, ...]) -> casadi.Function:
+    """`trajectory` with derivatives: a row for each year and the shortfall, holding the value and its seven slopes."""
     logs = casadi.SX.sym("logs", len(SLOTS))
     values = [casadi.exp(logs[i]) + (name == "p") for i, (name, _) in enumerate(SLOTS)]
     biomass_t, shortfall_t = _run(values, catch_t, warm, casadi.fmax)
