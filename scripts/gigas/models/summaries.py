@@ -17,12 +17,17 @@ def interval(draws: Floats) -> Floats:
     return np.quantile(draws, LEVELS, axis=(0, 1))
 
 
+def limit_names(name: str) -> list[str]:
+    """The columns of an estimate and its limits. A unit stays at the end of the name, as in `biomass_lower_t`."""
+    return [re.sub(r"(_t|_kg)?$", rf"{end}\1", name, count=1) for end in LEVELS_BY_ENDING]
+
+
 def limits(**quantities: Floats) -> dict[str, Floats]:
-    """Three columns for each. A unit stays at the end of the name, as in `biomass_lower_t`."""
+    """Three columns for each."""
     return {
-        re.sub(r"(_t|_kg)?$", rf"{end}\1", name, count=1): values
+        column: values
         for name, draws in quantities.items()
-        for end, values in zip(LEVELS_BY_ENDING, interval(draws), strict=True)
+        for column, values in zip(limit_names(name), interval(draws), strict=True)
     }
 
 

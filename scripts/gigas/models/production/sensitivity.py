@@ -7,10 +7,10 @@ import pandas as pd
 
 from gigas.dynamics.pella_tomlinson import RATIOS
 from gigas.inference.checks import Check
-from gigas.inference.quantiles import LEVELS_BY_ENDING
 from gigas.models.production.inputs import Data
 from gigas.models.production.process import ProcessDraws, draw_with_process_error
 from gigas.models.production.quantities import Outcome
+from gigas.models.summaries import limits
 from gigas.settings.production import Month, ProductionSettings
 from gigas.tables.calendar import MONTH_NAMES
 
@@ -37,14 +37,10 @@ def month_rows(
         if used or (series.estimates.usable and possible):
             likelihood = replace(outcome.fit.model, series=series)
             draws = own if used else draw_with_process_error(likelihood, outcome.draws.x, settings, rng, MONTH_DRAWS)
-            rows.append({"month": np.nan if month == "mean" else month, "used": used} | _summary(draws))
+            summary = limits(**{name: draws.last[name][None] for name in RATIOS})
+            row = {"month": np.nan if month == "mean" else month, "used": used}
+            rows.append(row | summary | {"process_sd": np.median(draws.process_sd)})
     return pd.DataFrame(rows).sort_values("month", ignore_index=True).astype({"month": "Int64"})
-
-
-def _summary(draws: ProcessDraws) -> dict[str, float]:
-    levels = LEVELS_BY_ENDING.items()
-    found = {name + end: float(np.quantile(draws.last[name], at)) for name in RATIOS for end, at in levels}
-    return found | {"process_sd": float(np.median(draws.process_sd))}
 
 
 def month_check(months: pd.DataFrame) -> list[Check]:

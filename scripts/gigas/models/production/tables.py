@@ -1,21 +1,19 @@
 """The stage's result tables, and the rows that one hypothesis gives to each."""
 
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 import pandas as pd
 
 from gigas.dynamics.pella_tomlinson import RATIOS
-from gigas.inference.quantiles import LEVELS_BY_ENDING
 from gigas.models.contract import PARAMETER_COLUMNS
 from gigas.models.production.process import ProcessDraws
 from gigas.models.production.quantities import Outcome, interval
 from gigas.models.production.series import Series
 from gigas.models.production.trajectory import SLOTS
+from gigas.models.summaries import limit_names
 
-_YEARLY = {"biomass_t": "biomass_{}_t", "latent_productivity_t": "latent_productivity_{}_t"} | {
-    name: f"{name}_{{}}" for name in ("F", "B_over_Bmsy", "F_over_Fmsy")
-}
+_YEARLY = ("biomass_t", "latent_productivity_t", "F", "B_over_Bmsy", "F_over_Fmsy")
 _DRAWN = [f"{name}_{regime}" for name, regime in SLOTS if regime]
 _STATE = ["biomass_t", "F", "B_over_Bmsy", "F_over_Fmsy"]
 
@@ -26,16 +24,9 @@ COLUMNS = {
         *("selected", "reason"),
     ],
     "parameters": ["hypothesis", *PARAMETER_COLUMNS],
-    "stock": [
-        *("hypothesis", "selected", "year", "regime", "catch_t"),
-        *(column for name, form in _YEARLY.items() for column in (name, form.format("lower"), form.format("upper"))),
-    ],
+    "stock": ["hypothesis", "selected", "year", "regime", "catch_t", *chain(*map(limit_names, _YEARLY))],
     "fitted": ["hypothesis", "year", "month", "biomass_t", "biomass_se_t", "predicted_t", "residual"],
-    "months": [
-        *("month", "used"),
-        *(name + end for name in RATIOS for end in LEVELS_BY_ENDING),
-        "process_sd",
-    ],
+    "months": ["month", "used", *chain(*map(limit_names, RATIOS)), "process_sd"],
     "correlations": ["hypothesis", "first", "second", "correlation"],
     "models": [
         "model",
@@ -56,9 +47,8 @@ COLUMNS = {
 def stock_rows(outcome: Outcome) -> pd.DataFrame:
     series = outcome.fit.model.series
     columns = {"year": series.years, "regime": series.regimes, "catch_t": series.catch_t}
-    for name, form in _YEARLY.items():
-        limits = interval(outcome.yearly[name])
-        columns |= {name: limits.pop("estimate")} | {form.format(side): values for side, values in limits.items()}
+    for name in _YEARLY:
+        columns.update(zip(limit_names(name), interval(outcome.yearly[name]).values(), strict=True))
     return pd.DataFrame(columns)
 
 
