@@ -30,12 +30,15 @@ class Estimate:
     def gap_share(self) -> Floats:
         return self.between / np.maximum(self.variance, 1e-300)
 
-    def limits(self) -> tuple[Floats, Floats]:
-        """The 95% interval of a quantity that cannot be negative: on the log scale, except for an estimate of zero."""
+    def limits(self, reaches: Sequence[Floats] | None = None) -> tuple[Floats, Floats]:
+        """The 95% interval of a quantity that cannot be negative: on the log scale, except for an estimate of zero.
+
+        `reaches` say how far it goes below and above on that scale, if not as far as the CV gives.
+        """
         with np.errstate(all="ignore"):
-            factor = np.exp(Z95 * self.cv)
+            below, above = np.exp(reaches or [Z95 * self.cv] * 2)
             zero = self.value == 0
-            return np.where(zero, 0, self.value / factor), np.where(zero, Z95 * self.se, self.value * factor)
+            return np.where(zero, 0, self.value / below), np.where(zero, Z95 * self.se, self.value * above)
 
 
 def pool(estimates: Sequence[Estimate]) -> Estimate:

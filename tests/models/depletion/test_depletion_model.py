@@ -87,13 +87,13 @@ def test_the_gradient_is_exact_where_the_catch_nearly_exhausts_the_stock(everyth
 
 def test_every_standard_error_is_the_delta_methods(everything):
     labels = np.zeros(len(everything.model.structure.pulses), dtype=int)
-    estimates = derive(everything, labels).estimates
+    estimates = derive(everything, labels)[0]
     names = set(estimates) - {"sd", "predicted_n", "residual", "area_weight"}
 
     def values(x):
         moved = replace(everything, optimum=replace(everything.optimum, x=x))
         moved.__dict__["covariance"] = everything.covariance
-        found = derive(moved, labels).estimates
+        found = derive(moved, labels)[0]
         return np.concatenate([np.ravel(found[name].value) for name in sorted(names)])
 
     jacobian = differences(values, everything.x).T

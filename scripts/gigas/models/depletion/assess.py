@@ -39,10 +39,9 @@ def assess(fit: Fit, imputations: list[Fishery], named: dict[Pulse, list[int]]) 
     if len(imputations) > 1:
         refits = [refit(fit, fit.model.structure, fishery) for fishery in progress(imputations, "Imputed data sets")]
     labels = np.array([_label(fit.model.fishery, pulse, named) for pulse in fit.model.structure.pulses], dtype=int)
-    derived = [derive(one, labels) for one in refits]
-    estimates = {name: pool([one.estimates[name] for one in derived]) for name in derived[0].estimates}
-    biomasses = [one.estimates["biomass"].value for one in derived]
-    covariance = pool_covariance(biomasses, [one.biomass_covariance for one in derived])
+    derived, covariances = zip(*(derive(one, labels) for one in refits), strict=True)
+    estimates = {name: pool([one[name] for one in derived]) for name in derived[0]}
+    covariance = pool_covariance([one["biomass"].value for one in derived], covariances)
     calibration = calibrate(fit, refits, estimates["mean_abundance"])
     return Assessed(fit, refits, labels, estimates, covariance, calibration)
 

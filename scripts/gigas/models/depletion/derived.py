@@ -1,7 +1,5 @@
 """Everything that is reported from one fit, with delta-method variances from the full covariance."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from gigas.arrays import Floats, Ints
@@ -10,18 +8,13 @@ from gigas.models.depletion.fit import Fit
 from gigas.models.depletion.model import expected_catch
 
 
-@dataclass(frozen=True)
-class Derived:
-    """`biomass_covariance` is that of the region's biomass, (steps, steps) in t²."""
+def derive(fit: Fit, pulse_fleets: Ints) -> tuple[dict[str, Estimate], Floats]:
+    """The estimates, and the covariance of the region's biomass, (steps, steps) in t².
 
-    estimates: dict[str, Estimate]
-    biomass_covariance: Floats
-
-
-def derive(fit: Fit, pulse_fleets: Ints) -> Derived:
-    """Rates are per year. `pulse_fleets` gives each pulse's label."""
+    Rates are per year. `pulse_fleets` gives each pulse's label.
+    """
     stock_estimates, covariance = _stock(fit)
-    return Derived(_parameters(fit) | _arrivals(fit, pulse_fleets) | stock_estimates, covariance)
+    return _parameters(fit) | _arrivals(fit, pulse_fleets) | stock_estimates, covariance
 
 
 def baranov(catch_n: Floats, N: Floats, m: Floats) -> tuple[Floats, Floats, Floats]:

@@ -49,9 +49,7 @@ class Calibration:
         with np.errstate(all="ignore"):
             reaches = np.log([self.estimate / np.float64(self.lower), self.upper / self.estimate])
             own = Z95 * np.sqrt(np.maximum(quantity.cv**2 - self.cv**2, 0))
-            below, above = (np.exp(np.hypot(reach, own)) for reach in (reaches[::-1] if inverse else reaches))
-            zero = quantity.value == 0
-            return np.where(zero, 0, quantity.value / below), np.where(zero, Z95 * quantity.se, quantity.value * above)
+            return quantity.limits([np.hypot(reach, own) for reach in (reaches[::-1] if inverse else reaches)])
 
     def covariances(self, biomass: Floats, covariance: Floats) -> tuple[Floats, Floats]:
         """For the plain and the corrected biomass, with the error of their common scale widened to this interval.
