@@ -1,7 +1,8 @@
 """Sample a CasADi log density with nutpie's No-U-Turn sampler, one chain after another on one thread."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow
@@ -37,23 +38,17 @@ class Pace:
     step: float | None = None
 
 
-@dataclass(frozen=True)
-class Chains:
+class Chains(NamedTuple):
     """Draws in the order of their making. `points` is (chains, draws, coordinates); the rest (chains, draws)."""
 
     points: Floats
     log_density: Floats
     diverging: Bools
 
-    def beside(self, other: "Chains") -> "Chains":
-        return self._joined(other, axis=0)
 
-    def followed_by(self, other: "Chains") -> "Chains":
-        return self._joined(other, axis=1)
-
-    def _joined(self, other: "Chains", axis: int) -> "Chains":
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Chains(*(np.concatenate(pair, axis) for pair in pairs))
+def joined(parts: Sequence[Chains], axis: int) -> Chains:
+    """As more chains along axis 0, or as longer ones along axis 1."""
+    return Chains(*(np.concatenate(arrays, axis) for arrays in zip(*parts, strict=True)))
 
 
 def starting_point(density: Density, rng: np.random.Generator) -> Floats:

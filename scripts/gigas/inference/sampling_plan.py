@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import reduce
 from typing import Any
 
 import casadi as ca
@@ -12,7 +11,7 @@ import pandas as pd
 from gigas.arrays import Floats
 from gigas.inference.evaluation import Density
 from gigas.inference.importing import importing_arviz
-from gigas.inference.sampling import Chains, Pace, run_chain, starting_point
+from gigas.inference.sampling import Chains, Pace, joined, run_chain, starting_point
 
 with importing_arviz():
     import arviz
@@ -108,7 +107,7 @@ def sample(function: ca.Function, monitor: Monitor, plan: Plan, seed: int) -> Sa
         while level < finest and np.mean([chain.diverging for chain in each]) >= plan.standard.divergent:
             level += 1
             each[-1] = run(start, plan.draws, PACES[level])
-    drawn = judged(reduce(Chains.beside, each), 0)
+    drawn = judged(joined(each, axis=0), 0)
     for length in plan.extensions:
         if drawn.converged or (drawn.extensions > 1 and drawn.rhat > WITHIN_REACH):
             break
@@ -117,8 +116,8 @@ def sample(function: ca.Function, monitor: Monitor, plan: Plan, seed: int) -> Sa
         # Chains that crawl may be held back by a correlation.
         crawling = drawn.ess < _CRAWLING * drawn.chains.diverging.size
         pace = replace(PACES[level], correlated=True) if crawling else PACES[level]
-        more = reduce(Chains.beside, [run(end, length * plan.draws, pace) for end in drawn.chains.points[:, -1]])
+        more = joined([run(end, length * plan.draws, pace) for end in drawn.chains.points[:, -1]], axis=0)
         # Draws that diverged or had not settled count as warm-up.
         settled = drawn.divergent < plan.standard.divergent and drawn.rhat < WITHIN_REACH
-        drawn = judged(drawn.chains.followed_by(more) if settled else more, drawn.extensions + 1)
+        drawn = judged(joined([drawn.chains, more], axis=1) if settled else more, drawn.extensions + 1)
     return drawn
