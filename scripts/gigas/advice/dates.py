@@ -12,7 +12,8 @@ SPAN_COLUMNS = ("biomass_from", "biomass_to", "F_from", "F_to")
 def biomass_date(stock: Stock) -> str:
     """Such as "1 January 2024", or "mean of December 2024"."""
     first, last = _last_step(stock)
-    return f"mean of {_span(first, last).removeprefix('all of ')}" if stock.continuous else f"1 {_month(first)}"
+    step = stock.year if stock.steps_per_year == 1 else _span(first, last)
+    return f"mean of {step}" if stock.continuous else f"1 {_month(first)}"
 
 
 def f_period(stock: Stock) -> str:
