@@ -39,12 +39,11 @@ def influence_table(ensemble: Ensemble, results: Results, trials: Trials | None)
             "refitted_weight": round(weights[list(refits)].sum(), 6),
             "not_refitted": ", ".join(model for model in ensemble.weighted if model not in refits),
         }
-        if not refits:
-            rows.append(row | {"regime": ANY_REGIME, "changes_verdict": False, "changes_catch": False})
-            continue
-        row |= status(replace(ensemble, stocks=ensemble.stocks | refits), weights)
-        row |= {"changes_verdict": _changes_verdict(full, row), "regime": ANY_REGIME, "changes_catch": False}
-        if trials is None:
+        row |= {"regime": ANY_REGIME, "changes_verdict": False, "changes_catch": False}
+        if refits:
+            row |= status(replace(ensemble, stocks=ensemble.stocks | refits), weights)
+            row["changes_verdict"] = _changes_verdict(full, row)
+        if not refits or trials is None:
             rows.append(row)
             continue
         without = trials.replacing(refits)
