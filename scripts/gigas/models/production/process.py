@@ -10,13 +10,13 @@ from functools import cached_property
 import numpy as np
 
 from gigas.arrays import Floats
-from gigas.dynamics.pella_tomlinson import bmsy, fmsy
 from gigas.inference.optimise import Bounds
 from gigas.inference.priors import distribution
 from gigas.inference.tempering import mixed, tempered_draws
 from gigas.models.production.draws import DRAWS, shape_cost
 from gigas.models.production.filtering import run_filter, step
 from gigas.models.production.likelihood import Likelihood
+from gigas.models.production.quantities import status
 from gigas.models.production.trajectory import in_regime, natural
 from gigas.settings.priors import Prior
 from gigas.settings.production import ProductionSettings
@@ -64,8 +64,7 @@ class Posterior:
 
     def draws(self, points: Floats) -> ProcessDraws:
         series, (_, values, biomass_t) = self.likelihood.series, self._filtered(points)
-        (K, p, r), F = in_regime(values, series.warm[-1]), series.catch_t[-1] / biomass_t
-        last = {"biomass_t": biomass_t, "F": F, "B_over_Bmsy": biomass_t / bmsy(K, p), "F_over_Fmsy": F / fmsy(p, r)}
+        last = status(biomass_t, series.catch_t[-1], *in_regime(values, series.warm[-1]))
         return ProcessDraws(values, points[:, -2], last)
 
     def _filtered(self, points: Floats) -> tuple[Floats, Floats, Floats]:

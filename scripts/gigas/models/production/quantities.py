@@ -68,14 +68,13 @@ def yearly_quantities(logs: Floats, series: Series) -> dict[str, Floats]:
     """Each year's state against the reference points of its own regime, (years, draws), from (7, draws)."""
     biomass_t, values = trajectory(logs, series)[0][:-1], natural(logs)
     K, p, r = np.array([in_regime(values, warm) for warm in series.warm]).swapaxes(0, 1)
-    F = series.catch_t[:, None] / biomass_t
-    return {
-        "biomass_t": biomass_t,
-        "F": F,
-        "B_over_Bmsy": biomass_t / bmsy(K, p),
-        "F_over_Fmsy": F / fmsy(p, r),
-        "latent_productivity_t": production(biomass_t, K, p, r),
-    }
+    latent_t = production(biomass_t, K, p, r)
+    return status(biomass_t, series.catch_t[:, None], K, p, r) | {"latent_productivity_t": latent_t}
+
+
+def status(biomass_t: Floats, catch_t: Floats, K: Floats, p: Floats, r: Floats) -> dict[str, Floats]:
+    F = catch_t / biomass_t
+    return {"biomass_t": biomass_t, "F": F, "B_over_Bmsy": biomass_t / bmsy(K, p), "F_over_Fmsy": F / fmsy(p, r)}
 
 
 def interval(values: Floats) -> dict[str, Floats]:
