@@ -34,8 +34,8 @@ def test_the_stages_give_dense_algebra(seed):
     terms = [Term("data", "", errors, rho=rho, steps=pushes), Term("prior", "", np.arange(steps + 2), 2.0)]
     likelihood, x = Likelihood(graph, terms), rng.normal(0, 0.3, steps + 2)
     point, unit = Point.at(likelihood, likelihood.noise, x, np.zeros(1)), np.eye(len(x))
-    dense = np.transpose([(likelihood.at(x + dx).values - likelihood.at(x - dx).values) / 2e-6 for dx in 1e-6 * unit])
-    np.testing.assert_allclose(jacobian := jacobian_times(point.errors.jacobian, unit), dense, atol=1e-6)
+    dense = np.transpose([(likelihood.errors(x + dx) - likelihood.errors(x - dx)) / 2e-6 for dx in 1e-6 * unit])
+    np.testing.assert_allclose(jacobian := jacobian_times(point.jacobian, unit), dense, atol=1e-6)
 
     white = np.transpose([likelihood.noise.innovations(point.whitener, column) for column in jacobian.T])
     curvature, covariance, rows = point.curvature, np.linalg.inv(white.T @ white), np.arange(len(white))
@@ -69,7 +69,7 @@ def test_a_singular_matrix_is_refused():
     graph, errors = regression(np.ones(2), np.array([[1.0, 0], [2, 0]]))
     point = start(graph, Term("data", "", errors))
     with pytest.raises(np.linalg.LinAlgError):
-        Curvature(point.errors.jacobian, point.whitener)
+        Curvature(point.jacobian, point.whitener)
 
 
 def poisson(minus_log_mean, count):

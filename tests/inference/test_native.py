@@ -33,7 +33,7 @@ def forbid(monkeypatch):
 def test_every_instruction_gives_casadis_bits(term):
     function = with_gradient(term)
     fast = Density(function)
-    assert fast.is_native
+    assert fast.engine
     awkward = [[0, 0], [1, 1], [np.nan, 1], [1, np.nan], [np.inf, -1], [1e308, 1e-308]]
     points = np.vstack([np.random.default_rng(1).normal(0, 3, (200, 2)), awkward])
     expected = evaluate(function, points)
@@ -59,6 +59,6 @@ def test_the_fallback_draws_the_same_chain_even_where_the_density_is_not_finite(
     forbid()
     slow = Density(function)
     first, second = (run_chain(own, np.array([2.0, 1]), 100, 400, Pace(0.6), seed=1) for own in (fast, slow))
-    assert fast.is_native and not slow.is_native
+    assert fast.engine and not slow.engine
     assert first.diverging.any() and (first.points[..., 0] > 0).all()
     np.testing.assert_array_equal(first.points, second.points)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gigas.advice.projection import Outlook
-from gigas.arrays import Bools, Floats, Ints
+from gigas.arrays import Bools, Floats, Ints, each_array
 
 TRIED = np.array([0, 0.02, 0.05, *np.arange(1, 13) / 10, 1.35, 1.5, 1.75, 2, 2.5, 3.2, 4.5, 8, 20])
 """Multiples of each draw's MSY."""
@@ -50,7 +50,7 @@ def find_switches(outlook: Outlook, events: Sequence[str], candidates: Mapping[f
 
     place, event, draw = np.nonzero(happened[1:] != happened[:-1])
     low, high, starts = catches[place, draw], catches[place + 1, draw], happened[place + 1, event, draw]
-    switching = outlook.of(draw)
+    switching = each_array(lambda draws: draws[draw], outlook)
     for _ in range(HALVINGS if len(draw) else 0):
         middle = (low + high) / 2
         switched = switching.judge(events, middle)[0][event, np.arange(len(draw))] == starts

@@ -17,7 +17,7 @@ from gigas.advice.projection import ABOVE_LATENT, EVENTS, Outlook, baseline_F, f
 from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.inference.quantiles import LEVELS
-from gigas.models.stocks import Stock, by_year
+from gigas.models.stocks import Stock
 from gigas.settings.advice import ProjectionSettings
 
 JUDGED = (*EVENTS, ABOVE_LATENT)
@@ -58,7 +58,7 @@ class Trial:
         """`catch_t` is the first year's."""
         ahead = self.outlook.ahead
         path = ahead.project(F=multiplier * baseline_F(self.now, f_baseline))
-        draws = {"catch_t": by_year(path.catch_t, path.steps_per_year)[0], "end": path.biomass_t[-1] / ahead.bmsy_t}
+        draws = {"catch_t": path.year_catch_t[0], "end": path.biomass_t[-1] / ahead.bmsy_t}
         return draws | {f"p_{event}": happens(event, path, ahead).any(axis=0) for event in EVENTS}
 
 
@@ -89,9 +89,8 @@ class Trials:
         start = draws["start"]
         at_start = quantile(start, chances, 0.5).item(), *(probability(start < x, chances) for x in (BLIM_SHARE, 1))
         effort = quantile(draws["F"] / draws["last_F"], chances, LEVELS) if draws["last_F"].all() else [np.nan] * 3
-        return (
-            row | dict(zip([*START_COLUMNS, *EFFORT_COLUMNS], [*at_start, *effort], strict=True)) | {"catch_t": catch_t}
-        )
+        row |= dict(zip([*START_COLUMNS, *EFFORT_COLUMNS], [*at_start, *effort], strict=True))
+        return row | {"catch_t": catch_t}
 
     def at_effort(self, weights: pd.Series, regime: str, multiplier: float, f_baseline: str) -> dict[str, object]:
         row, draws, chances = self._pooled(weights, regime, lambda trial: trial.at_effort(multiplier, f_baseline))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gigas.advice.models import Ensemble
-from gigas.arrays import Bools, Floats, Ints
+from gigas.arrays import Bools, Floats
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.models.stocks import Future, Projection, Stock
 
@@ -39,9 +39,6 @@ class Outlook:
 
     ahead: Future
     latent_t: Floats
-
-    def of(self, draws: Ints) -> "Outlook":
-        return Outlook(self.ahead.of(draws), self.latent_t[draws])
 
     def judge(self, events: Iterable[str], catch_t: Floats | float) -> tuple[Bools, Projection]:
         """Whether each event happens in any year of a constant catch, (events, draws), and the stock's path."""

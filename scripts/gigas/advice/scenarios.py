@@ -1,7 +1,7 @@
 """The projection tables: every scenario, for the selected model of each run."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from gigas.arrays import Floats
 from gigas.catches.record import CatchRecord
 from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.inference.quantiles import LEVELS
-from gigas.models.stocks import Future, Projection, Stock, by_year
+from gigas.models.stocks import Future, Projection, Stock
 from gigas.settings.advice import ProjectionSettings
 
 CATCH_MULTIPLES = (0, 0.5, 0.75, 1, 1.25, 1.5)
@@ -26,15 +26,6 @@ SUMMARY_COLUMNS = [
     *(f"end_{name}" for name in _STATE.split()),
     *("F", "p_above_fmsy", "p_f_above_1", "p_capped", "flag", "carried_on", "warning"),
 ]
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """A harvest rate for each draw, or a fixed annual catch."""
-
-    name: str
-    F: Floats | float = 0.0
-    catch_t: float | None = None
 
 
 def candidate_catches(landings: CatchRecord, until_year: int, stocks: Iterable[Stock] = ()) -> list[float]:
@@ -60,9 +51,11 @@ def projection_tables(ensemble: Ensemble, settings: ProjectionSettings) -> dict[
         carried_on = known.sources(ensemble.stocks[model], first_year - 1)
         for regime in ensemble.regimes([model]):
             ahead = future(ensemble, model, regime, year, settings.years)
-            for scenario in _scenarios(F, ahead, settings.f_multipliers, catches_t):
-                path = ahead.project(scenario.F, scenario.catch_t or 0.0)
-                keys = {"model": model, "regime": regime, "scenario": scenario.name, "fixed_catch_t": scenario.catch_t}
+            scenarios: dict[str, dict[str, Any]] = {f"{x:g} x F": {"F": x * F} for x in sorted(settings.f_multipliers)}
+            scenarios |= {"Fmsy": {"F": ahead.fmsy}} | {f"catch {t:.10g} t": {"catch_t": t} for t in sorted(catches_t)}
+            for name, rule in scenarios.items():
+                path = ahead.project(**rule)
+                keys = {"model": model, "regime": regime, "scenario": name, "fixed_catch_t": rule.get("catch_t")}
                 keys |= {"carried_on": carried_on, "warning": row.fit_warning}
                 summary += _rows(keys, _by_year(path, ahead, now, first_year))
                 steps += _rows(keys, _by_step(path, ahead, now, first_year))
@@ -74,14 +67,6 @@ def projection_tables(ensemble: Ensemble, settings: ProjectionSettings) -> dict[
 
 def projected_catches(summary: pd.DataFrame) -> list[float]:
     return sorted(set(summary.fixed_catch_t.dropna()))
-
-
-def _scenarios(F: Floats, ahead: Future, multipliers: list[float], catches_t: list[float]) -> Iterator[Scenario]:
-    for multiplier in sorted(set(multipliers)):
-        yield Scenario(f"{multiplier:g} x F", F=multiplier * F)
-    yield Scenario("Fmsy", F=ahead.fmsy)
-    for catch_t in sorted(set(catches_t)):
-        yield Scenario(f"catch {catch_t:.10g} t", catch_t=catch_t)
 
 
 def _rows(keys: dict[str, object], columns: dict[str, np.ndarray]) -> list[dict[str, object]]:
@@ -96,7 +81,7 @@ def _by_year(path: Projection, ahead: Future, now: Stock, first_year: int) -> di
         "year": first_year + np.arange(len(capped)),
         **_state(path.year_start_t, ahead, now),
         **{f"end_{name}": values for name, values in _state(path.year_end_t, ahead, now).items()},
-        **_interval("catch", by_year(path.catch_t, path.steps_per_year)),
+        **_interval("catch", path.year_catch_t),
         "F": np.median(path.F, axis=1),
         "p_above_fmsy": happens("above_fmsy", path, ahead).mean(axis=1),
         "p_f_above_1": above_1,

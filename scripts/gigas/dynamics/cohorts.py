@@ -21,6 +21,11 @@ TRACE = 1e-9
 """A share of F that is too small to matter, unless there is no other."""
 
 
+def summed(values: Floats) -> Floats:
+    """Over a short last axis, where this is several times faster than `sum`."""
+    return np.einsum("...k->...", values)
+
+
 def softplus(x: Floats) -> Floats:
     return (x + np.fabs(x)) / 2 + np.log1p(np.exp(-np.fabs(x)))
 
@@ -117,7 +122,7 @@ class Observed(NamedTuple):
 
     def pooled(self, shares: Floats) -> "Observed":
         """The fishable stock, (..., months): the mean over the fleets with these shares of F."""
-        return Observed(self.F.sum(axis=-1), np.matvec(self.selected_t, shares), np.matvec(self.selected_n, shares))
+        return Observed(summed(self.F), np.matvec(self.selected_t, shares), np.matvec(self.selected_n, shares))
 
 
 def observe(mean_numbers: Floats, F: Floats, size: Floats, biology: Biology) -> Observed:
@@ -151,7 +156,8 @@ def live(
     mean = np.empty((*F.shape[:-1], numbers.shape[-1] + 1))
     for month in range(months):
         if deviations is not None:
-            born = deviations[..., month] * biology.recruits_from(spawning_t[..., month : month + MONTHS].mean(axis=-1))
+            parents_t = summed(spawning_t[..., month : month + MONTHS]) / MONTHS
+            born = deviations[..., month] * biology.recruits_from(parents_t)
         elif recruits is not None:
             born = recruits[..., month]
         numbers, mean[..., month, :] = step(numbers, born, F[..., month, :], biology)

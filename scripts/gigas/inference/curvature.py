@@ -77,12 +77,9 @@ class Curvature:
             cross = regression @ rest
             covariance = np.block([[inverse @ inverse.T + cross @ regression.T, cross], [cross.T, rest]])
             (used,) = np.nonzero(wanted[stage.rows])
-            spread = stage.errors[used] @ covariance
-            moments[:, stage.rows[used]] = [
-                np.vecdot(spread, stage.errors[rows]) for rows in (used, stage.before[used])
-            ]
+            pairs = stage.errors[used], stage.errors[stage.before[used]]
+            moments[:, stage.rows[used]] = np.vecdot(pairs[0] @ covariance, pairs)
             onward = stage.onward @ covariance
-            rest = np.block(
-                [[onward @ stage.onward.T, onward[:, shared]], [onward[:, shared].T, covariance[shared, shared]]]
-            )
+            link = onward[:, shared]
+            rest = np.block([[onward @ stage.onward.T, link], [link.T, covariance[shared, shared]]])
         return moments

@@ -51,9 +51,9 @@ class Density:
     def __init__(self, function: ca.Function) -> None:
         self.size = function.nnz_in(0)
         arrays = self._point, self._gradient, self._value = np.zeros(self.size), np.zeros(self.size), np.zeros(1)
-        self._engine = native.compile_density(function)
-        if self._engine:
-            self.address, self.idle_address = map(self._engine.get_function_address, ("log_density", "nothing"))
+        self.engine = native.compile_density(function)
+        if self.engine:
+            self.address, self.idle_address = map(self.engine.get_function_address, ("log_density", "nothing"))
             call, arguments = _LOG_DENSITY(self.address), (self.size, *(own.ctypes.data for own in arrays), None)
             self._run: Callable[[], object] = lambda: call(*arguments)
         else:
@@ -62,10 +62,6 @@ class Density:
             self.address, self.idle_address = (
                 ctypes.cast(own, ctypes.c_void_p).value for own in (self._callback, _IDLE)
             )
-
-    @property
-    def is_native(self) -> bool:
-        return self._engine is not None
 
     def __call__(self, point: Floats) -> tuple[float, Floats]:
         self._point[:] = point

@@ -78,13 +78,8 @@ class Graph:
     @cached_property
     def blocks(self) -> list[Block]:
         """In the order of use, once the model is stated. The rows of one equation at one depth are run together."""
-        groups = sorted(self._blocks.items(), key=lambda group: group[0][0])
-        return [
-            Block(
-                parts[0].kernel, np.vstack([part.inputs for part in parts]), np.vstack([part.outputs for part in parts])
-            )
-            for _, parts in groups
-        ]
+        groups = (zip(*parts, strict=True) for _, parts in sorted(self._blocks.items(), key=lambda group: group[0][0]))
+        return [Block(kernels[0], np.vstack(inputs), np.vstack(outputs)) for kernels, inputs, outputs in groups]
 
     def values(self, x: Floats) -> Floats:
         """At every place."""

@@ -16,8 +16,8 @@ from gigas.inference.convergence import converged
 from gigas.inference.curvature import Curvature
 from gigas.inference.noise import NONE, Noise
 from gigas.inference.optimise import GRADIENT_LIMIT
-from gigas.inference.staging import times
-from gigas.inference.terms import Errors, Likelihood
+from gigas.inference.staging import Stage, times
+from gigas.inference.terms import Likelihood
 
 ROUNDS = 25
 SETTLED = 0.01
@@ -43,13 +43,26 @@ class Point:
         return Point(self.model, self.noise, x, self.z, self.whitener)
 
     @cached_property
-    def errors(self) -> Errors:
+    def values(self) -> Floats:
+        """At every place of the model's graph."""
         with np.errstate(all="ignore"):
-            return self.model.at(self.x)
+            return self.model.graph.values(self.x)
+
+    @property
+    def errors(self) -> Floats:
+        return self.values[self.model.places]
+
+    @cached_property
+    def jacobian(self) -> list[Stage]:
+        return self.model.staging.linearised(self.values)
+
+    def slope(self, whitener: Floats, by_innovations: Floats) -> Floats:
+        """The gradient of any function of the innovations, at far less than the Jacobian's cost."""
+        return self.model.graph.gradient(self.values, self.model.places, self.noise.by_errors(whitener, by_innovations))
 
     @cached_property
     def innovations(self) -> Floats:
-        return self.noise.innovations(self.whitener, self.errors.values)
+        return self.noise.innovations(self.whitener, self.errors)
 
     @cached_property
     def loss(self) -> Floats:
@@ -63,7 +76,7 @@ class Point:
     @cached_property
     def gradient(self) -> Floats:
         with np.errstate(all="ignore"):
-            return self.errors.gradient(self.noise.by_errors(self.whitener, self.loss[1]))
+            return self.slope(self.whitener, self.loss[1])
 
     @property
     def finite(self) -> bool:
@@ -85,7 +98,7 @@ class Point:
     @cached_property
     def curvature(self) -> Curvature:
         """The expected Hessian. For squares, it is that of Gauss and Newton."""
-        return Curvature(self.errors.jacobian, np.sqrt(self.loss[2]) * self.whitener)
+        return Curvature(self.jacobian, np.sqrt(self.loss[2]) * self.whitener)
 
 
 def find_mode(start: Point, enough: float = 0.0, restarts: int = 100) -> Point:
@@ -126,12 +139,10 @@ def _descend(start: Point, enough: float) -> Point:
 
 def _reweigh(here: Point) -> tuple[Point, float]:
     """The best variances of the model as linearised here, and what they gain."""
-    noise, jacobian, (_, slopes, weights) = here.noise, here.errors.jacobian, here.loss
+    noise, jacobian, (_, slopes, weights) = here.noise, here.jacobian, here.loss
     # Each density becomes the weighted square that has its slope and curvature, as in a GLM's working response.
-    offset = np.divide(
-        slopes - weights * here.innovations, weights * here.whitener[0], out=0 * slopes, where=weights > 0
-    )
-    errors = here.errors.values + offset
+    excess = slopes - weights * here.innovations
+    errors = here.errors + np.divide(excess, weights * here.whitener[0], out=0 * excess, where=weights > 0)
     tried: list[tuple[float, Floats]] = []
     # An sd or a correlation that n rows share has a curvature of about n on its own scale.
     rows = np.bincount(np.concatenate([noise.sd, noise.rho]) + 1, np.tile(noise.counted, 2), len(here.z) + 1)[1:]
@@ -141,7 +152,7 @@ def _reweigh(here: Point) -> tuple[Point, float]:
         z = here.z + scale * step
         whitener = np.sqrt(weights) * noise.whitener(z)
         curvature = Curvature(jacobian, whitener)
-        slope = here.errors.gradient(noise.by_errors(whitener, noise.innovations(whitener, errors)))
+        slope = here.slope(whitener, noise.innovations(whitener, errors))
         left = errors - times(jacobian, curvature.solve(slope))
         squares, products = left * [left, left[noise.previous]] + curvature.covariances(noise.sd != NONE)
         misfit = np.sum(noise.innovations(whitener, left) ** 2) + z @ z

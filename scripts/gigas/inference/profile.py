@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -78,28 +80,19 @@ def first_step(se: float) -> float:
 
 
 def profile(
-    objective: Objective,
-    quantity: Quantity,
-    optimum: Optimum,
-    bounds: Bounds,
-    se: float,
-    tilt: Callable[[float], float] = lambda _: 0.0,
-    reach: tuple[float, float] = (REACH, REACH),
+    objective: Objective, quantity: Quantity, best: Optimum, bounds: Bounds, se: float, *how: Any
 ) -> list[Point]:
     """The `walk` of a model whose curvature is dense."""
-
-    def hold(target: float, start: Floats, slack: float) -> Point | None:
-        return constrained(objective, quantity, target, start, bounds, slack)
-
-    return walk(hold, Point(quantity(optimum.x)[0], optimum.value, 0.0, optimum.x), se, tilt, reach)
+    hold = partial(constrained, objective, quantity, bounds=bounds)
+    return walk(hold, Point(quantity(best.x)[0], best.value, 0.0, best.x), se, *how)
 
 
 def walk(
-    hold: Callable[[float, Floats, float], Point | None],
+    hold: Callable[..., Point | None],
     centre: Point,
     se: float,
-    tilt: Callable[[float], float] = lambda _: 0.0,
     reach: tuple[float, float] = (REACH, REACH),
+    tilt: Callable[[float], float] = lambda _: 0.0,
 ) -> list[Point]:
     """Each way from the estimate, until the profile has risen by `DEPTH`, with and without `tilt` added to it.
 
@@ -109,7 +102,7 @@ def walk(
     for direction, limit in zip((-1, 1), reach, strict=True):
         last, start, step = centre, centre.x, first_step(se)
         for _ in range(60):
-            found = hold(last.at + direction * step, start, step / 8)
+            found = hold(last.at + direction * step, start, slack=step / 8)
             if found is None or direction * (found.at - last.at) < step / 100:
                 break
             points.append(found)

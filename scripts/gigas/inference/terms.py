@@ -1,7 +1,6 @@
 """A likelihood as a sum of terms: data, random effects and priors alike."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from gigas.arrays import Floats, Ints
 from gigas.inference.densities import Density, normal
 from gigas.inference.graph import Graph
 from gigas.inference.noise import NONE, Noise
-from gigas.inference.staging import Stage, Staging
+from gigas.inference.staging import Staging
 from gigas.inference.standardised import Standardised
 
 LONGEST_GAP = 12
@@ -74,25 +73,5 @@ class Likelihood:
     def staging(self) -> Staging:
         return Staging(self.graph, self.places, self.noise.previous)
 
-    def at(self, x: Floats) -> "Errors":
-        return Errors(self, self.graph.values(x))
-
-
-@dataclass(frozen=True)
-class Errors:
-    """Those of a likelihood at one point. `everywhere` has the value at each place of its graph."""
-
-    likelihood: Likelihood
-    everywhere: Floats
-
-    @property
-    def values(self) -> Floats:
-        return self.everywhere[self.likelihood.places]
-
-    def gradient(self, by_errors: Floats) -> Floats:
-        """`by_errors` times the Jacobian, at far less than its cost."""
-        return self.likelihood.graph.gradient(self.everywhere, self.likelihood.places, by_errors)
-
-    @cached_property
-    def jacobian(self) -> list[Stage]:
-        return self.likelihood.staging.linearised(self.everywhere)
+    def errors(self, x: Floats) -> Floats:
+        return self.graph.values(x)[self.places]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cached_property
 from importlib import import_module
 
 import numpy as np
@@ -16,7 +16,6 @@ from gigas.models.worlds import Ahead, World, drawn, lasting
 from gigas.settings.management import LoopSettings
 from gigas.settings.operating import RobustnessCase
 from gigas.simulation.operating.fitted import Source
-from gigas.tables.store import Results
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +74,8 @@ class Scenario:
             self.record.recent,
             self.loop.implementation.availability,
         )
-        world = import_module(self.source.module).world(self.source.data, self.source.settings, self._tables, ahead)
+        source = self.source
+        world = import_module(source.module).world(source.data, source.settings, source.tables, ahead)
         if not world:
             return None
         if world.stock.open_year < self.years[0]:
@@ -90,11 +90,6 @@ class Scenario:
         """Whether each year is warm, by year."""
         enso = self.known.enso
         return enso["phases"].set_index("year").regime == "warm" if "phases" in enso else pd.Series(dtype=bool)
-
-    @cached_property
-    def _tables(self) -> Results:
-        stored = self.source.inputs.earlier / self.source.inputs.run
-        return Results({name: cache(load) for name, load in stored.loaders.items()})
 
 
 @dataclass(frozen=True)

@@ -32,8 +32,5 @@ def fish_season(manager: Manager, fleets: Fleets, quota_t: Floats, last: Floats)
             fished = fleets.on_quota(quota_t, fished, done)
             months = reported()
     closed = fleets.year.at_rates(fished.rates * (np.arange(MONTHS) < open_months[:, None]))
-    return (
-        closed._replace(capped=fished.capped & (open_months == MONTHS)),
-        quota_t,
-        (MONTHS - open_months).astype(float),
-    )
+    closed_months = (MONTHS - open_months).astype(float)
+    return closed._replace(capped=fished.capped & (closed_months == 0)), quota_t, closed_months

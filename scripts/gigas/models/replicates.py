@@ -66,6 +66,10 @@ class Exploited:
     weight_sd: Floats
     index_sd: float
 
+    @property
+    def years(self) -> Ints:
+        return self.first_year + np.arange(len(self.F))
+
 
 def recruitment_factor(case: RobustnessCase, years: Ints) -> Floats:
     return np.where(years > years.max() - case.weak_years, case.weak_recruitment, 1.0)

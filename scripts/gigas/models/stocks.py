@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from gigas.arrays import Bools, Floats, Ints, each_array
+from gigas.arrays import Bools, Floats
 from gigas.dynamics.cohorts import MONTHS
 
 ANY_REGIME = "any"
@@ -181,6 +181,7 @@ class Projection:
         self.biomass_t = np.hstack([*(year.starts_t[:, :-1] for year in years), years[-1].starts_t[:, -1:]]).T
         self.year_start_t, self.year_end_t = self.biomass_t[:-1:steps], self.biomass_t[steps::steps]
         self.catch_t = np.hstack([year.catch_t.reshape(len(year.F), steps, -1).sum(axis=2) for year in years]).T
+        self.year_catch_t = np.array([year.catch_t.sum(axis=1) for year in years])
         self.F, self.capped = np.array([year.F for year in years]), np.array([year.capped for year in years])
 
 
@@ -205,12 +206,3 @@ class Future:
         years = (methodcaller("next_year", regimes, deviates) for deviates in self.deviates.swapaxes(0, 1))
         rule = methodcaller("at_F", F * each) if np.any(F) else methodcaller("taking", catch_t * each)
         return Projection(fish_years(self.stock, years, rule))
-
-    def of(self, draws: Ints) -> Self:
-        """The same future for some of the draws, which may repeat."""
-        return each_array(lambda values: values[draws], self)
-
-
-def by_year(per_step: Floats, steps_per_year: int) -> Floats:
-    """Sums over each year's steps, (years, draws)."""
-    return per_step.reshape(-1, steps_per_year, per_step.shape[1]).sum(axis=1)

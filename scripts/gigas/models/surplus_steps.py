@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gigas.arrays import Bools, Floats
+from gigas.arrays import Floats
 from gigas.dynamics.continuous import fished, rate_for
-from gigas.dynamics.pella_tomlinson import FLOOR, bmsy, fluctuates, fmsy, next_biomass
+from gigas.dynamics.pella_tomlinson import FLOOR, bmsy, floored_step, fmsy
 
 
 class Step(NamedTuple):
@@ -40,10 +40,6 @@ class Dynamics(ABC):
     def fmsy(self) -> Floats:
         return fmsy(self.p, self.r)
 
-    @property
-    def fluctuates(self) -> Bools:
-        return np.zeros(len(self.K), bool)
-
     @abstractmethod
     def shocks(self, sd: Floats, deviates: Floats) -> Floats:
         """From a step's sd and standard normal deviates."""
@@ -66,10 +62,6 @@ class Discrete(Dynamics):
     Process error has median one, and multiplies that biomass.
     """
 
-    @property
-    def fluctuates(self) -> Bools:
-        return fluctuates(self.p, self.r / self.steps_per_year)
-
     def shocks(self, sd: Floats, deviates: Floats) -> Floats:
         return np.exp(sd * deviates)
 
@@ -80,10 +72,8 @@ class Discrete(Dynamics):
         return self.taking(start_t, F * start_t / self.steps_per_year, shock)
 
     def taking(self, start_t: Floats, catch_t: Floats | float, shock: Floats | float) -> Step:
-        floor_t, wanted_t = FLOOR * self.K, np.broadcast_to(catch_t, start_t.shape)
-        unfished_t = next_biomass(start_t, 0.0, self.K, self.p, self.r / self.steps_per_year)
-        taken_t = np.minimum(wanted_t, np.maximum(unfished_t - floor_t, 0))
-        return Step(start_t, wanted_t, taken_t, np.maximum(unfished_t - taken_t, floor_t))
+        end_t, unpaid_t = floored_step(start_t, catch_t, self.K, self.p, self.r / self.steps_per_year, np.maximum)
+        return Step(start_t, np.broadcast_to(catch_t, start_t.shape), np.maximum(catch_t - unpaid_t, 0), end_t)
 
 
 @dataclass(frozen=True)

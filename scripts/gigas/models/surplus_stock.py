@@ -9,8 +9,8 @@ import pandas as pd
 
 from gigas.arrays import Bools, Floats
 from gigas.dynamics.cohorts import MONTHS
-from gigas.dynamics.pella_tomlinson import REGIMES
-from gigas.models.stocks import ANY_REGIME, Fished, Future, KnownSteps, Stock, by_year
+from gigas.dynamics.pella_tomlinson import REGIMES, fluctuates
+from gigas.models.stocks import ANY_REGIME, Fished, Future, KnownSteps, Stock
 from gigas.models.surplus_steps import Continuous, Discrete, Dynamics, Step
 from gigas.tables.store import Results
 
@@ -48,12 +48,13 @@ class SurplusStock(Stock):
         steady = replace(self, period=self.steps_per_year, process_sd=0 * self.process_sd, next_shock=None)
         deviates = np.zeros((len(self.F), SETTLING_YEARS + AVERAGED_YEARS, self.steps_per_year + 1))
         path = Future(steady, regime, deviates, *self.reference_points(regime)).project(self.F)
-        produced_t = by_year(np.diff(path.biomass_t, axis=0) + path.catch_t, self.steps_per_year)
+        produced_t = path.year_end_t - path.year_start_t + path.year_catch_t
         return np.maximum(produced_t[SETTLING_YEARS:].mean(axis=0), 0)
 
     @property
     def fluctuates(self) -> Bools:
-        return np.logical_or.reduce([dynamics.fluctuates for dynamics in self.dynamics.values()])
+        by_regime = [fluctuates(each.p, each.r / self.steps_per_year) for each in self.dynamics.values()]
+        return np.logical_or.reduce(by_regime) & (not self.continuous)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ def simulate_cohort_example(seed: int) -> dict[str, pd.DataFrame]:
     model, chance = OperatingModelSettings(stock=STOCK), Chance(seed, 1)
     replicate, (history, _) = stated_replicate(model, chance), stated_history(model, chance)
     tables, truth, best = replicate.tables, dict(replicate.truth), history.at_msy
-    final_t, years = truth.pop("biomass_t"), pd.DataFrame({"year": history.years})
+    final_t, years = truth.pop("biomass_t"), pd.DataFrame({"year": history.stock.years})
     status = truth | {"Bmsy": float(best.biomass_t), "Fmsy": float(best.F)}
     months = tables["landings"].tail(MONTHS * STOCK.monthly_years)
     rows = [

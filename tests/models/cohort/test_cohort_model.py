@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gigas.inference.mixed import Point
 from gigas.inference.staging import times
 from gigas.models.cohort.diagnostics import CohortSubject
 from gigas.models.cohort.fitting import first_guess, fit_model, likelihood_of
@@ -43,13 +44,15 @@ def test_derivatives_are_those_of_finite_differences(tables, seed):
     model = model_of(**tables | given, lifespan_months=[18, 13, 30, 24][seed], follows_enso=["recruitment", "size"])
     likelihood = likelihood_of(model)
     x = first_guess(model, likelihood, 25) + rng.normal(0, 0.4, len(model.unknowns.stage))
-    errors, directions = likelihood.at(x), rng.normal(size=(4, len(x)))
-    assert errors.values[likelihood.rows.kind == "ceiling"].max() > np.log(24)
+    point = Point.at(likelihood, likelihood.noise, x, np.zeros(len(likelihood.noise.parameters)))
+    directions = rng.normal(size=(4, len(x)))
+    assert point.errors[likelihood.rows.kind == "ceiling"].max() > np.log(24)
     for direction in directions:
-        slopes = (likelihood.at(x + 1e-6 * direction).values - likelihood.at(x - 1e-6 * direction).values) / 2e-6
-        np.testing.assert_allclose(times(errors.jacobian, direction), slopes, atol=1e-6)
-    weights = rng.normal(size=len(errors.values))
-    np.testing.assert_allclose(errors.gradient(weights), weights @ times(errors.jacobian, np.eye(len(x))), atol=1e-9)
+        slopes = (likelihood.errors(x + 1e-6 * direction) - likelihood.errors(x - 1e-6 * direction)) / 2e-6
+        np.testing.assert_allclose(times(point.jacobian, direction), slopes, atol=1e-6)
+    weights = rng.normal(size=len(point.errors))
+    gradient = likelihood.graph.gradient(point.values, likelihood.places, weights)
+    np.testing.assert_allclose(gradient, weights @ times(point.jacobian, np.eye(len(x))), atol=1e-9)
 
 
 def test_the_reported_stock_gives_the_fitted_catch(fit):

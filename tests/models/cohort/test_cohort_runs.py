@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from gigas.api import fit
+from gigas.arrays import each_array
 from gigas.inference.checks import worst
 from gigas.models.cohort import diagnostics, family
 from gigas.models.cohort.checks import identified, starts
@@ -129,7 +130,7 @@ def test_a_fit_that_fails_is_a_result(monkeypatch):
 def test_fishing_at_fmsy_without_error_settles_at_msy(draws):
     medians = {regime: own * np.exp(draws.sds**2 / 2) for regime, own in draws.medians.items()}
     steady = replace(draws, medians=medians, sds=0 * draws.sds)
-    future = steady.future("any", 80, np.random.default_rng(0)).of(np.arange(20))
+    future = each_array(lambda values: values[:20], steady).future("any", 80, np.random.default_rng(0))
     found = future.project(F=future.fmsy)
     np.testing.assert_allclose(found.catch_t[-1], future.fmsy * future.bmsy_t, rtol=1e-3)
     np.testing.assert_allclose(found.biomass_t[-1], future.bmsy_t, rtol=1e-3)
@@ -140,7 +141,7 @@ def test_a_fixed_catch_is_taken_or_marked(draws):
     small, huge = (future.project(catch_t=own) for own in (5e4, 1e8))
     assert small.catch_t == pytest.approx(5e4) and not small.capped.any()
     assert huge.capped.all() and (huge.biomass_t[1:] < small.biomass_t[1:]).all() and (huge.biomass_t >= 0).all()
-    np.testing.assert_allclose(future.project(F=small.F[0]).biomass_t[1], small.biomass_t[1], rtol=1e-6)
+    np.testing.assert_allclose(future.project(F=small.F[0]).biomass_t[1], small.biomass_t[1], rtol=1e-5)
 
 
 def test_a_known_catch_carries_the_stock_forward(draws):

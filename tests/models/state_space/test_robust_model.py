@@ -70,7 +70,7 @@ def test_density_is_the_stated_posterior_times_the_jacobian(option):
         offsets.append([sampled - stated - np.linalg.slogdet(jacobian)[1], sampled - stated - marked])
     assert (np.ptp(offsets, axis=0) < 1e-4).all()
     native = Density(model.density)
-    assert native.is_native
+    assert native.engine
     np.testing.assert_array_equal(
         np.append(*native(point)), np.vstack([own.full() for own in model.density(point)]).ravel()
     )

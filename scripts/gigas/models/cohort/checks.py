@@ -108,7 +108,7 @@ def _priors(parameters: pd.DataFrame) -> Check:
 
 
 def _catch(fit: Fit) -> Check:
-    rows = fit.point.model.rows.assign(error=fit.point.errors.values, loss=fit.point.loss[0])
+    rows = fit.point.model.rows.assign(error=fit.point.errors, loss=fit.point.loss[0])
     miss, capped = rows.error[rows.kind == CATCH].abs().max(), int((rows.loss[rows.kind == CEILING] > 0).sum())
     limit = 4 * fit.model.settings.catch_cv
     finding = f"The fitted catches are within {np.expm1(miss):.0%} of those reported (accepted: {np.expm1(limit):.0%})."

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -52,11 +52,7 @@ class CohortSubject(Subject[CohortSettings, Data]):
             return Peel(self._whole.estimate.converged, _paths(self._whole, year)) if self._whole else Peel()
         if year <= self._fishery.first_year or self._fishery.until(year).with_weight.any(axis=1).sum() < MIN_MONTHS:
             return Peel()
-        if not (
-            fit := fit_model(
-                self._model(self._fishery.until(year + 1)), partial(_held_out, year + 1 - self._fishery.first_year)
-            )
-        ):
+        if not (fit := fit_model(self._model(self._fishery.until(year + 1)), _held_out)):
             return Peel()
         forecasts = list(_forecasts(fitted_table(fit), year + 1)) if fit.estimate.converged else []
         return Peel(fit.estimate.converged, _paths(fit, year), forecasts)
@@ -72,7 +68,7 @@ class CohortSubject(Subject[CohortSettings, Data]):
         point, fishery = fit.point, fit.model.fishery
         with np.errstate(all="ignore"):
             (x,), kind = sample(fit, 20, self.rng).x[:1], point.model.rows.kind
-            factors = np.exp(point.noise.simulated(point.whitener, self.rng) - point.model.at(x).values)
+            factors = np.exp(point.noise.simulated(point.whitener, self.rng) - point.model.errors(x))
             truth = _recovered(fit.history(x[None]))
         effort, weight_kg = fishery.effort.copy(), fishery.weight_kg.copy()
         effort.T[fishery.with_effort.T] /= factors[kind == EFFORT]
@@ -93,18 +89,15 @@ def _recovered(history: History) -> dict[str, np.ndarray]:
     return {name: history.headlines[name] for name in RECOVERED} | {"M": history.biology.M}
 
 
-def _held_out(years_before: int, likelihood: Likelihood) -> Noise:
+def _held_out(likelihood: Likelihood) -> Noise:
     """Without all that the last year says of the stock. Its F comes from effort, and from catch only where effort
     cannot give it: a good year's large catch would otherwise be read as heavy fishing, and the forecast would lean low.
     """
     rows = likelihood.rows
-    last, effort = rows.month >= MONTHS * (1 + years_before), rows.kind == EFFORT
-    gives_F = (
-        (effort & rows.series.isin(rows.series[effort & ~last])).groupby([rows.series, rows.month]).transform("any")
-    )
-    return likelihood.noise.without(
-        (last & (rows.kind.isin([WEIGHT, INDEX]) | (rows.kind == CATCH) & gives_F)).to_numpy()
-    )
+    last, effort = rows.month >= MONTHS * likelihood.graph.stage.max(), rows.kind == EFFORT
+    with_q = effort & rows.series.isin(rows.series[effort & ~last])
+    catch = (rows.kind == CATCH) & with_q.groupby([rows.series, rows.month]).transform("any")
+    return likelihood.noise.without((last & (rows.kind.isin([WEIGHT, INDEX]) | catch)).to_numpy())
 
 
 def _paths(fit: Fit, until: int) -> dict[str, pd.Series]:

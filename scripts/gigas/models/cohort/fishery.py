@@ -92,13 +92,6 @@ class Fishery:
 def averaged(imputations: list[Fishery]) -> Fishery:
     """The mean of the imputed data sets, for what needs one set of data. That of effort and weight is geometric."""
     first = imputations[0]
-    alike = [
-        other for other in imputations if (other.fleets, other.catch_t.shape) == (first.fleets, first.catch_t.shape)
-    ]
-    if len(alike) == 1:
-        return first
-    means = {
-        name: np.mean([getattr(other, name) for other in alike], axis=0) for name in ("catch_t", "landed_t", "raised")
-    }
-    means |= {name: gmean([getattr(other, name) for other in alike]) for name in ("effort", "weight_kg")}
-    return replace(first, **means)
+    alike = [vars(each) for each in imputations if (each.fleets, len(each.known)) == (first.fleets, len(first.known))]
+    means = {"catch_t": np.mean, "landed_t": np.mean, "raised": np.mean, "effort": gmean, "weight_kg": gmean}
+    return replace(first, **{name: mean([each[name] for each in alike], axis=0) for name, mean in means.items()})

@@ -46,21 +46,12 @@ class Fit:
         """Of some draws, or else of the mode."""
         return History(self.model, self.point.x[None] if draws is None else draws, self.noise)
 
-    def log_biomass(self, draws: Floats) -> Floats:
-        """That of the last year."""
-        return np.log(self.history(draws).fishable.selected_t[:, -1].mean(axis=-1))
-
     def log_biomass_se(self) -> float:
-        """By the delta method, with the fleets' shares of F and their peaks of selection held as they are."""
-        point, history, places = (
-            self.point,
-            self.history(),
-            self.model.observed.selected_t[-MONTHS:].astype(int).ravel(),
-        )
-        weights = np.tile(history.pattern.mean(axis=1) / history.peak, MONTHS).ravel()
-        slopes = weights / (weights @ point.errors.everywhere[places])
-        gradient = self.model.graph.gradient(point.errors.everywhere, places, slopes)
-        return float(np.linalg.norm(point.curvature.whiten(gradient)))
+        """That of the last year, by the delta method, with the fleets weighted as they are at the mode."""
+        places, weights = self.model.last_selected_t.ravel(), np.tile(self.history().fleet_weights, MONTHS).ravel()
+        slopes = weights / (weights @ self.point.values[places])
+        gradient = self.model.graph.gradient(self.point.values, places, slopes)
+        return float(np.linalg.norm(self.point.curvature.whiten(gradient)))
 
     def again(self, model: CohortModel) -> "Fit":
         """The mode of a model with slightly other data or priors, at these variances."""
@@ -106,7 +97,7 @@ def first_guess(model: CohortModel, likelihood: Likelihood, F_over_M: float) -> 
     caught, largest_t = removals_t > 0, removals_t.reshape(len(fishery.years), -1).sum(axis=1).max()
     F = F_over_M * M * removals_t * MONTHS / largest_t
     x[unknowns.F[MONTHS:][caught]] = np.log(F[caught] / unknowns.pattern[MONTHS:][caught])
-    errors = likelihood.rows.assign(error=likelihood.at(x).values)
+    errors = likelihood.rows.assign(error=likelihood.errors(x))
     x[np.append(unknowns.recruits, unknowns.unfished)] = errors.error[errors.kind == CATCH].mean()
     by_fleet = errors[errors.kind == EFFORT].groupby("series").error.mean()
     x[unknowns.q[: len(fishery.fleets)]] = by_fleet.reindex(fishery.fleets, fill_value=0)

@@ -20,9 +20,8 @@ MEAN_WEIGHT = WEIGHT, "Mean weight"
 
 def _measure(kind: str, fleet: int, shares: Floats, fished: Fished) -> Floats:
     """A fleet's CPUE has a value for each month, and any other series one for the year."""
-    _, biomass_t, animals = (
-        fished.observed.pooled(shares) if fleet == NOWHERE else (each[..., fleet] for each in fished.observed)
-    )
+    fleets = fished.observed
+    _, biomass_t, animals = fleets.pooled(shares) if fleet == NOWHERE else (each[..., fleet] for each in fleets)
     if kind == WEIGHT:
         return 1e3 * biomass_t.sum(axis=1, keepdims=True) / animals.sum(axis=1, keepdims=True)
     return biomass_t if kind == CPUE else biomass_t.mean(axis=1, keepdims=True)
@@ -77,9 +76,8 @@ class FittedErrors:
         level = np.nanmean(errors, axis=1, keepdims=True)
         noise = self._noise(key, errors - level, expected[0].size).reshape(expected.shape)
         measure = partial(_measure, key[0], self.columns.get(key, NOWHERE), shares)
-        return Gauge(
-            measure, level[picked, None] + expected + noise, measured[picked][:, ahead.recent].mean(axis=(1, 2))
-        )
+        recent = measured[picked][:, ahead.recent].mean(axis=(1, 2))
+        return Gauge(measure, level[picked, None] + expected + noise, recent)
 
     def _by_month(self, key: Key) -> tuple[Floats, Floats]:
         """A fleet's CPUE over its biomass is a month's F over its effort. Gives that without the season, and the season

@@ -38,7 +38,7 @@ class History:
         self.traits = values_at(model.traits, x[:, unknowns.traits])[0]
         log_unfished = x[:, unknowns.unfished[0]]
         biology = biology_from(self.traits, log_unfished, settings.lifespan_months, settings.maturity_months)
-        self.peak = peak = biology.selected.max(axis=-1)
+        peak = biology.selected.max(axis=-1)
         self.biology = replace(biology, selected=biology.selected / peak[..., None])
         F = unknowns.pattern * np.exp(np.where(unknowns.F == NOWHERE, 0, x[:, unknowns.F])) * peak[:, None]
         self._F = F.reshape(len(x), -1, MONTHS, peak.shape[1])
@@ -46,6 +46,7 @@ class History:
         self._size = np.exp(x[:, unknowns.size])
         self.F, self.recruits, self.size = self._F[:, 1:], self._recruits[:, 1:], self._size[:, 1:]
         self.pattern = fishing_pattern(self.F, model.fishery.monthly.reshape(-1, MONTHS).sum(axis=1) > 0)
+        self.fleet_weights = self.pattern.mean(axis=1) / peak  # on the unscaled selection, in the fishable biomass
 
     def sd(self, name: str, group: str = "") -> float:
         """Or a correlation. It is 0 if no data bear on it."""
@@ -103,11 +104,7 @@ class History:
 
     def _live(self, F: Floats) -> Years:
         ages, first = self.model.settings.lifespan_months, 1 - F.shape[1]
-        empty, years = (
-            Population(np.zeros((len(F), ages - 1)), np.zeros((len(F), MONTHS))),
-            years_lived(F.shape[1], ages),
-        )
-        fleets, populations = live_years(
-            self.biology, empty, F[:, years], self._size[:, years], recruits=self._recruits[:, years]
-        )
+        empty = Population(np.zeros((len(F), ages - 1)), np.zeros((len(F), MONTHS)))
+        F, size, recruits = (each[:, years_lived(F.shape[1], ages)] for each in (F, self._size, self._recruits))
+        fleets, populations = live_years(self.biology, empty, F, size, recruits=recruits)
         return Years(Observed(*(values[:, first:] for values in fleets)), populations[first - 1 :])

@@ -119,10 +119,8 @@ def _index(model: CohortModel, number: int, name: str) -> Term:
     fleets = np.arange(len(fishery.fleets)) if fleet == NOWHERE else [fleet]
     catch_t = fishery.catch_t[:, fleets].sum(axis=0, keepdims=True)
     stock = model.observed.selected_t[months][..., fleets], catch_t / catch_t.sum()
-    catchability = (
-        unknowns.q[[len(fishery.fleets) + number]],
-        unknowns.availability[month // MONTHS, fishery.reach[name]],
-    )
+    available = unknowns.availability[month // MONTHS, fishery.reach[name]]
+    catchability = unknowns.q[[len(fishery.fleets) + number]], available
     season = unknowns.seasonal[[fleet]], _WAVES[months % MONTHS].mean(axis=1) * (fleet != NOWHERE)
     errors = model.graph.apply(index_error, log_value, *stock, *catchability, *season)
     known_sd = np.fmax(np.sqrt(np.log1p(rows.cv.to_numpy(float) ** 2)), MODEL_SD)

@@ -32,9 +32,7 @@ class CohortModel:
         self.graph = graph = Graph(unknowns.stage)
         self.values = graph.from_priors(self.traits, unknowns.traits)
         ages, months = settings.lifespan_months, np.arange(len(unknowns.F))
-        self.biology = biology = graph.apply(
-            biology_from, self.values, unknowns.unfished, ages, settings.maturity_months
-        )
+        biology = graph.apply(biology_from, self.values, unknowns.unfished, ages, settings.maturity_months)
 
         F = graph.apply(scaled, unknowns.pattern, unknowns.F)
         recruits = graph.apply(scaled, biology.season[0, months % MONTHS], unknowns.recruits)
@@ -42,7 +40,9 @@ class CohortModel:
         lived = months.reshape(-1, MONTHS)[years_lived(len(unknowns.size), ages)].ravel()
         numbers = graph.recur(step, np.zeros((1, ages - 1)), recruits[lived], F[lived], biology)[1][-len(months) :]
         observed = graph.apply(observe, numbers[:, None], F[:, None], size, biology)
+        self.biology = biology
         self.observed: Observed = each_array(lambda places: places[:, 0], observed)
+        self.last_selected_t: Ints = observed.selected_t[-MONTHS:, 0]
         self.spawners_t: Ints = graph.apply(Biology.spawners_t, biology, numbers, size)
 
     def seen(self, months: Ints, fleets: Ints | int) -> Observed:

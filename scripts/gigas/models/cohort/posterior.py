@@ -75,7 +75,7 @@ def _taking_the_catch(fit: Fit, x: Floats) -> tuple[Floats, Floats]:
     """
     point, unknowns, fishery = fit.point, fit.model.unknowns, fit.model.fishery
     rows = point.model.rows[point.model.rows.kind == CATCH]
-    errors = point.errors.values[rows.index] + times(point.errors.jacobian, (x - point.x).T)[rows.index].T
+    errors = point.errors[rows.index] + times(point.jacobian, (x - point.x).T)[rows.index].T
     wanted_t = rows.observed.to_numpy() / np.exp(errors)
     F, years = unknowns.F[rows.month, [*map(fishery.fleets.index, rows.series)]], rows.month.to_numpy() // MONTHS
     # Each catch is the sum over the months that share its F.

@@ -14,7 +14,7 @@ from gigas.models.cohort.model import CohortModel
 
 
 def biomass_error(log_biomass_t: Floats, selected_t: Floats, weights: Floats) -> Floats:
-    return log_biomass_t - np.log(np.einsum("rmf,rf->r", selected_t, weights))
+    return log_biomass_t - np.log(np.einsum("rmf,rf->r", selected_t, weights) / MONTHS)
 
 
 def size_profile(fit: Fit) -> Profile:
@@ -23,18 +23,20 @@ def size_profile(fit: Fit) -> Profile:
 
     def hold(target: float, start: Floats, slack: float) -> Point | None:
         """One more term ties the biomass to the target, with the fleets weighted as they are at the start."""
-        model, history = CohortModel(fit.model.fishery, fit.model.settings, fit.model.priors), fit.history(start[None])
-        weights = history.pattern.mean(axis=1) / history.peak / MONTHS
-        error = model.graph.apply(biomass_error, np.array([target]), model.observed.selected_t[None, -MONTHS:], weights)
+        model = CohortModel(fit.model.fishery, fit.model.settings, fit.model.priors)
+        fleets = model.last_selected_t[None], fit.history(start[None]).fleet_weights
+        error = model.graph.apply(biomass_error, np.array([target]), *fleets)
         tied = Likelihood(model.graph, [*terms(model), Term("profile", "", error, slack)])
         try:
             point = mixed.find_mode(mixed.Point.at(tied, tied.noise, start, mode.z), CLOSE)
         except np.linalg.LinAlgError:
             return None
-        slope = point.innovations[-1] / slack
-        return Point(fit.log_biomass(point.x[None]).item(), mode.moved(point.x).value, slope, point.x)
+        return on_profile(point.x, point.innovations[-1] / slack)
 
-    centre = Point(fit.log_biomass(mode.x[None]).item(), mode.value, 0.0, mode.x)
+    def on_profile(x: Floats, slope: float) -> Point:
+        return Point(np.log(fit.history(x[None]).fishable.selected_t[0, -1].mean()), mode.moved(x).value, slope, x)
+
+    centre = on_profile(mode.x, 0.0)
     at, nll = np.array([(point.at, point.nll) for point in walk(hold, centre, fit.log_biomass_se())]).T
     limits = interval((at, nll))
     lower, upper = np.exp([limits.lower, limits.upper])

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gigas.arrays import Floats
-from gigas.dynamics.cohorts import MONTHS, TRACE, Biology, Population, live
+from gigas.dynamics.cohorts import MONTHS, TRACE, Biology, Population, live, summed
 from gigas.dynamics.equilibrium import HIGHEST_F, equilibrium
 from gigas.models.stocks import ANY_REGIME, Fished, KnownSteps, Stock
 
 FACTORS = ("recruitment", "size")
-TOLERANCE, MAX_STEPS = 1e-7, 12
+TOLERANCE, MAX_STEPS = 1e-6, 12
 FLOOR = 1e-6
 """Spawners stay above this share of the unfished, so that a collapsed stock keeps a logarithm."""
 
@@ -76,9 +76,13 @@ class CohortStock(Stock):
         return self.unseason * self.size * fishable_t(self.biology, self.pattern, self.population)
 
 
+def shares_of(pattern: Floats) -> Floats:
+    return np.einsum("dmf->df", pattern) / MONTHS
+
+
 def fishable_t(biology: Biology, pattern: Floats, population: Population) -> Floats:
     """Between two months, so without the recruits that are about to come."""
-    selected = np.einsum("df,dfa->da", pattern.mean(axis=1), biology.selected)
+    selected = np.einsum("df,dfa->da", shares_of(pattern), biology.selected)
     return np.vecdot(population.numbers, (selected * biology.weight_kg)[:, 1:]) / 1e3
 
 
@@ -97,15 +101,13 @@ class CohortYear:
 
     def at_rates(self, rates: Floats) -> Fished:
         stock, (pattern, deviations, summed_catch_t, summed_biomass_t) = self.stock, self.months
-        biology, season = stock.biology, pattern.sum(axis=2)
+        biology, season = stock.biology, summed(pattern)
         rates = np.minimum(rates, (HIGHEST_F * biology.M / season.mean(axis=1))[:, None])
-        fleets, (numbers, spawning_t) = live(
-            biology, stock.population, rates[..., None] * pattern, self.size, deviations
-        )
-        catch_t, fishable = fleets.catch_t.sum(axis=2), fleets.pooled(stock.pattern.mean(axis=1))
+        fleets, left = live(biology, stock.population, rates[..., None] * pattern, self.size, deviations)
+        catch_t, fishable = summed(fleets.catch_t), fleets.pooled(shares_of(stock.pattern))
         biomass_t = (summed_biomass_t + fishable.selected_t.sum(axis=1)) / MONTHS
         F = (summed_catch_t + catch_t.sum(axis=1)) / biomass_t
-        left = Population(numbers, np.maximum(spawning_t, FLOOR * biology.unfished_spawners_t[:, None]))
+        left = left._replace(spawning_t=np.maximum(left.spawning_t, FLOOR * biology.unfished_spawners_t[:, None]))
         state = {"regime": self.regime, "population": left, "size": self.size, "last_step_F": F}
         end = stock.finished(biomass_t, F, stock.bmsy_t, stock.fmsy, **state)
         fishing = rates, np.average(rates, axis=1, weights=season), catch_t, np.zeros(len(F), bool)

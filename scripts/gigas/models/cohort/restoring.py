@@ -17,7 +17,7 @@ from gigas.tables.store import Results
 
 def values(draws: pd.DataFrame, name: str) -> Floats:
     """(draws,), or (draws, values) for a quantity with several."""
-    return (draws[name] if name in draws else draws[_numbered(draws, name)]).to_numpy(float)
+    return np.array(draws[name] if name in draws else draws[_numbered(draws, name)], float, order="C")
 
 
 def _numbered(draws: pd.DataFrame, name: str) -> list[str]:

@@ -94,7 +94,7 @@ def fitted_table(fit: Fit) -> pd.DataFrame:
     """Every observation at the mode. That of `effort` is the CPUE in tonnes. `month` is the first that a value covers,
     and `residual` is its log error less the part that the one before predicts, in sds."""
     fishery = fit.model.fishery
-    rows = fit.point.model.rows.assign(error=fit.point.errors.values, residual=fit.point.innovations)
+    rows = fit.point.model.rows.assign(error=fit.point.errors, residual=fit.point.innovations)
     rows = rows[rows.kind.isin(DATA)]
     rows = rows.iloc[np.lexsort((rows.month, rows.groupby(["kind", "series"], sort=False).ngroup()))]
     years, months = np.divmod(rows.month - MONTHS, MONTHS)

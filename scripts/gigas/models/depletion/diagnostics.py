@@ -81,7 +81,7 @@ class DepletionSubject(Subject[DepletionSettings, Data]):
         curves = {name: (at, column.to_numpy()) for name, column in columns.items()}
         for name, i in self.mortalities.items():
             se = np.sqrt(fit.covariance[i, i]) if fit.covariance[i, i] > 0 else np.inf
-            points = profile(fit.model.objective, parameter(i), fit.optimum, fit.model.bounds, se, reach=(12.0, 12.0))
+            points = profile(fit.model.objective, parameter(i), fit.optimum, fit.model.bounds, se, (12.0, 12.0))
             curves[name] = tuple(np.array([(point.at, point.nll) for point in unforced(points, fit)]).T)
         remedy = "The data do not bound this quantity. State priors on M, alpha and beta, or add data."
         for name, (at, nll) in curves.items():

@@ -119,7 +119,7 @@ def abundance_profile(fit: Fit, lean: Lean | None = None) -> list[Point]:
     """The profile of log mean abundance, followed far enough for a lean to be taken off it."""
     model = fit.model
     tilt, reach = lean or (lambda _: 0.0), (5 * REACH, REACH)
-    points = profile(model.objective, model.log_mean_abundance, fit.optimum, model.bounds, log_se(fit), tilt, reach)
+    points = profile(model.objective, model.log_mean_abundance, fit.optimum, model.bounds, log_se(fit), reach, tilt)
     return unforced(points, fit)
 
 

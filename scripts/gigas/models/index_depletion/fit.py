@@ -100,7 +100,7 @@ class Fit(Optimised[Model]):
             return np.array([centre]), np.zeros(1), np.array([-np.inf, np.inf])
         # From a runaway estimate, the limit that the data do set is a long way off.
         reach = 4 * REACH if self.ran_away else REACH
-        points = profile(model.adjusted, quantity.scaled, self._adjusted, model.bounds, se, reach=(reach, reach))
+        points = profile(model.adjusted, quantity.scaled, self._adjusted, model.bounds, se, (reach, reach))
         limited = []
         for side in (0, -1):
             limited.append(abs(points[side].at - centre) < reach and not self._runaway(points[side].x, of_M))

@@ -14,6 +14,7 @@ from scipy.special import stdtrit
 
 from gigas.arrays import Floats, Ints
 from gigas.dynamics.abundance import step_abundance
+from gigas.inference.evaluation import on_rows
 from gigas.inference.optimise import Bounds, Evaluation
 from gigas.inference.priors import distribution, log_bounds, penalty
 from gigas.inference.symbols import Symbol, scan
@@ -116,11 +117,12 @@ class Model:
 
     @cached_property
     def _columns(self) -> ca.Function:
-        return ca.Function("stock", [self.x], [ca.horzcat(*self.equations)])
+        return ca.Function("stock", [self.x], [ca.densify(ca.horzcat(*self.equations))])
 
     def stock(self, x: Floats) -> Stock:
-        m, fished, unfished, predicted = (columns := self._columns(x).full()).T[:4]
-        return Stock(m, fished, unfished, predicted, columns[:, 4:])
+        rows = on_rows(self._columns, np.array([x])).reshape(-1, len(self.season))
+        m, fished, unfished, predicted = rows[:4]
+        return Stock(m, fished, unfished, predicted, rows[4:].T)
 
     def residuals(self, x: Floats) -> Floats:
         """Log of observed over predicted, blank in weeks without an index."""

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from gigas.arrays import Floats
+from gigas.inference.evaluation import on_rows
 from gigas.inference.profile import Quantity, parameter
 from gigas.inference.symbols import Symbol
 from gigas.models.index_depletion.model import LOG_M, LOG_N1, Model
@@ -64,10 +65,10 @@ def _signed(model: Model, quantity: Symbol, unit: float) -> Derived:
 
 
 def _with_gradient(model: Model, quantity: Symbol) -> Quantity:
-    function = ca.Function("quantity", [model.x], [ca.vertcat(quantity, ca.gradient(quantity, model.x))])
+    function = ca.Function("quantity", [model.x], [ca.densify(ca.vertcat(quantity, ca.gradient(quantity, model.x)))])
 
     def at(x: Floats) -> tuple[float, Floats]:
-        values = function(x).full().ravel()
+        (values,) = on_rows(function, np.array([x]))
         return values[0], values[1:]
 
     return at

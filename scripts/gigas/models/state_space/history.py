@@ -19,11 +19,6 @@ from gigas.settings.state_space import StateSpaceSettings
 from gigas.tables.calendar import YEARS, Calendar
 
 
-def stored_draw(table: pd.DataFrame, series: Series, settings: StateSpaceSettings, number: int) -> Posterior:
-    """One row of `history_draws`. Numbers beyond the last start again."""
-    return stored_draws(table.iloc[[number % len(table)]], series, settings)
-
-
 def stored_draws(rows: pd.DataFrame, series: Series, settings: StateSpaceSettings) -> Posterior:
     form = FORMS[settings.form].posterior
     names = [field.name for field in fields(form) if field.name not in ("series", "settings")]

@@ -1,7 +1,7 @@
 """Replicates that are drawn from a fitted run. Each family's `history` module gives its draws."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from importlib import import_module
 from typing import Any
 
@@ -13,7 +13,7 @@ from gigas.models.contract import Inputs
 from gigas.models.replicates import Chance, Replicate
 from gigas.settings.operating import OperatingModelSettings
 from gigas.simulation.operating.climate import Climate
-from gigas.simulation.operating.living import in_climate, live, years_of
+from gigas.simulation.operating.living import in_climate, live
 from gigas.simulation.operating.observing import Coverage, Index, observe
 from gigas.tables.store import Results
 
@@ -27,49 +27,36 @@ class Source:
     data: Any
     inputs: Inputs
 
+    @cached_property
+    def tables(self) -> Results:
+        """Its own results, each read once."""
+        return Results({name: cache(load) for name, load in (self.inputs.earlier / self.inputs.run).loaders.items()})
+
 
 def drawn_replicates(
     settings: OperatingModelSettings, chances: list[Chance], climate: Climate | None, source: Source
 ) -> dict[int, Replicate]:
     """Raises InputError if the fit gave no draws."""
-    stored = source.inputs.earlier / source.inputs.run
-    tables = Results({name: cache(load) for name, load in stored.loaders.items()})  # read once for the whole batch
-    if tables["history_draws"].empty:
+    if (histories := source.tables["history_draws"]).empty:
         fix = "mend that run, as its checks say, or draw the operating model from another"
         raise InputError(Problem(source.inputs.run, "the fit gave no draws to make replicates from", fix))
-    replicates = {}
+    family, replicates = import_module(source.module), {}
     for chance in chances:
         own = climate and climate.warmer(settings.more_warm_years, chance.of("more warm years"))
         if settings.family == "cohort":
-            found = _of_cohorts(settings, chance, climate, own, source, tables)
+            stock = family.exploited(source.tables, chance.number - 1)
+            if climate and own:
+                stock = in_climate(stock, climate.warm(stock.years), own.warm(stock.years), settings.warm_size)
+            history, coverage = live(stock, settings, chance), _coverage(source.data.imputations[0])
+            drawn = Replicate(observe(history, coverage, settings, chance), history.truth())
         else:
-            found = _of_production(settings, chance, own, source, tables)
-        replicates[chance.number] = Replicate({**found.tables, **(own.tables if own else {})}, found.truth)
+            row = histories.iloc[[(chance.number - 1) % len(histories)]]
+            inputs = replace(source.inputs, earlier=own.results if own else Results())
+            drawn = family.replicate(
+                family.stored_draws(row, source.data.series, source.settings), inputs, settings, chance
+            )
+        replicates[chance.number] = Replicate({**drawn.tables, **(own.tables if own else {})}, drawn.truth)
     return replicates
-
-
-def _of_production(
-    settings: OperatingModelSettings, chance: Chance, climate: Climate | None, source: Source, tables: Results
-) -> Replicate:
-    family = import_module(source.module)
-    draw = family.stored_draw(tables["history_draws"], source.data.series, source.settings, chance.number - 1)
-    inputs = replace(source.inputs, earlier=climate.results if climate else Results())
-    return family.replicate(draw, inputs, settings, chance)
-
-
-def _of_cohorts(
-    settings: OperatingModelSettings,
-    chance: Chance,
-    real: Climate | None,
-    climate: Climate | None,
-    source: Source,
-    tables: Results,
-) -> Replicate:
-    stock = import_module(source.module).exploited(tables, chance.number - 1)
-    if real and climate:
-        stock = in_climate(stock, real.warm(years_of(stock)), climate.warm(years_of(stock)), settings.warm_size)
-    history = live(stock, settings, chance)
-    return Replicate(observe(history, _coverage(source.data.imputations[0]), settings, chance), history.truth())
 
 
 def _coverage(fishery: Any) -> Coverage:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gigas.arrays import Bools, Floats, Ints
+from gigas.arrays import Bools, Floats
 from gigas.dynamics.cohorts import Observed, fishing_pattern, live_years
 from gigas.dynamics.equilibrium import Equilibrium, at_msy
 from gigas.models.replicates import Chance, Exploited, recruitment_factor
@@ -21,10 +21,6 @@ class History:
     stock: Exploited
     available: Floats
     fleets: Observed
-
-    @property
-    def years(self) -> Ints:
-        return years_of(self.stock)
 
     @cached_property
     def pattern(self) -> Floats:
@@ -48,10 +44,6 @@ class History:
         }
 
 
-def years_of(stock: Exploited) -> Ints:
-    return stock.first_year + np.arange(len(stock.F))
-
-
 def reference_points(stock: Exploited, pattern: Floats) -> Equilibrium:
     """At the recruitment and the size that are expected over its years."""
     recruitment, size = stock.recruitment.mean() * np.exp(stock.recruitment_sd**2 / 2), stock.size.mean()
@@ -69,7 +61,7 @@ def in_climate(stock: Exploited, was_warm: Bools, warm: Bools, warm_size: float)
 
 def live(stock: Exploited, case: RobustnessCase, chance: Chance) -> History:
     """Weak years are a passing event, and leave the reference points as they were."""
-    years = years_of(stock)
+    years = stock.years
     recruitment = stock.recruitment * errors(stock.recruitment_sd, years.shape, chance.of("recruitment"))
     size = stock.size * errors(stock.size_sd, years.shape, chance.of("size"))
     available = availability(stock, len(stock.fleets), chance.of("availability"))

@@ -41,14 +41,12 @@ def observe(history: History, coverage: Coverage, case: RobustnessCase, chance: 
 
     Effort is what the F that the fleets aim at needs, so creep and hyperstability change it, and not the stock.
     """
-    stock, years = history.stock, history.years
-    by_month = log_catchability(
-        case, years.repeat(MONTHS)[:, None], history.fleets.selected_t.reshape(-1, len(stock.fleets))
-    )
+    stock, years, fleets = history.stock, history.stock.years, history.fleets
+    by_month = log_catchability(case, years.repeat(MONTHS)[:, None], fleets.selected_t.reshape(-1, len(stock.fleets)))
     catchability = stock.seasonal_reach * np.exp(by_month.reshape(stock.F.shape))
-    catch_t = history.fleets.catch_t * (1 - case.unreported)
+    catch_t = fleets.catch_t * (1 - case.unreported)
     effort = EFFORT_PER_F * stock.F * (1 - case.unreported) / catchability
-    weight_kg = history.fleets.mean_weight_kg * errors(stock.weight_sd, effort.shape, chance.of("weight"))
+    weight_kg = fleets.mean_weight_kg * errors(stock.weight_sd, effort.shape, chance.of("weight"))
     year, month, fleet = np.nonzero(coverage.catch)
     monthly = {
         "fleet": np.array(stock.fleets)[fleet],
@@ -68,7 +66,7 @@ def observe(history: History, coverage: Coverage, case: RobustnessCase, chance: 
 
 
 def _indices(history: History, coverage: Coverage, case: RobustnessCase, chance: Chance) -> pd.DataFrame:
-    tables, years = [], history.years
+    tables, years = [], history.stock.years
     for name, (fleet, seen) in coverage.indices.items():
         rng = chance.of(f"index {name}")
         if fleet is None:
@@ -90,7 +88,7 @@ def _last_year_by_week(history: History, case: RobustnessCase, rng: np.random.Ge
     cpue_t = (biomass_t / biomass_t.mean()) ** case.hyperstability
     return pd.DataFrame(
         {
-            "year": history.years[-1],
+            "year": history.stock.years[-1],
             "week": np.arange(WEEKS) + 1,
             "catch_t": np.diff(np.interp(_WEEK_ENDS, _MONTH_ENDS, caught_t)),
             "cpue_t": cpue_t * errors(stock.effort_sd @ shares, (WEEKS,), rng),

@@ -31,10 +31,8 @@ def stated_history(settings: OperatingModelSettings, chance: Chance) -> tuple[Hi
     climate = climate.warmer(settings.more_warm_years, chance.of("more warm years"))
     warm = climate.warm(years)
     stock = _exploited(stated, was_warm, chance)
-    stock = replace(
-        stock, recruitment=_recruitment(stated, warm), size=stock.size * np.where(warm, settings.warm_size, 1)
-    )
-    return live(stock, settings, chance), climate
+    size = stock.size * np.where(warm, settings.warm_size, 1)
+    return live(replace(stock, recruitment=_recruitment(stated, warm), size=size), settings, chance), climate
 
 
 def biology_of(stated: StatedStock) -> Biology:

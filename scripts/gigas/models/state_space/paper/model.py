@@ -19,7 +19,7 @@ import numpy as np
 from scipy.stats import norm
 
 from gigas.arrays import Floats
-from gigas.dynamics.pella_tomlinson import FLOOR, Number, next_biomass
+from gigas.dynamics.pella_tomlinson import FLOOR, Number, floored_step
 from gigas.inference.residuals import MOST_KEPT
 from gigas.models.state_space.posterior import LastingError, Posterior
 from gigas.models.state_space.priors import Priors
@@ -37,9 +37,8 @@ def settle(
     B: Number, catch: Number, K: Number, p: Number, r: Number, larger: Callable = np.maximum
 ) -> tuple[Number, Number]:
     """`after_step`, and the log of the penalty, which is 0 wherever the stock can give the step's catch."""
-    left, floor = next_biomass(B, catch, K, p, r), FLOOR * K
-    unpaid = larger(floor - left, 0) / (catch + floor)
-    return larger(left, floor), -(catch > 0).astype(float) / (2 * UNPAID_SD**2) * unpaid**2
+    left, unpaid = floored_step(B, catch, K, p, r, larger)
+    return left, -(catch > 0).astype(float) / (2 * UNPAID_SD**2) * (unpaid / (catch + FLOOR * K)) ** 2
 
 
 @dataclass(frozen=True)
