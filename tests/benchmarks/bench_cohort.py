@@ -1,39 +1,37 @@
-"""CPU time and memory of cohort fits as the data grow, and the search for the mode against scipy's `least_squares`.
+"""CPU time and memory of cohort fits as the data grow, and of closed loops, beside release 0.2.0.
 
-    .venv/bin/python tests/benchmarks/bench_cohort.py [--seeds 3]
+    .venv/bin/python tests/benchmarks/bench_cohort.py [fits] [loops] [--seeds 3]
 
-The stocks are gigas's own, and have catch, effort and mean weight for every fleet in every month of the monthly years.
-A fit is all of `gigas.api.fit`, with the refits that show what the size rests on. Each runs in a new process.
+The release is taken from the git history and run in this environment. The stocks are gigas's own, and have catch, effort
+and mean weight for every fleet in every month of the monthly years. A fit is all of `gigas.api.fit` in a new process:
+loading the model, tracing its equations, and the refits that show what the size rests on. A loop is all of `evaluate`,
+with 500 replicates of 20 years for each of four rules.
 """
 
 import argparse
+import json
+import os
+import pickle
 import resource
+import subprocess
 import sys
+import tempfile
 import time
-from dataclasses import replace
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
-from threadpoolctl import threadpool_limits
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
-from gigas.api import fit
-from gigas.inference.checks import worst
-from gigas.inference.mixed import Point, find_mode
-from gigas.models.cohort.fitting import first_guess
-from gigas.settings.operating import OperatingModelSettings
-from gigas.simulation.operating.models import replicates
-from models.cohort.fisheries import model_of
-
-SIZES = [(30, 10, 3), (30, 10, 6), (15, 15, 3), (30, 30, 3), (60, 60, 3), (30, 30, 6), (30, 30, 12)]
+PROJECT, RELEASE = Path(__file__).resolve().parents[2], "59a6911"
+SIZES = [(30, 10, 3), (15, 15, 3), (30, 30, 3), (60, 60, 3), (30, 30, 6), (30, 30, 12)]
 """Years, monthly years and fleets."""
+RULES = ("constant_catch", "constant_effort", "index_ratio", "index_target")
 
 
 def simulated(years, monthly_years, fleets, seed):
+    from gigas.settings.operating import OperatingModelSettings
+    from gigas.simulation.operating.models import replicates
+
     ages = np.linspace(7.5, 11, fleets)
     stock = {"years": years, "monthly_years": monthly_years, "rising_years": 2 * years // 3}
     stock["fleets"] = {f"F{k}": {"selection_age_months": age, "selection_fall": k % 2} for k, age in enumerate(ages)}
@@ -41,43 +39,57 @@ def simulated(years, monthly_years, fleets, seed):
     return {name: tables[name] for name in ("catch_effort", "landings", "indices")}
 
 
-def timed(function):
-    with threadpool_limits(1):
-        start, result = time.process_time(), function()
-    return time.process_time() - start, result
+def measure(family, given, rules):
+    """In the new process, whose gigas may be the release."""
+    from gigas.api import fit
+
+    start, run = time.process_time(), fit(family, **given)
+    if rules:
+        start = time.process_time()
+        run.evaluate(procedures={rule: {"rule": rule} for rule in rules}, replicates=500, years=20)
+    seconds, converged = time.process_time() - start, run.checks.query("check == 'converged'").status.eq("pass").all()
+    return {"s": seconds, "mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, "converged": bool(converged)}
 
 
-def one_fit(*design):
-    tables = simulated(*design)
-    seconds, run = timed(lambda: fit("cohort", **tables))
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, worst(run.checks, "converged") == "pass"
+def both(release, *task):
+    for version, project in (("now", PROJECT), ("0.2.0", release)):
+        threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+        environment = os.environ | threads | {"PYTHONPATH": str(project / "scripts")}
+        command = [sys.executable, __file__, "--measure"]
+        done = subprocess.run(command, input=pickle.dumps(task), env=environment, stdout=subprocess.PIPE, check=True)
+        yield {"version": version} | json.loads(done.stdout.splitlines()[-1])
 
 
-def against_scipy():
-    """The same errors and exact sparse Jacobian, from the same start, at the priors' variances."""
-    model = model_of(**simulated(*SIZES[0], 2))
-    noise = replace(model.noise, heavy=np.zeros_like(model.noise.heavy))
-    start = Point.at(model, noise, first_guess(model, 1.5), np.zeros(len(model.noise.parameters)))
-    ours, mode = timed(lambda: find_mode(start))
-    errors, jacobian = lambda x: start.moved(x).innovations, lambda x: start.whitener @ model.at(x).jacobian
-    theirs, peer = timed(lambda: least_squares(errors, start.x, jacobian, x_scale="jac", max_nfev=200))
-    print(f"{len(start.x)} unknowns: {ours:.2f} s; least_squares {theirs:.1f} s; ratio {theirs / ours:.0f}")
-    print(f"  least_squares ends {peer.cost - mode.value:.1e} higher", flush=True)
+def report(label, rows):
+    table = pd.DataFrame(rows).groupby("version").agg({"s": "median", "mb": "max", "converged": "all"})
+    now, before = table.loc["now"], table.loc["0.2.0"]
+    print(f"{label}: {now.s:.1f} s, {now.mb:.0f} MB; 0.2.0 {before.s:.1f} s, {before.mb:.0f} MB;", end=" ")
+    print(f"ratio {now.s / before.s:.2f}; all converged: {table.converged.all()}", flush=True)
+
+
+def main(options):
+    with tempfile.TemporaryDirectory() as folder:
+        files = subprocess.run(["git", "archive", RELEASE], cwd=PROJECT, stdout=subprocess.PIPE, check=True).stdout
+        subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
+        release, seeds = Path(folder), range(1, options.seeds + 1)
+        for size in SIZES if "fits" in options.parts else ():
+            rows = [row for seed in seeds for row in both(release, "cohort", simulated(*size, seed), ())]
+            report("{} years, {} by month, {} fleets".format(*size), rows)
+        loops = [("cohort", 3, RULES), ("cohort", 3, ["in_season"]), ("cohort", 12, RULES), ("state_space", 3, RULES)]
+        for family, fleets, rules in loops if "loops" in options.parts else ():
+            stocks = [simulated(30, 10, fleets, seed) for seed in seeds]
+            if family == "state_space":
+                stocks = [{"landings": x["landings"], "indices": x["indices"], "form": "robust"} for x in stocks]
+            rows = [row for given in stocks for row in both(release, family, given, rules)]
+            report(f"Closed loop, {family}, {fleets} fleets, {', '.join(rules)}", rows)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=["fits", "loops"])
     parser.add_argument("--seeds", type=int, default=3)
-    seeds = range(1, parser.parse_args().seeds + 1)
-    against_scipy()
-    with get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        for size in SIZES:
-            fits = pd.DataFrame(
-                [pool.apply(one_fit, (*size, seed)) for seed in seeds], columns=["s", "mb", "converged"]
-            )
-            print(
-                "{} years, {} by month, {} fleets:".format(*size),
-                f"median {fits.s.median():.1f} s, longest {fits.s.max():.1f} s, {fits.mb.max():.0f} MB,",
-                f"{fits.converged.sum()} of {len(fits)} converged",
-                flush=True,
-            )
+    parser.add_argument("--measure", action="store_true", help=argparse.SUPPRESS)
+    if (options := parser.parse_args()).measure:
+        print(json.dumps(measure(*pickle.load(sys.stdin.buffer))))
+    else:
+        main(options)
