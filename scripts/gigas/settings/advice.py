@@ -24,7 +24,7 @@ class ProjectionSettings(Settings):
     SPRFMO SC11-SQ08. They are the same in an annual model."""
     catches_t: list[Tonnes] | None = Field(None, min_length=1, max_length=40)
     """Fixed annual catches in tonnes, which are also the decision table's candidates. Default: 0, 0.5, 0.75, 1, 1.25
-    and 1.5 times the last full year's landings."""
+    and 1.5 times the last full year's catch."""
     interim_catch_t: dict[Year, Tonnes] = Field(default_factory=dict)
     """The whole catch that you expect in a year between the data and the advice, in tonnes, such as `{2025: 900000}`.
     Projections start after the last such year."""
