@@ -2,7 +2,7 @@
 
     .venv/bin/python tests/benchmarks/bench_cohort.py [fits] [loops] [--seeds 3]
 
-The release is taken from the git history and run in this environment. The stocks are gigas's own, and have catch, effort
+The release is taken from the git history and run in this environment. The stocks are gigas's own, with catch, effort
 and mean weight for every fleet in every month of the monthly years. A fit is all of `gigas.api.fit` in a new process:
 loading the model, tracing its equations, and the refits that show what the size rests on. A loop is all of `evaluate`,
 with 500 replicates of 20 years for each of four rules.
