@@ -4,8 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gigas.advice.known import Known
 from gigas.api import InputError, fit
+from gigas.arrays import each_array
 from gigas.models.cohort.restoring import stocks
+from gigas.models.cohort.stored import HISTORY_DRAWS
 from gigas.models.stocks import KnownStep
 from models.cohort.fisheries import SETTINGS, stock
 
@@ -73,15 +76,16 @@ def test_a_stated_catch_is_taken_although_its_months_were_closed_before(rows):
 
 
 def test_the_closed_loop_finishes_the_year_as_projections_do(to_june):
-    run, caught_t = to_june
-    given, catch_t = {"interim_catch_t": {2024: 2 * caught_t[2024]}, "years": 2}, caught_t[2023]
-    summary = (
-        run.project(**given, catches_t=[catch_t], f_multipliers=[]).tables["summary"].dropna(subset="fixed_catch_t")
-    )
-    rule = {"quota": {"rule": "constant_catch", "catch_t": catch_t}}
-    loop = run.evaluate(**given, procedures=rule, replicates=1000, implementation=EXACT).tables["by_year"]
-    assert loop.B_over_Bmsy.tolist() == pytest.approx(summary.end_B_over_Bmsy.tolist(), rel=0.1)
-    assert loop.p_below_blim.tolist() == pytest.approx(summary.end_p_below_blim.tolist(), abs=0.06)
+    """Both from the draws that the loop has, eight times over."""
+    (run, caught_t), rng = to_june, np.random.default_rng(0)
+    interim_t, catch_t = {2024: 2 * caught_t[2024]}, caught_t[2023]
+    draws = each_array(lambda values: values[np.arange(2000) % HISTORY_DRAWS], draws_of(run))
+    ahead = draws.at_end_of(2024, rng, Known(interim_t=interim_t).steps).future("any", 2, rng)
+    projected = ahead.project(catch_t=catch_t).year_end_t / ahead.bmsy_t
+    given = {"procedures": {"quota": {"rule": "constant_catch", "catch_t": catch_t}}, "implementation": EXACT}
+    loop = run.evaluate(**given, interim_catch_t=interim_t, years=2, replicates=2000).tables["by_year"]
+    assert loop.B_over_Bmsy.tolist() == pytest.approx(np.median(projected, axis=1), abs=0.02)
+    assert loop.p_below_blim.tolist() == pytest.approx((projected < 0.3).mean(axis=1), abs=0.025)
 
 
 def test_the_decision_table_follows_the_last_whole_year_of_the_runs_own_catch(rows, to_june):
