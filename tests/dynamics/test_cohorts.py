@@ -1,5 +1,7 @@
 """The equations of a stock of cohorts, against hand calculations and an independent simulator."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -13,7 +15,8 @@ AGE = np.arange(1.0, 19)
 def random_biology(rng):
     season, selected = rng.lognormal(0, 1, 12), np.sort(rng.random((2, 18)))
     numbers = map(np.array, (rng.uniform(1, 3), rng.uniform(0.4, 0.9), 1e6))
-    return Biology(*numbers, season / season.mean(), AGE**2 / 20, 1.0 * (AGE > 11), selected / selected[:, -1:])
+    by_age = AGE**2 / 20, 1.0 * (AGE > 11), selected / selected[:, -1:]
+    return Biology(*numbers, season / season.mean(), *by_age, np.array(rng.uniform(0, 4)))
 
 
 def test_richards_growth_holds_the_logistic_and_the_gompertz():
@@ -57,7 +60,8 @@ def test_catch_and_mean_weight_are_the_independent_simulators():
     cohorts, rng = cohort_simulator(), np.random.default_rng(0)
     theirs, F, luck = cohorts.Biology(steepness=1, seasonality=0, domed=True), rng.random((36, 3)) / 5, [1, 0.5, 2]
     numbers = map(np.array, (theirs.M, 1.0, theirs.recruits))
-    biology = Biology(*numbers, np.ones(12), theirs.weight_kg, cohorts.MATURE, theirs.selected)
+    biology = Biology(*numbers, np.ones(12), theirs.weight_kg, cohorts.MATURE, theirs.selected, np.array(3.0))
+    theirs = replace(theirs, M=theirs.M + 3 * cohorts.MATURE)
     stock, years = equilibrium(biology, 0, np.full((12, 3), 1 / 3)).start, []
     for year_F, recruitment in zip(F.reshape(3, 12, 3), luck, strict=True):
         fleets, stock = live(biology, stock, 12 * year_F, np.array(1.0), np.full(12, recruitment))
@@ -65,4 +69,6 @@ def test_catch_and_mean_weight_are_the_independent_simulators():
     # It counts a month's young as the next month's recruits.
     expected, _ = cohorts._run(theirs, F, np.roll(np.repeat(luck, 12), -1))
     catch_kg = expected @ theirs.weight_kg
-    np.testing.assert_allclose(np.hstack(years), [catch_kg / 1e3, catch_kg / expected.sum(axis=2)], rtol=1e-10)
+    # Its first animals have another age structure, if M differs by age.
+    their_values = np.array([catch_kg / 1e3, catch_kg / expected.sum(axis=2)])
+    np.testing.assert_allclose(np.hstack(years)[:, 18:], their_values[:, 18:], rtol=1e-10)

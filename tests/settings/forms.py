@@ -55,7 +55,8 @@ def earlier(stage):
     if stage == "cohort":
         tables = {"catch_effort": COHORTS / "monthly.csv", "indices": COHORTS / "indices.csv"}
         enso = {"enso": {"file": COHORTS / "enso.csv", "rule": "table"}, "follows_enso": ["recruitment", "size"]}
-        return fit("cohort", **tables, **enso, landings=COHORTS / "landings.csv", start=2018, priors=COHORT)
+        tables["landings"] = COHORTS / "landings.csv"
+        return fit("cohort", **tables, **enso, start=2018, spawning_death=True, priors=COHORT)
     return fit("state_space", **REAL, **QUICK, priors=ROBUST | FACTOR)
 
 
@@ -162,7 +163,9 @@ FORMS = {
     "cohort of the database": partial(
         from_database,
         "cohort",
-        priors={name: prior for name, prior in COHORT.items() if not name.endswith("_enso") and name != "index_sd"},
+        priors={
+            name: prior for name, prior in COHORT.items() if not name.endswith(("_enso", "_M")) and name != "index_sd"
+        },
     ),
     "projections": lambda: earlier("state_space").project(years=1),
     "stated stock": partial(operating_model, stock={"years": 5, "fleets": {"a": {"selection_fall": 1}}}),

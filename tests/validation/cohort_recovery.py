@@ -12,23 +12,14 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from gigas.api import fit
 from gigas.inference.checks import worst
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from models.cohort.fisheries import SETTINGS, stock
+from models.cohort.fisheries import SETTINGS, ByAge, stock
 from workspace import cohort_simulator
-
-
-class ByAge(tuple):
-    """Stands in for the simulator's M, which it divides by 12. An array could not be a key of its cache."""
-
-    def __truediv__(self, divisor):
-        return np.array(self) / divisor
-
 
 SMALL = {"warm_size": 0.7, "warming": True}
 CASES = {
@@ -42,6 +33,7 @@ CASES = {
     "small_by_enso": (SMALL, {"follows_enso": ["size"]}),
     "lifespan_24": ({}, {"lifespan_months": 24, "maturity_months": 16}),
     "spawners_die": ({"M": ByAge(1.85 * (1 + cohort_simulator().MATURE))}, {}),
+    "spawning_death": ({"M": ByAge(1.85 * (1 + cohort_simulator().MATURE))}, {"spawning_death": True}),
     "no_season": ({"seasonality": 0}, {}),
     "monthly_only": ({}, {"landings": None, "indices": None}),
     "no_effort": ({}, {}),

@@ -59,7 +59,8 @@ def beverton_holt(share: Floats, steepness: Floats) -> Floats:
 class Biology:
     """`recruits` is the unfished number in an average month, and `season` (..., 12) has a mean of 1.
 
-    `weight_kg` and `mature` are (..., ages), and `selected` is (..., fleets, ages).
+    `weight_kg` and `mature` are (..., ages), and `selected` is (..., fleets, ages). Mature animals die at the further
+    rate `spawning_M`.
     """
 
     M: Floats
@@ -69,6 +70,11 @@ class Biology:
     weight_kg: Floats
     mature: Floats
     selected: Floats
+    spawning_M: Floats
+
+    @cached_property
+    def M_at_age(self) -> Floats:
+        return self.M[..., None] + self.spawning_M[..., None] * self.mature
 
     @cached_property
     def _spawning_t(self) -> Floats:
@@ -93,7 +99,7 @@ def step(numbers: Floats, recruits: Floats, F: Floats, biology: Biology) -> tupl
 
     Returns the same for the next month, and this month's mean numbers at every age.
     """
-    z = (biology.M[..., None] + np.einsum("...f,...fa->...a", F, biology.selected)) / MONTHS
+    z = (biology.M_at_age + np.einsum("...f,...fa->...a", F, biology.selected)) / MONTHS
     start = np.concatenate([recruits[..., None], numbers], axis=-1)
     deaths = -start * np.expm1(-z)
     return (start - deaths)[..., :-1], deaths / z

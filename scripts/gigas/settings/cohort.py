@@ -22,6 +22,8 @@ class CohortPriors(Settings):
 
     M: Prior | None = None
     """Natural mortality per year."""
+    spawning_M: Prior | None = None
+    """The further mortality per year of mature animals, with `spawning_death`."""
     steepness: Prior | None = None
     """Recruitment at 20% of the unfished spawners, as a share of the unfished: 0.2 to 1."""
     maturity_weight_kg: Prior | None = None
@@ -106,6 +108,8 @@ class CohortSettings(TableOptions):
     """No animal lives longer."""
     maturity_months: float = Field(SQUID_MATURITY_MONTHS, gt=1)
     """The age at which half are mature."""
+    spawning_death: bool = False
+    """Let mature animals die faster than others, by an estimated amount."""
     size_by_year: bool = True
     """Let weight at age differ from year to year, by an estimated amount."""
     follows_enso: Annotated[list[Literal["recruitment", "size"]], LISTED] = Field(default_factory=list)
@@ -138,6 +142,8 @@ class CohortSettings(TableOptions):
             yield without_file("give it beside the file that it is for, under 'database'")
         if not self.indices:
             yield Unused(["priors.index_sd"], "without indices", "add 'indices'")
+        if not self.spawning_death:
+            yield Unused(["priors.spawning_M"], "without death after spawning", "set 'spawning_death: true'")
         if self.priors.selection_fall == Prior("fixed", 0):
             yield Unused(["priors.selection_plateau_months"], "where selection does not fall", "free 'selection_fall'")
 

@@ -1,5 +1,7 @@
 """Stocks from the simulator in ../shared/acceptance, which shares no code with the model, and runs on data frames."""
 
+import numpy as np
+
 from gigas.models.cohort.inputs import prepare
 from gigas.models.cohort.model import CohortModel
 from gigas.models.cohort.priors import resolve_priors
@@ -13,6 +15,13 @@ from workspace import cohort_simulator
 
 SETTINGS = {"lifespan_months": 18, "maturity_months": 13, "priors": {"M": "lognormal(1.85, 0.2)"}}
 TRUE_NAMES = {"final_biomass_t": "biomass_t", "MSY": "MSY", "B_over_Bmsy": "B_over_Bmsy", "F_over_Fmsy": "F_over_Fmsy"}
+
+
+class ByAge(tuple):
+    """Stands in for the simulator's M, which it divides by 12. An array could not be a key of its cache."""
+
+    def __truediv__(self, divisor):
+        return np.array(self) / divisor
 
 
 def stock(seed, pressure, warm_size=1.0, warming=False, **biology):

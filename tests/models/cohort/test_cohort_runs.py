@@ -13,7 +13,8 @@ from gigas.models.cohort import diagnostics, family
 from gigas.models.cohort.checks import identified, starts
 from gigas.models.cohort.restoring import stocks
 from gigas.models.stocks import KnownStep
-from models.cohort.fisheries import SETTINGS, stock
+from models.cohort.fisheries import SETTINGS, ByAge, stock
+from workspace import cohort_simulator
 
 
 def estimates(run):
@@ -63,6 +64,16 @@ def test_small_animals_in_warm_years_are_not_read_as_heavy_fishing():
     wrong, right = (estimates(run).estimate.F_over_Fmsy / truth["F_over_Fmsy"] for run in (fixed, free))
     assert wrong > 1.5 and 0.7 < right < 1.4
     assert np.exp(estimates(free).estimate.size_enso) == pytest.approx(0.7, abs=0.04)
+
+
+def test_death_after_spawning_is_estimated_and_projected():
+    tables, truth = stock(4, 1.6, M=ByAge(1.85 + 4 * cohort_simulator().MATURE))
+    plain, dying = (fit("cohort", **tables, **SETTINGS, spawning_death=dies) for dies in (False, True))
+    for name, true in (("spawning_M", 4), ("final_biomass_t", truth["final_biomass_t"]), ("MSY", truth["MSY"])):
+        assert estimates(dying).lower[name] < true < estimates(dying).upper[name], name
+    assert "spawning_M" not in estimates(plain).index
+    (draws,) = stocks(dying.tables).values()
+    assert np.median(draws.biology.spawning_M) == pytest.approx(estimates(dying).estimate.spawning_M)
 
 
 def test_data_without_contrast_are_not_identified():

@@ -36,6 +36,8 @@ def resolve_priors(settings: CohortSettings, typical_weight_kg: float) -> Priors
     defaults["steepness"] = Prior("uniform", 0.3, 1)
     for name in ("recruitment", "size"):
         defaults[f"{name}_enso"] = Prior("normal", 0, 0.5) if name in settings.follows_enso else Prior("fixed", 0)
+    spawning_M = float(f"{4 * SQUID_LIFESPAN_MONTHS / lifespan:.3g}")
+    defaults["spawning_M"] = Prior("lognormal", spawning_M, 0.7) if settings.spawning_death else Prior("fixed", 0)
     if not settings.size_by_year:
         defaults["size_sd"] = Prior("fixed", 0)
     return defaults | {name: prior for name, prior in settings.priors if prior}

@@ -26,7 +26,7 @@ def _numbered(draws: pd.DataFrame, name: str) -> list[str]:
 
 def biology_of(draws: pd.DataFrame, selected: Floats) -> Biology:
     """From rows of `stock_draws`. `selected` holds each draw's fleets one after another."""
-    own = {name: values(draws, name) for name in ("M", "steepness", "recruits", "season", "weight_kg")}
+    own = {name: values(draws, name) for name in ("M", "spawning_M", "steepness", "recruits", "season", "weight_kg")}
     count, ages = own["weight_kg"].shape
     mature = np.broadcast_to(maturity(ages, draws.maturity_months.iloc[0]), (count, ages))
     return Biology(**own, mature=mature, selected=selected.reshape(count, -1, ages))

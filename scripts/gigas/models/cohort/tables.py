@@ -28,6 +28,7 @@ def parameter_table(posterior: Posterior) -> pd.DataFrame:
     z = posterior.pooled(lambda own: own.x[:, own.model.unknowns.traits]).T
     for parameter, draws, at in zip(model.traits, posterior.pooled(lambda own: own.traits).T, z, strict=True):
         unused = parameter.name.endswith("_enso") and parameter.name[:-5] not in model.settings.follows_enso
+        unused |= parameter.name == "spawning_M" and not model.settings.spawning_death
         if parameter.name != SEASON and not unused:
             judged = {} if parameter.fixed else {"prior_z": np.median(at), "learned": max(1 - at.var(), 0)}
             rows.append(_estimate(parameter.name, parameter.group, draws) | {"prior": str(parameter.prior)} | judged)

@@ -9,7 +9,7 @@ from gigas.models.cohort.priors import Priors, standardised
 from gigas.settings.priors import Prior
 
 OF_STOCK = (
-    *("M", "steepness", "recruitment_enso", "size_enso"),
+    *("M", "spawning_M", "steepness", "recruitment_enso", "size_enso"),
     *("maturity_weight_kg", "growth_rate", "growth_age_months", "growth_shape"),
 )
 SELECTION = ("selection_age_months", "selection_spread_months", "selection_plateau_months", "selection_fall")
@@ -52,4 +52,5 @@ def biology_from(values: Floats, log_unfished: Floats, lifespan_months: int, mat
         weight_kg=traits["maturity_weight_kg"][:, None] * relative_weight,
         mature=np.tile(maturity(lifespan_months, maturity_months), (len(values), 1)),
         selected=np.exp(log_selection(age, *(traits[name][..., None] for name in SELECTION))),
+        spawning_M=traits["spawning_M"],
     )

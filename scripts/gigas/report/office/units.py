@@ -45,7 +45,7 @@ _BY_SHEET = {
         "k": "per animal and unit of effort, each to its exponent",
         "q": "index per tonne, or per animal in a season",
         "sd": "log scale, or animals with a normal likelihood",
-        "growth_rate": "per year",
+        **dict.fromkeys(("growth_rate", "spawning_M"), "per year"),
         **dict.fromkeys("p alpha beta steepness carry_over error_factor growth_shape".split(), "no unit"),
         **dict.fromkeys(("recruitment_enso", "selection_fall"), "log scale"),
     },

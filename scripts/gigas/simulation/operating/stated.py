@@ -53,6 +53,7 @@ def biology_of(stated: StatedStock) -> Biology:
         weight_kg=stated.max_weight_kg * np.exp(log_richards(age, *growth)),
         mature=maturity(stated.lifespan_months, stated.maturity_months),
         selected=np.exp(log_selected - log_selected.max(axis=1, keepdims=True)),
+        spawning_M=np.array(0.0),
     )
 
 
