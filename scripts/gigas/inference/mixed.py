@@ -103,19 +103,19 @@ class Point:
 
 def find_mode(start: Point, enough: float = 0.0, restarts: int = 100) -> Point:
     """Descend until the gradient is within its limit, or a Newton step promises less than `enough`."""
-    here = start
+    here, crawling = start, False
     for _ in range(restarts):
         if not here.finite or here.steepest < GRADIENT_LIMIT / 2 or here.promise < enough:
             break
-        there = _descend(here, enough)
+        there = _descend(here, enough, crawling)
         if there is here:
             break
-        here = there
+        here, crawling = there, here.value - there.value < here.promise / 20
     return here
 
 
-def _descend(start: Point, enough: float) -> Point:
-    """A Newton step with a line search, and more near the mode, where the curvature hardly changes."""
+def _descend(start: Point, enough: float, crawling: bool) -> Point:
+    """A Newton step with a line search. More follow near the mode, or in a curved valley where single steps crawl."""
     # L-BFGS-B first tries a step of length 1, so that is made the length of Newton's.
     best, curvature, length = start, start.curvature, np.sqrt(2 * start.promise)
 
@@ -131,7 +131,7 @@ def _descend(start: Point, enough: float) -> Point:
         if best.steepest < GRADIENT_LIMIT / 2 or np.sum(curvature.whiten(best.gradient) ** 2) / 2 < enough:
             raise StopIteration
 
-    steps = 1 if start.promise > 5 else 10 if start.promise > 0.05 else 30
+    steps = 30 if start.promise < 0.05 else 10 if start.promise < 5 or crawling else 1
     options = {"maxiter": steps, "maxcor": 30, "ftol": 0, "gtol": 0}
     minimize(objective, np.zeros(len(start.x)), jac=True, method="L-BFGS-B", callback=stop_early, options=options)
     return best
