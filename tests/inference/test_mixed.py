@@ -28,7 +28,7 @@ def test_the_stages_give_dense_algebra(seed):
     steps, per_stage = rng.integers(2, 40), rng.integers(1, 8)
     graph, pushes = Graph(np.append(np.arange(steps) // per_stage, [NOWHERE] * 2)), np.arange(steps)
     shared = graph.apply(np.exp, steps + np.array([[0, 1]]))
-    _, seen = graph.recur(swing, rng.random((1, 3)), pushes, shared)
+    _, seen = graph.apply(swing, rng.random((1, 3)), pushes, shared, recursive=True)
     errors = graph.apply(np.multiply, seen, seen[rng.integers(pushes + 1)])
     rho = Standardised("rho", "", Prior("uniform", 0, 0.9))
     terms = [Term("data", "", errors, rho=rho, steps=pushes), Term("prior", "", np.arange(steps + 2), 2.0)]

@@ -43,7 +43,7 @@ class Known:
             catch_t, unknown = catch_t + shares * max(self.interim_t[year] - catch_t.sum(), 0), 0 * unknown
         regimes = self._regimes.get(steps_per_year, {})
         return [
-            KnownStep(float(caught_t), float(share), regimes.get((year, period), ANY_REGIME), year in self.interim_t)
+            KnownStep(float(caught_t), float(share), regimes.get((year, period), ANY_REGIME), self.interim_t.get(year))
             for period, (caught_t, share) in enumerate(zip(catch_t, unknown, strict=True), 1)
         ]
 
@@ -52,7 +52,9 @@ class Known:
         years: dict[str, list[int]] = {}
         for year in range(stock.year, until_year + 1):
             first = stock.month if year == stock.year else 0
-            unknown = self._landed(year, MONTHS).unknown_share.to_numpy()[first:]
+            unknown = (
+                self._landed(year, MONTHS).unknown_share.clip(float(year < stock.landings_from)).to_numpy()[first:]
+            )
             used = {LANDINGS: (unknown < 1).any(), LAST_F: (unknown > 0).any()}
             for source, is_used in ({STATED: len(unknown) > 0} if year in self.interim_t else used).items():
                 if is_used:
@@ -64,8 +66,10 @@ class Known:
         problems = []
         last = max((stock.year for stock in stocks), default=None)
         for year, catch_t in sorted(self.interim_t.items()):
-            landed_t = max([self._landed(year, 1).catch_t.item(), *(stock.catches_t.get(year, 0) for stock in stocks)])
-            if last is not None and _assessed(year, last, stocks, not self._open(year).any()):
+            takes_landings = all(stock.landings_from <= year for stock in stocks)
+            caught_t = (stock.caught_t for stock in stocks if stock.year == year)
+            landed_t = max([self._landed(year, 1).catch_t.item() if takes_landings else 0, *caught_t])
+            if last is not None and _assessed(year, last, stocks, takes_landings and not self._open(year).any()):
                 fix = f"state only years after {last}. To change the catch of {year}, change the landings"
                 problems.append(_problem(year, f"the models already run to {last}", fix))
             elif catch_t < round(landed_t) - 1:

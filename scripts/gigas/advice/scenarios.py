@@ -1,6 +1,6 @@
 """The projection tables: every scenario, for the selected model of each run."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -28,11 +28,12 @@ SUMMARY_COLUMNS = [
 ]
 
 
-def candidate_catches(landings: CatchRecord, until_year: int, stocks: Iterable[Stock] = ()) -> list[float]:
+def candidate_catches(landings: CatchRecord, until_year: int, stocks: Collection[Stock] = ()) -> list[float]:
     """Round multiples of the catch of the last full year that had any: the landings, or else a model's own."""
     years = landings.by_period("year").loc[:until_year].query("catch_t > 0")
-    modelled = {year: t for stock in stocks for year, t in stock.catches_t.items() if t and year < stock.open_year}
-    full_t = modelled | years.catch_t[~years.partial].to_dict()
+    full_t = dict(stock.last_whole for stock in stocks if stock.last_whole[1])
+    if not full_t or any(stock.landings_from < np.inf for stock in stocks):
+        full_t |= years.catch_t[~years.partial].to_dict()
     latest_t = full_t[max(full_t)] if full_t else years.catch_t.tail(1).sum()
     return sorted({float(f"{multiple * latest_t:.3g}") for multiple in CATCH_MULTIPLES})
 

@@ -198,3 +198,8 @@ def fishing_pattern(F: Floats, by_month: Bools | None = None) -> Floats:
     shares = recent.sum(axis=-2, keepdims=True) / recent.sum(axis=(-2, -1), keepdims=True)
     season = season + TRACE * (recent + TRACE)
     return shares * season / season.mean(axis=-2, keepdims=True)
+
+
+def shares_of(pattern: Floats) -> Floats:
+    """Each fleet's share of the annual F."""
+    return summed(pattern.swapaxes(-1, -2)) / MONTHS

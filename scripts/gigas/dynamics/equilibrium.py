@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gigas.arrays import Floats
-from gigas.dynamics.cohorts import MONTHS, Biology, Population, observe, rates_of_survival
+from gigas.dynamics.cohorts import MONTHS, Biology, Population, observe, rates_of_survival, shares_of
 
 HIGHEST_F = 12
 """Fmsy is searched up to this multiple of M. Yield may rise without end if only spent animals are caught."""
@@ -46,7 +46,7 @@ def equilibrium(
     share = biology.recruits * spawning_t.mean(axis=-1) / biology.unfished_spawners_t
     recruits = biology.recruits * np.maximum(4 * h * np.asarray(recruitment) - (1 - h) / share, 0) / (5 * h - 1)
     fished = observe(np.moveaxis(mean, 0, -2), F, size, biology)
-    biomass_t = fished.pooled(pattern.mean(axis=-2)).selected_t.mean(axis=-1)
+    biomass_t = fished.pooled(shares_of(pattern)).selected_t.mean(axis=-1)
     new_year = Population(recruits[..., None] * start[0, ..., 1:], recruits[..., None] * spawning_t)
     return Equilibrium(rate, recruits * fished.catch_t.sum(axis=(-2, -1)), recruits * biomass_t, new_year)
 

@@ -5,7 +5,6 @@ code, whose arrays start with the rows. CasADi differentiates it, so a model sta
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -21,15 +20,11 @@ DATA, UNKNOWN = -1, 0
 """The depths of places that no equation gives."""
 
 
-@dataclass(frozen=True, eq=False)
 class _FromPriors:
     """Acts as a `Kernel` of one row. Not every prior's quantiles can be written in CasADi."""
 
-    parameters: list[Standardised]
-
-    @property
-    def pattern(self) -> Ints:
-        return np.tile(np.arange(len(self.parameters)), (2, 1))
+    def __init__(self, parameters: list[Standardised]) -> None:
+        self.parameters, self.pattern = parameters, np.tile(np.arange(len(parameters)), (2, 1))
 
     def values(self, inputs: Floats) -> Floats:
         return values_at(self.parameters, inputs[0])[0][None]
@@ -61,13 +56,22 @@ class Graph:
         self.turn, self._data = np.zeros_like(self.depth), np.zeros(len(self.depth))
         self._blocks: dict[tuple[int, object], list[Block]] = {}
 
-    def apply(self, equation: Callable[..., Any], *arguments: Any) -> Any:
-        """The places of its results. Arrays of whole numbers are places, and arrays of floats are data."""
-        return self._apply(equation, arguments, recursive=False)
+    def apply(self, equation: Callable[..., Any], *arguments: Any, recursive: bool = False) -> Any:
+        """The places of its results. Arrays of whole numbers are places, and arrays of floats are data.
 
-    def recur(self, equation: Callable[..., Any], start: Floats, *arguments: Any) -> Any:
-        """The same, but each row's first result is the next row's first argument."""
-        return self._apply(equation, (start, *arguments), recursive=True)
+        If it is `recursive`, each row's first result is the next row's first argument.
+        """
+        arguments = each_array(self._placed, arguments)
+        kernel = kernel_of(equation, arguments, recursive)
+        inputs = flattened(arguments).take(kernel.used, axis=1)
+        stage, depth = self.stage[inputs].max(axis=1, keepdims=True), 1 + max(self.depth[inputs].max(), UNKNOWN)
+        outputs = self._new((len(inputs), kernel.size), np.maximum.accumulate(stage) if recursive else stage, depth)
+        if recursive:
+            inputs[1:, : kernel.states] = outputs[:-1, : kernel.states]
+            self.turn[outputs] = np.arange(len(outputs))[:, None]
+        group = depth, len(self._blocks) if recursive else kernel
+        self._blocks.setdefault(group, []).append(Block(kernel, inputs, outputs))
+        return each_array(lambda columns: outputs[:, columns[0]], kernel.results)
 
     def from_priors(self, parameters: list[Standardised], coordinates: Ints) -> Ints:
         """The places of some parameters' values, (1, parameters). Their coordinates are unknowns of no time."""
@@ -94,19 +98,6 @@ class Graph:
         for kernel, inputs, outputs in reversed(self.blocks):
             np.add.at(slopes, inputs.ravel(), kernel.adjoint(values.take(inputs), slopes.take(outputs)).ravel())
         return slopes[: self.unknowns]
-
-    def _apply(self, equation: Callable[..., Any], arguments: tuple[Any, ...], recursive: bool) -> Any:
-        arguments = each_array(self._placed, arguments)
-        kernel = kernel_of(equation, arguments, recursive)
-        inputs = flattened(arguments).take(kernel.used, axis=1)
-        stage, depth = self.stage[inputs].max(axis=1, keepdims=True), 1 + max(self.depth[inputs].max(), UNKNOWN)
-        outputs = self._new((len(inputs), kernel.size), np.maximum.accumulate(stage) if recursive else stage, depth)
-        if recursive:
-            inputs[1:, : kernel.states] = outputs[:-1, : kernel.states]
-            self.turn[outputs] = np.arange(len(outputs))[:, None]
-        group = depth, len(self._blocks) if recursive else kernel
-        self._blocks.setdefault(group, []).append(Block(kernel, inputs, outputs))
-        return each_array(lambda columns: outputs[:, columns[0]], kernel.results)
 
     def _placed(self, array: np.ndarray) -> Ints:
         return array if array.dtype.kind == "i" else self._new(array.shape, NOWHERE, DATA, array)

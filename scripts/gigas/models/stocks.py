@@ -9,7 +9,7 @@ tables is `models`, with a row for each model that it fitted: see "What a model 
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from operator import methodcaller
 from typing import Any, NamedTuple, Protocol, Self
 
@@ -25,21 +25,17 @@ ANY_REGIME = "any"
 class KnownStep(NamedTuple):
     """What is known of a step after a model's last. `catch_t` is that of all but the share `unknown` of the step.
 
-    It is `stated` if it is only the step's part of a total for the year.
+    `stated_t` is the total of its year, if the user states one.
     """
 
     catch_t: float = 0.0
     unknown: float = 1.0
     regime: str = ANY_REGIME
-    stated: bool = False
+    stated_t: float | None = None
 
 
 KnownSteps = Callable[[int, int], list[KnownStep]]
 """From a year and the number of its steps, to each of them."""
-
-
-def nothing_known(year: int, steps_per_year: int) -> list[KnownStep]:
-    return [KnownStep()] * steps_per_year
 
 
 class Fished(NamedTuple):
@@ -87,8 +83,10 @@ class Stock(ABC):
 
     The status is that of the year's step number `period`. `F` is that of the twelve months that end with it, and
     `last_step_F` that of the step alone; both are per year. In a `continuous` stock, biomass is the step's mean and F
-    an instantaneous rate. In any other, biomass is that at the step's start and F a share of it. `catches_t` are those
-    of the model's own last years, by year, unless they are the landings.
+    an instantaneous rate. In any other, biomass is that at the step's start and F a share of it.
+
+    The landings are its catch from the year `landings_from`. A model with other data has `caught_t` in its last year,
+    and the year and the catch of its `last_whole` year of fishing.
     """
 
     year: int
@@ -102,7 +100,9 @@ class Stock(ABC):
     period: int = 1
     steps_per_year: int = 1
     continuous: bool = True
-    catches_t: dict[int, float] = field(default_factory=dict)
+    landings_from: float = 0
+    caught_t: float = 0.0
+    last_whole: tuple[int, float] = (0, 0.0)
 
     @abstractmethod
     def next_year(self, regimes: Sequence[str], deviates: Floats) -> Year:
@@ -146,7 +146,7 @@ class Stock(ABC):
         regimes = [step.regime for step in known(self.open_year, self.steps_per_year)]
         return self.next_year(regimes, deviates).on_known(known).end
 
-    def at_end_of(self, year: int, rng: np.random.Generator, known: KnownSteps = nothing_known) -> "Stock":
+    def at_end_of(self, year: int, rng: np.random.Generator, known: KnownSteps) -> "Stock":
         stock = self
         for deviates in self._deviates(year + 1 - self.open_year, rng).swapaxes(0, 1):
             stock = stock.carried(deviates, known)

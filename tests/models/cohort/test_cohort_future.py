@@ -1,5 +1,7 @@
 """A cohort run goes on from its last known month, by fleet and month, in projections and in the closed loop alike."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,6 @@ from gigas.api import InputError, fit
 from gigas.arrays import each_array
 from gigas.models.cohort.restoring import stocks
 from gigas.models.cohort.stored import HISTORY_DRAWS
-from gigas.models.stocks import KnownStep
 from models.cohort.fisheries import SETTINGS, stock
 
 EXACT = {"catch_sd": 0, "effort_sd": 0, "availability": False, "effort_ceiling": 1000}
@@ -37,7 +38,7 @@ def draws_of(run):
 
 def test_with_nothing_known_the_year_ends_as_the_fit_has_it(to_june):
     draws = draws_of(to_june[0])
-    finished = draws.at_end_of(2024, np.random.default_rng(0))
+    finished = draws.at_end_of(2024, np.random.default_rng(0), Known().steps)
     assert (draws.month, finished.month) == (6, 12)
     np.testing.assert_allclose([finished.biomass_t, finished.F], [draws.biomass_t, draws.F], rtol=1e-6)
 
@@ -46,9 +47,7 @@ def test_a_stated_catch_counts_what_was_caught_and_changes_the_status(to_june):
     run, caught_t = to_june
     statuses = []
     for total_t in (1.0 * caught_t[2024], 1.5 * caught_t[2024]):
-        finished = draws_of(run).at_end_of(
-            2024, np.random.default_rng(0), lambda _, n, t=total_t: [KnownStep(t / n, 0, stated=True)] * n
-        )
+        finished = draws_of(run).at_end_of(2024, np.random.default_rng(0), Known(interim_t={2024: total_t}).steps)
         assert np.median(finished.F * finished.biomass_t) == pytest.approx(total_t, rel=0.01)
         statuses.append(run.project(interim_catch_t={2024: total_t}, catches_t=[0], years=1).tables["status"].iloc[0])
     assert statuses[1].F_over_Fmsy > 1.4 * statuses[0].F_over_Fmsy and statuses[0].carried_on == "stated catch (2024)"
@@ -57,22 +56,18 @@ def test_a_stated_catch_counts_what_was_caught_and_changes_the_status(to_june):
 
 
 def test_each_fleet_fishes_only_in_its_own_season(to_june):
-    draws = draws_of(to_june[0]).at_end_of(2024, np.random.default_rng(0))
+    draws = draws_of(to_june[0]).at_end_of(2024, np.random.default_rng(0), Known().steps)
     fished = draws.next_year(["any"], np.zeros((len(draws.F), 2))).taking(np.full(len(draws.F), 5e4))
     by_fleet = pd.DataFrame(fished.observed.catch_t.mean(axis=0), range(1, 13), sorted(OPEN))
     assert by_fleet.to_numpy().sum() == pytest.approx(5e4)
     assert {fleet: [*by_fleet.index[by_fleet[fleet] > 1]] for fleet in OPEN} == {k: [*v] for k, v in OPEN.items()}
 
 
-def test_a_stated_catch_is_taken_although_its_months_were_closed_before(rows):
-    rows = rows.query("fleet == 'Peru' and (year < 2024 or month <= 10)").copy()
-    rows.loc[(rows.year == 2023) & (rows.month > 10), ["catch_t", "effort"]] = 0
-    draws = draws_of(fit("cohort", catch_effort=rows, **SETTINGS))
-    total_t = 1.05 * rows.query("year == 2024").catch_t.sum()
-    finished = draws.at_end_of(
-        2024, np.random.default_rng(0), lambda _, n: [KnownStep(total_t / n, 0, stated=True)] * n
-    )
-    assert np.median(finished.F * finished.biomass_t) == pytest.approx(total_t, rel=0.01)
+def test_a_stated_catch_is_taken_although_its_months_are_usually_closed(to_june):
+    draws = draws_of(to_june[0])
+    draws, total_t = replace(draws, pattern=draws.pattern * (np.arange(12) < 6)[:, None]), 1.2 * draws.caught_t
+    fished = draws.next_year(["any"], np.zeros((len(draws.F), 2))).on_known(Known(interim_t={2024: total_t}).steps)
+    assert np.median(fished.catch_t.sum(axis=1)) == pytest.approx(0.2 * draws.caught_t)
 
 
 def test_the_closed_loop_finishes_the_year_as_projections_do(to_june):
@@ -106,3 +101,37 @@ def test_next_years_quota_comes_from_all_imputed_sets(rows):
         for tables in ({"database": database}, {"catch_effort": rows})
     )
     assert pooled.tables["advice"].catch_t.item() == pytest.approx(plain.tables["advice"].catch_t.item())
+
+
+def test_a_stated_catch_follows_the_seasons_and_not_last_years_closure(rows):
+    rows = rows.query("year < 2024 or month <= 6").copy()
+    rows.loc[(rows.year == 2023) & (rows.month > 7), ["catch_t", "effort"]] = 0
+    draws, known = draws_of(fit("cohort", catch_effort=rows, **SETTINGS)), Known(interim_t={2024: 7e5})
+    by_month_t = draws.next_year(["any"], np.zeros((len(draws.F), 2))).on_known(known.steps).catch_t.mean(axis=0)
+    assert by_month_t.sum() == pytest.approx(7e5 - draws.caught_t, rel=0.02) and by_month_t[0] < by_month_t.sum() / 2
+
+
+def test_the_landings_of_another_stock_are_never_taken(rows):
+    """Neither in the rest of the run's last year, nor in a later one."""
+    rows, landings = rows.query("year < 2024 or month <= 6"), pd.DataFrame({"year": range(2020, 2026), "catch_t": 3e6})
+    run = fit("cohort", catch_effort=rows, landings=landings, use_landings=False, **SETTINGS)
+    tables, fitted = run.project(years=1).tables, run.parameters.set_index("parameter").estimate
+    assert tables["status"].F_over_Fmsy[0] == pytest.approx(fitted["F_over_Fmsy"], rel=0.01)
+    assert set(tables["summary"].carried_on) == {"last F (2024–2025)"}
+    assert tables["decision"].start_B_over_Bmsy[0] > fitted["B_over_Bmsy"] / 2
+    assert tables["decision"].catch_t.max() == pytest.approx(1.5 * rows.catch_t[rows.year == 2023].sum(), rel=0.005)
+
+
+def test_the_decision_table_needs_no_recent_whole_year(rows):
+    """A fishery that has been closed for two years, and one with 14 months of data in two years."""
+    closed = rows.assign(**{name: rows[name].mask(rows.year > 2022, 0) for name in ("catch_t", "effort")})
+    short = rows.query("year == 2023 and month > 9 or year == 2024 and month < 12")
+    for table, usual_t in ((closed, rows.catch_t[rows.year == 2022].sum()), (short, short.catch_t.sum() * 12 / 14)):
+        decision = fit("cohort", catch_effort=table, **SETTINGS).project(years=1).tables["decision"]
+        assert decision.catch_t.max() == pytest.approx(1.5 * usual_t, rel=0.005)
+
+
+def test_imputed_sets_of_other_months_are_not_pooled(rows):
+    sets = rows, rows.query("year < 2024 or month <= 6")
+    run = fit("cohort", database=pd.concat(one.assign(imputation=k) for k, one in enumerate(sets, 1)), **SETTINGS)
+    assert run.checks.status[0] == "fail" and "1 of 2 imputed" in run.checks.finding[0]

@@ -28,7 +28,7 @@ _HEADERS = {
     "fitted": "kind series year month observed predicted",
     "rests_on": " ".join(sensitivity.COLUMNS),
     "stock_draws": "model",
-    "fleet_draws": "reported_t_1",
+    "fleet_draws": "caught_t",
     "history_draws": "first_year",
 }
 

@@ -77,6 +77,10 @@ class Fishery:
         others, fleets = count(len(self.fleets)), self.indices.groupby("index").fleet.first()
         return {str(name): int(fleet) if fleet >= 0 else next(others) for name, fleet in fleets.items()}
 
+    def is_like(self, other: Self) -> bool:
+        """Whether it has the same fleets and months."""
+        return (self.fleets, self.first_year, [*self.known]) == (other.fleets, other.first_year, [*other.known])
+
     def until(self, year: int) -> Self:
         years = year - self.first_year + 1
         cut = {name: getattr(self, name)[: years * MONTHS] for name in _BY_MONTH}
@@ -92,6 +96,6 @@ class Fishery:
 def averaged(imputations: list[Fishery]) -> Fishery:
     """The mean of the imputed data sets, for what needs one set of data. That of effort and weight is geometric."""
     first = imputations[0]
-    alike = [vars(each) for each in imputations if (each.fleets, len(each.known)) == (first.fleets, len(first.known))]
+    alike = [vars(each) for each in imputations if each.is_like(first)]
     means = {"catch_t": np.mean, "landed_t": np.mean, "raised": np.mean, "effort": gmean, "weight_kg": gmean}
     return replace(first, **{name: mean([each[name] for each in alike], axis=0) for name, mean in means.items()})

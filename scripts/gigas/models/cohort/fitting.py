@@ -60,16 +60,13 @@ class Fit:
         x = self.point.x if same else first_guess(model, likelihood, START_F[0])
         known = dict(zip(self.point.noise.parameters, self.point.z, strict=True))
         z = np.array([known.get(own, 0.0) for own in likelihood.noise.parameters])
-        return self._from(model, Point.at(likelihood, likelihood.noise, x, z))
+        return Fit(model, Estimate(find_mode(Point.at(likelihood, likelihood.noise, x, z), CLOSE), self.estimate.gain))
 
     def without(self, kind: str) -> "Fit":
         """The same, without one kind of data."""
-        likelihood = self.point.model
-        noise = likelihood.noise.without((likelihood.rows.kind == kind).to_numpy())
-        return self._from(self.model, Point.at(likelihood, noise, self.point.x, self.point.z))
-
-    def _from(self, model: CohortModel, start: Point) -> "Fit":
-        return Fit(model, Estimate(find_mode(start, CLOSE), self.estimate.gain))
+        point, left_out = self.point, (self.point.model.rows.kind == kind).to_numpy()
+        start = Point.at(point.model, point.noise.without(left_out), point.x, point.z)
+        return Fit(self.model, Estimate(find_mode(start, CLOSE), self.estimate.gain))
 
 
 def likelihood_of(model: CohortModel) -> Likelihood:

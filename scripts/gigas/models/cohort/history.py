@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gigas.arrays import Floats
-from gigas.dynamics.cohorts import MONTHS, Observed, Population, fishing_pattern, live_years
+from gigas.dynamics.cohorts import MONTHS, Observed, Population, fishing_pattern, live_years, shares_of
 from gigas.dynamics.equilibrium import Equilibrium, at_msy
 from gigas.inference.graph import NOWHERE
 from gigas.inference.standardised import values_at
@@ -46,7 +46,7 @@ class History:
         self._size = np.exp(x[:, unknowns.size])
         self.F, self.recruits, self.size = self._F[:, 1:], self._recruits[:, 1:], self._size[:, 1:]
         self.pattern = fishing_pattern(self.F, model.fishery.monthly.reshape(-1, MONTHS).sum(axis=1) > 0)
-        self.fleet_weights = self.pattern.mean(axis=1) / peak  # on the unscaled selection, in the fishable biomass
+        self.fleet_weights = shares_of(self.pattern) / peak  # on the unscaled selection, in the fishable biomass
 
     def sd(self, name: str, group: str = "") -> float:
         """Or a correlation. It is 0 if no data bear on it."""
@@ -78,7 +78,7 @@ class History:
     @cached_property
     def fishable(self) -> Observed:
         """(draws, years, months)"""
-        return self.fished.fleets.pooled(self.pattern.mean(axis=1, keepdims=True))
+        return self.fished.fleets.pooled(shares_of(self.pattern)[:, None])
 
     @cached_property
     def catch_t(self) -> Floats:

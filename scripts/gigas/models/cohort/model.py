@@ -38,7 +38,8 @@ class CohortModel:
         recruits = graph.apply(scaled, biology.season[0, months % MONTHS], unknowns.recruits)
         size = graph.apply(np.exp, unknowns.size).repeat(MONTHS)
         lived = months.reshape(-1, MONTHS)[years_lived(len(unknowns.size), ages)].ravel()
-        numbers = graph.recur(step, np.zeros((1, ages - 1)), recruits[lived], F[lived], biology)[1][-len(months) :]
+        _, numbers = graph.apply(step, np.zeros((1, ages - 1)), recruits[lived], F[lived], biology, recursive=True)
+        numbers = numbers[-len(months) :]
         observed = graph.apply(observe, numbers[:, None], F[:, None], size, biology)
         self.biology = biology
         self.observed: Observed = each_array(lambda places: places[:, 0], observed)

@@ -40,7 +40,7 @@ class Posterior:
         for fishery in others:
             try:
                 own = fit.again(CohortModel(fishery, fit.model.settings, fit.model.priors))
-                if own.point.finite and own.point.promise < 10 * CLOSE and fishery.fleets == fit.model.fishery.fleets:
+                if own.point.finite and own.point.promise < 10 * CLOSE and fishery.is_like(fit.model.fishery):
                     parts.append(sample(own, count, rng))
             except np.linalg.LinAlgError:
                 continue

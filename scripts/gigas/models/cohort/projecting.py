@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gigas.arrays import Floats
-from gigas.dynamics.cohorts import MONTHS, TRACE, Biology, Population, live, summed
+from gigas.dynamics.cohorts import MONTHS, TRACE, Biology, Population, live, shares_of, summed
 from gigas.dynamics.equilibrium import HIGHEST_F, equilibrium
 from gigas.models.stocks import ANY_REGIME, Fished, KnownSteps, Stock
 
@@ -50,10 +50,14 @@ class CohortStock(Stock):
 
     def next_year(self, regimes: Sequence[str], deviates: Floats) -> "CohortYear":
         if self.month < MONTHS:
-            pattern = self.rest_of_year.pattern + TRACE * self.pattern.mean(axis=1, keepdims=True)
-            return CohortYear(self, self.regime, self.size, self.rest_of_year._replace(pattern=pattern))
+            return self.rest_with(self.rest_of_year.pattern)
         regime = self.regime if regimes[0] == ANY_REGIME else regimes[0]
         return self.in_conditions(regime, self.pattern, self.medians[regime], deviates)
+
+    def rest_with(self, pattern: Floats) -> "CohortYear":
+        """Months in which no fleet usually fishes can still give a catch."""
+        months = self.rest_of_year._replace(pattern=pattern + TRACE * shares_of(self.pattern)[:, None])
+        return CohortYear(self, self.regime, self.size, months)
 
     def in_conditions(self, regime: str, pattern: Floats, medians: Floats, deviates: Floats) -> "CohortYear":
         recruitment, size = (medians * np.exp(self.sds * deviates)).T
@@ -74,10 +78,6 @@ class CohortStock(Stock):
     @cached_property
     def at_new_year_t(self) -> Floats:
         return self.unseason * self.size * fishable_t(self.biology, self.pattern, self.population)
-
-
-def shares_of(pattern: Floats) -> Floats:
-    return np.einsum("dmf->df", pattern) / MONTHS
 
 
 def fishable_t(biology: Biology, pattern: Floats, population: Population) -> Floats:
@@ -125,13 +125,16 @@ class CohortYear:
         return self._solved(lambda fished: fished.catch_t[rest].sum(axis=1), catch_t, guess, ceiling, so_far)
 
     def on_known(self, known: KnownSteps) -> Fished:
-        """The fleets take the open months' catch in their own seasons."""
-        stock, months = self.stock, known(self.stock.open_year, MONTHS)
-        catch_t, unknown = np.array([(month.catch_t, month.unknown) for month in months]).T
-        taken_t = stock.catches_t.get(stock.open_year, 0) if months[0].stated else catch_t[: -self.steps].sum()
-        wanted_t, unknown = np.full(len(stock.F), max(catch_t.sum() - taken_t, 0)), unknown[-self.steps :]
+        """The fleets take a catch in their own seasons. Without one, the rest of a year has the fit's F."""
+        stock, months, each = self.stock, known(self.stock.open_year, MONTHS), np.ones(len(self.size))
+        if (stated_t := months[0].stated_t) is not None and self.steps < MONTHS:
+            return stock.rest_with(stock.pattern[:, stock.month :]).taking(max(stated_t - stock.caught_t, 0) * each)
+        if stated_t is not None:
+            return self.taking(stated_t * each)
         usual = self.at_F(stock.F) if self.steps == MONTHS else self.at_rates(np.ones(self.months.deviations.shape))
-        return usual if (unknown == 1).all() else self.taking(wanted_t + usual.catch_t @ unknown)
+        catch_t, unknown = np.array([(month.catch_t, month.unknown) for month in months]).T
+        landed = stock.open_year >= stock.landings_from and (unknown < 1).any()
+        return self.taking(catch_t.sum() + usual.catch_t @ unknown) if landed else usual
 
     def _solved(
         self, measure: Callable[[Fished], Floats], wanted: Floats, rate: Floats, ceiling: Floats | float, so_far: Floats

@@ -60,7 +60,9 @@ def stock_of(tables: Results, rows: Ints) -> CohortStock:
     columns |= {name: name for name in ("biomass_t", "F", "B_over_Bmsy", "F_over_Fmsy", "unseason")}
     state: dict[str, Any] = {name: values(draws, column) for name, column in columns.items()}
     state |= {"year": year, "month": month, "regime": draws.regime.iloc[0], "population": population_of(draws)}
-    state["catches_t"] = dict(zip((year - 1, year), values(fleets, "reported_t")[0], strict=True))
+    data = fleets.iloc[0]
+    state |= {"caught_t": data.caught_t, "last_whole": (int(data.whole_year), data.whole_t)}
+    state["landings_from"] = year + 1 if data.use_landings else np.inf  # the fit has any of its own years
     state["rest_of_year"] = OpenMonths(F.reshape(pattern[:, month:].shape), *so_far)
     medians = {regime: factors(regime) for regime in REGIMES}
     return CohortStock(biology_of(draws, values(fleets, "selected")), pattern, medians, factors("sd"), **state)

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gigas.arrays import Floats
-from gigas.dynamics.cohorts import MONTHS, Biology, Population, live
+from gigas.dynamics.cohorts import MONTHS, Biology, Population, live, shares_of
 from gigas.inference.graph import NOWHERE
 from gigas.models.cohort.fishery import averaged
 from gigas.models.cohort.history import History
@@ -42,13 +42,17 @@ def _at_end(history: History) -> dict[str, Floats]:
     draws |= {field.name: getattr(biology, field.name) for field in fields(Biology) if field.name != "mature"}
     known, start = np.s_[:, -1, : history.model.fishery.last_month], history.fished.populations[-2]
     _, end = live(biology, start, history.F[known], history.size[:, -1], recruits=history.recruits[known])
-    return draws | {"selected": np.vecmat(history.pattern.mean(axis=1), biology.selected)} | _columns_of(end)
+    return draws | {"selected": np.vecmat(shares_of(history.pattern), biology.selected)} | _columns_of(end)
 
 
 def fleet_draws(posterior: Posterior) -> pd.DataFrame:
-    """Its rows go with those of `stock_draws`. `reported_t` is the catch of each of the last two years."""
-    fishery = averaged([part.model.fishery for part in posterior.parts])
-    month, reported_t = fishery.last_month, fishery.removals_t[-2 * MONTHS :].reshape(2, -1).sum(axis=1)
+    """Its rows go with those of `stock_draws`. With no whole year of fishing, the mean month stands for one."""
+    fishery, settings = averaged([part.model.fishery for part in posterior.parts]), posterior.fit.model.settings
+    caught_t = pd.Series(fishery.removals_t.reshape(len(fishery.years), -1).sum(axis=1), fishery.years)
+    month, whole_t = fishery.last_month, caught_t[fishery.known.reshape(-1, MONTHS).all(axis=1) & (caught_t > 0)]
+    shared = {"use_landings": settings.use_landings, "caught_t": caught_t.iloc[-1]}
+    shared["whole_year"] = max(whole_t.index, default=0)
+    shared["whole_t"] = whole_t.iloc[-1] if len(whole_t) else caught_t.sum() / fishery.known.sum() * MONTHS
 
     def by_fleet(history: History) -> dict[str, Floats]:
         spawning_t = np.hstack([population.spawning_t for population in history.fished.populations[-2:]])
@@ -59,7 +63,7 @@ def fleet_draws(posterior: Posterior) -> pd.DataFrame:
         draws = {f"rest_{name}": values for name, values in zip(OpenMonths._fields, rest, strict=True)}
         return {"selected": history.biology.selected, "pattern": history.pattern} | draws
 
-    return _table({"reported_t_1": reported_t[0], "reported_t_2": reported_t[1]}, posterior.named(by_fleet))
+    return _table(shared, posterior.named(by_fleet))
 
 
 def history_draws(posterior: Posterior) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gigas.arrays import Floats
-from gigas.dynamics.cohorts import MONTHS
+from gigas.dynamics.cohorts import MONTHS, shares_of
 from gigas.inference.graph import NOWHERE
 from gigas.models.cohort.fishery import averaged
 from gigas.models.cohort.gauges import MEAN_WEIGHT, FittedErrors
@@ -54,6 +54,6 @@ def world(data: Data, settings: CohortSettings, tables: Results, ahead: Ahead) -
         case = np.column_stack(np.broadcast_arrays(ahead.on_recruitment[place], ahead.on_size[:, place]))
         return stock.in_conditions(stock.regime, stock.pattern * reach[:, [place]], medians * case, deviates[place])
 
-    gauges = {key: fitted.gauge(key, start.pattern.mean(axis=1)) for key in fitted.past.series}
+    gauges = {key: fitted.gauge(key, shares_of(start.pattern)) for key in fitted.past.series}
     recent_t = fitted.by_year("selected_t")[picked][:, ahead.recent, NOWHERE].mean(axis=1)
     return World(start, picked, year, gauges, fitted.rate(), recent_t, start.msy_t)

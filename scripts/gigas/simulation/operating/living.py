@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gigas.arrays import Bools, Floats
-from gigas.dynamics.cohorts import Observed, fishing_pattern, live_years
+from gigas.dynamics.cohorts import Observed, fishing_pattern, live_years, shares_of
 from gigas.dynamics.equilibrium import Equilibrium, at_msy
 from gigas.models.replicates import Chance, Exploited, recruitment_factor
 from gigas.models.worlds import lasting
@@ -28,7 +28,7 @@ class History:
 
     @cached_property
     def fishable(self) -> Observed:
-        return self.fleets.pooled(self.pattern.mean(axis=0))
+        return self.fleets.pooled(shares_of(self.pattern))
 
     @cached_property
     def at_msy(self) -> Equilibrium:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats
-from gigas.dynamics.cohorts import MONTHS
+from gigas.dynamics.cohorts import MONTHS, shares_of
 from gigas.models.replicates import Chance, log_catchability
 from gigas.settings.operating import RobustnessCase
 from gigas.simulation.operating.living import History, availability, errors
@@ -81,7 +81,7 @@ def _indices(history: History, coverage: Coverage, case: RobustnessCase, chance:
 
 def _last_year_by_week(history: History, case: RobustnessCase, rng: np.random.Generator) -> pd.DataFrame:
     """All fleets as one, between the months' values. A week's errors are those of a fleet's month."""
-    stock, shares = history.stock, history.pattern.mean(axis=0)
+    stock, shares = history.stock, shares_of(history.pattern)
     caught_t = np.append(0, history.fleets.catch_t[-1].sum(axis=-1).cumsum()) * (1 - case.unreported)
     biomass_t = weekly_biomass_t(history)
     weight_kg = 1e3 * biomass_t / _by_week(history.fishable.selected_n[-1])
