@@ -35,6 +35,18 @@ def test_projections_follow_the_logistic_equation(tmp_path, steps):
     assert beyond.flag == "catch capped in 100% of draws" and beyond.catch_t < 1050 and beyond.p_above_fmsy == 1
 
 
+def test_a_quota_is_not_safe_because_it_cannot_be_taken(tmp_path):
+    """The catch peaks at an F that the stock would survive."""
+    ahead = future(load(tmp_path, {"state_space/a": (continuous(), {})}), "state_space/a", "any", 2020, 1)
+    paths = [ahead.project(catch_t=catch_t) for catch_t in (800, 1000, 1500, 5000)]
+    left_t = [path.year_end_t.item(0) for path in paths]
+    assert [path.capped.item(0) for path in paths] == [False, True, True, True]
+    assert left_t == sorted(left_t, reverse=True) and left_t[-1] == pytest.approx(1)
+    assert (paths[1].catch_t.item(0) / paths[1].F.item(0), left_t[1]) == pytest.approx(
+        logistic(500, paths[1].F.item(0))
+    )
+
+
 def test_the_largest_catch_at_bmsy_is_msy(tmp_path):
     ensemble = load(tmp_path, {"state_space/a": (continuous(), {})})
     row = decide(ensemble)["largest_catch"].iloc[-1]

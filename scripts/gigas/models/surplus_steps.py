@@ -12,7 +12,7 @@ from gigas.dynamics.pella_tomlinson import FLOOR, bmsy, floored_step, fmsy
 
 
 class Step(NamedTuple):
-    """`biomass_t` is what F and status refer to, and `end_t` comes before the next step's process error."""
+    """`biomass_t` is what F and status refer to, and `wanted_t` is F times it. `end_t` is before the next error."""
 
     biomass_t: Floats
     wanted_t: Floats
@@ -98,7 +98,10 @@ class Continuous(Dynamics):
         return Step(mean_t, rate * mean_t, rate * mean_t, np.maximum(end_t, FLOOR * self.K))
 
     def taking(self, start_t: Floats, catch_t: Floats | float, shock: Floats | float) -> Step:
-        wanted_t = np.broadcast_to(catch_t, start_t.shape)
-        rate, capped = rate_for(start_t, wanted_t / shock, self.K, self.p, self.r / self.steps_per_year)
+        """Fleets do not stop at the F of the largest catch. Beyond it, they use the F that their catch would need."""
+        rate, capped = rate_for(start_t, catch_t / shock, self.K, self.p, self.r / self.steps_per_year)
         step = self.at_rate(start_t, rate * self.steps_per_year, shock)
-        return step._replace(wanted_t=wanted_t, taken_t=np.where(capped, step.taken_t, wanted_t))
+        if capped.any():
+            step = self.at_rate(start_t, np.where(capped, catch_t / step.biomass_t, rate) * self.steps_per_year, shock)
+        taken_t = np.where(capped, step.taken_t, catch_t)
+        return step._replace(wanted_t=taken_t, taken_t=taken_t)

@@ -90,13 +90,13 @@ class SurplusYear:
             if so_far is not None and k < so_far.shape[1]:
                 return dynamics.at_rate(start_t, so_far[:, k], shock)
             step = dynamics.taking(start_t, left_t / (self.steps - k), shock)
-            if (too_high := per_year * step.taken_t / step.biomass_t > ceiling).any():
+            if (too_high := per_year * step.wanted_t / step.biomass_t > ceiling).any():
                 at_ceiling = dynamics.at_rate(start_t, np.where(too_high, ceiling, 0), shock)
-                step = Step(*np.where(too_high, at_ceiling._replace(wanted_t=step.wanted_t), step))
+                step = Step(*np.where(too_high, at_ceiling, step))
             left_t = np.maximum(left_t - step.taken_t, 0)
             return step
 
-        return self._fished(fish, ceiling, 0 if so_far is None else so_far.shape[1])._replace(capped=left_t > 0)
+        return self._fished(fish)._replace(capped=left_t > 0)
 
     def on_known(self, known: KnownSteps) -> Fished:
         steps = known(self.stock.open_year, self.stock.steps_per_year)[-self.steps :]
@@ -108,8 +108,8 @@ class SurplusYear:
 
         return self._fished(fish)
 
-    def _fished(self, fish: Callable[[int, Floats], Step], ceiling: Floats | float = np.inf, fixed: int = 0) -> Fished:
-        """`fish` takes a step's place and its first biomass. Rates after the `fixed` ones stay below the `ceiling`."""
+    def _fished(self, fish: Callable[[int, Floats], Step]) -> Fished:
+        """`fish` takes a step's place and its first biomass."""
         stock, last, steps = self.stock, self.usual[-1], []
         starts_t = [last.start_t(stock.end_t, self.shocks[0])]
         for k in range(self.steps):
@@ -117,7 +117,6 @@ class SurplusYear:
             starts_t.append(last.start_t(steps[-1].end_t, self.shocks[k + 1]))
         biomass_t, wanted_t, taken_t, end_t = map(np.array, zip(*steps, strict=True))
         rates = stock.steps_per_year * wanted_t / biomass_t
-        rates[fixed:] = np.minimum(rates[fixed:], ceiling)
         rate, bmsy_t, starts = rates.mean(axis=0), last.bmsy_t, np.transpose(starts_t)
         F = rate if self.steps == stock.steps_per_year else stock.F  # only a whole year replaces it
         state = {"end_t": end_t[-1], "next_shock": self.shocks[-1], "last_step_F": rates[-1], "regime": self.regime}
