@@ -4,11 +4,11 @@ import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
+from math import prod
 from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy.stats import gmean
 
 from gigas.arrays import Bools, Floats, Ints
 from gigas.dynamics.cohorts import MONTHS, RECENT_YEARS
@@ -97,5 +97,6 @@ def averaged(imputations: list[Fishery]) -> Fishery:
     """The mean of the imputed data sets, for what needs one set of data. That of effort and weight is geometric."""
     first = imputations[0]
     alike = [vars(each) for each in imputations if each.is_like(first)]
-    means = {"catch_t": np.mean, "landed_t": np.mean, "raised": np.mean, "effort": gmean, "weight_kg": gmean}
-    return replace(first, **{name: mean([each[name] for each in alike], axis=0) for name, mean in means.items()})
+    means = {name: np.mean([each[name] for each in alike], axis=0) for name in ("catch_t", "landed_t", "raised")}
+    means |= {name: prod(each[name] ** (1 / len(alike)) for each in alike) for name in ("effort", "weight_kg")}
+    return replace(first, **means)
