@@ -133,8 +133,9 @@ class Observed(NamedTuple):
 
 def observe(mean_numbers: Floats, F: Floats, size: Floats, biology: Biology) -> Observed:
     """From numbers (..., months, ages) in a year whose weight at age is multiplied by `size`."""
-    selected, weight_t = biology.selected.swapaxes(-1, -2), biology.weight_kg[..., None] / 1e3
-    return Observed(F, size[..., None, None] * (mean_numbers @ (selected * weight_t)), mean_numbers @ selected)
+    by_age = biology.selected * biology.weight_kg[..., None, :], biology.selected
+    selected_kg, selected_n = (mean_numbers @ each.swapaxes(-1, -2) for each in by_age)
+    return Observed(F, size[..., None, None] / 1e3 * selected_kg, selected_n)
 
 
 class Population(NamedTuple):

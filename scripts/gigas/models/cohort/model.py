@@ -39,12 +39,11 @@ class CohortModel:
         size = graph.apply(np.exp, unknowns.size).repeat(MONTHS)
         lived = months.reshape(-1, MONTHS)[years_lived(len(unknowns.size), ages)].ravel()
         _, numbers = graph.apply(step, np.zeros((1, ages - 1)), recruits[lived], F[lived], biology, recursive=True)
-        numbers = numbers[-len(months) :]
-        observed = graph.apply(observe, numbers[:, None], F[:, None], size, biology)
+        observed = graph.apply(observe, numbers[-len(F) :, None], F[:, None], size, biology)
         self.biology = biology
         self.observed: Observed = each_array(lambda places: places[:, 0], observed)
         self.last_selected_t: Ints = observed.selected_t[-MONTHS:, 0]
-        self.spawners_t: Ints = graph.apply(Biology.spawners_t, biology, numbers, size)
+        self.spawners_t: Ints = graph.apply(Biology.spawners_t, biology, numbers[-len(F) :], size)
 
     def seen(self, months: Ints, fleets: Ints | int) -> Observed:
         return each_array(lambda places: places[months, fleets], self.observed)

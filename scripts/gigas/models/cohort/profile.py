@@ -36,8 +36,7 @@ def size_profile(fit: Fit) -> Profile:
     def on_profile(x: Floats, slope: float) -> Point:
         return Point(np.log(fit.history(x[None]).fishable.selected_t[0, -1].mean()), mode.moved(x).value, slope, x)
 
-    centre = on_profile(mode.x, 0.0)
-    at, nll = np.array([(point.at, point.nll) for point in walk(hold, centre, fit.log_biomass_se())]).T
+    at, nll = np.array([(each.at, each.nll) for each in walk(hold, on_profile(mode.x, 0.0), fit.log_biomass_se())]).T
     limits = interval((at, nll))
     lower, upper = np.exp([limits.lower, limits.upper])
     remedy = "The data do not bound the stock's size. Use this run only to compare with others."

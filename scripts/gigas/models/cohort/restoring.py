@@ -1,6 +1,6 @@
 """The stocks in a run's `stored` draws."""
 
-import re
+from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
@@ -21,15 +21,15 @@ def values(draws: pd.DataFrame, name: str) -> Floats:
 
 
 def _numbered(draws: pd.DataFrame, name: str) -> list[str]:
-    return [column for column in draws if re.fullmatch(rf"{name}_\d+", str(column))]
+    return [*takewhile(draws.__contains__, (f"{name}_{k}" for k in count(1)))]
 
 
 def biology_of(draws: pd.DataFrame, selected: Floats) -> Biology:
     """From rows of `stock_draws`. `selected` holds each draw's fleets one after another."""
     own = {name: values(draws, name) for name in ("M", "spawning_M", "steepness", "recruits", "season", "weight_kg")}
-    count, ages = own["weight_kg"].shape
-    mature = np.broadcast_to(maturity(ages, draws.maturity_months.iloc[0]), (count, ages))
-    return Biology(**own, mature=mature, selected=selected.reshape(count, -1, ages))
+    rows, ages = own["weight_kg"].shape
+    mature = np.broadcast_to(maturity(ages, draws.maturity_months.iloc[0]), (rows, ages))
+    return Biology(**own, mature=mature, selected=selected.reshape(rows, -1, ages))
 
 
 def population_of(draws: pd.DataFrame) -> Population:
