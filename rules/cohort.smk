@@ -6,5 +6,7 @@ def cohort_reads(settings, _):
     return database + standardised_indices(settings) + (["enso/phases.csv"] if settings.follows_enso else [])
 
 
-MODELS["cohort"] = ModelPlan([*COHORT_DRAWN, *tables("", "models", "stock_draws", "fleet_draws", "history_draws")], cohort_reads)
+MODELS["cohort"] = ModelPlan(
+    [*COHORT_DRAWN, *tables("", "models", "stock_draws", "fleet_draws", "history_draws")], cohort_reads
+)
 SECTIONS["cohort"] = lambda assessment: runs_section(assessment.runs_of("cohort"), *COHORT_DRAWN)
