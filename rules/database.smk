@@ -10,7 +10,7 @@ def database_settings(wildcards):
 
 
 def reference_landings(assessment):
-    return assessment.database.reference or assessment.landings
+    return [assessment.database.reference] if assessment.database.reference else assessment.landings
 
 
 def database_section(assessment):
@@ -20,7 +20,10 @@ def database_section(assessment):
     facts = {"method": assessment.database.imputation.method}
     if reference := reference_landings(assessment):
         files += tables("database/landings", *COMPARISON_TABLES)
-        facts |= {"reference": reference.file.name, "tolerance": assessment.database.tolerance}
+        facts |= {
+            "reference": " and ".join(source.file.name for source in reference),
+            "tolerance": assessment.database.tolerance,
+        }
     return SectionPlan(files, facts)
 
 

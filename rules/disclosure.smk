@@ -11,7 +11,7 @@ def with_withheld(wildcards, files):
 
 def source_settings(wildcards):
     whole = assessment(wildcards)
-    return whole.landings if wildcards.source == "landings" else whole.runs[wildcards.source]
+    return whole.landings if wildcards.source == "landings" else [whole.runs[wildcards.source]]
 
 
 def source_files(wildcards):
@@ -22,12 +22,13 @@ def source_files(wildcards):
 
 def withheld_task(wildcards):
     whole, settings, stage = assessment(wildcards), source_settings(wildcards), wildcards.source.partition("/")[0]
+    sources = [source for part in settings for source in (part, *getattr(part, "samples", ()))]
     return task(
         "list_withheld",
         *([] if stage in ("cpue", "landings") else [module_file(inputs_module(stage))]),
-        settings=settings.model_dump(include={"calendar"}) if stage == "cpue" else for_fitting(settings),
+        settings=[part.model_dump(include={"calendar"}) if stage == "cpue" else for_fitting(part) for part in settings],
         feeds=[feed for feed in feeds(whole) if feed.source == wildcards.source],
-        labels=[file_labels(whole)[str(own.file)] for own in (settings, *getattr(settings, "samples", ())) if own.file],
+        labels=[file_labels(whole)[str(source.file)] for source in sources if source.file],
     )
 
 

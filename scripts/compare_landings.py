@@ -9,6 +9,6 @@ from gigas.workflow.job import running
 with running(globals()) as job:
     catches = job.earlier["database/catches"].fillna({"member": ""})
     tolerance = job.values["tolerance"]
-    comparison = compare(catches, read_reference(job.settings(LandingsSource)), tolerance)
+    comparison = compare(catches, read_reference(job.listed(LandingsSource, "settings")), tolerance)
     checks = checks_table([landings_check(comparison, tolerance)])
     write_tables({"comparison": comparison, "checks": checks}, job.folder)

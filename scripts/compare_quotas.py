@@ -6,4 +6,4 @@ from gigas.tables.results import write_tables
 from gigas.workflow.job import running
 
 with running(globals()) as job:
-    write_tables(compare_quotas(job.settings(TableSource), job.optional(LandingsSource, "landings")), job.folder)
+    write_tables(compare_quotas(job.settings(TableSource), job.listed(LandingsSource, "landings")), job.folder)

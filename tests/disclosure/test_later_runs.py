@@ -41,10 +41,10 @@ def assessment(tmp_path, monkeypatch):
 
 
 def sharing(assessment, source, tables):
-    settings = assessment.landings.model_dump() if source == "landings" else {}
+    settings = assessment.landings[0].model_dump() if source == "landings" else {}
     fed = [feed for feed in feeds(assessment) if feed.source == source]
     marked = Results.in_memory({"cpue/a/index": INDEX, "cpue/a/totals": INDEX})
-    withheld = list_withheld(source, settings, fed, marked, ["landings.csv"])
+    withheld = list_withheld(source, [settings], fed, marked, ["landings.csv"])
     return shared(Results.in_memory(tables | {f"disclosure/{source}": withheld}))
 
 

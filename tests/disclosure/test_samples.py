@@ -48,7 +48,7 @@ def seen(tmp_path, monkeypatch):
             rows.to_csv(given.setdefault("file", Path("monthly.csv")), index=False)
         labels = ["monthly.csv"] * (rows is not None) + ["samples.csv"]
         settings = CohortSettings(**given).model_dump()
-        withheld = list_withheld(RUN, settings, [Feed(RUN, RUN, "month", None)], Results(), labels)
+        withheld = list_withheld(RUN, [settings], [Feed(RUN, RUN, "month", None)], Results(), labels)
         series = of_fleets("series", "Perú", "Korea").assign(observed=1.0)
         fishing = of_fleets("fleet", "Perú", "Korea").query("month == 1").drop(columns="month").assign(F=0.12345)
         tables = Results.in_memory({"frequencies": series, "fitted": series, "fishing": fishing}).under(RUN)

@@ -93,4 +93,4 @@ def test_what_yaml_misreads_comes_with_its_fix(load, text, message):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows reads both separators by itself")
 def test_a_path_written_on_windows_is_found(load):
-    assert load("name: a\nlandings: data\\a.csv")["a"].landings.file == Path("data/a.csv")
+    assert load("name: a\nlandings: data\\a.csv")["a"].landings[0].file == Path("data/a.csv")

@@ -94,7 +94,7 @@ class Known:
 
     @cached_property
     def _periods(self) -> dict[int, pd.DataFrame]:
-        return {count: self.landings.by_period(step).drop(columns="partial") for count, step in _STEPS.items()}
+        return {count: self.landings.by_period(step)[["catch_t", "unknown_share"]] for count, step in _STEPS.items()}
 
     @cached_property
     def _regimes(self) -> dict[int, dict[tuple[int, int], str]]:

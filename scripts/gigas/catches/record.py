@@ -32,7 +32,9 @@ class CatchRecord:
     A catch is reported where `reported_t` is a number, unknown where `unknown`, and else zero. A year's or a quarter's
     catch is spread over its months, and `step` is the finest period of which all catches are given.
     `expected_t` is the likely size of each unknown catch. It only weighs the gap, and no model takes it for data.
-    Months up to `complete_to` are whole by the user's word. `notes` name the fleets that joined or left.
+    `cv` and `at_least` are (months,): the CV of the year's total, and whether the figures are only a lower bound. Such
+    months are unknown. Months up to `complete_to` are whole by the user's word. `notes` name the fleets that
+    joined or left.
     """
 
     file: Path
@@ -42,13 +44,16 @@ class CatchRecord:
     reported_t: Floats
     unknown: Bools
     expected_t: Floats
+    cv: Floats
+    at_least: Bools
     complete_to: int = -1
     notes: tuple[str, ...] = ()
 
     @classmethod
     def none(cls) -> Self:
         """Of an assessment without landings."""
-        return cls(Path("landings"), "year", 0, (), np.zeros((0, 0)), np.zeros((0, 0), bool), np.zeros((0, 0)))
+        cells = np.zeros((0, 0))
+        return cls(Path("landings"), "year", 0, (), cells, cells > 0, cells, np.zeros(0), np.zeros(0, bool))
 
     def __bool__(self) -> bool:
         return bool(self.fleets)
@@ -71,13 +76,15 @@ class CatchRecord:
         return range(self.first_year, self.last_year + 1)
 
     def by_period(self, step: Step) -> pd.DataFrame:
-        """All fleets' `catch_t` so far, whether it is `partial`, and the `unknown_share` of the period's catch."""
+        """All fleets' `catch_t` so far, its `cv`, whether it is `partial` or `at_least`, and its `unknown_share`."""
         sums = {"catch_t": np.nansum(self.reported_t, axis=1), "expected_t": self.expected_t.sum(axis=1)}
-        periods = pd.DataFrame(sums | {"unknown": self.unknown.any(axis=1)}).groupby(self.months // months_in(step))
+        marks = {"unknown": self.unknown.any(axis=1), "cv": self.cv, "at_least": self.at_least}
+        periods = pd.DataFrame(sums | marks).groupby(self.months // months_in(step))
         table, share_of_months = periods.sum(), periods.unknown.mean()
         share = (table.expected_t / (table.catch_t + table.expected_t)).fillna(share_of_months)
         # Rounding undoes the error of spreading a year's catch over its months.
-        return table[["catch_t"]].round(7).assign(partial=share_of_months > 0, unknown_share=share)
+        table = table[["catch_t"]].round(7).assign(partial=share_of_months > 0, unknown_share=share)
+        return table.assign(cv=periods.cv.max(), at_least=periods.at_least.any())
 
     def totals_t(self, step: Step) -> pd.Series:
         """By period, and NaN where any of the catch is unknown."""
@@ -90,7 +97,7 @@ class CatchRecord:
         By default it runs from the first row to the last, without a period that the table starts or stops within.
         """
         calendar, span = Calendar(step), months_in(step)
-        open_months = self.months[self.unknown.any(axis=1)]
+        open_months = self.months[self.unknown.any(axis=1) & ~self.at_least]
         first, last = (int(month // span) for month in self.listed[[0, -1]])
         begun = bool(((open_months < self.listed[0]) & (open_months // span == first)).any())
         going_on = bool(((open_months > self.listed[-1]) & (open_months // span == last)).any())
@@ -111,16 +118,22 @@ class CatchRecord:
         expected_t[later], reported_t[later], unknown[later] = np.nan_to_num(reported_t[later]), np.nan, True
         return replace(self, reported_t=reported_t, unknown=unknown, expected_t=expected_t)
 
+    def uncertain(self, cv: float, at_least: bool) -> Self:
+        """With a CV on each year that has rows, or with those years as lower bounds."""
+        listed = np.isin(self.months // MONTHS, self.listed // MONTHS)
+        bound = listed & at_least
+        return replace(self, cv=np.where(listed, cv, 0.0), at_least=bound, unknown=self.unknown | bound[:, None])
+
     def gaps(self, months: range, otherwise: str = "") -> list[Problem]:
         """One for each stretch of unknown catch in these months. `otherwise` is a further way out."""
-        silent = np.setdiff1d(
-            np.asarray(months, np.int64), np.union1d(self.listed, self.months[~self.unknown.any(axis=1)])
-        )
+        stated = np.union1d(self.listed, self.months[~self.unknown.any(axis=1) | self.at_least])
+        silent = np.setdiff1d(np.asarray(months, np.int64), stated)
         return self.fleets_gaps(months, otherwise) + ([self.gap(silent, otherwise)] if len(silent) else [])
 
     def fleets_gaps(self, months: range, otherwise: str = "") -> list[Problem]:
         """Only those of some fleets, in months for which others have rows."""
-        unknown = self.unknown & np.isin(self.months, np.intersect1d(np.asarray(months), self.listed))[:, None]
+        among_rows = np.isin(self.months, np.intersect1d(np.asarray(months), self.listed)) & ~self.at_least
+        unknown = self.unknown & among_rows[:, None]
         largest_first = np.argsort(-(self.expected_t * unknown).sum(axis=0), kind="stable")
         return [
             self.gap(self.months[unknown[:, fleet]], otherwise, self.fleets[fleet] or _UNNAMED)
@@ -168,9 +181,8 @@ def record_catches(rows: pd.DataFrame, file: Path, complete_to: str | None = Non
     missing_t, idle_t = judge_absence(catch_t, list(fleets), settled | ends, dated)
     unknown = (missing_t > 0) | _silent(catch_t, missing_t, settled)[:, None]
     notes = tuple(_idle_note(name, months[own > 0]) for name, own in zip(fleets, idle_t.T, strict=True) if own.any())
-    return CatchRecord(
-        file, step, int(months[0] // MONTHS), tuple(fleets), catch_t, unknown, missing_t, settled_to, notes
-    )
+    arrays = catch_t, unknown, missing_t, np.zeros(len(months)), np.zeros(len(months), bool)
+    return CatchRecord(file, step, int(months[0] // MONTHS), tuple(fleets), *arrays, settled_to, notes)
 
 
 def part_names(labels: pd.DataFrame) -> pd.Series:

@@ -17,7 +17,7 @@ from gigas.preparation.enso.inputs import label_phases
 from gigas.settings.base import Name, Seed, Settings, nearest, walk
 from gigas.settings.enso import EnsoSettings
 from gigas.settings.load import load_arguments
-from gigas.settings.tables import Frame, LandingsSource, TableSource
+from gigas.settings.tables import Frame, LandingsSources, TableSource
 from gigas.tables.layout import Number
 from gigas.tables.standard import read_catch_effort
 from gigas.tables.store import Results
@@ -36,7 +36,7 @@ class Surroundings(Settings):
     name: Name = "main"
     seed: Seed = 1
     simulated: bool = False
-    landings: LandingsSource | None = None
+    landings: LandingsSources | None = None
     enso: EnsoSettings | None = None
     database: TableSource | None = None
 

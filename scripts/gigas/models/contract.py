@@ -42,7 +42,7 @@ class Inputs:
     landings: CatchRecord = field(default_factory=CatchRecord.none)
 
     @classmethod
-    def of(cls, run: str, earlier: Results, landings: LandingsSource | None) -> "Inputs":
+    def of(cls, run: str, earlier: Results, landings: list[LandingsSource] | None) -> "Inputs":
         return cls(run, earlier, landings_record(landings))
 
 

@@ -23,7 +23,7 @@ from gigas.settings.production import ProductionSettings
 from gigas.settings.report import ReportSettings
 from gigas.settings.simulation import SimulationTestSettings, simulation_problems
 from gigas.settings.state_space import MAX_RUNS, StateSpaceSettings, expand_grids, within_run_limit
-from gigas.settings.tables import LandingsSource, TableSource
+from gigas.settings.tables import LandingsSources, TableSource
 from gigas.settings.weights import WeightSettings
 
 PREPARATION = ("enso", "cpue", "weights", "database")
@@ -51,8 +51,9 @@ class Assessment(Settings):
     profiles and refits without the most influential index values. `full` adds self-tests."""
     previous: InputPath | None = None
     """Last year's archive. Adds "What changed" to the report."""
-    landings: LandingsSource | None = None
-    """Total landings: `year`, optionally `month`, and catch. Rows of one period are summed."""
+    landings: LandingsSources | None = None
+    """Total landings: `year`, optionally `month`, and catch. Rows of one period are summed. In a list of tables, a
+    later one replaces the years that it has."""
     quotas: TableSource | None = None
     """Catch limits that were in force: `year` and quota, optionally `fleet` and catch. The report sets the landings
     against them."""

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, ModelWrapValidatorHandler, field_validator, model_validator
 
 from gigas.errors import SettingError
-from gigas.settings.base import LISTED, InputPath, Settings
+from gigas.settings.base import LISTED, InputPath, Settings, Year
 
 Step = Literal["year", "quarter", "month", "week", "day"]
 WeekSystem = Literal["iso", "mmwr"]
@@ -174,6 +174,21 @@ class LandingsSource(TableSource):
     """The table has all the catch up to this year or month, such as `2024-06`, so a fleet or month without a row caught
     nothing. An annual figure for that year is the catch up to that month. Default: [judged from the
     table](incomplete-data.md)."""
+    cv: float | None = Field(None, ge=0, le=1)
+    """The CV of each year's total in this table, such as 0.15 for a preliminary figure. Default: exact."""
+    at_least: bool = False
+    """Each year's total in this table is only a lower bound, such as one member's catch."""
+    checked_years: Annotated[list[Year], LISTED] = Field(default_factory=list, max_length=400)
+    """Years whose catch is right, although it is over four times that of any other year."""
+
+    @model_validator(mode="after")
+    def _one_kind_of_doubt(self) -> Self:
+        if self.cv and self.at_least:
+            raise SettingError("a lower bound has no CV", "remove 'cv', and give a figure that is surely reached")
+        return self
+
+
+LandingsSources = Annotated[list[LandingsSource], LISTED, Field(min_length=1, max_length=20)]
 
 
 class IndexSource(TableSource):

@@ -25,7 +25,11 @@ def _given_as_tables(assessment: Assessment) -> dict[str, Settings]:
 
 def readers(assessment: Assessment) -> dict[str, Settings]:
     """The settings of everything that reads tables, by `section` or `section.run`."""
-    tables = {key: source for key in ("landings", "quotas") if (source := getattr(assessment, key))}
+    tables: dict[str, Settings] = {
+        "landings" if place == 1 else f"landings.{place}": source
+        for place, source in enumerate(assessment.landings or (), 1)
+    }
+    tables |= {"quotas": assessment.quotas} if assessment.quotas else {}
     given = {f"operating_models.{name}": model for name, model in _given_as_tables(assessment).items()}
     return tables | {run.replace("/", "."): settings for run, settings in assessment.runs.items()} | given
 

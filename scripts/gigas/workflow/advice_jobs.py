@@ -13,7 +13,7 @@ from gigas.workflow.job import Job
 def ensemble_of(job: Job) -> Ensemble:
     values, earlier = job.values, job.earlier
     interim_t = {int(year): catch_t for year, catch_t in values["interim_t"].items()}
-    landings = job.optional(LandingsSource, "landings")  # a cohort run needs none
+    landings = job.listed(LandingsSource, "landings")  # a cohort run needs none
     known = Known(landings_record(landings), earlier / "enso", interim_t)
     weighting = job.settings(Weighting, "weighting")
     runs, sources = values["runs"], values["sources"]

@@ -52,8 +52,8 @@ class Job:
     def settings(self, model: type[S], key: str = "settings") -> S:
         return model.model_validate(self.values[key])
 
-    def optional(self, model: type[S], key: str) -> S | None:
-        return None if self.values[key] is None else self.settings(model, key)
+    def listed(self, model: type[S], key: str) -> list[S]:
+        return [model.model_validate(values) for values in self.values[key] or ()]
 
 
 @contextmanager

@@ -40,6 +40,6 @@ def diagnose_run(job: Job) -> None:
 
 def prepared(job: Job) -> Prepared:
     model: Model = import_module(job.values["family"]).MODEL
-    settings, landings = job.settings(model.settings), job.optional(LandingsSource, "landings")
+    settings, landings = job.settings(model.settings), job.listed(LandingsSource, "landings")
     inputs = Inputs.of(job.values["run"], job.earlier, landings)
     return Prepared(model, model.prepare(settings, inputs), settings, inputs)

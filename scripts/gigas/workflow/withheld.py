@@ -33,14 +33,16 @@ _SETTINGS: dict[str, type[_Source]] = {
 
 
 def list_withheld(
-    source: str, settings: dict[str, Any], feeds: Sequence[Feed], results: Results, labels: Sequence[str]
+    source: str, settings: list[dict[str, Any]], feeds: Sequence[Feed], results: Results, labels: Sequence[str]
 ) -> pd.DataFrame:
-    """`feeds` are those of the source. `labels` are what results call its file, if it has one, and then its samples."""
-    stage, weeks = source.partition("/")[0], settings.get("calendar", "iso")
+    """`settings` are those of a run, or of each table of landings. `feeds` are those of the source. `labels` are what
+    results call each one's file, if it has one, and then its samples."""
+    stage, weeks = source.partition("/")[0], settings[0].get("calendar", "iso")
     if stage == "cpue":
         by_file = [[row for feed in feeds for row in _periods(feed, results[f"{source}/{feed.table}"], _all_of, weeks)]]
     else:
-        by_file = list(_of_files(stage, _SETTINGS[stage].model_validate(settings), feeds, weeks))
+        tables: list[_Source] = [_SETTINGS[stage].model_validate(keys) for keys in settings]
+        by_file = [periods for table in tables for periods in _of_files(stage, table, feeds, weeks)]
     rows = [(*row, label) for periods, label in zip(by_file, labels, strict=True) for row in periods]
     return pd.DataFrame(rows, columns=COLUMNS).drop_duplicates()
 

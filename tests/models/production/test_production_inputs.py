@@ -28,7 +28,7 @@ def landings(folder, table):
 
 def read_history(own, source, phases):
     earlier = Results.in_memory({} if phases is None else {"enso/phases": phases})
-    return modelled_landings(own, Inputs.of("production", earlier, source))
+    return modelled_landings(own, Inputs.of("production", earlier, [source]))
 
 
 def source_in(folder, own):

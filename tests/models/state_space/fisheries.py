@@ -36,7 +36,7 @@ def published_case():
     """The series, settings and priors of the real stock's base run."""
     folder = Path(__file__).parents[3] / "data/published"
     settings = StateSpaceSettings(indices=str(folder / "indices.csv"), prior_set="base")
-    series = prepare(settings, Inputs.of("", Results(), LandingsSource(file=folder / "landings.csv"))).series
+    series = prepare(settings, Inputs.of("", Results(), [LandingsSource(file=folder / "landings.csv")])).series
     return series, settings, resolve_priors(settings, series.largest_annual_catch_t)
 
 

@@ -47,7 +47,7 @@ def test_chile_against_fao(database):
     monthly = pd.read_csv(shared("jumbo_squid/chile_monthly_landings.csv"))
     rows = monthly[["year", "month"]].assign(member="Chile", catch_t=monthly.total_t, effort=1, mean_weight_kg=1)
     fao = LandingsSource(file=shared("jumbo_squid/fao_annual_catch_area87.csv"), columns={"member": "country"})
-    comparison = compare(database(rows)["catches"], read_reference(fao), 0.05)
+    comparison = compare(database(rows)["catches"], read_reference([fao]), 0.05)
     chile = comparison[comparison.member == "Chile"].set_index("year")
     assert chile.gap.loc[:2022].abs().max() < 0.01
     assert set(comparison[comparison.member == ""].status) == {"differs"}

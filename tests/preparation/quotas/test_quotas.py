@@ -21,7 +21,9 @@ def compare(tmp_path):
         (tmp_path / name).write_text(text, "utf-8")
         return LandingsSource(file=tmp_path / name)
 
-    return lambda quotas, landings=LONG: compare_quotas(source("q.csv", quotas), landings and source("l.csv", landings))
+    return lambda quotas, landings=LONG: compare_quotas(
+        source("q.csv", quotas), landings and [LandingsSource(file=source("l.csv", landings).file)]
+    )
 
 
 def section(tables):

@@ -18,6 +18,8 @@ def version_changes(previous: dict[str, str], current: dict[str, str]) -> pd.Dat
 
 
 def _differences(before: Any, after: Any, place: tuple[str, ...]) -> Iterator[tuple[str, str, str]]:
+    if isinstance(before, dict) and _is_list_of_groups(after):
+        before = [before]  # one table stands for a list of one
     if _is_list_of_groups(before) and _is_list_of_groups(after):
         before, after = dict(enumerate(before, 1)), dict(enumerate(after, 1))
     if isinstance(before, dict) and isinstance(after, dict):
@@ -36,6 +38,8 @@ def _shown(value: Any) -> str:
     """A whole section or run that came or went is one line, not one for each of its settings."""
     if value is None:
         return "not set"
+    if _is_list_of_groups(value):
+        return ", ".join(map(_shown, value))
     if isinstance(value, dict):
         return str(value.get("file") or "present")
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str).replace('"', "")

@@ -20,5 +20,5 @@ def read_inputs(settings: DatabaseSettings) -> dict[str, pd.DataFrame]:
     combine_fleets(join_files(tables, settings), settings, None)
     files = {str(source.file): table for source, table in zip(settings.files, tables, strict=True)}
     if settings.reference:
-        files[str(settings.reference.file)] = read_reference(settings.reference)
+        files[str(settings.reference.file)] = read_reference([settings.reference])
     return files

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from gigas.catches.landings import read_landings
+from gigas.catches.landings import read_all_landings
+from gigas.catches.months import MONTHS
 from gigas.inference.checks import Check, judge
 from gigas.settings.tables import LandingsSource
 from gigas.tables.layout import Text
@@ -12,10 +13,11 @@ from gigas.tables.vocabulary import fold
 _COLUMNS = ["member", "year", "months", "database_t", "imputed_t", "reference_t", "gap", "status"]
 
 
-def read_reference(source: LandingsSource) -> pd.DataFrame:
+def read_reference(sources: list[LandingsSource]) -> pd.DataFrame:
     """`year`, `catch_t`, and any `month` and `member`. Without the years that it has only in part."""
-    landings = read_landings(source, Text("member", required=False, blanks=True), label="member")
+    landings = read_all_landings(sources, Text("member", required=False, blanks=True), label="member")
     rows, record = landings.rows.filter(["row", "year", "month", "member", "catch_t"]), landings.record
+    rows = rows[~rows.year.isin(record.months[record.at_least] // MONTHS)]
     if record.step == "month":
         return rows.fillna({"member": ""})
     whole = rows.year.isin(record.totals_t("year").dropna().index)

@@ -9,7 +9,7 @@ from types import ModuleType
 import pandas as pd
 
 from gigas.catches.agreement import reconcile, require_agreement
-from gigas.catches.landings import landings_record, read_landings
+from gigas.catches.landings import landings_record, read_all_landings
 from gigas.catches.record import CatchRecord
 from gigas.errors import InputError, attempt_all
 from gigas.models.contract import Inputs
@@ -17,6 +17,8 @@ from gigas.settings.assessment import Assessment
 from gigas.settings.uses import inputs_module
 from gigas.tables.account import collecting
 from gigas.tables.store import Results
+
+_OF_YEAR = ["partial", "cv", "at_least"]
 
 
 def check_landings(assessment: Assessment, enso: Results) -> None:
@@ -47,17 +49,17 @@ def _must_agree(assessment: Assessment, run: str) -> bool:
 
 
 def landings_table(assessment: Assessment) -> pd.DataFrame:
-    """The landings by period, with whether their year is `partial`."""
+    """The landings by period, with their year's `cv`, and whether it is `partial` or `at_least`."""
     if not assessment.landings:
-        return pd.DataFrame(columns=["year", "catch_t", "partial"])
+        return pd.DataFrame(columns=["year", "catch_t", *_OF_YEAR])
     with collecting():
-        landings = read_landings(assessment.landings)
+        landings = read_all_landings(assessment.landings)
         record = landings.record
         for _, fleets in _fleets(assessment) if record.step == "year" else ():
             with suppress(InputError):  # any that matters to a model has stopped the run
                 record = reconcile(record, fleets, record.years)
     table = landings.table.drop(columns="row")
-    return table.assign(partial=table.year.map(record.by_period("year").partial))
+    return table.join(record.by_period("year")[_OF_YEAR], "year")
 
 
 def _fleets(assessment: Assessment) -> Iterator[tuple[str, CatchRecord]]:
