@@ -7,7 +7,15 @@ def cohort_reads(settings, _):
     return database + standardised_indices(settings) + (["enso/phases.csv"] if settings.follows_enso else [])
 
 
+def cohort_section(assessment):
+    if plan := runs_section(assessment.runs_of("cohort"), *COHORT_DRAWN):
+        plan.facts["blim"] = assessment.risk.blim
+        return plan
+
+
 MODELS["cohort"] = ModelPlan(
-    [*COHORT_DRAWN, *tables("", "models", "stock_draws", "fleet_draws", "history_draws")], cohort_reads
+    [*COHORT_DRAWN, *tables("", "models", "stock_draws", "fleet_draws", "history_draws")],
+    cohort_reads,
+    awaiting_blim=["stock.csv"],
 )
-SECTIONS["cohort"] = lambda assessment: runs_section(assessment.runs_of("cohort"), *COHORT_DRAWN)
+SECTIONS["cohort"] = cohort_section

@@ -12,7 +12,7 @@ from gigas.settings.base import NAME_PATTERN, PEELS, input_files
 from gigas.settings.links import FromCpue
 from gigas.settings.load import load_assessments
 from gigas.workflow.fingerprint import module_file
-from gigas.workflow.plan import ModelPlan, SectionPlan, encode_task
+from gigas.workflow.plan import BEFORE_BLIM, ModelPlan, SectionPlan, encode_task
 
 if not workflow.modifier.is_main_snakefile() and workflow.modifier.path_modifier.modify("results/a") != "results/a":
     sys.exit("As a module, gigas always writes to results/NAME. Fix: remove 'prefix' and 'replace_prefix'.")

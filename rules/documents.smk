@@ -15,6 +15,11 @@ def front(wildcards):
     return {"title": whole.title or whole.name, "notice": whole.notice, "simulated": whole.simulated}
 
 
+def workbook_front(wildcards):
+    whole = assessment(wildcards)
+    return front(wildcards) | {"blim": whole.risk.blim if advising_runs(whole) else None}
+
+
 def summary_plan(wildcards):
     """It reads what these sections read, and the stock of each run that may carry weight."""
     whole, plans = assessment(wildcards), section_plans(wildcards)
@@ -105,6 +110,8 @@ rule write_workbook:
     log:
         "results/{name}/logs/write_workbook.log",
     params:
-        task=lambda w: task("write_workbook", "__init__.py", front=front(w), records=assessment(w).archive.records),
+        task=lambda w: task(
+            "write_workbook", "__init__.py", front=workbook_front(w), records=assessment(w).archive.records
+        ),
     script:
         "../scripts/write_workbook.py"

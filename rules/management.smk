@@ -116,7 +116,11 @@ rule tune_procedure:
         "results/{name}/logs/tune_procedure/{procedure}.log",
     params:
         task=lambda w: loop_task(
-            w, "tune_procedure", replicates=procedure_of(w) and assessment(w).management.count(w.procedure)
+            w,
+            "tune_procedure",
+            replicates=procedure_of(w) and assessment(w).management.count(w.procedure),
+            # Blim has no part in any other target, and a search can take hours.
+            blim=assessment(w).risk.blim if getattr(procedure_of(w).tune, "risk_blim", None) else 0,
         ),
     script:
         "../scripts/tune_procedure.py"
@@ -147,6 +151,7 @@ rule score_procedures:
         task=lambda w: task(
             "score_procedures",
             trials=loop_trials(w),
+            blim=assessment(w).risk.blim,
             settings=assessment(w).management.model_dump(exclude={"operating_models", "in_force"}),
             sources={model: own.source for model, own in loop_models(assessment(w)).items()},
         ),

@@ -60,7 +60,9 @@ def model_section(family, assessment):
 for family in FAMILIES.values():
     SECTIONS.setdefault(family.name, partial(model_section, family))
     plan, each = MODELS[family.name], "/{run}" * family.named_runs
-    fitted = [f"results/{{name}}/{family.name}{each}/{file}" for file in plan.results]
+    folder = f"results/{{name}}/{family.name}{each}"
+    before_blim = {file: f"{BEFORE_BLIM}/{file}" for file in plan.awaiting_blim}
+    fitted = [f"{folder}/{before_blim.get(file, file)}" for file in plan.results]
 
     rule:
         name:
@@ -75,6 +77,22 @@ for family in FAMILIES.values():
             task=partial(model_task, "fit_model", family, family.fit_job, []),
         script:
             "../scripts/fit_model.py"
+
+    if before_blim:
+
+        rule:
+            name:
+                f"apply_blim_{family.name}"
+            input:
+                [f"{folder}/{file}" for file in before_blim.values()],
+            output:
+                [f"{folder}/{file}" for file in before_blim],
+            log:
+                f"results/{{name}}/logs/apply_blim_{family.name}{each}.log",
+            params:
+                task=lambda w: task("apply_blim", blim=assessment(w).risk.blim),
+            script:
+                "../scripts/apply_blim.py"
 
     for job in dict.fromkeys(family.diagnostic_jobs.values()):
         kinds = [kind for kind, own in family.diagnostic_jobs.items() if own == job]

@@ -26,12 +26,14 @@ def state_space_section(assessment):
         detailed = [run for run in runs if run not in assessment.side_runs][:DETAILED_RUNS] or list(runs)[:1]
         plan = runs_section({run: runs[run] for run in detailed}, *STATE_SPACE_DRAWN)
         plan.files.extend([*(f"{run}/checks.csv" for run in runs), "state_space/comparison.csv"])
+        plan.facts["blim"] = assessment.risk.blim
         return plan
 
 
 MODELS["state_space"] = ModelPlan(
     [*STATE_SPACE_DRAWN, *tables("", "checks", "models", "stock_draws", "history_draws"), "draws.nc"],
     state_space_reads,
+    awaiting_blim=tables("", "stock", "annual"),
 )
 SECTIONS["state_space"] = state_space_section
 

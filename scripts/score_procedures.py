@@ -15,4 +15,4 @@ with running(globals()) as job:
     observed = {model: earlier[f"management/observed/{model}"] for model in sources}
     warnings = {model: fit_warning(earlier[f"{run}/checks"]) for model, run in sources.items()}
     tunings = {name: earlier[f"management/tuning/{name}"] for name, own in settings.procedures.items() if own.tune}
-    write_tables(result_tables(settings, trials, observed, warnings, tunings), job.folder)
+    write_tables(result_tables(settings, trials, observed, warnings, tunings, job.values["blim"]), job.folder)

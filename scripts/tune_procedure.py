@@ -8,4 +8,4 @@ from gigas.workflow.management_jobs import procedure_of, scenario_of
 
 with running(globals()) as job:
     scenario, numbers = scenario_of(job), batches(job.values["replicates"])
-    write_table(tune(scenario, procedure_of(job, scenario), numbers), job.outputs[0])
+    write_table(tune(scenario, procedure_of(job, scenario), numbers, job.values["blim"]), job.outputs[0])

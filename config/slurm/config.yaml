@@ -55,8 +55,10 @@ groups:
   fit_index_depletion: seasons
   diagnose_index_depletion: seasons
   sample_state_space: fits
+  apply_blim_state_space: fits
   simulate_replicates: replicates
   run_procedure: loops
+  apply_blim_cohort: report
   observe_past: report
   score_procedures: report
   review_observations: report

@@ -64,7 +64,9 @@ def load(results, models, sensitivities=(), known=None, tables=None, sources=Non
     runs = store(results, models)
     write_tables(tables or {}, results)
     weighting = RiskSettings(**risk)
-    return gather_models(Results.in_files(results), runs, sensitivities, weighting, known or Known(), 1, sources)
+    return gather_models(
+        Results.in_files(results), runs, sensitivities, weighting, known or Known(), 1, sources, blim=weighting.blim
+    )
 
 
 def decide(ensemble, catches_t=(0,), years=2, multipliers=(), **limits):

@@ -28,7 +28,7 @@ def through_production(results, options, **depletion):
         Data(History(STOCK, []), read_source(settings, Results.in_files(results)), ["K"]), settings, 1
     ).tables
     write_tables(tables, results / "production")
-    return gather_models(Results.in_files(results), ["production"], [], RiskSettings(), Known(), 1)
+    return gather_models(Results.in_files(results), ["production"], [], RiskSettings(), Known(), 1, blim=0.3)
 
 
 def test_the_status_is_stated_without_projections(tmp_path):

@@ -101,7 +101,7 @@ def test_a_revised_quota_follows_the_months_that_were_seen(name):
 
 def test_an_in_season_rule_saves_a_stock_from_its_quota():
     own = scenario(source_of("cohort"), years=10, **NOISY)
-    fixed, watched = (Scores(run(own, rule, 100, catch_t=4e5)).metrics() for rule in ("constant_catch", "in_season"))
+    fixed, watched = (Scores(run(own, rule, 100, catch_t=4e5)).metrics(0.3) for rule in ("constant_catch", "in_season"))
     assert watched["late_risk_blim"] < fixed["late_risk_blim"] - 0.2 and watched["mean_catch_t"] > fixed["mean_catch_t"]
 
 
@@ -148,7 +148,7 @@ def test_any_loop_keeps_its_limits_and_stays_finite(seed):
     assert np.isfinite(amounts).all() and (amounts >= 0).all()
     # The quarterly run ends before its last year's index, so one advice has no new value.
     assert rows.year[rows.failed].nunique() <= (name == "quarterly")
-    assert all(np.isfinite(value) for key, value in scores.metrics().items() if key != "risk_year")
+    assert all(np.isfinite(value) for key, value in scores.metrics(0.3).items() if key != "risk_year")
     advice, open_before = scores["advice"], scores["advice"][:, :-1] > 0
     changes = advice[:, 1:][open_before] / advice[:, :-1][open_before]
     if kind != "in_season":  # whose limits are from the revised quota

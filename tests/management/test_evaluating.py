@@ -12,7 +12,7 @@ TODAY = {"today": {"rule": "constant_effort"}}
 
 
 def tuning(source, rule="constant_effort", count=200, loop=None, **keys):
-    return tune(scenario(source, **loop or {}), procedure(rule, **keys), [range(1, count + 1)]).iloc[0]
+    return tune(scenario(source, **loop or {}), procedure(rule, **keys), [range(1, count + 1)], 0.3).iloc[0]
 
 
 @pytest.mark.parametrize(
@@ -26,7 +26,7 @@ def tuning(source, rule="constant_effort", count=200, loop=None, **keys):
 )
 def test_a_tuned_value_gives_its_target_from_the_safe_side(rule, target):
     found, (metric, level) = tuning(schaefer(0.15, 0.1), rule, tune=target), next(iter(target.items()))
-    again = Scores(run(scenario(schaefer(0.15, 0.1)), rule, 200, **{found.parameter: found.value})).metrics()[metric]
+    again = Scores(run(scenario(schaefer(0.15, 0.1)), rule, 200, **{found.parameter: found.value})).metrics(0.3)[metric]
     assert found.outcome == Outcome.MET and again == found.achieved
     assert 0 <= round((again - level) * (1 if metric == "p_green" else -1), 9) <= 0.01
 

@@ -64,7 +64,7 @@ def test_a_constant_catch_has_the_risks_of_the_projections(name, catch_t):
     scores = Scores(run(scenario(source_of(name), years=4), "constant_catch", 1000, catch_t=catch_t))
     assert list(scores.years) == list(projected.year)
     assert 0.05 < projected.end_p_below_blim.max() < 0.95, "the catch is too safe or too risky to tell anything"
-    assert scores.below_blim.mean(axis=0) == pytest.approx(projected.end_p_below_blim.to_numpy(), abs=0.06)
+    assert scores.below(0.3).mean(axis=0) == pytest.approx(projected.end_p_below_blim.to_numpy(), abs=0.06)
     assert (scores["B_over_Bmsy"] > 1).mean(axis=0) == pytest.approx(projected.end_p_above_bmsy.to_numpy(), abs=0.06)
     assert (scores["F_over_Fmsy"] > 1).mean(axis=0) == pytest.approx(projected.p_above_fmsy.to_numpy(), abs=0.06)
 
@@ -188,7 +188,7 @@ def test_the_metrics_by_hand():
             "F_over_Fmsy": [1, 2, 0, 1, 1, 1, 1, 1.01],
         }
     ).assign(effort=1, capped=False, failed=False, closed_months=0)
-    found = Scores(paths).metrics()
+    found = Scores(paths).metrics(0.3)
     expected = {"p_green": 0.5, "risk_blim": 1, "risk_year": 2022, "late_risk_blim": 0, "mean_catch_t": 85}
     expected |= {
         "catch_change": (0.5 + 1 + 0 + 0.5 + 1) / 5,
@@ -202,7 +202,7 @@ def test_the_metrics_by_hand():
 def test_monte_carlo_errors_match_the_spread_between_seeds():
     stock = schaefer(0.25, 0.2)
     found = pd.DataFrame(
-        Scores(run(scenario(stock, seed=seed, years=8), "index_target", 60, multiplier=0.7)).metrics()
+        Scores(run(scenario(stock, seed=seed, years=8), "index_target", 60, multiplier=0.7)).metrics(0.3)
         for seed in range(60)
     )
     for name in ("p_green", "mean_catch_t", "catch_change"):

@@ -94,7 +94,7 @@ def verdict(**procedures):
     ]
     columns = ["operating_model", "procedure", "mean_catch_t", "risk_blim", "late_risk_blim", "p_green", "meets_limits"]
     table = pd.DataFrame(rows, columns=columns).assign(risk_blim_se=0.005, p_green_se=0.01)
-    table = table.assign(p_capped=0, risk_blim_no_ceiling=table.risk_blim, p_green_no_ceiling=table.p_green)
+    table = table.assign(blim=0.3, p_capped=0, risk_blim_no_ceiling=table.risk_blim, p_green_no_ceiling=table.p_green)
     found = Verdict(table, {"max_risk_blim": 0.05, "min_p_green": 0.5, "models": ["reference", "creep"], "years": 20})
     return " ".join([found.yield_of_best(), *found.details()]).replace("\N{NO-BREAK SPACE}", " ").strip()
 

@@ -101,7 +101,7 @@ def three_families(tmp_path, monkeypatch):
         weights={"production": 1, "state_space": 1, "annual": 2}, weight_by="fit", leave_out_failed=False
     )
     runs = store(tmp_path, models)
-    return gather_models(Results.in_files(tmp_path), runs, [], weighting, Known(), 1)
+    return gather_models(Results.in_files(tmp_path), runs, [], weighting, Known(), 1, blim=0.3)
 
 
 def test_a_third_family_gets_its_weight(three_families):

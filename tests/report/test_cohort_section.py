@@ -87,7 +87,7 @@ def drawn(tables, withheld=(), **settings):
     results = Results.in_memory(tables).under("cohort/a")
     results |= Results.in_memory({"disclosure/cohort/a": pd.DataFrame(withheld, columns=COLUMNS)})
     section = draw_section(
-        "cohort", results, {"runs": {"a": CohortSettings(**settings).model_dump(mode="json")}}, False
+        "cohort", results, {"runs": {"a": CohortSettings(**settings).model_dump(mode="json")}, "blim": 0.3}, False
     )
     text = " ".join(block.get("text", "") for block in section.blocks)
     return text, {name.removeprefix("a_"): figure for name, figure in section.figures.items()}

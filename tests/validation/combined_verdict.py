@@ -58,7 +58,7 @@ def verdicts(folder):
     truth = results["truth"].iloc[0]
     for name, weights in WEIGHTS.items():
         sources = {"production": ["depletion/main"]}
-        ensemble = gather_models(results, RUNS, (), Weighting(weights=weights), Known(), 1, sources)
+        ensemble = gather_models(results, RUNS, (), Weighting(weights=weights), Known(), 1, sources, blim=0.3)
         if not ensemble.weighted:
             continue
         combined = status(ensemble, ensemble.weights)

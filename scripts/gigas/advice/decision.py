@@ -15,7 +15,6 @@ from gigas.advice.models import Ensemble, with_weight
 from gigas.advice.pooling import COMBINED, alone, pool, probability, quantile
 from gigas.advice.projection import ABOVE_LATENT, EVENTS, Outlook, baseline_F, future, happens
 from gigas.arrays import Floats
-from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.inference.quantiles import LEVELS
 from gigas.models.stocks import Stock
 from gigas.settings.advice import ProjectionSettings
@@ -59,7 +58,7 @@ class Trial:
         ahead = self.outlook.ahead
         path = ahead.project(F=multiplier * baseline_F(self.now, f_baseline))
         draws = {"catch_t": path.year_catch_t[0], "end": path.biomass_t[-1] / ahead.bmsy_t}
-        return draws | {f"p_{event}": happens(event, path, ahead).any(axis=0) for event in EVENTS}
+        return draws | {f"p_{event}": happens(event, path, ahead, self.outlook.blim).any(axis=0) for event in EVENTS}
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,10 @@ class Trials:
             weights, regime, lambda trial: trial.at_catch(catch_t) | {"last_F": baseline_F(trial.now, f_baseline)}
         )
         start = draws["start"]
-        at_start = quantile(start, chances, 0.5).item(), *(probability(start < x, chances) for x in (BLIM_SHARE, 1))
+        at_start = (
+            quantile(start, chances, 0.5).item(),
+            *(probability(start < x, chances) for x in (self.ensemble.blim, 1)),
+        )
         effort = quantile(draws["F"] / draws["last_F"], chances, LEVELS) if draws["last_F"].all() else [np.nan] * 3
         row |= dict(zip([*START_COLUMNS, *EFFORT_COLUMNS], [*at_start, *effort], strict=True))
         return row | {"catch_t": catch_t}
@@ -130,7 +132,12 @@ class Trials:
 
     def _try(self, model: str, regime: str, year: int) -> Trial:
         ahead, (now, _) = future(self.ensemble, model, regime, year, self.years), self.ensemble.in_year(model, year)
-        return Trial(now, Outlook(ahead, now.latent_productivity_t(regime)), self.catches_t, list(self.limits))
+        return Trial(
+            now,
+            Outlook(ahead, now.latent_productivity_t(regime), self.ensemble.blim),
+            self.catches_t,
+            list(self.limits),
+        )
 
 
 def decision_tables(trials: Trials, settings: ProjectionSettings) -> dict[str, pd.DataFrame]:

@@ -23,7 +23,7 @@ from gigas.tables.store import Results
 class Ensemble:
     """`models` has a row for every model, and `stocks` holds those that have draws. `families` are their weights.
 
-    A model without weight changes nothing for any other.
+    `blim` is a multiple of Bmsy. A model without weight changes nothing for any other.
     """
 
     models: pd.DataFrame
@@ -31,6 +31,7 @@ class Ensemble:
     families: dict[str, float]
     known: Known
     seed: int
+    blim: float
 
     @cached_property
     def weights(self) -> pd.Series:
@@ -89,6 +90,8 @@ def gather_models(
     known: Known,
     seed: int,
     sources: Mapping[str, Collection[str]] | None = None,
+    *,
+    blim: float,
 ) -> Ensemble:
     """From each run's tables, and whichever of its diagnostics are among the results. Raises InputError.
 
@@ -105,6 +108,6 @@ def gather_models(
         if len(made := forecasts(diagnostics)):
             hindcasts |= dict.fromkeys(own.model[own.selected], made)
     models = family_shares(pd.concat(listed, ignore_index=True), stocks, sensitivities, weighting, hindcasts)
-    ensemble = Ensemble(models, stocks, family_weights(weighting), known, seed)
+    ensemble = Ensemble(models, stocks, family_weights(weighting), known, seed, blim)
     known.check([stocks[model] for model in ensemble.weighted])
     return ensemble

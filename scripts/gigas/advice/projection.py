@@ -7,7 +7,6 @@ import numpy as np
 
 from gigas.advice.models import Ensemble
 from gigas.arrays import Bools, Floats
-from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.models.stocks import Future, Projection, Stock
 
 EVENTS = ("below_blim", "below_bmsy", "above_fmsy")
@@ -26,11 +25,11 @@ def baseline_F(stock: Stock, f_baseline: str) -> Floats:
     return stock.F if f_baseline == "year" else stock.last_step_F
 
 
-def happens(event: str, path: Projection, ahead: Future) -> Bools:
+def happens(event: str, path: Projection, ahead: Future, blim: float) -> Bools:
     """Whether one of `EVENTS` happens, (years, draws). Biomass is judged after the year's catch."""
     if event == "above_fmsy":
         return ahead.fmsy * (1 + 1e-9) < path.F  # fishing at Fmsy is not above it by rounding
-    return path.year_end_t < ahead.bmsy_t * (BLIM_SHARE if event == "below_blim" else 1)
+    return path.year_end_t < ahead.bmsy_t * (blim if event == "below_blim" else 1)
 
 
 @dataclass(frozen=True)
@@ -39,12 +38,15 @@ class Outlook:
 
     ahead: Future
     latent_t: Floats
+    blim: float
 
     def judge(self, events: Iterable[str], catch_t: Floats | float) -> tuple[Bools, Projection]:
         """Whether each event happens in any year of a constant catch, (events, draws), and the stock's path."""
         path = self.ahead.project(catch_t=catch_t)
         found = [
-            self.latent_t < catch_t if event == ABOVE_LATENT else happens(event, path, self.ahead).any(axis=0)
+            self.latent_t < catch_t
+            if event == ABOVE_LATENT
+            else happens(event, path, self.ahead, self.blim).any(axis=0)
             for event in events
         ]
         return np.array(found), path

@@ -10,7 +10,6 @@ from gigas.advice.models import Ensemble
 from gigas.advice.projection import baseline_F, future, happens
 from gigas.arrays import Floats
 from gigas.catches.record import CatchRecord
-from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.inference.quantiles import LEVELS
 from gigas.models.stocks import Future, Projection, Stock
 from gigas.settings.advice import ProjectionSettings
@@ -58,8 +57,8 @@ def projection_tables(ensemble: Ensemble, settings: ProjectionSettings) -> dict[
                 path = ahead.project(**rule)
                 keys = {"model": model, "regime": regime, "scenario": name, "fixed_catch_t": rule.get("catch_t")}
                 keys |= {"carried_on": carried_on, "warning": row.fit_warning}
-                summary += _rows(keys, _by_year(path, ahead, now, first_year))
-                steps += _rows(keys, _by_step(path, ahead, now, first_year))
+                summary += _rows(keys, _by_year(path, ahead, now, first_year, ensemble.blim))
+                steps += _rows(keys, _by_step(path, ahead, now, first_year, ensemble.blim))
     return {
         "summary": pd.DataFrame(summary, columns=SUMMARY_COLUMNS),
         "steps": pd.DataFrame(steps, columns=[*STEP_COLUMNS, "warning"]),
@@ -74,38 +73,38 @@ def _rows(keys: dict[str, object], columns: dict[str, np.ndarray]) -> list[dict[
     return [keys | dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _by_year(path: Projection, ahead: Future, now: Stock, first_year: int) -> dict[str, np.ndarray]:
+def _by_year(path: Projection, ahead: Future, now: Stock, first_year: int, blim: float) -> dict[str, np.ndarray]:
     capped = path.capped.mean(axis=1)
     # An instantaneous rate may well exceed 1.
     above_1 = np.full_like(capped, np.nan) if now.continuous else (path.F > 1).mean(axis=1)
     return {
         "year": first_year + np.arange(len(capped)),
-        **_state(path.year_start_t, ahead, now),
-        **{f"end_{name}": values for name, values in _state(path.year_end_t, ahead, now).items()},
+        **_state(path.year_start_t, ahead, now, blim),
+        **{f"end_{name}": values for name, values in _state(path.year_end_t, ahead, now, blim).items()},
         **_interval("catch", path.year_catch_t),
         "F": np.median(path.F, axis=1),
-        "p_above_fmsy": happens("above_fmsy", path, ahead).mean(axis=1),
+        "p_above_fmsy": happens("above_fmsy", path, ahead, blim).mean(axis=1),
         "p_f_above_1": above_1,
         "p_capped": capped,
         "flag": np.array([_flag(*shares) for shares in zip(above_1, capped, strict=True)], dtype=object),
     }
 
 
-def _by_step(path: Projection, ahead: Future, now: Stock, first_year: int) -> dict[str, np.ndarray]:
+def _by_step(path: Projection, ahead: Future, now: Stock, first_year: int, blim: float) -> dict[str, np.ndarray]:
     per_year = path.steps_per_year
     years, periods = np.divmod(np.arange(len(path.catch_t)), per_year)
     time = {"year": first_year + years, "period": periods + 1, "steps_per_year": np.full(len(years), per_year)}
-    return time | _state(path.biomass_t[:-1], ahead, now) | _interval("catch", path.catch_t)
+    return time | _state(path.biomass_t[:-1], ahead, now, blim) | _interval("catch", path.catch_t)
 
 
-def _state(biomass_t: Floats, ahead: Future, now: Stock) -> dict[str, Floats]:
+def _state(biomass_t: Floats, ahead: Future, now: Stock, blim: float) -> dict[str, Floats]:
     ratio = biomass_t / ahead.bmsy_t
     return {
         **_interval("biomass", biomass_t),
         "B_over_Bmsy": np.median(ratio, axis=1),
         "p_above_bmsy": (ratio > 1).mean(axis=1),
         "p_above_now": (biomass_t > now.biomass_t).mean(axis=1),
-        "p_below_blim": (ratio < BLIM_SHARE).mean(axis=1),
+        "p_below_blim": (ratio < blim).mean(axis=1),
     }
 
 

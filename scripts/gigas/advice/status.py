@@ -11,7 +11,7 @@ from gigas.advice.models import Ensemble, with_weight
 from gigas.advice.pooling import COMBINED, alone, pool, probability, quantile
 from gigas.advice.weights import WITH_UNSOUND
 from gigas.arrays import Floats
-from gigas.dynamics.pella_tomlinson import BLIM_SHARE, RATIOS
+from gigas.dynamics.pella_tomlinson import RATIOS
 from gigas.inference.quantiles import LEVELS, LEVELS_BY_ENDING
 from gigas.models.stocks import Stock
 from gigas.models.summaries import QUADRANTS, in_quadrants
@@ -27,7 +27,7 @@ _DATES = {"biomass_date": dates.biomass_date, "F_period": dates.f_period, "last_
 _COLUMNS = [
     *("model", "family", "selected", "weight", "basis", "year", "data_end", *STATUS_COLUMNS, *_DATES, "carried_on"),
     *("diagnostics", "mase", "failed_checks", "warned_weight", "fit_warning", "warning", *dates.SPAN_COLUMNS),
-    *("with_unsound_weight", *MSY_COLUMNS, "data_to", "data_kinds", "abundance_to", "warned_checks"),
+    *("with_unsound_weight", *MSY_COLUMNS, "data_to", "data_kinds", "abundance_to", "warned_checks", "blim"),
 ]
 
 
@@ -59,7 +59,9 @@ def status_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
         )
     columns = ["weights", *STATUS_COLUMNS, "year", "warned_weight", "warning"]
     return {
-        "status": pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_YEARS, "Int64")),
+        "status": pd.DataFrame(rows, columns=_COLUMNS)
+        .assign(blim=ensemble.blim)
+        .astype(dict.fromkeys(_YEARS, "Int64")),
         "status_by_weights": pd.DataFrame(by_weights, columns=columns),
         "kobe": kobe,
         "failed_checks": failed_checks(models, weights),
@@ -71,7 +73,7 @@ def status(ensemble: Ensemble, weights: pd.Series) -> dict[str, Any]:
     stocks = _stocks(ensemble, weights)
     (B, F, last_F, fluctuates), chances = pool({model: _draws(stock) for model, stock in stocks.items()}, weights)
     low, high = B < 1, F > 1
-    events = (B < BLIM_SHARE, low, high, *in_quadrants(low, high).values())
+    events = (ensemble.blim > B, low, high, *in_quadrants(low, high).values())
     values = [
         *(value for ratio in (B, F) for value in quantile(ratio, chances, LEVELS)),
         *(probability(event, chances) for event in events),

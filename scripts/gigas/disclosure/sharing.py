@@ -194,7 +194,7 @@ _MASKS: dict[str, Mask] = {
     "depletion/*/parameters cohort/*/parameters changes/estimates": _catchabilities,
     "diagnostics/*/*/hindcast/table": _forecasts,
     "*/*/stock */*/stock_draws */*/annual depletion/*/years production/stock production/stock_draws": _stock,
-    "cohort/*/fishing diagnostics/*/*/retrospective/table": _stock,
+    "*/*/before_blim/* cohort/*/fishing diagnostics/*/*/retrospective/table": _stock,
     "changes/trajectories": _trajectories,
     "inputs/reading": _file_totals,
 }

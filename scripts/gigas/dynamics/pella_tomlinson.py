@@ -14,9 +14,6 @@ REGIMES = ("cool", "warm")
 FLOOR = 0.001
 """Biomass after a step is at least this share of K."""
 
-BLIM_SHARE = 0.3
-"""Blim as a share of Bmsy (SPRFMO SC11-SQ08, Eq. 8)."""
-
 RATIOS = {"B_over_Bmsy": "B/Bmsy", "F_over_Fmsy": "F/Fmsy"}
 """The columns of a status, with their labels."""
 

@@ -14,6 +14,7 @@ from gigas.interactive.stages import Stage
 from gigas.models.contract import Inputs
 from gigas.preparation.enso.files import holds_regimes
 from gigas.preparation.enso.inputs import label_phases
+from gigas.settings.advice import DEFAULT_BLIM, Blim
 from gigas.settings.base import Name, Seed, Settings, nearest, walk
 from gigas.settings.enso import EnsoSettings
 from gigas.settings.load import load_arguments
@@ -37,6 +38,7 @@ class Surroundings(Settings):
     seed: Seed = 1
     simulated: bool = False
     landings: LandingsSources | None = None
+    blim: Blim = DEFAULT_BLIM
     enso: EnsoSettings | None = None
     database: TableSource | None = None
 
@@ -84,7 +86,14 @@ def read_arguments(stage: Stage, given: dict[str, Any]) -> Arguments:
 
 def _key_problems(stage: Stage, given: dict[str, Any], call: str) -> list[Problem]:
     tables = stage.family.tables
-    valid = [*stage.model.settings.model_fields, *tables, "name", "seed", "simulated"]
+    valid = [
+        *stage.model.settings.model_fields,
+        *tables,
+        "name",
+        "seed",
+        "simulated",
+        *["blim"] * bool(stage.family.stocks),
+    ]
     problems = [
         Problem(
             call,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from gigas.errors import InputError, Problem, SettingError
 from gigas.management.futures import Scenario
@@ -12,10 +12,10 @@ from gigas.management.loop import paths
 from gigas.management.results import Trial, result_tables
 from gigas.management.screening import check_procedures
 from gigas.management.tuning import tune, tuned
-from gigas.settings.advice import ProjectionSettings
+from gigas.settings.advice import Blim, ProjectionSettings
 from gigas.settings.base import Name
 from gigas.settings.load import load_arguments, load_derived
-from gigas.settings.management import MOST_PROCEDURES, Evaluation, batches, procedure_problems
+from gigas.settings.management import MOST_PROCEDURES, Evaluation, batches, closing_at_blim, procedure_problems
 from gigas.settings.operating import MOST_MODELS, OperatingModelSettings, RobustnessCase
 from gigas.settings.procedures import Procedure, RuleName
 from gigas.settings.simulation import case_problems
@@ -33,6 +33,12 @@ class _Arguments(Evaluation):
     procedures: dict[Name, _Procedure] = Field(min_length=1, max_length=MOST_PROCEDURES)  # type: ignore[assignment]
     robustness: dict[Name, RobustnessCase] = Field(default_factory=dict, max_length=MOST_MODELS)
     interim_catch_t: Any = Field(default_factory=dict)
+    blim: Blim
+
+    @model_validator(mode="before")
+    @classmethod
+    def _follows_blim(cls, given: dict[str, Any]) -> object:
+        return closing_at_blim(given, given["blim"])
 
 
 def evaluate_alone(source: Source, seed: int, warning: str, given: dict[str, Any]) -> tuple[Results, dict[str, Any]]:
@@ -55,7 +61,9 @@ def evaluate_alone(source: Source, seed: int, warning: str, given: dict[str, Any
 
     numbers = {name: batches(settings.count(name)) for name in settings.procedures}
     tunings = {
-        name: tune(scenarios["reference"], own, numbers[name]) for name, own in settings.procedures.items() if own.tune
+        name: tune(scenarios["reference"], own, numbers[name], settings.blim)
+        for name, own in settings.procedures.items()
+        if own.tune
     }
     trials = [
         Trial(
@@ -65,6 +73,6 @@ def evaluate_alone(source: Source, seed: int, warning: str, given: dict[str, Any
         for name, procedure in settings.procedures.items()
     ]
     observed = dict.fromkeys(scenarios, scenarios["reference"].record.table())
-    tables = result_tables(settings, trials, observed, dict.fromkeys(scenarios, warning), tunings)
+    tables = result_tables(settings, trials, observed, dict.fromkeys(scenarios, warning), tunings, settings.blim)
     found = Results.in_memory(tables | {"observed/reference": observed["reference"]}).under("management")
     return found, settings.facts(models)

@@ -19,4 +19,6 @@ def fit(name: str, given: dict[str, Any]) -> Fit:
     with one_thread():
         fitted = model.fit(data, settings, stage.fit_seed(around.seed, inputs.run))
     simulated = around.simulated or any(source.simulated for source in arguments.sources.values())
-    return Fit(Run(stage, around.name, around.seed, settings, inputs, data, arguments.sources), fitted, simulated)
+    return Fit(
+        Run(stage, around.name, around.seed, settings, inputs, data, arguments.sources, around.blim), fitted, simulated
+    )

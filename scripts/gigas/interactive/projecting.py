@@ -31,7 +31,9 @@ def project_alone(
         raise InputError(*(Problem("project", "a run is projected alone", "leave this out", value=key) for key in keys))
     settings, seed = load_arguments(_Outlook, given, "project"), derive_seed(seed, "advice")
     known = Known(inputs.landings, inputs.earlier / "enso", settings.interim_catch_t)
-    ensemble = gather_models(inputs.earlier | results, [inputs.run], (), settings, known, seed, {inputs.run: sources})
+    ensemble = gather_models(
+        inputs.earlier | results, [inputs.run], (), settings, known, seed, {inputs.run: sources}, blim=settings.blim
+    )
     projected = projection_tables(ensemble, settings)
     trials = Trials(ensemble, projected_catches(projected["summary"]), settings.years, settings.limits)
     risk = status_tables(ensemble) | decision_tables(trials, settings)

@@ -17,6 +17,7 @@ from gigas.interactive.evaluating import evaluate_alone
 from gigas.interactive.projecting import project_alone
 from gigas.interactive.stages import Stage
 from gigas.interactive.summary import Summary, main_table
+from gigas.models.blim import at_blim
 from gigas.models.contract import Fitted, Inputs
 from gigas.settings.base import Settings
 from gigas.settings.sources import sources_of
@@ -41,6 +42,7 @@ class Run:
     inputs: Inputs
     data: Any
     sources: Mapping[str, "Fit"]
+    blim: float
 
 
 class Result:
@@ -92,13 +94,13 @@ class Fit(Result):
         self.family, self.name, self.settings, self.draws = run.stage.name, run.name, run.settings, fitted.draws
         self._run, self._own = run, fitted.results()
         self._diagnoses: dict[str, Result] = {}
-        tables = Results({name: self._own.loaders[name] for name in fitted.tables})
+        tables = Results.in_memory({name: at_blim(table, run.blim) for name, table in fitted.tables.items()})
         warning = fit_warning(fitted.tables["checks"])
         if "models" in tables:
             warning = " ".join(fitted.tables["models"].query("selected").warning)
         self._sources = sources_of(run.settings, {folder: source.settings for folder, source in run.sources.items()})
         warning = f"{warning} {index_warning(run.inputs.earlier, self._sources)}".strip()
-        facts = {"runs": {run.name: run.settings.model_dump(mode="json")}}
+        facts = {"runs": {run.name: run.settings.model_dump(mode="json")}, "blim": run.blim}
         title = f"{run.stage.family.title}: {run.name}"
         super().__init__(title, tables, warning, simulated, tables.under(run.inputs.run), {self.family: facts})
 
@@ -122,7 +124,7 @@ class Fit(Result):
         return self._diagnoses[kind]
 
     def project(self, **settings: Any) -> Result:
-        """Project this run alone. It takes the keys of `projections`, and the limits of `risk`.
+        """Project this run alone. It takes the keys of `projections`, and the limits and `blim` of `risk`.
 
         Its warnings count the diagnostics that have been run so far.
         """
@@ -133,7 +135,7 @@ class Fit(Result):
         results = self._drawn
         for diagnosis in self._diagnoses.values():
             results |= diagnosis._drawn
-        drawn, sections = project_alone(results, run.inputs, self._sources, run.seed, settings)
+        drawn, sections = project_alone(results, run.inputs, self._sources, run.seed, {"blim": run.blim} | settings)
         tables = drawn / "projections" | drawn / "risk" | Results.in_memory({"checks": self.checks})
         status = tables["status"]
         warning = " ".join(status.warning[status.selected].dropna())
@@ -144,8 +146,8 @@ class Fit(Result):
     def evaluate(self, **settings: Any) -> Result:
         """Test harvest rules in closed loop, with this run as the reference operating model.
 
-        It takes the keys of `management`, with `robustness` cases by name and `interim_catch_t`. A procedure's `rule`
-        may be a function of the observations.
+        It takes the keys of `management`, with `robustness` cases by name, `interim_catch_t` and `blim`. A procedure's
+        `rule` may be a function of the observations.
         """
         run = self._run
         if not (world := run.stage.family.world):
@@ -153,7 +155,7 @@ class Fit(Result):
             raise InputError(Problem(f"fit('{self.family}')", "this model cannot be an operating model", fix))
         source = Source(world, run.settings, run.data, replace(run.inputs, earlier=run.inputs.earlier | self._drawn))
         with one_thread():
-            found, facts = evaluate_alone(source, run.seed, self.warning, settings)
+            found, facts = evaluate_alone(source, run.seed, self.warning, {"blim": run.blim} | settings)
         tables = found / "management" | Results.in_memory({"checks": self.checks})
         title = f"{self._title}, harvest rules"
         return Result(title, tables, self.warning, self.simulated, found | self._drawn, {"management": facts})

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats
-from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.management.loop import WITHOUT_CEILING
 from gigas.models.summaries import in_quadrants
 
@@ -39,19 +38,19 @@ class Scores:
         enough, light = self["B_over_Bmsy"] >= 1 - _ROUNDING, self["F_over_Fmsy"] <= 1 + _ROUNDING
         return in_quadrants(~enough, ~light)[name]
 
-    @cached_property
-    def below_blim(self) -> Bools:
-        return self["B_over_Bmsy"] < BLIM_SHARE
+    def below(self, blim: float) -> Bools:
+        return self["B_over_Bmsy"] < blim
 
-    def metrics(self) -> dict[str, float]:
+    def metrics(self, blim: float) -> dict[str, float]:
         """The second half has the middle one of an odd number of years."""
-        late, catch_t, risks = slice(len(self.years) // 2, None), self["catch_t"], self.below_blim.mean(axis=0)
+        below = self.below(blim)
+        late, catch_t, risks = slice(len(self.years) // 2, None), self["catch_t"], below.mean(axis=0)
         # A change is measured from a year that was open.
         was_open = self["closed"][:, :-1] == 0
         changes = np.abs(np.diff(catch_t)) / np.where(was_open, catch_t[:, :-1], np.inf)
         means = {
             "p_green": self._mean(self.in_quadrant("p_healthy")[:, late]),
-            "risk_blim": self._mean(self.below_blim[:, [risks.argmax()]]),
+            "risk_blim": self._mean(below[:, [risks.argmax()]]),
             "mean_catch_t": self._mean(catch_t),
             "catch_change": self._mean(changes, was_open),
             "p_closed": self._mean(self["closed"]),
@@ -69,11 +68,11 @@ class Scores:
         found |= {"p_capped": self["capped"].mean(), "p_failed": self["failed"].mean()}
         return found | {"closed_months": self["closed_months"].mean(), "replicates": len(catch_t)}
 
-    def performance(self) -> pd.DataFrame:
+    def performance(self, blim: float) -> pd.DataFrame:
         """One row: the metrics, and those that are limited as they are without the ceiling on effort."""
         unbounded = self.paths.assign(**{name: self.paths[column] for name, column in WITHOUT_CEILING.items()})
-        if_taken = Scores(unbounded).metrics()
-        return pd.DataFrame([self.metrics() | {column: if_taken[name] for name, column in NO_CEILING.items()}])
+        if_taken = Scores(unbounded).metrics(blim)
+        return pd.DataFrame([self.metrics(blim) | {column: if_taken[name] for name, column in NO_CEILING.items()}])
 
     def _mean(self, values: np.ndarray, counted: Bools | None = None) -> tuple[float, float]:
         """With its standard error. The years of a replicate, and the replicates of a draw, count as one cluster."""

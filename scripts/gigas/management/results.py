@@ -21,7 +21,7 @@ PREDICTED_YEARS, BASE_YEARS = 5, 5
 _KEYS = ["operating_model", "procedure"]
 _WITH_LIMITS = {name: [name + side for side in LEVELS_BY_ENDING] for name in SHOWN}
 HEADERS = {
-    "performance": [*_KEYS, *metrics.COLUMNS, "meets_limits", "note", "warning", *metrics.NO_CEILING.values()],
+    "performance": [*_KEYS, *metrics.COLUMNS, "meets_limits", "note", "warning", *metrics.NO_CEILING.values(), "blim"],
     "by_year": [*_KEYS, "year", *chain(*_WITH_LIMITS.values()), *QUADRANTS, "p_below_blim"],
     "examples": [*_KEYS, "replicate", "year", *SHOWN],
     "predictions": [*_KEYS, "kind", "series", "year", "median", "lower", "upper", "base_years"],
@@ -50,6 +50,7 @@ def result_tables(
     observed: Mapping[str, pd.DataFrame],
     warnings: Mapping[str, str],
     tunings: Mapping[str, pd.DataFrame],
+    blim: float,
 ) -> dict[str, pd.DataFrame]:
     """`observed` has each operating model's real data, the reference first, and `warnings` those of its run's fit."""
     parts: dict[str, list[pd.DataFrame]] = {name: [] for name in HEADERS}
@@ -62,14 +63,19 @@ def result_tables(
             scores = Scores(rows := rows.reset_index(drop=True))
             shown = examples.setdefault(trial.model, _examples(scores, min(map(settings.count, settings.procedures))))
             found = {
-                "performance": _performance(scores, settings),
-                "by_year": _by_year(scores),
+                "performance": _performance(scores, settings, blim),
+                "by_year": _by_year(scores, blim),
                 "examples": rows[rows.replicate.isin(shown)],
                 "predictions": _predictions(rows[rows.year < scores.years[0] + PREDICTED_YEARS], real),
             }
             if trial.model == next(iter(observed)):
                 found["advice"] = _advice(scores, settings, trial.procedure, real)
-        keys = {"operating_model": trial.model, "procedure": trial.procedure, "warning": warnings[trial.model]}
+        keys = {
+            "operating_model": trial.model,
+            "procedure": trial.procedure,
+            "warning": warnings[trial.model],
+            "blim": blim,
+        }
         for name, table in found.items():
             parts[name].append(table.assign(**keys))
     tables = {
@@ -79,8 +85,8 @@ def result_tables(
     return tables | {"performance": tables["performance"].astype(dict.fromkeys(("risk_year", "replicates"), "Int64"))}
 
 
-def _performance(scores: Scores, settings: Evaluation) -> pd.DataFrame:
-    worst = metrics.judged(row := scores.performance())
+def _performance(scores: Scores, settings: Evaluation, blim: float) -> pd.DataFrame:
+    worst = metrics.judged(row := scores.performance(blim))
     return row.assign(
         meets_limits=(worst.risk_blim <= settings.max_risk_blim) & (worst.p_green >= settings.min_p_green)
     )
@@ -96,10 +102,10 @@ def _intervals(name: str, values: Floats) -> dict[str, Floats]:
     return {name + side: np.quantile(values, level, axis=0) for side, level in LEVELS_BY_ENDING.items()}
 
 
-def _by_year(scores: Scores) -> pd.DataFrame:
+def _by_year(scores: Scores, blim: float) -> pd.DataFrame:
     columns = {column: own for name in SHOWN for column, own in _intervals(name, scores[name]).items()}
     columns |= {name: scores.in_quadrant(name).mean(axis=0) for name in QUADRANTS}
-    return pd.DataFrame({"year": scores.years, **columns, "p_below_blim": scores.below_blim.mean(axis=0)})
+    return pd.DataFrame({"year": scores.years, **columns, "p_below_blim": scores.below(blim).mean(axis=0)})
 
 
 def _predictions(rows: pd.DataFrame, real: pd.DataFrame) -> pd.DataFrame:

@@ -31,7 +31,7 @@ class Outcome(StrEnum):
     NO_DRAWS = "no draws"
 
 
-def tune(scenario: Scenario, procedure: Procedure, batches: Iterable[range]) -> pd.DataFrame:
+def tune(scenario: Scenario, procedure: Procedure, batches: Iterable[range], blim: float) -> pd.DataFrame:
     """One row. A target that is met is met on its safe side. For any other, the row has the nearest value found."""
     assert procedure.tune
     (metric, target), (low, high) = procedure.tune.target, _searched(scenario, procedure)
@@ -45,7 +45,7 @@ def tune(scenario: Scenario, procedure: Procedure, batches: Iterable[range]) -> 
         """By how much the procedure is safer than its target."""
         if (value := float(f"{value:.{DIGITS}g}")) not in achieved:
             rows = pd.concat([run_both_ways(own, procedure.at(value)) for own in futures])
-            achieved[value] = judged(Scores(rows).performance())[metric].item()
+            achieved[value] = judged(Scores(rows).performance(blim))[metric].item()
         return round(sign * (achieved[value] - target), 9)
 
     stated = getattr(procedure, procedure.tuned)

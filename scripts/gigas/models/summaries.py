@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from gigas.arrays import Bools, Floats
-from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.inference.quantiles import LEVELS, LEVELS_BY_ENDING
+from gigas.models.blim import risk_curve
 
 QUADRANTS = ("p_healthy", "p_overfishing_only", "p_overfished_only", "p_overfished_and_overfishing")
 """Of the Kobe plot, by the columns that hold their probabilities."""
@@ -38,7 +38,11 @@ def in_quadrants(overfished: Bools, overfishing: Bools) -> dict[str, Bools]:
 
 
 def status_columns(biomass_t: Floats, F: Floats, B_over_Bmsy: Floats, F_over_Fmsy: Floats) -> dict[str, Floats]:
-    """Medians and limits, and the probability of each Kobe quadrant."""
-    events = in_quadrants(B_over_Bmsy < 1, F_over_Fmsy > 1) | {"p_below_blim": B_over_Bmsy < BLIM_SHARE}
+    """Medians and limits, the probability of each Kobe quadrant, and the curve that gives that of being below Blim."""
+    events = in_quadrants(B_over_Bmsy < 1, F_over_Fmsy > 1)
     shares = {name: happened.mean(axis=(0, 1)) for name, happened in events.items()}
-    return limits(biomass_t=biomass_t, F=F, B_over_Bmsy=B_over_Bmsy, F_over_Fmsy=F_over_Fmsy) | shares
+    return (
+        limits(biomass_t=biomass_t, F=F, B_over_Bmsy=B_over_Bmsy, F_over_Fmsy=F_over_Fmsy)
+        | shares
+        | risk_curve(B_over_Bmsy)
+    )

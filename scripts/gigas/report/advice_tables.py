@@ -59,6 +59,10 @@ class Advice:
         return self.status[self.status.model != COMBINED]
 
     @property
+    def blim(self) -> float:
+        return float(self.status.blim.iloc[0])
+
+    @property
     def weighted(self) -> pd.DataFrame:
         return self.models[self.models.weight > 0]
 

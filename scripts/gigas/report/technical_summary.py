@@ -60,7 +60,7 @@ def technical_summary(summary: Blocks, tables: Advice) -> None:
     if advice := CatchAdvice.of(tables):
         summary.warning(set_no_limit(english) if status.undetermined_by else "")
         summary.lead(advice_lead(english, advice))
-        _risk_table(summary, tables.combined(tables.decision))
+        _risk_table(summary, tables.combined(tables.decision), tables.blim)
         summary.text(sentences(*_limits(english, advice), conditions(english, advice, IMPRECISE), *_dynamics(tables)))
     (summary.warning if tables.agreement.disagree else summary.text)(agreement(english, grounds))
 
@@ -94,7 +94,7 @@ def _status_table(summary: Blocks, english: Language, status: Status) -> None:
         "MSY (t)": with_range(number, *msy),
         **{header: chance(getattr(status, risk)) for risk, header in RISK_HEADERS.items()},
     }
-    caption = "The combined status: medians with 95% intervals, and probabilities."
+    caption = f"The combined status: medians with 95% intervals, and probabilities. Blim is {status.blim:g} Bmsy."
     summary.table(pd.DataFrame([rows]), sentences(caption, unfinished_year(english, status)), numbers=list(rows))
 
 
@@ -124,7 +124,7 @@ def latent_productivity(tables: Advice) -> str:
     return f"The mean latent productivity is {each_regime(Language(), amounts)}."
 
 
-def _risk_table(blocks: Blocks, combined: pd.DataFrame) -> None:
+def _risk_table(blocks: Blocks, combined: pd.DataFrame, blim: float) -> None:
     """The combined risks, with a row for each of a few catches and the regimes side by side."""
     catches = combined.catch_t.unique()
     shown = catches[np.linspace(0, len(catches) - 1, min(len(catches), CATCHES)).round().astype(int)]
@@ -136,6 +136,7 @@ def _risk_table(blocks: Blocks, combined: pd.DataFrame) -> None:
             table[header if regime == "any" else f"{regime.capitalize()}: {header}"] = cells.tolist()
     caption = (
         f"Chance of each event in any year of {projected_years(combined)}, by annual catch. Biomass (B) is at the "
-        "year's end, and its limit, Blim, is 0.3 Bmsy. Effort is the multiple of the last year's that the catch needs"
+        f"year's end, and its limit, Blim, is {blim:g} Bmsy. Effort is the multiple of the last year's that the catch "
+        "needs"
     ) + ("; with ∞, none is enough." if np.isinf(combined.effort_multiplier).any() else ".")
     blocks.table(table, caption + " The warning above applies." * bool(combined.warning.iloc[0]))

@@ -10,6 +10,9 @@ from gigas.settings.base import Settings, Year
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Tonnes = Annotated[float, Field(ge=0, le=1e10)]
+Blim = Annotated[float, Field(gt=0, le=1)]
+DEFAULT_BLIM = 0.3
+"""SPRFMO SC11-SQ08, Eq. 8. Every assessment had this before it could be chosen."""
 
 
 class ProjectionSettings(Settings):
@@ -74,6 +77,9 @@ class Weighting(Settings):
 class RiskSettings(Weighting):
     """How the models are combined, and the risks that the largest catch may run. `null` lifts a limit."""
 
+    blim: Blim = DEFAULT_BLIM
+    """The limit reference point for biomass, as a multiple of Bmsy. It holds for the status, the advice and the harvest
+    rules. A change refits no run."""
     max_p_below_blim: Probability | None = 0.05
     """The accepted probability that biomass ends any projected year below Blim."""
     max_p_below_bmsy: Probability | None = None

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from gigas.errors import SettingError, SettingErrors
 from gigas.settings.advice import FamilyWeights, ProjectionSettings, RiskSettings
@@ -17,7 +17,7 @@ from gigas.settings.depletion import DepletionSettings
 from gigas.settings.download import DownloadSettings
 from gigas.settings.enso import EnsoSettings
 from gigas.settings.index_depletion import IndexDepletionSettings
-from gigas.settings.management import ManagementSettings, management_problems
+from gigas.settings.management import ManagementSettings, closing_at_blim, management_problems
 from gigas.settings.operating import MOST_MODELS, OperatingModelSettings
 from gigas.settings.production import ProductionSettings
 from gigas.settings.report import ReportSettings
@@ -134,7 +134,16 @@ class Assessment(Settings):
         weighted = [f"risk.weights.{family}" for family, weight in absent.items() if weight not in (0, 1)]
         yield Unused(weighted, "without a run of that family", "add such a run")
         if len(absent) == len(FamilyWeights.model_fields):
-            yield Unused(["risk.weight_by", "risk.leave_out_failed"], "without a model that estimates MSY", "add one")
+            yield Unused(
+                ["risk.weight_by", "risk.leave_out_failed", "risk.blim"],
+                "without a model that estimates MSY",
+                "add one",
+            )
+
+    @field_validator("management", mode="before")
+    @classmethod
+    def _follows_blim(cls, given: object, info: ValidationInfo) -> object:
+        return closing_at_blim(given, info.data["risk"].blim) if "risk" in info.data else given
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:

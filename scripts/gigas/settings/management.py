@@ -105,6 +105,18 @@ class ManagementSettings(Evaluation):
         return {name: all_models[name] for name in self.operating_models or drawn}
 
 
+def closing_at_blim(given: Any, blim: float) -> Any:
+    """The keys of `management` as they were written, with Blim as the `limit` of each hockey stick that states none."""
+    if not isinstance(given, dict) or not isinstance(given.get("procedures"), dict):
+        return given
+    sticks = {
+        name: {"limit": blim} | keys
+        for name, keys in given["procedures"].items()
+        if isinstance(keys, dict) and keys.get("rule") == "hockey_stick"
+    }
+    return given | {"procedures": given["procedures"] | sticks}
+
+
 def batches(count: int, size: int = BATCH) -> list[range]:
     """The replicates' numbers, from 1."""
     return [range(first, min(first + size, count + 1)) for first in range(1, count + 1, size)]

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from gigas.errors import SettingError
-from gigas.settings.advice import Probability
+from gigas.settings.advice import DEFAULT_BLIM, Probability
 from gigas.settings.base import LISTED, Settings, Unused, Year
 from gigas.settings.state_space import StateSpacePriors, StateSpaceSettings
 
@@ -93,8 +93,8 @@ class Procedure(Settings):
     """The first and the last of the years whose mean index is the target. Default: the recent years."""
     trigger: float = Field(1, gt=0, le=5)
     """`hockey_stick`: below this estimated B/Bmsy, F is cut in a straight line."""
-    limit: float = Field(0.3, ge=0)
-    """`hockey_stick`: at this estimated B/Bmsy, F reaches zero."""
+    limit: float = Field(DEFAULT_BLIM, ge=0)
+    """`hockey_stick`: at this estimated B/Bmsy, F reaches zero. It follows `risk.blim` unless you state it."""
     priors: StateSpacePriors = Field(default_factory=StateSpacePriors)
     """`hockey_stick`: priors of the refit, which replace the robust form's defaults."""
     review_month: int | None = Field(7, ge=2, le=12)
@@ -134,7 +134,10 @@ class Procedure(Settings):
     @model_validator(mode="after")
     def _values_fit_together(self) -> Self:
         if self.limit >= self.trigger:
-            raise SettingError("'limit' is not below 'trigger'", "lower the first, or raise the second")
+            raise SettingError(
+                f"'limit', which is Blim unless it is stated, is {self.limit:g} and not below 'trigger'",
+                "lower the first, or raise the second",
+            )
         if self.target_years and self.target_years[0] > self.target_years[1]:
             raise SettingError("'target_years' runs backwards", "give the first year, and then the last")
         if self.kind == "in_season" and self.review_month is None and not self.escapement:

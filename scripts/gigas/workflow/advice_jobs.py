@@ -17,7 +17,9 @@ def ensemble_of(job: Job) -> Ensemble:
     known = Known(landings_record(landings), earlier / "enso", interim_t)
     weighting = job.settings(Weighting, "weighting")
     runs, sources = values["runs"], values["sources"]
-    return gather_models(earlier, runs, values["sensitivities"], weighting, known, values["seed"], sources)
+    return gather_models(
+        earlier, runs, values["sensitivities"], weighting, known, values["seed"], sources, blim=values["blim"]
+    )
 
 
 def trials_of(job: Job, ensemble: Ensemble) -> Trials:

@@ -8,6 +8,7 @@ from gigas.models.contract import Inputs, Model
 from gigas.settings.tables import LandingsSource
 from gigas.tables.results import atomic, write_tables, write_text
 from gigas.workflow.job import Job
+from gigas.workflow.plan import BEFORE_BLIM
 
 
 class Prepared(NamedTuple):
@@ -20,7 +21,9 @@ class Prepared(NamedTuple):
 def fit_run(job: Job) -> None:
     model, data, settings, _ = prepared(job)
     fitted, folder = model.fit(data, settings, job.values["seed"]), job.results / job.values["run"]
-    write_tables(fitted.tables, folder)
+    for name, table in fitted.tables.items():
+        awaits_blim = folder / BEFORE_BLIM / f"{name}.csv" in job.outputs
+        write_tables({name: table}, folder / BEFORE_BLIM if awaits_blim else folder)
     for name, text in fitted.texts.items():
         write_text(text, folder / name)
     if fitted.draws is not None:
@@ -33,7 +36,8 @@ def diagnose_run(job: Job) -> None:
     model, data, settings, _ = prepared(job)
     run = job.values["run"]
     assert model.subject, "a family with diagnostics has a subject"
-    subject = model.subject(data, settings, job.earlier / run, job.earlier, job.values["seed"])
+    fitted = job.earlier / run | job.earlier / run / BEFORE_BLIM
+    subject = model.subject(data, settings, fitted, job.earlier, job.values["seed"])
     for kind in job.values["kinds"]:
         write_tables(DIAGNOSTICS[kind](subject), job.results / "diagnostics" / run / kind)
 

@@ -12,6 +12,8 @@ from gigas.checksums import file_checksum
 from gigas.settings.base import input_files
 from gigas.workflow.fingerprint import fingerprint
 
+BEFORE_BLIM = "before_blim"
+
 
 @dataclass(frozen=True)
 class SectionPlan:
@@ -31,13 +33,14 @@ class ModelPlan:
 
     A fit writes `results` in its run's folder, and each peel writes `peel_results` in its own. `reads` and
     `peels_read` take a run's settings and its assessment, and name the files of other runs that the fit, and its
-    peels, need.
+    peels, need. The fit writes the files `awaiting_blim` under `BEFORE_BLIM`, and another job finishes them.
     """
 
     results: list[str]
     reads: Callable[[Any, Any], list[str]]
     peel_results: list[str] = field(default_factory=list)
     peels_read: Callable[[Any, Any], list[str]] = lambda *_: []
+    awaiting_blim: list[str] = field(default_factory=list)
 
 
 def encode_task(sources: Iterable[Path], values: dict[str, Any]) -> str:

@@ -59,3 +59,14 @@ def test_the_rounded_catch_and_the_date_are_shown_where_an_assessment_has_them(t
     after = advised(tmp_path / "b", {"biomass_date": "mean of 2020"}, {"catch_t": 109_939, "rounded_t": 100_000})
     page = drawn(tmp_path, side_by_side(before, after))
     assert '["B/Bmsy", "0.500", "0.500, mean of 2020"]' in page and '(t)", "109,000", "100,000"]' in page
+
+
+def test_another_blim_is_said_and_an_old_archive_had_the_default(tmp_path):
+    def advised(name, **columns):
+        row = {"model": "combined", "year": 2020, "p_below_blim": 0.1} | columns
+        write_tables({"status": pd.DataFrame([row])}, tmp_path / name / "risk")
+        return tmp_path / name, ["risk/status.csv"]
+
+    old, same, other = advised("old"), advised("same", blim=0.3), advised("other", blim=0.5)
+    assert "Blim was 0.3 Bmsy, and is now 0.5 Bmsy." in drawn(tmp_path, side_by_side(old, other))
+    assert "Blim was" not in drawn(tmp_path, side_by_side(old, same))

@@ -31,7 +31,7 @@ def tried(*names):
     futures = scenario(schaefer(), years=10, recent_years=6, implementation=EXACT | {"effort_ceiling": 1})
     trials = [Trial("reference", name, [lambda name=name: run(futures, **RULES[name])]) for name in names]
     observed = {"reference": futures.record.table()}
-    tables = result_tables(settings, trials, observed, {"reference": ""}, {}) | {
+    tables = result_tables(settings, trials, observed, {"reference": ""}, {}, 0.3) | {
         "observed/reference": observed["reference"]
     }
     models = {"reference": OperatingModelSettings.model_validate({"from": "state_space/a"})}
@@ -104,5 +104,5 @@ def test_no_quota_comes_from_a_sensitivity(tmp_path):
 def test_a_quota_is_tuned_as_if_it_were_taken():
     """Without error the stock is healthy under any quota that it can bear, and MSY is 200 t."""
     futures = scenario(schaefer(), years=30, recent_years=6, implementation=EXACT | {"effort_ceiling": 1})
-    found = tune(futures, procedure("constant_catch", tune={"p_green": 0.6}), [range(1, 3)])
+    found = tune(futures, procedure("constant_catch", tune={"p_green": 0.6}), [range(1, 3)], 0.3)
     assert 190 < found.value.item() < 210

@@ -9,11 +9,12 @@ from pathlib import Path, PurePosixPath
 import pandas as pd
 
 from gigas.inference.checks import fit_warning
+from gigas.settings.advice import DEFAULT_BLIM
 from gigas.tables.results import read_result, read_selected
 
 ESTIMATE = ["estimate", "lower", "upper"]
 _STATUS = ("B_over_Bmsy", "F_over_Fmsy", "p_below_blim", "p_below_bmsy", "p_above_fmsy")
-_ADVICE = ["year", *ESTIMATE, "rounded_t", "biomass_date", "warning", "first_year"]
+_ADVICE = ["year", *ESTIMATE, "rounded_t", "biomass_date", "warning", "first_year", "blim"]
 _STEPS_PER_YEAR = {"week": 365.25 / 7, "month": 12, "quarter": 4}
 
 Reader = Callable[[Path, list[str]], Iterator[pd.DataFrame]]
@@ -77,6 +78,7 @@ def _advice(results: Path, files: list[str]) -> Iterator[pd.DataFrame]:
         return rows[rows["model"] == "combined"]
 
     status = combined("risk/status.csv")
+    status = status if "blim" in status else status.assign(blim=DEFAULT_BLIM)
     for name in _STATUS:
         columns = {name: "estimate", f"{name}_lower": "lower", f"{name}_upper": "upper"}
         yield status.rename(columns=columns).assign(quantity=name)

@@ -45,7 +45,7 @@ def stock_table(posterior: Posterior) -> pd.DataFrame:
     series = posterior.series
     status = status_columns(posterior.biomass_t, posterior.F, posterior.B_over_Bmsy, posterior.F_over_Fmsy)
     regime = np.array(REGIMES)[series.regime] if posterior.settings.uses_enso else ""
-    table = series.time_columns().assign(regime=regime, catch_t=series.catch_t, **status)
+    table = series.time_columns().assign(regime=regime, catch_t=series.catch_t).join(pd.DataFrame(status))
     table.insert(0, "step", table.index + 1)
     return table
 

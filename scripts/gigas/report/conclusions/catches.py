@@ -47,6 +47,7 @@ class CatchAdvice:
     first_year: int
     last_year: int
     limits: Mapping[str, float]
+    blim: float
     largest: Mapping[str, LargestCatch]
     same_effort: Mapping[str, Option]
     start_p_below_blim: Mapping[str, float]
@@ -69,6 +70,7 @@ class CatchAdvice:
             first_year=first_year,
             last_year=int(starts.last_year.min()),
             limits=advice.limits,
+            blim=advice.blim,
             largest={row.regime: _largest(row, advice.limits) for _, row in advice.combined(advice.largest).iterrows()},
             same_effort={
                 row.regime: Option(row.catch_t, Estimate(1, 1, 1), _risks(row)) for _, row in same_effort.iterrows()
@@ -104,10 +106,11 @@ def _risks(row: pd.Series) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class PreviousAdvice:
-    """The largest catch of the previous assessment, by regime."""
+    """The largest catch of the previous assessment, by regime, and its Blim."""
 
     first_year: int | None
     largest_t: Mapping[str, float]
+    blim: float
 
     @classmethod
     def of(cls, changes: pd.DataFrame) -> Self | None:
@@ -117,4 +120,4 @@ class PreviousAdvice:
             return None
         largest_t = rows.previous_rounded_t.fillna(rows.previous_estimate.map(lambda t: rounded(t, floor, 2)))
         year = rows.previous_first_year.min()
-        return cls(None if pd.isna(year) else int(year), dict(largest_t))
+        return cls(None if pd.isna(year) else int(year), dict(largest_t), changes.previous_blim.max())

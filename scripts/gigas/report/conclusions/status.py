@@ -37,6 +37,7 @@ class Status:
     B_over_Bmsy: Estimate
     F_over_Fmsy: Estimate
     msy_t: Estimate
+    blim: float
     p_below_blim: float
     p_below_bmsy: float
     p_above_fmsy: float
@@ -59,6 +60,7 @@ class Status:
             B_over_Bmsy=Estimate.of(combined, "B_over_Bmsy"),
             F_over_Fmsy=Estimate.of(combined, "F_over_Fmsy"),
             msy_t=Estimate.of(combined, "MSY"),
+            blim=advice.blim,
             p_below_blim=combined.p_below_blim,
             p_below_bmsy=combined.p_below_bmsy,
             p_above_fmsy=combined.p_above_fmsy,

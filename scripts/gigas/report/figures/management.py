@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.report.plots import band
 from gigas.report.style import (
     GREEN,
@@ -82,7 +81,9 @@ def kobe_shares(by_year: pd.DataFrame) -> Figure:
     return figure
 
 
-def trajectories(by_year: pd.DataFrame, examples: pd.DataFrame, catches: pd.DataFrame, stock: pd.DataFrame) -> Figure:
+def trajectories(
+    by_year: pd.DataFrame, examples: pd.DataFrame, catches: pd.DataFrame, stock: pd.DataFrame, blim: float
+) -> Figure:
     """Of one operating model, after its real `catches` and the fitted `stock`."""
     procedures, first = by_year.groupby("procedure", sort=False), by_year.year.min() - _PAST_YEARS
     figure, grid = panels(3 * procedures.ngroups, 3, 1.35 if procedures.ngroups > 1 else 2.2, sharex=True)
@@ -106,7 +107,7 @@ def trajectories(by_year: pd.DataFrame, examples: pd.DataFrame, catches: pd.Data
         own[0].set_ylabel(str(name), fontweight="bold")
         own[0].plot(catches.year, catches.value / divisor, color=INK)
         own[2].plot(stock.index, stock, color=INK)
-        for axes, level, colour in ((own[1], 1, GREY), (own[2], 1, GREY), (own[2], BLIM_SHARE, VERMILION)):
+        for axes, level, colour in ((own[1], 1, GREY), (own[2], 1, GREY), (own[2], blim, VERMILION)):
             axes.axhline(level, color=colour, linestyle=":", linewidth=0.9)
     return figure
 

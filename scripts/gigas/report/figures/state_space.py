@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from gigas.dynamics.pella_tomlinson import BLIM_SHARE, RATIOS
+from gigas.dynamics.pella_tomlinson import RATIOS
 from gigas.report.plots import band, kobe_quadrants, qq, shade_warm
 from gigas.report.style import (
     BLUE,
@@ -57,7 +57,7 @@ def comparison(runs: pd.DataFrame) -> Figure:
     return figure
 
 
-def trajectories(stock: pd.DataFrame) -> Figure:
+def trajectories(stock: pd.DataFrame, blim: float) -> Figure:
     figure, axes = panels(4, 2, height=1.9, sharex=True)
     divisor, unit = scaled(stock.biomass_upper_t.max(), "t")
     band(axes[0], stock.time, *(stock[["biomass_t", "biomass_lower_t", "biomass_upper_t"]].to_numpy().T / divisor))
@@ -67,7 +67,7 @@ def trajectories(stock: pd.DataFrame) -> Figure:
         own.set_ylabel(label)
         if name in RATIOS:
             own.axhline(1, color=INK, linewidth=0.7)
-    axes[2].axhline(BLIM_SHARE, color=INK, linewidth=0.7, linestyle=":")
+    axes[2].axhline(blim, color=INK, linewidth=0.7, linestyle=":")
     for own in axes:
         shade_warm(own, stock)
         own.set_ylim(bottom=0)

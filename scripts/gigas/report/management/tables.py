@@ -22,6 +22,8 @@ def show_advice(section: Section, tables: Results, verdict: Verdict, recent_t: f
     for name in advice.procedure:
         tuned = tunings.get(name)
         text = rule_in_words(facts["procedures"][name] | ({tuned.parameter: tuned.value} if tuned else {}), current_t)
+        if (own := facts["procedures"][name])["rule"] == "hockey_stick" and own["limit"] != verdict.blim:
+            text += f" Its own limit, {own['limit']:g} Bmsy, is not Blim, which is {verdict.blim:g} Bmsy."
         rules.append(f"{text} {tuning_in_words(tuned)}" if tuned and tuned.outcome == Outcome.MET else text)
     rows = list(advice.itertuples())
     table = {

@@ -28,6 +28,7 @@ class Verdict:
 
     def __init__(self, performance: pd.DataFrame, facts: Mapping[str, Any]) -> None:
         self.most_risk, self.least_green, self.models = facts["max_risk_blim"], facts["min_p_green"], [*facts["models"]]
+        self.blim = float(performance.blim.iloc[0])
         self.rows = judged(performance).assign(meets=performance.meets_limits.eq(True))
         self.tried = self.rows.dropna(subset="p_green")
         self.reference = self.tried[self.tried.operating_model == self.models[0]].set_index("procedure")

@@ -24,6 +24,7 @@ _BY_NAME = {
     "year": "year data_end abundance_to first_year last_year data_to risk_year time",
     "number in the year": "quarter month week",
     "count": "step trips replicates n_parameters data_set wrong_fits ess ess_tail",
+    "multiple of Bmsy": "blim",
     "multiple of the last effort": "effort_multiplier",
     "multiple of the recent effort": "mean_effort",
     "as in the column 'unit'": "estimate se lower upper mean q25 q75",

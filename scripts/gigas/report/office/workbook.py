@@ -53,7 +53,7 @@ class _Writer:
 
 
 def write_workbook(results: Results, front: dict[str, Any], path: Path) -> None:
-    """A sheet for each main table among the `results`. `front` has the `title`, the `notice` and `simulated`."""
+    """A sheet for each main table among the `results`. `front` has `title`, `notice`, `simulated` and any `blim`."""
     with Workbook(content := BytesIO(), {"in_memory": True}) as book:
         book.set_properties({"title": writable(front["title"]), "author": AUTHOR})
         writer, contents, sheets = _Writer(book), book.add_worksheet("Contents"), list(filled_sheets(results))
@@ -70,6 +70,7 @@ def _contents(writer: _Writer, page: Worksheet, front: dict[str, Any], sheets: l
         f"Made with gigas {__version__}. Each sheet has its units in row 2, and its column names in row 3.",
         "Names with lower and upper are 95% limits, and those with se are standard errors. Inf is an open limit.",
         "Read the columns warning and failed_checks before you use a number.",
+        *[f"Blim is {front.get('blim')} Bmsy in every column with blim in its name."] * bool(front.get("blim")),
     )
     lines = [
         (front["title"], "title"),

@@ -84,6 +84,11 @@ def _advice(section: Section, advice: pd.DataFrame) -> None:
     for prefix, which in (("previous_", "Previous assessment"), ("", "This assessment")):
         for warning in advice[f"{prefix}warning"].dropna().unique():
             section.warning(f"{which}: {warning}")
+    then, now = advice.previous_blim.max(), advice.blim.max()
+    if abs(now - then) > 0:
+        said = f"Blim was {then:g} Bmsy, and is now {now:g} Bmsy."
+        section.summary.text(said)
+        section.warning(f"{said} So P(B < Blim) and the largest catch are not measured against the same limit.")
     regimes = advice["regime"].map({"cool": ", cool years", "warm": ", warm years"}).fillna("").astype(str)
     shown = {"Quantity": advice["quantity"].map(ADVICE) + regimes}
     for prefix, which in (("previous_", "Previous"), ("", "Now")):

@@ -43,14 +43,14 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
         section.heading(f"Run: {run}")
         section.checks(folder["checks"])
         if len(folder["parameters"]):
-            _status(section, run, folder, settings)
+            _status(section, run, folder, settings, facts["blim"])
             _rests_on(section, run, folder["rests_on"])
             _biology(section, run, folder)
             _fits(section, run, folder)
             _estimates(section, run, folder["parameters"])
 
 
-def _status(section: Section, run: str, folder: Results, settings: dict[str, Any]) -> None:
+def _status(section: Section, run: str, folder: Results, settings: dict[str, Any], blim: float) -> None:
     stock, rows = folder["stock"], folder["parameters"].set_index("parameter")
     last = stock.iloc[-1]
 
@@ -61,11 +61,11 @@ def _status(section: Section, run: str, folder: Results, settings: dict[str, Any
         f"In {last.year}, fishable biomass is {shown('final_biomass_t')} t, B/Bmsy is {shown('B_over_Bmsy')} and "
         f"F/Fmsy is {shown('F_over_Fmsy')}. The probability that biomass is below Bmsy is "
         f"{chance(last.p_overfished_only + last.p_overfished_and_overfishing)}, and below Blim "
-        f"{chance(last.p_below_blim)}."
+        f"({blim:g} Bmsy) {chance(last.p_below_blim)}."
     )
     section.text(f"{_assumed(folder['parameters'], folder['ages'], settings)} {_fleets(folder, settings)}")
     caption = f"{run}: fishable biomass, fishing mortality and their ratios. The dotted line is Blim.{_shading(stock)}"
-    section.figure(trajectories(stock), f"{run}_stock", caption)
+    section.figure(trajectories(stock, blim), f"{run}_stock", caption)
 
 
 def _shading(stock: pd.DataFrame) -> str:

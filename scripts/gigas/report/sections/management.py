@@ -63,7 +63,9 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     )
     limits = {"risk_blim": verdict.most_risk, "p_green": verdict.least_green}
     section.figure(trade_offs(verdict.tried, reference, limits), "trade_offs", caption)
-    _over_time(section, tables, reference, catches, results[f"{facts['models'][reference]['from']}/stock"])
+    _over_time(
+        section, tables, reference, catches, results[f"{facts['models'][reference]['from']}/stock"], verdict.blim
+    )
     _assumptions(section, facts["implementation"])
 
 
@@ -72,14 +74,16 @@ def _limits(section: Section, verdict: Verdict, years: pd.Series, recent: pd.Ser
     late = YEARS.spans(range(first + (last - first + 1) // 2, last + 1))
     section.text(
         f"A procedure must meet two limits. Its risk must be at most {100 * verdict.most_risk:g}%: that is the chance "
-        f"that biomass is below Blim (0.3 Bmsy), in the worst year of {first}–{last}. And its chance of a healthy "
-        f"stock in {late} must be at least {100 * verdict.least_green:g}%: that is biomass at or above Bmsy, with F at "
-        "or below Fmsy. Both must also hold if the fleets can use any effort to take a quota. "
+        f"that biomass is below Blim ({verdict.blim:g} Bmsy), in the worst year of {first}–{last}. And its chance of "
+        f"a healthy stock in {late} must be at least {100 * verdict.least_green:g}%: that is biomass at or above Bmsy, "
+        "with F at or below Fmsy. Both must also hold if the fleets can use any effort to take a quota. "
         f"The recent catch and effort are those of {YEARS.spans(recent.tolist())}."
     )
 
 
-def _over_time(section: Section, tables: Results, reference: str, catches: pd.DataFrame, stock: pd.DataFrame) -> None:
+def _over_time(
+    section: Section, tables: Results, reference: str, catches: pd.DataFrame, stock: pd.DataFrame, blim: float
+) -> None:
     by_year, examples = (own[own.operating_model == reference] for own in (tables["by_year"], tables["examples"]))
     names = by_year.procedure.unique()
     by_year = by_year[by_year.procedure.isin(names[:DRAWN])]
@@ -94,7 +98,7 @@ def _over_time(section: Section, tables: Results, reference: str, catches: pd.Da
         "futures. The thin lines are a poor, a middling and a good future, the same for each procedure. The real one "
         "will swing like these, and not follow the median. The red dotted line is Blim."
     )
-    section.figure(trajectories(by_year, examples, catches, stock), "trajectories", caption + rest)
+    section.figure(trajectories(by_year, examples, catches, stock, blim), "trajectories", caption + rest)
 
 
 def _assumptions(section: Section, own: dict[str, float]) -> None:

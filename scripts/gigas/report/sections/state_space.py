@@ -39,6 +39,7 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
             section,
             run,
             results / "state_space" / run,
+            facts["blim"],
             robust=settings["form"] == "robust",
             quick=settings["method"] == "quick",
         )
@@ -110,7 +111,7 @@ def _comparison(section: Section, runs: pd.DataFrame) -> None:
         section.figure(figures.comparison(runs), "comparison", caption)
 
 
-def _run(section: Section, run: str, folder: Results, *, robust: bool, quick: bool) -> None:
+def _run(section: Section, run: str, folder: Results, blim: float, *, robust: bool, quick: bool) -> None:
     parameters, checks, stock, annual, fitted, densities, traces = (
         folder[name] for name in ("parameters", "checks", "stock", "annual", "fitted", "prior_posterior", "traces")
     )
@@ -124,13 +125,13 @@ def _run(section: Section, run: str, folder: Results, *, robust: bool, quick: bo
         f"{when} {last.year:.0f}, B/Bmsy is {_with_limits(last, 'B_over_Bmsy')}. That year's F/Fmsy is "
         f"{_with_limits(last, 'F_over_Fmsy')}. The probability that biomass is below Bmsy is "
         f"{chance(last.p_overfished_only + last.p_overfished_and_overfishing)}, "
-        f"and below Blim {chance(last.p_below_blim)}."
+        f"and below Blim ({blim:g} Bmsy) {chance(last.p_below_blim)}."
     )
     _quantiles(section, parameters, run)
     shading = " Warm periods are shaded." if (stock.regime == "warm").any() else ""
     biomass = "mean biomass in" if robust else "biomass at the start of"
     caption = f"{run}: {biomass} each step, fishing mortality and their ratios, with 95% limits."
-    section.figure(figures.trajectories(stock), f"{run}_stock", f"{caption} The dotted line is Blim.{shading}")
+    section.figure(figures.trajectories(stock, blim), f"{run}_stock", f"{caption} The dotted line is Blim.{shading}")
     caption = f"{run}: Kobe plot of medians, with draws for the last year and the probability of each quadrant."
     caption += " A year is the mean of its steps." * finer
     section.figure(figures.kobe(annual, traces), f"{run}_kobe", caption)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from gigas.models.stocks import ANY_REGIME
-from gigas.report.conclusions.catches import CatchAdvice
+from gigas.report.conclusions.catches import CatchAdvice, PreviousAdvice
 from gigas.report.conclusions.whole import Conclusions
 from gigas.report.summary.catalogue import N_
 from gigas.report.summary.language import Language, sentences
@@ -111,6 +111,14 @@ def recent_catches(_: Language, conclusions: Conclusions) -> Iterator[str]:
 def previous_advice(_: Language, conclusions: Conclusions) -> str:
     if (previous := conclusions.previous) is None:
         return ""
+    said = [_previous_catch(_, previous)]
+    if (status := conclusions.status) and status.blim != previous.blim:
+        text = N_("It counted biomass as very low under {then} of its MSY level, and not {now}.")
+        said.append(_(text, then=_.level(previous.blim), now=_.level(status.blim)))
+    return sentences(*said)
+
+
+def _previous_catch(_: Language, previous: PreviousAdvice) -> str:
     if not any(previous.largest_t.values()):
         return _("The previous assessment found no catch within its accepted risks.")
     catches = by_regime(_, previous.largest_t)

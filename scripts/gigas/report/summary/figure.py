@@ -13,7 +13,6 @@ from matplotlib.axes import Axes
 from matplotlib.dates import DateLocator, MonthLocator, YearLocator, date2num, num2date
 
 from gigas.disclosure.sharing import withheld_periods
-from gigas.dynamics.pella_tomlinson import BLIM_SHARE
 from gigas.models.registry import family_of
 from gigas.models.stocks import ANY_REGIME
 from gigas.report.advice_tables import Advice
@@ -127,7 +126,7 @@ def _draw_status(axes: Axes, _: Language, models: dict[str, pd.DataFrame], statu
     when = max(status.year, *(stock.time.max() for stock in stocks))
     axes.errorbar(when, middle, [[middle - lower], [upper - middle]], fmt="o", color=INK, markersize=5, linewidth=1.2)
     axes.axhline(1, color=INK, linewidth=0.8, linestyle="--")
-    axes.axhline(BLIM_SHARE, color=VERMILION, linewidth=1, linestyle=":")
+    axes.axhline(status.blim, color=VERMILION, linewidth=1, linestyle=":")
     medians = max(middle, *(stock.B_over_Bmsy.max() for stock in stocks))
     axes.set(title=_("Biomass (% of its MSY level)"), ylim=(0, max(1.2, min(axes.get_ylim()[1], 2 * medians))))
     axes.yaxis.set_major_formatter(lambda value, place: _.amount(round(100 * value), None))

@@ -13,7 +13,7 @@ from gigas.report.summary.catches import in_regime
 from gigas.report.summary.language import Language, sentences
 
 _RISKS = {
-    "below_blim": N_("very low biomass (under 30% of its MSY level)"),
+    "below_blim": N_("very low biomass (under {blim} of its MSY level)"),
     "below_bmsy": N_("an overfished stock"),
     "above_fmsy": N_("overfishing"),
     "above_latent": N_("a catch above the stock's average yearly surplus"),
@@ -55,7 +55,8 @@ def _effort(_: Language, effort: Estimate) -> str:
 
 def _caption(_: Language, advice: CatchAdvice, f_baseline: str) -> str:
     limits = (
-        _("{level} for {event}", level=_.level(level), event=_(_RISKS[event])) for event, level in advice.limits.items()
+        _("{level} for {event}", level=_.level(level), event=_(_RISKS[event], blim=_.level(advice.blim)))
+        for event, level in advice.limits.items()
     )
     base = _("the last month or quarter of the data") if f_baseline == "last_step" else _("the last year of the data")
     said = [

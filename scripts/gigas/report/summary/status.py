@@ -66,8 +66,8 @@ def evidence(_: Language, status: Status) -> str:
         )
     ]
     if status.p_below_blim >= NOTABLE_RISK:
-        text = N_("The chance that it was very low, under 30% of that level, is {chance}.")
-        said.append(_(text, chance=_.chance(status.p_below_blim)))
+        text = N_("The chance that it was very low, under {blim} of that level, is {chance}.")
+        said.append(_(text, blim=_.level(status.blim), chance=_.chance(status.p_below_blim)))
     said.append(
         _(
             "Fishing pressure {when} was {middle} of its MSY level ({lower} to {upper}). The chance that it was above "
