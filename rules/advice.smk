@@ -49,6 +49,7 @@ def advice_task(wildcards, script, **values):
         sources=advice_sources(whole),
         sensitivities=[run for run in runs if not getattr(whole.runs[run], "advice", True)],
         weighting=whole.risk.model_dump(include=set(Weighting.model_fields)),
+        grids=whole.grids if whole.risk.run_weights else {},
         blim=whole.risk.blim,
         landings=whole.landings,
         interim_t=interim_catches(whole),

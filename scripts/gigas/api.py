@@ -14,7 +14,7 @@ from gigas.tables.results import read_result
 from gigas.workflow.starter.folder import init
 
 if TYPE_CHECKING:
-    from gigas.interactive.result import Fit
+    from gigas.interactive.result import Fit, Result
 
 __all__ = [
     "SNAKEFILE",
@@ -22,6 +22,7 @@ __all__ = [
     "Problem",
     "Reproduction",
     "check",
+    "combine",
     "fit",
     "init",
     "read_result",
@@ -54,6 +55,16 @@ def fit(family: str, **frames_and_settings: Any) -> "Fit":
     from gigas.interactive import fitting
 
     return fitting.fit(family, frames_and_settings)
+
+
+def combine(*runs: "Fit", **settings: Any) -> "Result":
+    """The status and advice of several fits together. It takes the keys of `projections` and of `risk`.
+
+    In `run_weights`, a run is named by its family and its `name`, such as `state_space/base`. Raises InputError.
+    """
+    from gigas.interactive import combining
+
+    return combining.combine(runs, settings)
 
 
 def check(*files: Path | str) -> list[str]:

@@ -59,13 +59,21 @@ def landings(**catches_t):
     return recorded(pd.DataFrame({"year": [int(key[1:]) for key in catches_t], "catch_t": list(catches_t.values())}))
 
 
-def load(results, models, sensitivities=(), known=None, tables=None, sources=None, **risk):
+def load(results, models, sensitivities=(), known=None, tables=None, sources=None, grids=None, **risk):
     """`tables` are further results by their paths, and `risk` holds that section's keys."""
     runs = store(results, models)
     write_tables(tables or {}, results)
     weighting = RiskSettings(**risk)
     return gather_models(
-        Results.in_files(results), runs, sensitivities, weighting, known or Known(), 1, sources, blim=weighting.blim
+        Results.in_files(results),
+        runs,
+        sensitivities,
+        weighting,
+        known or Known(),
+        1,
+        sources,
+        blim=weighting.blim,
+        grids=grids,
     )
 
 

@@ -98,7 +98,10 @@ def three_families(tmp_path, monkeypatch):
     monkeypatch.setitem(FAMILIES, "annual", Family("annual", "Annual", (), "fit_annual", {}, "annual"))
     models = {name: (draws(100), {}) for name in ("production/null", "state_space/a", "annual/a")}
     weighting = SimpleNamespace(
-        weights={"production": 1, "state_space": 1, "annual": 2}, weight_by="fit", leave_out_failed=False
+        weights={"production": 1, "state_space": 1, "annual": 2},
+        run_weights={},
+        weight_by="fit",
+        leave_out_failed=False,
     )
     runs = store(tmp_path, models)
     return gather_models(Results.in_files(tmp_path), runs, [], weighting, Known(), 1, blim=0.3)
@@ -114,13 +117,13 @@ def test_a_third_family_gets_its_weight(three_families):
 
 def test_a_family_without_a_weight_is_not_passed_over(three_families):
     with pytest.raises(KeyError, match="annual"):
-        status_tables(replace(three_families, families={"production": 1, "state_space": 1}))
+        status_tables(replace(three_families, holders={"production": 1, "state_space": 1}))
 
 
 def test_a_third_family_is_projected_by_its_own_dynamics(three_families):
     summary = projection_tables(three_families, ProjectionSettings(catches_t=[150]))["summary"]
     assert summary.query("model == 'annual/a' and fixed_catch_t == 150").end_biomass_t.tolist() == [250, 250]
-    alone = replace(three_families, families={"production": 0, "state_space": 0, "annual": 1})
+    alone = replace(three_families, holders={"production": 0, "state_space": 0, "annual": 1})
     largest = decide(alone)["largest_catch"].iloc[-1]
     # Blim is 75 t, and Fmsy takes 160 t.
     assert (largest.below_blim_t, largest.catch_t) == pytest.approx((325, 160), rel=3e-4)

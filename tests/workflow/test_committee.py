@@ -1,4 +1,4 @@
-"""The committee's own Blim, from the settings to every page and table."""
+"""The committee's own Blim and weights, from the settings to every page and table."""
 
 import re
 import zipfile
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gigas.api import InputError, fit
+from gigas.api import InputError, combine, fit
 from gigas.models.blim import at_blim, risk_curve
 from management.fisheries import INDICES, LANDINGS
 from workspace import Workspace
@@ -85,3 +85,25 @@ def test_a_hockey_stick_closes_at_blim_unless_it_has_its_own_limit(run):
         run.evaluate(procedures={"a": STICK | {"trigger": 0.4, "limit": 0.45}})
     with pytest.raises(InputError, match="blim"):
         run.evaluate(procedures={"a": STICK}, blim=50)
+
+
+def test_stated_weights_give_the_same_in_python(tmp_path, run):
+    risk = {"blim": 0.5, "run_weights": {"state_space/a": 0.7, "state_space/g": 0.3}}
+    runs = {"a": QUICK, "g": QUICK | {"grid": {"start": [2005]}}}
+    case = Workspace(tmp_path, diagnostics="none", landings="landings.csv", state_space=runs, risk=risk)
+    LANDINGS.to_csv(tmp_path / "landings.csv", index=False)
+    INDICES.to_csv(tmp_path / "indices.csv", index=False)
+    case.run("risk/status.csv")
+    later = fit("state_space", name="g-2005", **QUICK | {"landings": LANDINGS, "indices": INDICES}, start=2005)
+    both = combine(run, later, blim=0.5, run_weights={"state_space/a": 7, "state_space/g-2005": 3})
+    numbers = both.tables["status"].select_dtypes("number")
+    pd.testing.assert_frame_equal(numbers, case.table("risk/status.csv")[numbers.columns], rtol=1e-6)
+    assert numbers.weight.tolist() == [0.7, 0.3, 1] and "State of the stock" in repr(both) and "kobe" in both.figures
+    for runs, keys, cause in (
+        ((run, later), {}, "differ in their Blim"),
+        ((run, run), {}, "two fits have this name"),
+        (([run],), {}, "an argument of its own"),
+        ((run,), {"run_weights": {"a": 1}}, "did you mean 'state_space/a'"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            combine(*runs, **keys)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from gigas.advice.checks import forecasts, with_checks
 from gigas.advice.known import Known
-from gigas.advice.weights import family_shares, family_weights, model_weights, weightings
+from gigas.advice.weights import holder_weights, model_shares, model_weights, weightings
 from gigas.dynamics.pella_tomlinson import REGIMES
 from gigas.models.registry import family_of
 from gigas.models.stocks import ANY_REGIME, Stock
@@ -21,25 +21,25 @@ from gigas.tables.store import Results
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """`models` has a row for every model, and `stocks` holds those that have draws. `families` are their weights.
+    """`models` has a row for every model, and `stocks` holds those that have draws. `holders` has their weights.
 
     `blim` is a multiple of Bmsy. A model without weight changes nothing for any other.
     """
 
     models: pd.DataFrame
     stocks: dict[str, Stock]
-    families: dict[str, float]
+    holders: dict[str, float]
     known: Known
     seed: int
     blim: float
 
     @cached_property
     def weights(self) -> pd.Series:
-        return model_weights(self.models, self.families)
+        return model_weights(self.models, self.holders)
 
     @cached_property
     def weightings(self) -> dict[str, pd.Series]:
-        return weightings(self.models, self.families)
+        return weightings(self.models, self.holders)
 
     @cached_property
     def weighted(self) -> list[str]:
@@ -92,10 +92,11 @@ def gather_models(
     sources: Mapping[str, Collection[str]] | None = None,
     *,
     blim: float,
+    grids: Mapping[str, str] | None = None,
 ) -> Ensemble:
     """From each run's tables, and whichever of its diagnostics are among the results. Raises InputError.
 
-    `sources` are the earlier runs that each rests on.
+    `sources` are the earlier runs that each rests on, and `grids` has the grid of each run that one made.
     """
     listed = []
     hindcasts: dict[str, pd.DataFrame] = {}
@@ -107,7 +108,9 @@ def gather_models(
         stocks |= read_stocks(run, tables)
         if len(made := forecasts(diagnostics)):
             hindcasts |= dict.fromkeys(own.model[own.selected], made)
-    models = family_shares(pd.concat(listed, ignore_index=True), stocks, sensitivities, weighting, hindcasts)
-    ensemble = Ensemble(models, stocks, family_weights(weighting), known, seed, blim)
+    models = model_shares(
+        pd.concat(listed, ignore_index=True), stocks, sensitivities, weighting, hindcasts, grids or {}
+    )
+    ensemble = Ensemble(models, stocks, holder_weights(weighting), known, seed, blim)
     known.check([stocks[model] for model in ensemble.weighted])
     return ensemble

@@ -28,6 +28,7 @@ _COLUMNS = [
     *("model", "family", "selected", "weight", "basis", "year", "data_end", *STATUS_COLUMNS, *_DATES, "carried_on"),
     *("diagnostics", "mase", "failed_checks", "warned_weight", "fit_warning", "warning", *dates.SPAN_COLUMNS),
     *("with_unsound_weight", *MSY_COLUMNS, "data_to", "data_kinds", "abundance_to", "warned_checks", "blim"),
+    *("stated_as", "stated_weight"),
 ]
 
 

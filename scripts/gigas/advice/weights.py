@@ -1,4 +1,7 @@
-"""Each model's weight: by family, and by fit or skill among a family's runs on the same data. Unsound runs give way."""
+"""Each model's weight: by family, and by fit or skill among a family's runs on the same data. Unsound runs give way.
+
+A weight has a holder, whose models share it: a family, or else a name in `run_weights`.
+"""
 
 from collections.abc import Collection, Iterator, Mapping
 from enum import StrEnum
@@ -11,16 +14,19 @@ from gigas.advice.checks import INDEX_SOURCE, fails
 from gigas.inference.diagnostics import MIN_FORECASTS, mase
 from gigas.models.registry import FAMILIES
 from gigas.settings.advice import Weighting
+from gigas.settings.run_weights import Candidate
 
 AS_SET = "As set"
 WITH_UNSOUND = "With the unsound models"
+UNSTATED = "If none were stated"
 LEFT_OUT = 3
 """This many of the heaviest models are each left out in turn."""
 
 
 class Basis(StrEnum):
-    """Why a model has its share of its family's weight."""
+    """Why a model has its share of its holder's weight."""
 
+    STATED = "as stated"
     ALONE = "the only run on its data"
     BY_FIT = "by fit"
     BY_HINDCAST = "by hindcast skill"
@@ -31,11 +37,12 @@ class Basis(StrEnum):
     MISFIT_DEPLETION = "none: depletion run misfits"
     FAILED_INDEX = "none: CPUE index fails"
     SENSITIVITY = "none: a sensitivity"
+    NOT_STATED = "none: given no weight"
     NOT_CONVERGED = "none: not converged"
     NOT_FITTED = "none: not fitted"
 
 
-WEIGHTED = (Basis.ALONE, Basis.BY_FIT, Basis.BY_HINDCAST, Basis.EQUAL)
+WEIGHTED = (Basis.STATED, Basis.ALONE, Basis.BY_FIT, Basis.BY_HINDCAST, Basis.EQUAL)
 UNSOUND = {Basis.UNIDENTIFIED: 1, Basis.OUTFITTED: 1, Basis.MISFIT_DEPLETION: 2, Basis.FAILED_INDEX: 2}
 """How grave each fault is. Faulty data are the graver: they bias a model, and its intervals do not show it."""
 
@@ -44,19 +51,24 @@ def family_weights(weighting: Weighting) -> dict[str, float]:
     return {family: 1.0 if stated is None else stated for family, stated in dict(weighting.weights).items()}
 
 
-def family_shares(
+def holder_weights(weighting: Weighting) -> dict[str, float]:
+    return family_weights(weighting) | weighting.run_weights
+
+
+def model_shares(
     models: pd.DataFrame,
     with_draws: Collection[str],
     sensitivities: Collection[str],
     weighting: Weighting,
     forecasts: Mapping[str, pd.DataFrame],
+    grids: Mapping[str, str],
 ) -> pd.DataFrame:
-    """The models with `share`, their part of their family's weight, and `basis`, the reason for it.
+    """The models with `share`, their part of the weight of their `holder`, and `basis`, the reason for it.
 
     `share_with_unsound` is what it would be if no model gave way to a sounder one. `forecasts` are the hindcasts, by
-    model.
+    model, and `grids` has the grid of each run that one made.
     """
-    models = models.assign(basis="")
+    models = models.assign(basis="", holder=models.family)
     if weighting.leave_out_failed:
         models.loc[models.failed_checks != "", "basis"] = Basis.FAILED
     models.loc[models.folder.isin(list(sensitivities)), "basis"] = Basis.SENSITIVITY
@@ -65,8 +77,25 @@ def family_shares(
     forecasts = forecasts if weighting.weight_by == "hindcast" else {}
     with_unsound = _shared(models, forecasts)
     faults = _giving_way(with_unsound, weighting)
-    models.loc[faults.index, "basis"] = faults
-    return _shared(models, forecasts).assign(share_with_unsound=with_unsound.share)
+    by_family = _shared(models.assign(basis=faults.reindex(models.index).fillna(models.basis)), forecasts)
+    if not weighting.run_weights:
+        return by_family.assign(share_with_unsound=with_unsound.share)
+    stated = _as_stated(models, weighting.run_weights, grids, forecasts)
+    return stated.assign(unstated_weight=model_weights(by_family, family_weights(weighting)).to_numpy())
+
+
+def _as_stated(
+    models: pd.DataFrame, weights: Mapping[str, float], grids: Mapping[str, str], forecasts: Mapping[str, pd.DataFrame]
+) -> pd.DataFrame:
+    """`stated_weight` is that of the name `stated_as`, as a part of all that is stated. An unsound run keeps it."""
+    groups = [grids.get(run, run) for run in models.folder]
+    names = pd.Series([Candidate(*pair).named_as(weights) for pair in zip(models.model, groups, strict=True)])
+    stated = names.map(weights).fillna(0) / sum(weights.values())
+    models = models.assign(holder=names.where(stated > 0, models.family), stated_as=names, stated_weight=stated)
+    models.loc[(stated == 0) & (models.basis == ""), "basis"] = Basis.NOT_STATED
+    models = _shared(models, forecasts)
+    models.loc[(models.share > 0) & (models.model == names), "basis"] = Basis.STATED
+    return models
 
 
 def _giving_way(models: pd.DataFrame, weighting: Weighting) -> pd.Series:
@@ -87,13 +116,13 @@ def _giving_way(models: pd.DataFrame, weighting: Weighting) -> pd.Series:
 
 
 def _shared(models: pd.DataFrame, forecasts: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Share each family's weight among its models that have no `basis` yet.
+    """Share each holder's weight among its models that have no `basis` yet.
 
     Neither scores nor forecasts of different data can be compared, so each data set has an equal part.
     """
     models = models.assign(share=0.0)
-    for _, family in models[models.basis == ""].groupby("family"):
-        data_sets = family.groupby("data", dropna=False)
+    for _, sharing in models[models.basis == ""].groupby("holder"):
+        data_sets = sharing.groupby("data", dropna=False)
         for _, runs in data_sets:
             support, basis = _support(runs, forecasts)
             models.loc[runs.index, "share"] = support / support.sum() / data_sets.ngroups
@@ -123,28 +152,37 @@ def _skill(models: pd.Series, forecasts: Mapping[str, pd.DataFrame]) -> pd.Serie
     return errors**-2 if errors.between(0, np.inf, inclusive="neither").all() else None
 
 
-def model_weights(models: pd.DataFrame, families: Mapping[str, float]) -> pd.Series:
-    """Weights by model, which sum to one unless no model has any. `models` comes from `family_shares`."""
-    weights = (models.share * [families[family] for family in models.family]).set_axis(models.model)
+def model_weights(models: pd.DataFrame, holders: Mapping[str, float]) -> pd.Series:
+    """Weights by model, which sum to one unless no model has any. `models` comes from `model_shares`."""
+    weights = (models.share * [holders[holder] for holder in models.holder]).set_axis(models.model)
     return weights / weights.sum() if weights.any() else weights
 
 
-def weightings(models: pd.DataFrame, families: Mapping[str, float]) -> dict[str, pd.Series]:
+def weightings(models: pd.DataFrame, holders: Mapping[str, float]) -> dict[str, pd.Series]:
     """The weights as set, then others that a meeting might ask for. Those that give no model a weight are left out."""
-    schemes = {AS_SET: model_weights(models, families)}
+    schemes = {AS_SET: model_weights(models, holders)}
     if models.basis.isin(list(UNSOUND)).any():
-        schemes[WITH_UNSOUND] = model_weights(models.assign(share=models.share_with_unsound), families)
+        schemes[WITH_UNSOUND] = model_weights(models.assign(share=models.share_with_unsound), holders)
+    by_family, families = models, holders
+    if "unstated_weight" in models:
+        schemes[UNSTATED] = models.unstated_weight.set_axis(models.model)
+        weights = schemes[AS_SET].set_axis(models.index)
+        by_family = models.assign(holder=models.family, share=_parts(weights, models.family))
+        families = dict(zip(models.family, weights.groupby(models.family).transform("sum"), strict=True))
     usable = models.basis.isin(WEIGHTED)
     for name, shares in _family_splits(list(models.family[usable].unique())):
-        schemes[name] = model_weights(models, dict.fromkeys(models.family, 0.0) | shares)
-    equal = (usable / usable.groupby(models.family).transform("sum")).fillna(0)
-    if not np.allclose(equal, models.share):
-        schemes["Equal within each family"] = model_weights(models.assign(share=equal), families)
+        schemes[name] = model_weights(by_family, dict.fromkeys(models.family, 0.0) | shares)
+    equal = _parts(usable, models.family)
+    if not np.allclose(equal, by_family.share):
+        schemes["Equal within each family"] = model_weights(by_family.assign(share=equal), families)
     for model in schemes[AS_SET][schemes[AS_SET] > 0].nlargest(LEFT_OUT).index:
-        rest = models.share.mask(models.model == model, 0.0)
-        rest = (rest / rest.groupby(models.family).transform("sum")).fillna(0)
-        schemes[f"Without {model}"] = model_weights(models.assign(share=rest), families)
+        rest = _parts(models.share.mask(models.model == model, 0.0), models.holder)
+        schemes[f"Without {model}"] = model_weights(models.assign(share=rest), holders)
     return {name: weights for name, weights in schemes.items() if weights.any()}
+
+
+def _parts(values: pd.Series, groups: pd.Series) -> pd.Series:
+    return (values / values.groupby(groups).transform("sum")).fillna(0)
 
 
 def _family_splits(families: list[str]) -> Iterator[tuple[str, dict[str, float]]]:

@@ -1,5 +1,6 @@
-"""The advice that one run would give by itself."""
+"""The advice from runs in memory."""
 
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from gigas.advice.decision import Trials, decision_tables
@@ -16,7 +17,7 @@ from gigas.settings.load import load_arguments
 from gigas.tables.store import Results
 
 
-class _Outlook(ProjectionSettings, RiskSettings):
+class Outlook(ProjectionSettings, RiskSettings):
     """The keys of both sections."""
 
 
@@ -28,11 +29,28 @@ def project_alone(
     `results` holds the run's tables and any of its diagnostics. `sources` are the earlier runs that it rests on.
     """
     if keys := [key for key in Weighting.model_fields if key in given]:
-        raise InputError(*(Problem("project", "a run is projected alone", "leave this out", value=key) for key in keys))
-    settings, seed = load_arguments(_Outlook, given, "project"), derive_seed(seed, "advice")
+        raise InputError(
+            *(
+                Problem("project", "a run is projected alone", "leave this out, or use 'combine'", value=key)
+                for key in keys
+            )
+        )
+    return advise(results, inputs, {inputs.run: sources}, (), seed, load_arguments(Outlook, given, "project"))
+
+
+def advise(
+    results: Results,
+    inputs: Inputs,
+    sources: Mapping[str, Collection[str]],
+    sensitivities: Collection[str],
+    seed: int,
+    settings: Outlook,
+) -> tuple[Results, dict[str, Any]]:
+    """The same for any runs. `sources` has each of them, and `inputs` the landings and regimes that carry them on."""
+    seed = derive_seed(seed, "advice")
     known = Known(inputs.landings, inputs.earlier / "enso", settings.interim_catch_t)
     ensemble = gather_models(
-        inputs.earlier | results, [inputs.run], (), settings, known, seed, {inputs.run: sources}, blim=settings.blim
+        inputs.earlier | results, sources, sensitivities, settings, known, seed, sources, blim=settings.blim
     )
     projected = projection_tables(ensemble, settings)
     trials = Trials(ensemble, projected_catches(projected["summary"]), settings.years, settings.limits)

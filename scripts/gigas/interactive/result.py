@@ -132,9 +132,7 @@ class Fit(Result):
         if not run.stage.family.stocks:
             fix = "pass it as 'biomass' to fit('production'), or fit a 'state_space' or 'cohort' run"
             raise InputError(Problem(f"fit('{self.family}')", "this model cannot be projected", fix))
-        results = self._drawn
-        for diagnosis in self._diagnoses.values():
-            results |= diagnosis._drawn
+        results = self._with_diagnostics()
         drawn, sections = project_alone(results, run.inputs, self._sources, run.seed, {"blim": run.blim} | settings)
         tables = drawn / "projections" | drawn / "risk" | Results.in_memory({"checks": self.checks})
         status = tables["status"]
@@ -159,6 +157,12 @@ class Fit(Result):
         tables = found / "management" | Results.in_memory({"checks": self.checks})
         title = f"{self._title}, harvest rules"
         return Result(title, tables, self.warning, self.simulated, found | self._drawn, {"management": facts})
+
+    def _with_diagnostics(self) -> Results:
+        results = self._drawn
+        for diagnosis in self._diagnoses.values():
+            results |= diagnosis._drawn
+        return results
 
     def _diagnosis(self, kind: str, tables: Results) -> Result:
         folder, title = self._run.inputs.run, f"{self._title}, {kind.replace('_', '-')}"

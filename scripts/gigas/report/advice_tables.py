@@ -72,6 +72,16 @@ class Advice:
         return len(self.models) < len(self.status)
 
     @property
+    def has_stated_weights(self) -> bool:
+        return bool(self.models.stated_weight.notna().any())
+
+    @property
+    def lost_weights(self) -> dict[str, float]:
+        """The stated weights of which no model can have any part, by their names."""
+        names = self.models.groupby("stated_as", sort=False)[["stated_weight", "weight"]].max()
+        return dict(names.stated_weight[(names.stated_weight > 0) & (names.weight == 0)])
+
+    @property
     def unsound(self) -> pd.DataFrame:
         """The models that gave their weight to sounder ones, but for those that had next to none to give."""
         models = self.models[self.models.basis.isin(list(UNSOUND))]

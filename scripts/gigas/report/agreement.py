@@ -57,8 +57,8 @@ class Agreement:
 
     @property
     def dissent(self) -> tuple[int, int]:
-        """How many sensitivity runs would change the verdict, and how many there are."""
-        runs = self.status[self.status.basis == Basis.SENSITIVITY]
+        """How many sensitivities, or runs given no weight, would change the verdict, and how many there are."""
+        runs = self.status[self.status.basis.isin([Basis.SENSITIVITY, Basis.NOT_STATED]) & self.status.selected]
         return int((quadrant(runs) != quadrant(self.status.iloc[-1])).sum()), len(runs)
 
     @cached_property

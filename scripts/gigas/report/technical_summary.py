@@ -34,6 +34,7 @@ IMPRECISE = 0.05
 """The Monte Carlo range of a largest catch is stated when it is wider than this share of it."""
 _WITHOUT_WEIGHT = {
     Basis.SENSITIVITY: "a sensitivity",
+    Basis.NOT_STATED: "given no weight",
     Basis.NOT_CONVERGED: "not converged",
     Basis.NOT_FITTED: "not fitted",
     Basis.FAILED: "left out for failing a check",

@@ -66,12 +66,23 @@ class Weighting(Settings):
 
     weights: FamilyWeights = Field(default_factory=FamilyWeights)
     """Weights of the model families. Within a family, data sets share equally."""
+    run_weights: dict[str, Annotated[float, Field(ge=0, le=1e9)]] = Field(default_factory=dict, max_length=20_000)
+    """Weights of single runs, in place of `weights`, such as `{state_space/base: 0.7, cohort/base: 0.3}`. A name can
+    also be that of a grid, `production`, or one hypothesis, such as `production/Kr`. Other runs have no weight."""
     weight_by: Literal["fit", "hindcast"] = "fit"
     """What weights a family's runs on the same data: their fit, or 1 / MASE² of the forecasts that all of them made.
     Runs that lack a hindcast of their own are weighted by fit."""
     leave_out_failed: bool = False
     """Give no weight to a run that fails any check, or whose fit carries a warning. If none is left, there is no
     advice."""
+
+    @model_validator(mode="after")
+    def _stated_once(self) -> Self:
+        if self.run_weights and any(weight is not None for _, weight in self.weights):
+            raise SettingError("'weights' and 'run_weights' both share out the weight", "keep one of the two")
+        if self.run_weights and not any(self.run_weights.values()):
+            raise SettingError("every weight in 'run_weights' is zero", "give at least one run a weight above 0")
+        return self
 
 
 class RiskSettings(Weighting):

@@ -21,6 +21,7 @@ from gigas.settings.management import ManagementSettings, closing_at_blim, manag
 from gigas.settings.operating import MOST_MODELS, OperatingModelSettings
 from gigas.settings.production import ProductionSettings
 from gigas.settings.report import ReportSettings
+from gigas.settings.run_weights import Candidate, run_weight_problems
 from gigas.settings.simulation import SimulationTestSettings, simulation_problems
 from gigas.settings.state_space import MAX_RUNS, StateSpaceSettings, expand_grids, within_run_limit
 from gigas.settings.tables import LandingsSources, TableSource
@@ -120,6 +121,20 @@ class Assessment(Settings):
         cohorts = {f"cohort/{run}" for run, settings in self.cohort.items() if not settings.advice}
         return {f"state_space/{run}" for run in self.state_space_runs.keys() - main} | cohorts
 
+    @cached_property
+    def grids(self) -> dict[str, str]:
+        """The grid that made each of its runs, both by folder."""
+        made = ((name, settings.members(name)) for name, settings in self.state_space.items() if settings.grid)
+        return {f"state_space/{run}": f"state_space/{name}" for name, runs in made for run in runs}
+
+    def _candidates(self) -> list[Candidate]:
+        hypotheses = self.production.fitted_hypotheses(bool(self.enso)) if self.production else []
+        runs = self.runs_of("state_space") | self.runs_of("cohort")
+        return [
+            *(Candidate(f"production/{name}", "production") for name in hypotheses),
+            *(Candidate(run, self.grids.get(run, run), not settings.advice) for run, settings in runs.items()),
+        ]
+
     def diagnostics_of(self, run: str) -> DiagnosticLevel:
         return self.runs[run].diagnostics or ("none" if run in self.side_runs else self.diagnostics)
 
@@ -133,6 +148,8 @@ class Assessment(Settings):
         # Release 0.2.0 stored a weight of 1 for every family.
         weighted = [f"risk.weights.{family}" for family, weight in absent.items() if weight not in (0, 1)]
         yield Unused(weighted, "without a run of that family", "add such a run")
+        if (stated := self.risk.run_weights) and not any(map(stated.get, self.grids.values())):
+            yield Unused(["risk.weight_by"], "where each run's weight is stated", "give a grid one weight")
         if len(absent) == len(FamilyWeights.model_fields):
             yield Unused(
                 ["risk.weight_by", "risk.leave_out_failed", "risk.blim"],
@@ -170,6 +187,8 @@ class Assessment(Settings):
             )
         models = {run: own for run, own in self.runs.items() if run.partition("/")[0] not in PREPARATION}
         problems = list(simulation_problems(self.simulation_test, self.operating_models, models))
+        if self.risk.run_weights:
+            problems += run_weight_problems(self.risk.run_weights, self._candidates(), "risk.run_weights")
         if self.management:
             problems += management_problems(self.management, self.operating_models, models)
             if self.management.in_force and not self.previous:

@@ -18,7 +18,15 @@ def ensemble_of(job: Job) -> Ensemble:
     weighting = job.settings(Weighting, "weighting")
     runs, sources = values["runs"], values["sources"]
     return gather_models(
-        earlier, runs, values["sensitivities"], weighting, known, values["seed"], sources, blim=values["blim"]
+        earlier,
+        runs,
+        values["sensitivities"],
+        weighting,
+        known,
+        values["seed"],
+        sources,
+        blim=values["blim"],
+        grids=values["grids"],
     )
 
 

@@ -23,7 +23,9 @@ def assessed(folder, ensemble, **how):
     """The results and facts of a summary."""
     risk, facts = risk_tables(folder, ensemble, **how)
     stocks = {f"{model}/stock": STOCK for model in ensemble.stocks}
-    stocks |= {"inputs/landings": pd.DataFrame({"year": YEARS, "catch_t": 100, "partial": False})}
+    stocks |= {
+        "inputs/landings": pd.DataFrame({"year": YEARS, "catch_t": 100, "partial": False, "cv": 0.0, "at_least": False})
+    }
     return risk | Results.in_memory(stocks), NOTHING | {"advice": facts}
 
 

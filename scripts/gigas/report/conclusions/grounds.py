@@ -42,6 +42,7 @@ class Grounds:
     """
 
     fits: int
+    stated_weights: bool
     kinds: Mapping[Kind, float]
     data_to: tuple[date, date]
     only_catches_after: int | None
@@ -64,6 +65,7 @@ class Grounds:
         last = models.abundance_to.max()
         return cls(
             fits=len(models),
+            stated_weights=advice.has_stated_weights,
             kinds=dict(kinds.most_common()),
             data_to=(last_day(models.data_to.min()), last_day(models.data_to.max())),
             only_catches_after=int(last) if pd.notna(last) and last < models.data_end.max() else None,

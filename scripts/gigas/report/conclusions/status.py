@@ -31,6 +31,7 @@ class Status:
 
     `undetermined_by` is the check that over half of the weight fails, if the data then do not determine the result.
     `warned_weight` includes the `failing_weight`, and that of models with only a warning.
+    `lost_weights` were stated for runs that cannot be used.
     """
 
     year: int
@@ -47,6 +48,7 @@ class Status:
     undetermined_by: str | None
     failing_weight: float
     warned_weight: float
+    lost_weights: Mapping[str, float]
     approximate: bool
     decisive_values: tuple[DecisiveValue, ...]
 
@@ -70,6 +72,7 @@ class Status:
             undetermined_by=_undetermined_by(models),
             failing_weight=models.weight[failing].sum(),
             warned_weight=combined.warned_weight,
+            lost_weights=advice.lost_weights,
             approximate=bool(listing(models.warned_checks, APPROXIMATE).any()),
             decisive_values=_decisive_values(advice.influence),
         )

@@ -34,7 +34,7 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     section.title = "Status and advice"
     advice = Advice.read(results, facts)
     technical_summary(section.summary, advice)
-    _status(section, advice.status, results["risk/kobe"])
+    _status(section, advice, results["risk/kobe"])
     if facts.get("weight_by") == "hindcast":
         _hindcast_weights(section, advice.models)
     _dates(section, advice.status)
@@ -51,14 +51,27 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
         _sensitivity(section, advice.status_by_weights, advice.catch_by_weights)
 
 
-def _status(section: Section, status: pd.DataFrame, kobe: pd.DataFrame) -> None:
-    section.heading("Status by model")
-    section.text(
+def _weighting(advice: Advice) -> str:
+    if advice.has_stated_weights:
+        stated = advice.models.query("stated_weight > 0").drop_duplicates("stated_as")
+        return (
+            f"The settings state the weights: {_listed(stated.stated_as + ' ' + stated.stated_weight.map(percent))}. "
+            "They hold even for a run that is not identified. The runs of a grid, or the hypotheses, share their "
+            "weight on the basis that the table gives."
+        )
+    return (
         "A model is unsound if it is not identified, or rests on a depletion run that fails its residuals check or "
         "on a CPUE index that fails a check. Unless the settings state a family's weight, it counts once, however "
         "many runs it has, and its unsound models have no weight while a sounder one exists. Within a family, "
-        "different data sets share equally, and runs on the same data are weighted on the basis that the table gives. "
-        "Status is judged against the reference points of the regime that the stock was in."
+        "different data sets share equally, and runs on the same data are weighted on the basis that the table gives."
+    )
+
+
+def _status(section: Section, advice: Advice, kobe: pd.DataFrame) -> None:
+    status = advice.status
+    section.heading("Status by model")
+    section.text(
+        f"{_weighting(advice)} Status is judged against the reference points of the regime that the stock was in."
     )
     if status.B_over_Bmsy.notna().any():
         year = status.year.dropna().iloc[-1]

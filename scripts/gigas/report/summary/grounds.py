@@ -33,6 +33,8 @@ def models_used(_: Language, grounds: Grounds) -> str:
     else:
         text = N_("The result is a weighted average of {count} fits, with data to {year}. They use {kinds}.")
         said = [_(text, count=grounds.fits, **fields)]
+    if grounds.stated_weights:
+        said.append(_("The weights were chosen for this assessment, and not estimated."))
     if first < last:
         said.append(_("Some have data only to {year}, and are carried forward.", year=_.end(first)))
     if grounds.only_catches_after:

@@ -102,7 +102,7 @@ def sustainable_yield(_: Language, status: Status, advice: CatchAdvice | None) -
 def doubts(_: Language, status: Status) -> str:
     """What must stand beside the status, wherever it is given. Blank if nothing must."""
     approximate = _("It uses a quick approximation, which is not meant for advice.") if status.approximate else ""
-    return sentences(_caution(_, status), approximate, _decisive_values(_, status))
+    return sentences(_caution(_, status), _lost_weights(_, status), approximate, _decisive_values(_, status))
 
 
 def _caution(_: Language, status: Status) -> str:
@@ -115,6 +115,17 @@ def _caution(_: Language, status: Status) -> str:
         text = N_("Treat this page with caution: {share} of the result comes from models with a warning.")
         return _(text, share=_.percent(status.warned_weight))
     return ""
+
+
+def _lost_weights(_: Language, status: Status) -> str:
+    if not status.lost_weights:
+        return ""
+    return _(
+        "The chosen weights do not hold: {share} of the weight was for {runs}, which cannot be used. The other runs "
+        "share it.",
+        share=_.percent(sum(status.lost_weights.values())),
+        runs=_.listed(status.lost_weights),
+    )
 
 
 def _decisive_values(_: Language, status: Status) -> str:
