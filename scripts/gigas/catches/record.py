@@ -23,6 +23,7 @@ from gigas.tables.parts import part_name
 BY_MONTH = Calendar("month")
 _UNNAMED = "the unnamed series"
 LEAVE_OUT = "To leave that time out, set the run's 'start' or 'end'"
+AS_BOUND = "If a member is late, give that year as a further table of the landings, with 'at_least: true'"
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +110,18 @@ class CatchRecord:
         if end is not None and end != calendar.year(last):
             last = int(calendar.period(end + 1)) - 1
         return range(first, last + 1), left_out
+
+    def last_inexact(self, step: Step, periods: range) -> list[int]:
+        """The periods at the end of these whose catch has a CV or is a lower bound."""
+        inexact = np.isin(periods, self.months[self.at_least | (self.cv > 0)] // months_in(step))
+        return list(periods[len(periods) - int(np.cumprod(inexact[::-1]).sum()) :])
+
+    def inexact(self, months: range, model: str, otherwise: str = "") -> list[Problem]:
+        """For a model that takes every catch in these months as exact."""
+        if not len(inexact := np.intersect1d(self.months[self.at_least | (self.cv > 0)], months)):
+            return []
+        cause = f"the catch of {spans(inexact)} has a CV or is a lower bound, and {model} needs exact catches"
+        return [Problem(self.file, cause, f"{otherwise or 'give exact figures'}. {LEAVE_OUT}")]
 
     def until(self, month: int) -> Self:
         """With the last year's figure taken as the catch up to a month."""

@@ -75,9 +75,14 @@ def test_annual_landings_are_spread_only_on_request():
 
 
 def test_an_unfinished_year_is_not_taken_for_a_low_catch():
-    series, notes = assembled(MONTHLY.iloc[:-5])
+    series, notes = assembled(MONTHLY.iloc[:-5], INDEX.iloc[:-1])
     assert series.years[-1] == 2007 and "2008 are incomplete" in notes[0].text and notes[0].loses
     assert len(assembled(MONTHLY.iloc[:-5], step="month", end=2008)[0].periods) == 91
+
+
+def test_an_annual_value_of_an_unfinished_year_is_of_the_months_so_far():
+    series, _ = assembled(MONTHLY.iloc[:-9], step="month")
+    assert len(series.periods) == 87 and series.observed[0, -1]
 
 
 @pytest.mark.parametrize(

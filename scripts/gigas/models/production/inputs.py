@@ -57,11 +57,16 @@ def _history(settings: ProductionSettings, inputs: Inputs, estimated_years: Arra
     """Raises InputError if a modelled year lacks what it needs."""
     landings, file, phases = inputs.landings, inputs.landings.file, inputs.earlier.get("enso/phases")
     modelled, incomplete = landings.modelled("year", settings.start, settings.end)
+    inexact = [] if settings.end else landings.last_inexact("year", modelled)
+    modelled = modelled[: len(modelled) - len(inexact)]
     years, first, last = pd.RangeIndex.from_range(modelled), modelled.start, modelled.stop - 1
     if first >= last:
         cause = f"the landings span {landings.first_year}-{landings.last_year}, and the model would span {first}-{last}"
         raise InputError(Problem(file, cause, "give several years of landings, and 'start' and 'end' in them"))
-    problems = landings.gaps(months_of(modelled), LEAVE_OUT)
+    problems = landings.gaps(months_of(modelled), LEAVE_OUT) + landings.inexact(months_of(modelled), "each hypothesis")
+    if not settings.end and len(newer := np.setdiff1d(estimated_years, range(last + 1))):
+        cause = f"the catch of {YEARS.spans(newer)} is not known exactly, so the hypotheses cannot fit its biomass"
+        problems.append(Problem(file, cause, f"add the catch, or set 'end: {last}' under 'production' to leave it out"))
     regime = pd.Series("cool", years)
     if phases is not None and settings.fitted_hypotheses(with_regimes=True) != ["null"]:
         regime = phases.set_index("year").regime.reindex(years)
@@ -75,4 +80,5 @@ def _history(settings: ProductionSettings, inputs: Inputs, estimated_years: Arra
         raise InputError(*problems)
     table = pd.DataFrame({"catch_t": landings.totals_t("year")[years], "warm": regime == "warm"})
     notes = [f"The landings of {year} are left out, as the year is incomplete." for year in incomplete]
+    notes += [f"The catch of {year} is not exact. The hypotheses are carried over it." for year in inexact]
     return History(table.reset_index(names="year"), notes)

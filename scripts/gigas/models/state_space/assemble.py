@@ -1,17 +1,18 @@
 """Bring landings, indices and ENSO phases to the model's steps."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats, Ints
-from gigas.catches.record import LEAVE_OUT, CatchRecord, months_in
+from gigas.catches.record import CatchRecord, months_in
 from gigas.errors import InputError, Problem
 from gigas.models.contract import Inputs
-from gigas.models.state_space.series import MIN_STEPS, MIN_VALUES, Series
+from gigas.models.state_space.catch_errors import CatchErrors
+from gigas.models.state_space.landed import catches, modelled_span
+from gigas.models.state_space.series import MIN_VALUES, Series
 from gigas.preparation.enso.steps import at_step
 from gigas.settings.state_space import MAX_DRAWN_STEPS, StateSpaceSettings
 from gigas.tables.calendar import Calendar, step_of
@@ -28,11 +29,11 @@ def assemble(
     settings: StateSpaceSettings, inputs: Inputs, indices: Mapping[str, pd.DataFrame]
 ) -> tuple[Series, list[Note]]:
     """Raises InputError if a step has no landings or no ENSO phase."""
-    calendar, file, earlier = Calendar(settings.step), inputs.landings.file, inputs.earlier
-    catch_t, notes = _catch(settings, calendar, inputs.landings)
-    enso = at_step(earlier["enso/phases"], earlier["enso/monthly"], settings.step) if settings.uses_enso else None
-    periods = catch_t.index.to_numpy(np.int64)
-    warm, anomaly = _climate(settings, calendar, periods, enso, file)
+    calendar = Calendar(settings.step)
+    steps, notes = _steps(settings, calendar, inputs.landings, indices)
+    (catch_t, errors), periods = catches(inputs.landings, calendar, steps), np.array(steps)
+    notes += _catch_notes(calendar, periods, errors)
+    warm, anomaly = climate(settings, periods, inputs)
     kept = {}
     for name, table in indices.items():
         index, remarks = _index(settings, periods, _dated(table, settings.index_months.get(name)))
@@ -45,42 +46,50 @@ def assemble(
         np.reshape([own[key] for own in kept.values()], (-1, len(periods))) for key in ("value", "cv", "span", "dated")
     )
     observations = tuple(kept), values, np.nan_to_num(cv) * settings.use_cv, span[:, 0].astype(np.int64), dated
-    return Series(calendar, periods, catch_t.to_numpy(float), warm, anomaly, *observations), notes
+    return Series(calendar, periods, catch_t, errors, warm, anomaly, *observations), notes
 
 
-def _catch(settings: StateSpaceSettings, calendar: Calendar, landings: CatchRecord) -> tuple[pd.Series, list[Note]]:
+def _steps(
+    settings: StateSpaceSettings, calendar: Calendar, landings: CatchRecord, indices: Mapping[str, pd.DataFrame]
+) -> tuple[range, list[Note]]:
     notes, file, span = [], landings.file, months_in(calendar.step)
     if months_in(landings.step) > span:
         if not settings.spread_landings:
             cause = f"the landings are by {landings.step}, and a state-space run steps by {calendar.step}"
             raise InputError(Problem(file, cause, "give finer landings, change 'step', or set 'spread_landings: true'"))
         notes.append(Note(f"Each {landings.step}'s landings are spread evenly over its {calendar.step}s."))
-    steps, unfinished = landings.modelled(calendar.step, settings.start, settings.end)
-    if len(steps) < MIN_STEPS:
-        cause = f"a state-space run needs at least {MIN_STEPS} steps, and would have {len(steps)}"
-        raise InputError(Problem(file, cause, "give more landings, or widen the run's 'start' and 'end'"))
+    steps, unfinished, inexact = modelled_span(settings, landings, indices)
     most_draws = MAX_DRAWN_STEPS // (len(steps) * settings.sampler.chains)
     if settings.method == "sample" and settings.sampler.draws > most_draws:
         cause = f"a state-space run has {len(steps):,} steps, and chains x draws x steps is over {MAX_DRAWN_STEPS:,}"
         fix = f"give it at most {most_draws:,} draws, a longer 'step' or a later 'start'"
         raise InputError(Problem(file, cause, fix, value=settings.sampler.draws, place="setting sampler.draws"))
-    if problems := landings.gaps(range(steps.start * span, steps.stop * span), LEAVE_OUT):
-        raise InputError(*problems)
-    catch_t = landings.totals_t(calendar.step).reindex(steps)
-    if not catch_t.any():
-        raise InputError(Problem(file, "nothing was caught in the modelled period", "check the catch column"))
     notes += [
         Note(f"The landings of {calendar.label(step)} are incomplete, and left out.", True) for step in unfinished
     ]
-    return catch_t, notes
+    if inexact:
+        years = calendar.spans(np.array(inexact))
+        notes.append(
+            Note(f"The catch of {years} is not exact. The paper's form is carried over it, and does not fit it.")
+        )
+    return steps, notes
 
 
-def _climate(
-    settings: StateSpaceSettings, calendar: Calendar, periods: Ints, enso: pd.DataFrame | None, file: Path
-) -> tuple[Bools, Floats]:
+def _catch_notes(calendar: Calendar, periods: Ints, errors: CatchErrors) -> list[Note]:
+    estimated = periods[errors.steps.any(axis=1)]
+    return (
+        [Note(f"The catch of {calendar.spans(estimated)} is not known exactly, and is estimated.")]
+        if len(estimated)
+        else []
+    )
+
+
+def climate(settings: StateSpaceSettings, periods: Ints, inputs: Inputs) -> tuple[Bools, Floats]:
     """Whether each step is warm, and its anomaly. Without an ENSO index, the anomaly is 1 if warm and else 0."""
-    if enso is None:
+    if not settings.uses_enso:
         return np.zeros(len(periods), bool), np.zeros(len(periods))
+    calendar, file = Calendar(settings.step), inputs.landings.file
+    enso = at_step(inputs.earlier["enso/phases"], inputs.earlier["enso/monthly"], settings.step)
     steps = enso.set_axis(calendar.periods(enso)).reindex(periods)
     warm = (steps.regime == "warm").to_numpy(bool)
     anomaly = steps.value.to_numpy(float) if enso.value.notna().any() else warm.astype(float)
@@ -108,7 +117,9 @@ def _index(settings: StateSpaceSettings, periods: Ints, table: pd.DataFrame) -> 
             remarks.append(Note(f"averaged over the {own.step}s of each {calendar.step}, on the log scale"))
     else:
         parts = int(calendar.steps_per_year // own.steps_per_year)
-        steps = own.periods(table) * parts + parts // 2
+        first = own.periods(table) * parts
+        # The value of an unfinished period is of the steps so far.
+        steps = np.where(first <= periods[-1], np.minimum(first + parts // 2, periods[-1]), first)
         biomass = "its mean biomass" if robust else "the biomass in its middle"
         remarks.append(Note(f"each {own.step}'s value is compared with {biomass}"))
     inside = np.isin(steps, periods)

@@ -7,6 +7,7 @@ import numpy as np
 
 from gigas.arrays import Floats, Ints
 from gigas.dynamics.pella_tomlinson import msy
+from gigas.models.state_space.catch_errors import CatchErrors
 from gigas.models.state_space.fitting import Fit, fit_run
 from gigas.models.state_space.priors import resolve_priors
 from gigas.models.state_space.series import Series
@@ -23,7 +24,8 @@ def estimate(
     """The medians of the last B/Bmsy and of MSY. They are blank if the fit fails or does not converge."""
     values, steps = np.array(list(indices.values())), np.zeros(len(years))
     observations = tuple(indices), values, np.zeros(values.shape), np.ones(len(values), np.int64), values * np.nan
-    series = Series(YEARS, YEARS.period(years), catch_t, steps.astype(bool), steps, *observations).until(years[-1])
+    periods, exact = YEARS.period(years), CatchErrors.none(len(years))
+    series = Series(YEARS, periods, catch_t, exact, steps.astype(bool), steps, *observations).until(years[-1])
     priors = resolve_priors(settings, series.largest_annual_catch_t)
     try:
         with np.errstate(all="ignore"):

@@ -1,6 +1,7 @@
 """Whole draws of a run, which its table `history_draws` keeps, and the replicates that are made from them."""
 
 from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,9 @@ from gigas.arrays import Floats
 from gigas.dynamics.pella_tomlinson import msy
 from gigas.models.contract import Inputs
 from gigas.models.replicates import Chance, Replicate, log_catchability, recruitment_factor
+from gigas.models.state_space.assemble import climate
+from gigas.models.state_space.catch_errors import CatchErrors
 from gigas.models.state_space.forms import FORMS
-from gigas.models.state_space.inputs import modelled_landings
 from gigas.models.state_space.posterior import Posterior
 from gigas.models.state_space.series import Series
 from gigas.models.surplus_steps import Dynamics
@@ -28,7 +30,8 @@ def stored_draws(rows: pd.DataFrame, series: Series, settings: StateSpaceSetting
 
 def replicate(draw: Posterior, inputs: Inputs, case: RobustnessCase, chance: Chance) -> Replicate:
     """`inputs` has this replicate's ENSO phases. A last year that is unfinished is left out."""
-    stock = relived(draw, modelled_landings(draw.settings, inputs), case)
+    warm, anomaly = climate(draw.settings, draw.series.periods, inputs)
+    stock = relived(draw, replace(draw.series, warm=warm, anomaly=anomaly), case)
     series = stock.series
     last = series.years[-1] - (series.calendar.number(series.periods[-1]) < series.steps_per_year)
     landings = series.calendar.columns(series.periods).assign(catch_t=series.catch_t * (1 - case.unreported))
@@ -51,8 +54,9 @@ def relived(draw: Posterior, climate: Series, case: RobustnessCase) -> Posterior
         biomass_t.append(step.biomass_t)
         catch_t.append(step.taken_t)
         left_t = step.end_t
-    series = replace(moved.series, catch_t=np.concatenate(catch_t))
-    return replace(moved, series=series, biomass_t=np.concatenate(biomass_t)[None])
+    series = replace(moved.series, catch_t=np.concatenate(catch_t), catch_errors=CatchErrors.none(len(catch_t)))
+    exact: dict[str, Any] = {"catch_factor": np.ones((1, 0))} if "catch_factor" in moved.arrays() else {}
+    return replace(moved, series=series, biomass_t=np.concatenate(biomass_t)[None], **exact)
 
 
 def _steps(draw: Posterior, on_K: Floats) -> list[Dynamics]:

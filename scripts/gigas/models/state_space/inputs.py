@@ -1,5 +1,6 @@
 """Read a run's indices, and choose those that it uses."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import pandas as pd
@@ -8,6 +9,7 @@ from gigas.errors import InputError, Problem
 from gigas.models.contract import Inputs
 from gigas.models.indices import Indices, zero_years
 from gigas.models.state_space.assemble import Note, assemble
+from gigas.models.state_space.landed import modelled_span
 from gigas.models.state_space.series import Series
 from gigas.settings.state_space import StateSpaceSettings
 
@@ -30,6 +32,12 @@ def prepare(settings: StateSpaceSettings, inputs: Inputs) -> Data:
 def modelled_landings(settings: StateSpaceSettings, inputs: Inputs) -> Series:
     """Raises InputError if a modelled step lacks what it needs."""
     return assemble(settings, inputs, {})[0]
+
+
+def check_newest(settings: StateSpaceSettings, inputs: Inputs, tables: Mapping[str, pd.DataFrame]) -> None:
+    """Raises InputError if the run cannot fit the newest values of the user's index tables."""
+    indices = {str(name): rows for table in tables.values() for name, rows in table.groupby("index")}
+    modelled_span(settings, inputs.landings, {name: rows for name, rows in indices.items() if is_used(settings, name)})
 
 
 def read_inputs(settings: StateSpaceSettings) -> dict[str, pd.DataFrame]:

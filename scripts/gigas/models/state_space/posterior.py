@@ -120,9 +120,13 @@ class Posterior(ABC):
         return {}
 
     @property
+    def catch_t(self) -> Floats:
+        return np.broadcast_to(self.series.catch_t, self.biomass_t.shape)
+
+    @property
     def F(self) -> Floats:
         """Each step's catch over its biomass, per year."""
-        return self.series.catch_t * self.series.steps_per_year / self.biomass_t
+        return self.catch_t * self.series.steps_per_year / self.biomass_t
 
     @property
     def B_over_Bmsy(self) -> Floats:
@@ -172,7 +176,8 @@ class Posterior(ABC):
 
     def picked(self, kept: Ints) -> Self:
         """Draws by their places when one chain follows another."""
-        return replace(self, **{name: own.reshape(-1, own.shape[-1])[kept] for name, own in self.arrays().items()})
+        count, arrays = self.process_sd.size, self.arrays().items()
+        return replace(self, **{name: own.reshape(count, own.shape[-1])[kept] for name, own in arrays})
 
     def arrays(self) -> dict[str, Any]:
         """The draws of every unknown, by name."""

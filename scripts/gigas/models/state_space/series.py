@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats, Ints
+from gigas.models.state_space.catch_errors import CatchErrors
 from gigas.tables.calendar import Calendar
 
 MIN_STEPS = 5
@@ -19,12 +20,14 @@ class Series:
     """Arrays are (steps,) or (indices, steps). A missing index value is NaN, and a missing CV is 0.
 
     `spans` is the number of steps that each index's values cover. `dated` is the share of its step that had passed when
-    a value was measured, and NaN if the value stands for its whole period. Only the robust form uses these two.
+    a value was measured, and NaN if the value stands for its whole period. Only the robust form uses these two,
+    and only it has `catch_errors`. In their steps, `catch_t` is a first guess.
     """
 
     calendar: Calendar
     periods: Ints
     catch_t: Floats
+    catch_errors: CatchErrors
     warm: Bools
     anomaly: Floats
     names: tuple[str, ...]
@@ -59,6 +62,11 @@ class Series:
         """The mean anomaly of each regime's steps, or 0 if it has none."""
         return np.bincount(self.regime, self.anomaly, 2) / np.maximum(np.bincount(self.regime, minlength=2), 1)
 
+    @property
+    def open_catch(self) -> Bools:
+        """The steps whose catch is unknown, or has only a lower bound."""
+        return np.asarray(self.catch_errors.steps[:, self.catch_errors.is_open].any(axis=1))
+
     def log_values(self, i: int) -> Floats:
         """One index's observed values."""
         return np.log(self.values[i, self.observed[i]])
@@ -91,6 +99,7 @@ class Series:
             self,
             periods=self.periods[steps],
             catch_t=self.catch_t[steps],
+            catch_errors=self.catch_errors.within(steps),
             warm=self.warm[steps],
             anomaly=self.anomaly[steps],
             names=tuple(name for name, keep in zip(self.names, kept, strict=True) if keep),

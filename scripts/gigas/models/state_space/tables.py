@@ -45,9 +45,16 @@ def stock_table(posterior: Posterior) -> pd.DataFrame:
     series = posterior.series
     status = status_columns(posterior.biomass_t, posterior.F, posterior.B_over_Bmsy, posterior.F_over_Fmsy)
     regime = np.array(REGIMES)[series.regime] if posterior.settings.uses_enso else ""
-    table = series.time_columns().assign(regime=regime, catch_t=series.catch_t).join(pd.DataFrame(status))
+    table = series.time_columns().assign(regime=regime, **_catch_columns(posterior.catch_t)).join(pd.DataFrame(status))
     table.insert(0, "step", table.index + 1)
     return table
+
+
+def _catch_columns(catch_t: Floats) -> dict[str, Floats]:
+    """The limits are blank where the catch is known."""
+    middle, lower, upper = interval(catch_t)
+    limits = {"catch_lower_t": lower, "catch_upper_t": upper}
+    return {"catch_t": middle} | {name: np.where(upper > lower, limit, np.nan) for name, limit in limits.items()}
 
 
 def annual_means(series: Series, draws: Floats) -> Floats:
@@ -61,8 +68,8 @@ def annual_table(posterior: Posterior) -> pd.DataFrame:
     series = posterior.series
     by_step = (posterior.biomass_t, posterior.F, posterior.B_over_Bmsy, posterior.F_over_Fmsy)
     status = status_columns(*(annual_means(series, draws) for draws in by_step))
-    catch_t = pd.Series(series.catch_t).groupby(series.years).sum()
-    return pd.DataFrame({"year": catch_t.index, "catch_t": catch_t.to_numpy(), **status})
+    years, firsts = np.unique(series.years, return_index=True)
+    return pd.DataFrame({"year": years, **_catch_columns(np.add.reduceat(posterior.catch_t, firsts, -1)), **status})
 
 
 def fitted_table(posterior: Posterior, score: Score) -> pd.DataFrame:
@@ -114,7 +121,7 @@ def stock_draws(model: str, posterior: Posterior) -> pd.DataFrame:
         "year": series.years[-1],
         "period": series.calendar.number(series.periods)[-1],
         "regime": REGIMES[series.regime[-1]],
-        "catch_t": series.catch_t[-1],
+        "catch_t": draws.catch_t[:, -1],
     }
     return pd.DataFrame(columns | draws.for_projections())
 

@@ -29,7 +29,8 @@ def past(data: Data) -> Past:
     values = {(INDEX, name): series.by_year(own) for name, own in zip(series.names, series.values, strict=True)}
     raised_t = np.nanmean(catch_t, axis=1) * series.steps_per_year
     zeros = {(INDEX, name): years for name, years in data.zero_years.items()}
-    return Past(np.unique(series.years), np.isnan(catch_t).sum(axis=1) == 0, raised_t, values, zeros)
+    whole = series.by_year((~series.open_catch).astype(float)).sum(axis=1) == series.steps_per_year
+    return Past(np.unique(series.years), whole, raised_t, values, zeros)
 
 
 def _measure(timing: Timing, robust: bool, fished: Fished) -> Floats:

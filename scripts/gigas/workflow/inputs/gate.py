@@ -41,7 +41,7 @@ def _check_tables(assessment: Assessment) -> Read:
     found = read_tables(assessment)
     enso = Results.in_memory(vars(label_phases(assessment.enso)) if assessment.enso else {}).under("enso")
     screen(assessment, enso)
-    check_landings(assessment, enso)
+    check_landings(assessment, enso, found.tables)
     if assessment.quotas:
         compare_quotas(assessment.quotas, assessment.landings)
     screen_procedures(assessment, enso, found.tables)

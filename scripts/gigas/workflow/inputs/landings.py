@@ -14,14 +14,16 @@ from gigas.catches.record import CatchRecord
 from gigas.errors import InputError, attempt_all
 from gigas.models.contract import Inputs
 from gigas.settings.assessment import Assessment
+from gigas.settings.links import FromCpue
 from gigas.settings.uses import inputs_module
 from gigas.tables.account import collecting
 from gigas.tables.store import Results
+from gigas.workflow.inputs.reading import Tables
 
 _OF_YEAR = ["partial", "cv", "at_least"]
 
 
-def check_landings(assessment: Assessment, enso: Results) -> None:
+def check_landings(assessment: Assessment, enso: Results, tables: Tables) -> None:
     """Raises InputError. A cohort run sets its own table against the landings; the other models cannot see it."""
     with collecting():
         landings = landings_record(assessment.landings)
@@ -29,6 +31,11 @@ def check_landings(assessment: Assessment, enso: Results) -> None:
         attempt_all(
             partial(_stage(run).modelled_landings, settings, Inputs(run, enso, landings))
             for run, settings in runs.items()
+        )
+        attempt_all(
+            partial(_stage(run).check_newest, settings, Inputs(run, enso, landings), tables[run.replace("/", ".")])
+            for run, settings in assessment.runs_of("state_space").items()
+            if not any(isinstance(source, FromCpue) for source in settings.indices)
         )
         spans = {
             range(settings.start or landings.first_year, (settings.end or landings.last_year) + 1)

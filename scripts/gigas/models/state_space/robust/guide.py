@@ -63,7 +63,7 @@ def path(z: Coordinates, series: Series, stock: Typical, indices: Sequence[Error
     for i, errors in enumerate(indices):
         terms += _index(series, i, errors)
     if series.steps_per_year == 1:
-        turns = np.diff(np.log(np.where(series.catch_t > 0, series.catch_t, np.nan)), 2)
+        turns = np.diff(np.log(np.where((series.catch_t > 0) & ~series.open_catch, series.catch_t, np.nan)), 2)
         # A sharp turn in the catch is in the tail of Equation 9, and says little.
         terms.append(Term.observed(2, 1 / (fishing + ca.DM(np.nan_to_num(turns) ** 2 / 5)), turns))
     return _placed(z, *_normal_equations(terms, len(series.periods)))

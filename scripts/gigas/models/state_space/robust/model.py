@@ -9,6 +9,8 @@
     v[i, t]         ~ normal(0, u[i, t] (observation_variance[i] error_factor[i]² / weight[i] + log(1 + cv²)))      (7)
     u[i, t]         ~ inverse_gamma(2, 2), which makes v Student's t with four degrees of freedom                   (8)
     a year's change in log F ~ Student's t about the year before's change, with scale² fishing_variance             (9)
+    log of a year's reported catch ~ normal(log of its catch, log(1 + cv²)), if it has a CV                        (10)
+    log F[t]        ~ normal(log F a year before, open_sd²), if the catch is unknown or has only a lower bound     (11)
 
 n is the number of steps in a year. K, p and r are those of step t's regime, and log K and log r change by `K_enso` and
 `r_enso` times its anomaly. B[i, t] is the mean biomass of the period that the value covers, or that at its date.
@@ -16,7 +18,7 @@ n is the number of steps in a year. K, p and r are those of step t's regime, and
 The unknowns are the steps' mean biomasses. With the catch, each gives its F and its w, so every path pays its catch.
 Equation 9 lets F follow any trend, but makes a sudden change in the catch some evidence of one in the stock. Beyond
 that, log F has a flat prior, which falls away where a step's catch would be several times its mean biomass.
-Availability, a, is integrated out.
+Availability, a, is integrated out. `catch_errors` states Equations 10 and 11.
 """
 
 from collections.abc import Sequence
@@ -102,7 +104,10 @@ def _shared(by_regime: list[Number], count: int) -> list[Number]:
 
 @dataclass(frozen=True)
 class Robust(Posterior):
-    """`biomass_t` is the mean of each step. `error_scale` is u, for each observed value, index by index."""
+    """`biomass_t` is the mean of each step. `error_scale` is u, for each observed value, index by index.
+
+    `catch_factor` has one for each of the series' `catch_errors`.
+    """
 
     K_enso: Floats
     r_enso: Floats
@@ -112,10 +117,16 @@ class Robust(Posterior):
     availability_sd: Floats
     error_factor: Floats
     error_scale: Floats
+    catch_factor: Floats
+
+    @property
+    def catch_t(self) -> Floats:
+        return self.series.catch_errors.catch_t(self.series.catch_t, self.catch_factor)
 
     def log_posterior(self, priors: Priors) -> Floats:
         total = self.log_prior(priors) + SCALES.logpdf(self.error_scale).sum(axis=-1)
         total += self.log_process().sum(axis=-1)
+        total += self.series.catch_errors.log_densities(self.catch_factor, self.catch_t, self.biomass_t).sum(axis=-1)
         total += sum(log_turns(self.series, self.F, self.fishing_sd**2).values())
         return total + sum(
             stats.norm.logpdf(error, 0, sd).sum(axis=-1) for error, sd in map(self._surprises, self._all)

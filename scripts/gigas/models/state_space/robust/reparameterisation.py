@@ -15,10 +15,12 @@ from typing import NamedTuple
 import casadi as ca
 import numpy as np
 
+from gigas.arrays import Floats
 from gigas.dynamics.continuous import log_biomass_at
 from gigas.dynamics.pella_tomlinson import fmsy
 from gigas.inference.coordinates import Coordinates, Extent, Reparameterised, extent, repeated, softplus
 from gigas.inference.symbols import Symbol, mean, scan, sparse
+from gigas.models.state_space.catch_errors import log_measured, log_open
 from gigas.models.state_space.priors import Priors
 from gigas.models.state_space.robust import guide
 from gigas.models.state_space.robust.availability import Errors, next_forecast, next_spread
@@ -79,7 +81,8 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
     log_K = repeated(_log_capacities(z, series, priors, stock, relative, unit_yields(p, r, count["K"])), 2)
 
     log_mean = relative + (log_K[0] + log_K[1]) / 2
-    rates = [ca.DM(series.catch_t) * ca.exp(-log_mean), by_step(log_K) + slope["K"] * anomaly, by_step(p), growth]
+    F, catch_factors = _fishing(z, series, log_mean)
+    rates = [F, by_step(log_K) + slope["K"] * anomaly, by_step(p), growth]
     start = _near(z, priors.initial_depletion, log_mean[0] - rates[1][0], 0.3)
     steps = Step(*scan(_advance, [ca.log(start) + rates[1][0]], log_mean, *rates, carry_over))
     z.add(-(ca.sumsqr(steps.error + variance / 2) / variance + len(series.periods) * ca.log(variance)) / 2)
@@ -106,7 +109,8 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
         {"K": list(map(ca.exp, log_K)), "p": p, "r": r, "K_enso": [slope["K"]], "r_enso": [slope["r"]]}
         | {f"{name}_sd": list(map(ca.sqrt, own)) for name, own in variances.items()}
         | {"availability_rho": [rho], "error_factor": factor, "error_scale": scales, "q": q, "q_enso": q_enso}
-        | {"initial_depletion": [start], "carry_over": [carry_over], "biomass_t": [ca.exp(log_mean)]},
+        | {"initial_depletion": [start], "carry_over": [carry_over], "biomass_t": [ca.exp(log_mean)]}
+        | {"catch_factor": [ca.SX(0, 1), *catch_factors]},
         simplify=settings.method == "sample",
     )
 
@@ -177,6 +181,29 @@ def _log_capacities(
         + (0 if priors.K else z.jacobian(-ca.log(each)))  # the prior's own change of variable cancels it
         for offset, each in zip(apart, units, strict=True)
     ]
+
+
+def _fishing(z: Coordinates, series: Series, log_mean: Symbol) -> tuple[Symbol, list[Symbol]]:
+    """Each step's F, and the factors on the catch. An unknown catch is placed by its F."""
+    per_t, factors = ca.exp(-log_mean), []
+    F, columns = ca.DM(series.catch_t) * per_t, list(zip(*(matrix.T for matrix in series.catch_errors), strict=True))
+    for steps, part_t, like, sd in columns:
+        part_F, centre, scale = sparse(part_t[:, None]) * per_t, 0, 1 if like.any() else sd
+        if like.any() and np.allclose(part_t, series.catch_t * steps):
+            centre, scale = ca.log(_summed(F, like) / ca.sum1(part_F)), sd / 2
+        factors.append(ca.exp(centre + scale * z.new()))
+        z.add(z.jacobian(math.log(scale)))
+        F += (factors[-1] - 1) * part_F
+    for factor, (steps, part_t, like, sd) in zip(factors, columns, strict=True):
+        if like.any():
+            z.add(log_open(_summed(F, steps), _summed(F, like), factor * _summed(per_t, part_t), sd, ca))
+        else:
+            z.add(log_measured(ca.log(factor), sd))
+    return F, factors
+
+
+def _summed(column: Symbol, weights: Floats) -> Symbol:
+    return sparse(weights[None].astype(float)) @ column
 
 
 def _advance(log_before: Symbol, log_mean: Symbol, *rates_and_carry_over: Symbol) -> list[Symbol]:
