@@ -1,10 +1,13 @@
 """CPU time of the robust form on hard stocks, sampled and quick, and how far the two are apart. Needs ../shared.
 
     .venv/bin/python tests/benchmarks/bench_robust.py [--seeds 1 2] [--cohorts 20]
+    .venv/bin/python tests/benchmarks/bench_robust.py --growth
 
 The stocks are the twenty real ones, and simulated stocks of cohorts. `fit_s` is the fit alone, as in a loop or a peel,
 and `whole_s` is `gigas.api.fit`, which also reads, checks and tabulates. The coordinates and the quick method were
 tuned on the real stocks with other seeds, and on stocks of cohorts of seeds 1 to 6.
+
+`--growth` times the quick method on simulated stocks with ten times the indices or the years. It was tuned on seed 1.
 """
 
 import argparse
@@ -21,9 +24,12 @@ from gigas import api
 from gigas.inference.checks import worst
 from gigas.models.state_space import family
 from gigas.models.state_space.fitting import fit_run
+from models.state_space.fisheries import simulate
 from models.state_space.hard_stocks import cohort_stock, real_stocks
 
 QUANTITIES = ["MSY", "B_over_Bmsy", "F_over_Fmsy"]
+GROWTH = [((20, 5), (20, 50)), ((20, 5), (200, 5)), ((60, 3), (60, 30)), ((15, 2), (150, 2))]
+"""Years and indices, before and after. The first two are also compared with sampling."""
 
 
 def timed(function, *arguments, **more):
@@ -55,11 +61,36 @@ def distances(quick, sampled):
     )
 
 
+def sized_stock(years, indices, seed):
+    fishery, rng = simulate(seed, years=years, indices=1, noise=0), np.random.default_rng(seed)
+    exact = fishery.indices["A"].assign(year=np.arange(2025 - years, 2025))
+    noisy = [exact.assign(index=f"I{k}", value=exact.value * rng.lognormal(0, 0.2, years)) for k in range(indices)]
+    return {"landings": fishery.landings.assign(year=exact.year), "indices": pd.concat(noisy)}
+
+
+def growth(seeds):
+    """Each ratio is the time of the larger stock over that of the smaller."""
+    fitted(sized_stock(10, 1, 0), method="quick")  # the first fit imports
+    for sizes in GROWTH:
+        small, large = ([fitted(sized_stock(*size, seed), method="quick") for seed in seeds] for size in sizes)
+        before, after = (pd.DataFrame([row for _, row in fits]).mean() for fits in (small, large))
+        print(
+            f"{sizes[0]} to {sizes[1]}: the fit takes {after.fit_s / before.fit_s:.1f} times as long, and the whole "
+            f"{after.whole_s / before.whole_s:.1f} ({after.whole_s:.2f} s). {after.converged:.0%} converge."
+        )
+        if sizes in GROWTH[:2]:
+            print(distances(large[0][0], fitted(sized_stock(*sizes[1], seeds[0]))[0]).round(2))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
     parser.add_argument("--cohorts", type=int, default=20)
+    parser.add_argument("--growth", action="store_true")
     options = parser.parse_args()
+    if options.growth:
+        growth(options.seeds)
+        return
     stocks = {("real", name): (tables, given) for name, (_, tables, given) in real_stocks().items()}
     stocks |= {("cohorts", k): (cohort_stock(500 + k, (0.5, 1.6)[k % 2])[0], {}) for k in range(options.cohorts)}
     fitted(next(iter(stocks.values()))[0], method="quick")  # the first fit imports

@@ -1,6 +1,7 @@
 """The sampler's unbounded coordinates, and the changes of variable that turn them into parameters."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -69,11 +70,15 @@ def repeated(values: list[Symbol], count: int) -> list[Symbol]:
 
 @dataclass(frozen=True)
 class Reparameterised:
-    """Functions of the coordinates z: the log density with its gradient, the unknowns x by name, and log |dx/dz|."""
+    """Functions of the coordinates z: the log density with its gradient, the unknowns x by name, and log |dx/dz|.
+
+    The `minor` coordinates are many, and each has little to do with any other.
+    """
 
     density: ca.Function
     parameters: ca.Function
     log_jacobian: ca.Function
+    minor: Sequence[int] = ()
 
 
 class Coordinates:
@@ -81,10 +86,14 @@ class Coordinates:
 
     def __init__(self) -> None:
         self.symbols: list[Symbol] = []
+        self.minor: list[int] = []
         self.log_density: Symbol = 0
         self.log_jacobian: Symbol = 0
 
-    def new(self, count: int = 1) -> Symbol:
+    def new(self, count: int = 1, *, minor: bool = False) -> Symbol:
+        if minor:
+            first = sum(symbol.numel() for symbol in self.symbols)
+            self.minor += range(first, first + count)
         self.symbols.append(ca.SX.sym(f"z{len(self.symbols)}", count))
         return self.symbols[-1]
 
@@ -106,6 +115,7 @@ class Coordinates:
             ),
             ca.Function("parameters", [point], outputs, ["point"], list(unknowns)),
             ca.Function("log_jacobian", [point], [ca.densify(ca.SX(self.log_jacobian))], ["point"], ["value"]),
+            self.minor,
         )
 
     def between(self, z: Symbol, lower: Symbol, upper: Symbol, centre: Symbol, scale: Symbol) -> Symbol:

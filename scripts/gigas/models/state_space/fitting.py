@@ -56,7 +56,7 @@ def fit_run(
 
     inference: Sample | Approximation
     if settings.method == "quick":
-        inference = approximate(model.density, rng := np.random.default_rng(seed))
+        inference = approximate(model.density, rng := np.random.default_rng(seed), model.minor)
         points = inference.points(quick_draws, rng)[None]
         used = evaluate(model.density, points[:, :_VERIFIED])["value"][..., 0]
         if inference.imbalance > _LOST or not np.isfinite(used).all():

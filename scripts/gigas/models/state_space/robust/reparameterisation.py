@@ -227,7 +227,7 @@ def _log_biomass(series: Series, i: int, stock: _Stock) -> Symbol:
 
 def _scales(z: Coordinates, count: int) -> Symbol:
     """Equation 8. The cube root of 1/u is nearly normal (Wilson and Hilferty 1931), and is bent to stay positive."""
-    linear, half = 0.46 + 0.125 * z.new(count), DEGREES_OF_FREEDOM / 2
+    linear, half = 0.46 + 0.125 * z.new(count, minor=True), DEGREES_OF_FREEDOM / 2
     bend = ca.sqrt(linear**2 + 0.01)
     inverse = (linear + bend) ** 3
     z.jacobian(-ca.sum1(ca.log(inverse * bend)))
