@@ -70,19 +70,24 @@ def schaefer_path(catches, start=K):
     return found
 
 
-def schaefer(process_sd=0.0, observation_sd=0.0, scale=1.0, later=(), indices=None):
+def schaefer(process_sd=0.0, observation_sd=0.0, scale=1.0, later=(), indices=None, q_enso=(), **keys):
     """One draw of the paper's form, whose index is exactly Q times its biomass. `later` are landings after its end.
 
-    `scale` multiplies the stock, and divides its catchability. `indices` are other values, by name.
+    `scale` multiplies the stock, and divides its catchability. `indices` are other values, by name, and `keys` are
+    further settings of the run.
     """
     years, biomass = 2015 + np.arange(len(CATCHES)), np.array(schaefer_path(CATCHES)[:-1])
     named = indices or {"Survey": Q * biomass}
     rows = (pd.DataFrame({"index": name, "year": years, "value": values}) for name, values in named.items())
     indices = Frame("indices", pd.concat(rows, ignore_index=True))
-    settings = load_arguments(StateSpaceSettings, {"indices": indices, "end": 2020}, "run")
+    settings = load_arguments(StateSpaceSettings, {"indices": indices, "end": 2020} | keys, "run")
     landings = pd.DataFrame({"year": 2015 + np.arange(len(CATCHES) + len(later)), "catch_t": [*CATCHES, *later]})
     draw = {"K": [K * scale] * 2, "p": [2, 2], "r": [R, R], "initial_depletion": [1], "process_sd": [process_sd]}
-    draw |= {"observation_sd": [observation_sd] * len(named), "q": [Q / scale] * len(named), "q_enso": [0] * len(named)}
+    draw |= {
+        "observation_sd": [observation_sd] * len(named),
+        "q": [Q / scale] * len(named),
+        "q_enso": q_enso or [0] * len(named),
+    }
     draw |= {"biomass_t": biomass * scale}
     table = pd.DataFrame([{f"{name}.{k}": value for name, own in draw.items() for k, value in enumerate(own, 1)}])
     inputs = Inputs("state_space/a", Results.in_memory({"state_space/a/history_draws": table}), recorded(landings))

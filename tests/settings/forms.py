@@ -23,6 +23,7 @@ EXAMPLE, PUBLISHED, COHORTS = (PROJECT / "data" / name for name in ("example", "
 ROWS = simulate(1, years=8)
 REAL = {name: PUBLISHED / f"{name}.csv" for name in ("landings", "indices")}
 REGIMES = {"enso": {"file": PUBLISHED / "regimes.csv", "rule": "table"}}
+MONTHS = pd.date_range("1995", "2026", freq="MS")
 SHARE, SIGNED = "uniform(0.3, 0.9)", "normal(0, 0.3)"
 ANY_FORM = {"p": "uniform(1.1, 3)", "initial_depletion": SHARE, "q": "log_uniform(1e-9, 1)"}
 ANY_FORM |= dict.fromkeys(("process_variance", "observation_variance"), "lognormal(0.04, 1)")
@@ -184,6 +185,14 @@ FORMS = {
         enso_catchability=True,
         follows_enso=["K", "r"],
         priors=ROBUST | dict.fromkeys(("K_enso", "r_enso", "q_enso"), SIGNED),
+    ),
+    "robust with a series for one index": partial(
+        fit,
+        "state_space",
+        **REAL,
+        **QUICK,
+        enso_catchability={"Peru": pd.DataFrame({"date": MONTHS, "value": np.sin(np.arange(len(MONTHS)) / 9)})},
+        priors=ROBUST | FACTOR | {"q_enso": SIGNED},
     ),
     "cohort of a file": partial(earlier, "cohort"),
     "cohort of the database": partial(

@@ -9,13 +9,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from gigas.errors import SettingError
-from gigas.settings.base import LISTED, DiagnosticLevel, Name, Settings, Unused, Year, nearest
+from gigas.settings.base import LISTED, DiagnosticLevel, InputPath, Name, Settings, Unused, Year, nearest
 from gigas.settings.effects import differs_from_default
 from gigas.settings.explaining import explain_within
 from gigas.settings.links import FromCpue
 from gigas.settings.priors import Prior
-from gigas.settings.tables import IndexSource
+from gigas.settings.tables import IndexSource, PathOrOptions
 
+Creep = Annotated[float, Field(ge=-0.2, le=0.2)]
 MAX_GRID_RUNS = 1024
 MAX_RUNS = 20_000
 MAX_DRAWS, MAX_DRAWN_STEPS = 400_000, 10_000_000
@@ -109,6 +110,17 @@ class SamplerSettings(Settings):
         return self
 
 
+class Driver(PathOrOptions):
+    """A monthly series of anomalies that one index's catchability follows: its path alone, or `file` with options."""
+
+    file: InputPath
+    """A NOAA index file as published, or a table of `year, month, value`."""
+    series: str | None = None
+    """The region or column to use from a file that has several, such as `nino1+2`. Default: `nino3.4`."""
+    lag: int = Field(0, ge=0, le=36)
+    """Months by which catchability follows the series. With 4, January's value applies to May."""
+
+
 class StateSpaceSettings(Settings):
     """One Bayesian state-space production model or, with `grid`, many."""
 
@@ -140,8 +152,12 @@ class StateSpaceSettings(Settings):
     index_months: dict[str, Annotated[int, Field(ge=1, le=12)]] = Field(default_factory=dict)
     """The month in which an annual index was measured, such as a survey's. The robust form compares it with the
     biomass then, and other annual indices with the year's mean. The paper's form needs a step below a year."""
-    enso_catchability: bool = False
-    """Let each index's log catchability change in line with the ENSO index. Under `rule: table`, with the regime."""
+    enso_catchability: bool | dict[str, bool | Driver] = False
+    """Let each index's log catchability change in line with the ENSO index. Under `rule: table`, with the regime.
+    Or name some indices, each with `true` or a series of its own, as in
+    `{Peru: {file: sstoi.indices, series: nino1+2}}`."""
+    creep: Creep | dict[str, Creep] = 0.0
+    """A known yearly gain in the catchability of every index, such as 0.02, or of some, as in `{China: 0.02}`."""
     shape: Literal["free", "schaefer"] = "free"
     """`schaefer` fixes p at 2."""
     observation_error: Literal["shared", "per_index"] = "shared"
@@ -215,7 +231,7 @@ class StateSpaceSettings(Settings):
     def _unused_alone(self) -> Iterator[Unused]:
         if self.method == "quick":
             yield Unused(["sampler"], "under 'method: quick', which does not sample", "remove 'method'")
-        if not self.enso_catchability:
+        if not self._driven:
             yield Unused(["priors.q_enso"], "where catchability ignores ENSO", "add 'enso_catchability: true'")
         for name in ("K", "r"):
             if name not in self.follows_enso:
@@ -228,11 +244,41 @@ class StateSpaceSettings(Settings):
             yield Unused(["index_months"], "on an annual fit of the paper's form", "add 'form: robust'")
 
     def reading(self) -> str:
-        return repr((self.indices, self.use, self.without, [*self.weights], [*self.index_months]))
+        return repr((self.indices, self.use, self.without, self.named_indices, self.drivers))
 
     @property
     def uses_enso(self) -> bool:
-        return bool(self.changing) or self.enso_catchability
+        return bool(self.changing) or self.catchability_uses_enso
+
+    @property
+    def named_indices(self) -> dict[str, list[str]]:
+        """By the key that names them."""
+        keys = "use", "without", "weights", "index_months", "enso_catchability", "creep"
+        return {key: [*names] for key in keys if isinstance(names := getattr(self, key), list | dict)}
+
+    @property
+    def _driven(self) -> list[bool | Driver]:
+        given = self.enso_catchability
+        return list(filter(None, given.values() if isinstance(given, dict) else [given]))
+
+    @property
+    def catchability_uses_enso(self) -> bool:
+        """Whether that of some index follows the assessment's own `enso`."""
+        return True in self._driven
+
+    @property
+    def drivers(self) -> dict[str, Driver]:
+        """Of the indices that have a series of their own."""
+        given = self.enso_catchability if isinstance(self.enso_catchability, dict) else {}
+        return {name: driver for name, driver in given.items() if isinstance(driver, Driver)}
+
+    def is_driven(self, index: str) -> bool:
+        """Whether an index's catchability follows any series."""
+        given = self.enso_catchability
+        return bool(given.get(index) if isinstance(given, dict) else given)
+
+    def creep_of(self, index: str) -> float:
+        return self.creep.get(index, 0) if isinstance(self.creep, dict) else self.creep
 
     @property
     def changing(self) -> set[str]:

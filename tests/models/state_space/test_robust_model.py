@@ -22,6 +22,7 @@ OPTIONS = {
     "regimes": ("year", {"varying": ["K", "p", "r"], "index_months": {"B": 3}, "priors": {"q": "flat"}}),
     "shared_size": ("year", {"varying": ["p"], "observation_error": "per_index", "weights": {"A": 3}}),
     "enso": ("quarter", {"follows_enso": ["K", "r"], "enso_catchability": True, "prior_set": "sensitivity"}),
+    "by_index": ("quarter", {"enso_catchability": {"B": True}, "creep": {"A": 0.1}}),
     "schaefer": ("month", {"shape": "schaefer", "prior_set": "base", "priors": {"q": "uniform(0, 1)"}}),
     "two_sizes": ("year", {"varying": ["K"], "prior_set": "base", "priors": {"availability_variance": "fixed(0.01)"}}),
     "wide": ("year", {"priors": {"MSY": "lognormal(1e6, 4)", "observation_variance": "inverse_gamma(0.01, 0.01)"}}),

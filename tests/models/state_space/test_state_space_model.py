@@ -22,6 +22,7 @@ OPTIONS = {
     "default": ("year", {}),
     "sensitivity": ("year", {"prior_set": "sensitivity", "varying": ["K", "p", "r"], "priors": {"q": "log_uniform"}}),
     "quarterly": ("quarter", {"enso_catchability": True, "observation_error": "per_index", "weights": {"A": 3}}),
+    "by_index": ("year", {"enso_catchability": {"A": True}, "creep": {"B": 0.1}}),
     "schaefer": ("month", {"shape": "schaefer", "varying": ["r"], "priors": {"q": "uniform(0, 1)"}}),
     "fixed": ("year", {"priors": {"r": "fixed(1)", "initial_depletion": "fixed(0.8)", "q": "lognormal(1e-6, 0.4)"}}),
     "proper": (
@@ -45,7 +46,7 @@ def unknowns(values, settings, priors):
     found |= {"initial_depletion": values["initial_depletion"], "q": values["q"]}
     found["process_variance"] = values["process_sd"] ** 2
     found["observation_variance"] = values["observation_sd"][: 1 + (settings.observation_error == "per_index")] ** 2
-    found["q_enso"] = values["q_enso"][: 2 * settings.enso_catchability]
+    found["q_enso"] = values["q_enso"][[settings.is_driven(name) for name in "AB"]]
     return {name: own for name, own in found.items() if getattr(getattr(priors, name), "family", "") != "fixed"}
 
 

@@ -11,6 +11,7 @@ from gigas.catches.record import CatchRecord, months_in
 from gigas.errors import InputError, Problem
 from gigas.models.contract import Inputs
 from gigas.models.state_space.catch_errors import CatchErrors
+from gigas.models.state_space.drivers import driver_values
 from gigas.models.state_space.landed import catches, modelled_span
 from gigas.models.state_space.series import MIN_VALUES, Series
 from gigas.preparation.enso.steps import at_step
@@ -26,9 +27,12 @@ class Note(NamedTuple):
 
 
 def assemble(
-    settings: StateSpaceSettings, inputs: Inputs, indices: Mapping[str, pd.DataFrame]
+    settings: StateSpaceSettings,
+    inputs: Inputs,
+    indices: Mapping[str, pd.DataFrame],
+    drivers: Mapping[str, pd.DataFrame] | None = None,
 ) -> tuple[Series, list[Note]]:
-    """Raises InputError if a step has no landings or no ENSO phase."""
+    """Raises InputError if a step has no landings or no ENSO phase. `drivers` are those of `read_drivers`."""
     calendar = Calendar(settings.step)
     steps, notes = _steps(settings, calendar, inputs.landings, indices)
     (catch_t, errors), periods = catches(inputs.landings, calendar, steps), np.array(steps)
@@ -36,17 +40,19 @@ def assemble(
     warm, anomaly = climate(settings, periods, inputs)
     kept = {}
     for name, table in indices.items():
-        index, remarks = _index(settings, periods, _dated(table, settings.index_months.get(name)))
+        index, fitted, remarks = _index(settings, periods, _dated(table, settings.index_months.get(name)))
         if index.value.count() >= MIN_VALUES:
-            kept[name] = index
+            kept[name] = index.assign(driver=driver_values(settings, periods, name, fitted, drivers or {}))
         else:
             remarks = [Note(f"left out, as it has fewer than {MIN_VALUES} values in the modelled period", loses=True)]
         notes += [Note(f"{name}: {text}.", loses) for text, loses in remarks]
-    values, cv, span, dated = (
-        np.reshape([own[key] for own in kept.values()], (-1, len(periods))) for key in ("value", "cv", "span", "dated")
+    values, cv, span, dated, driver = (
+        np.reshape([own[key] for own in kept.values()], (-1, len(periods)))
+        for key in ("value", "cv", "span", "dated", "driver")
     )
     observations = tuple(kept), values, np.nan_to_num(cv) * settings.use_cv, span[:, 0].astype(np.int64), dated
-    return Series(calendar, periods, catch_t, errors, warm, anomaly, *observations), notes
+    creep = np.log1p([settings.creep_of(name) for name in kept])
+    return Series(calendar, periods, catch_t, errors, warm, anomaly, *observations, driver, creep), notes
 
 
 def _steps(
@@ -94,7 +100,7 @@ def climate(settings: StateSpaceSettings, periods: Ints, inputs: Inputs) -> tupl
     warm = (steps.regime == "warm").to_numpy(bool)
     anomaly = steps.value.to_numpy(float) if enso.value.notna().any() else warm.astype(float)
     missing = steps.regime.isna().to_numpy() | (
-        np.isnan(anomaly) & (settings.enso_catchability or bool(settings.follows_enso))
+        np.isnan(anomaly) & (settings.catchability_uses_enso or bool(settings.follows_enso))
     )
     if missing.any():
         cause = f"the landings of {calendar.spans(periods[missing])} have no ENSO phase"
@@ -107,8 +113,10 @@ def _dated(table: pd.DataFrame, month: int | None) -> pd.DataFrame:
     return table.assign(month=month) if month and step_of(table) == "year" else table
 
 
-def _index(settings: StateSpaceSettings, periods: Ints, table: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
-    """`value`, `cv`, `span` and `dated` in each step, with remarks."""
+def _index(
+    settings: StateSpaceSettings, periods: Ints, table: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame, list[Note]]:
+    """`value`, `cv`, `span` and `dated` in each step; the table's rows that give them, by step; and remarks."""
     calendar, own, robust = Calendar(settings.step), Calendar(step_of(table)), settings.form == "robust"
     parts, remarks = 1, []
     if calendar.covers(table):
@@ -139,4 +147,4 @@ def _index(settings: StateSpaceSettings, periods: Ints, table: pd.DataFrame) -> 
     index = index.reindex(periods).assign(span=parts)
     if robust and (count := index.dated.count()):
         remarks.append(Note(f"values from part of a {calendar.step} are compared with the biomass then ({count})"))
-    return index, remarks
+    return index, table.set_axis(steps)[inside].query("value > 0"), remarks

@@ -24,8 +24,9 @@ def estimate(
     """The medians of the last B/Bmsy and of MSY. They are blank if the fit fails or does not converge."""
     values, steps = np.array(list(indices.values())), np.zeros(len(years))
     observations = tuple(indices), values, np.zeros(values.shape), np.ones(len(values), np.int64), values * np.nan
+    steady = values * np.nan, np.zeros(len(values))
     periods, exact = YEARS.period(years), CatchErrors.none(len(years))
-    series = Series(YEARS, periods, catch_t, exact, steps.astype(bool), steps, *observations).until(years[-1])
+    series = Series(YEARS, periods, catch_t, exact, steps.astype(bool), steps, *observations, *steady).until(years[-1])
     priors = resolve_priors(settings, series.largest_annual_catch_t)
     try:
         with np.errstate(all="ignore"):

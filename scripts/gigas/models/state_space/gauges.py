@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gigas.arrays import Bools, Floats
+from gigas.arrays import Bools, Floats, Ints
 from gigas.models.state_space.posterior import Posterior
 from gigas.models.state_space.series import Series
 from gigas.models.worlds import USUAL_YEARS, Ahead, lasting
@@ -29,11 +29,22 @@ class Timing:
         return cls(seen, cv, np.where(seen, dated, np.nan), int(series.spans[i]))
 
 
+def _years_ahead(series: Series, ahead: Ahead) -> Ints:
+    """Counted from the first modelled year."""
+    return series.years[-1] - series.years[0] + 1 + np.arange(ahead.years)
+
+
+def fleets_creep(series: Series, ahead: Ahead) -> Floats:
+    """The fleets' gain in log catchability since the recent years. An index without creep may be a survey's."""
+    creeping = series.creep[series.creep != 0]
+    return (creeping.mean() if len(creeping) else 0.0) * (_years_ahead(series, ahead) - ahead.recent.mean())
+
+
 def carried_on(draws: Posterior, i: int, timing: Timing, anomaly: Floats, ahead: Ahead) -> tuple[Floats, Floats]:
-    """One index's errors as a `Gauge` has them, and each year's log catchability less that of the recent years.
+    """One index's errors as a `Gauge` has them, and each year's change in log catchability since the recent years.
 
     The lasting error goes on from the last real value, so that the index has no jump. Only in the robust form does it
-    stand for availability. `anomaly` is (replicates, years, steps).
+    stand for availability. The change leaves creep to `fleets_creep`. `anomaly` is (replicates, years, steps).
     """
     series, name, own = draws.series, draws.series.names[i], draws.lasting_error(i)
     n, seen = series.steps_per_year, series.observed[i]
@@ -43,9 +54,10 @@ def carried_on(draws: Posterior, i: int, timing: Timing, anomaly: Floats, ahead:
     drift = lasting(start, own.sd, own.rho ** (1 / n), deviates[:, 1:])[:, silent:].reshape(anomaly.shape)
     noise = ahead.random(f"noise {name}", lambda rng: draws.noise_deviates(rng, (ahead.years, n)))
     slope = draws.q_enso[:, i, None, None]
-    errors = drift + slope * anomaly + noise * np.sqrt(own.noise[:, None, None] + np.log1p(timing.cv**2))
+    gain = series.creep[i] * _years_ahead(series, ahead)[:, None]
+    errors = drift + slope * anomaly + gain + noise * np.sqrt(own.noise[:, None, None] + np.log1p(timing.cv**2))
 
-    change = slope * (anomaly - np.nanmean(series.by_year(series.anomaly)[ahead.recent]))
+    change = slope * (anomaly - np.nanmean(series.by_year(series.q_anomaly[i])[ahead.recent]))
     if draws.settings.form == "robust":
         recent = series.years[seen] >= min(series.years[0] + ahead.recent[0], series.years[seen][-1])
         change += drift - own.means[:, recent].mean(axis=1)[:, None, None]

@@ -68,7 +68,7 @@ def _indices(stock: Posterior, case: RobustnessCase, rng: np.random.Generator) -
     """A value for each real one, for the same period or month."""
     series, tables = stock.series, []
     for i, seen in enumerate(series.observed):
-        log_biomass = stock.log_index(i)[0] - stock.q_enso[0, i] * series.anomaly
+        log_biomass = stock.log_index(i)[0] - stock.log_q_change(i)[0]
         shift = log_catchability(case, series.years, np.exp(log_biomass))[seen]
         values = {"value": np.exp(stock.simulate(i, rng)[0] + shift), "cv": series.cv[i, seen]}
         tables.append(_times(series, i)[seen].assign(index=series.names[i], **values))

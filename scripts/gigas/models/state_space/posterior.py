@@ -100,7 +100,18 @@ class Posterior(ABC):
         found = {name: getattr(self, name)[..., : 2 if name in settings.varying else 1] for name in "Kpr"}
         found |= {"initial_depletion": self.initial_depletion, "q": self.q, "process_variance": self.process_sd**2}
         found["observation_variance"] = self.observation_sd[..., : len(self.error_groups)] ** 2
-        return found | ({"q_enso": self.q_enso} if settings.enso_catchability else {})
+        return found | {"q_enso": self._slopes[0]}
+
+    @property
+    def _slopes(self) -> tuple[Floats, tuple[str, ...]]:
+        """`q_enso` where it is estimated, with the names of those indices."""
+        names = self.series.names
+        driven = [i for i, name in enumerate(names) if self.settings.is_driven(name)]
+        return self.q_enso[..., driven], tuple(names[i] for i in driven)
+
+    def log_q_change(self, i: int) -> Floats:
+        """What the environment and creep add to one index's log catchability in each step."""
+        return self.q_enso[..., [i]] * self.series.q_anomaly[i] + self.series.log_gain[i]
 
     @property
     def error_groups(self) -> tuple[str, ...]:
@@ -151,7 +162,7 @@ class Posterior(ABC):
             "process_sd": (self.process_sd, ("",)),
             "observation_sd": (self.observation_sd, self.error_groups),
             "q": (self.q, names),
-            "q_enso": (self.q_enso, names if settings.enso_catchability else ()),
+            "q_enso": self._slopes,
         }
 
     def _derived(self) -> Grouped:

@@ -22,6 +22,9 @@ class Series:
     `spans` is the number of steps that each index's values cover. `dated` is the share of its step that had passed when
     a value was measured, and NaN if the value stands for its whole period. Only the robust form uses these two,
     and only it has `catch_errors`. In their steps, `catch_t` is a first guess.
+
+    `creep` is each index's yearly gain in log catchability. `drivers` are the series that its catchability may follow,
+    and NaN where that is `anomaly`.
     """
 
     calendar: Calendar
@@ -35,6 +38,8 @@ class Series:
     cv: Floats
     spans: Ints
     dated: Floats
+    drivers: Floats
+    creep: Floats
 
     @property
     def steps_per_year(self) -> int:
@@ -66,6 +71,20 @@ class Series:
     def open_catch(self) -> Bools:
         """The steps whose catch is unknown, or has only a lower bound."""
         return np.asarray(self.catch_errors.steps[:, self.catch_errors.is_open].any(axis=1))
+
+    @property
+    def q_anomaly(self) -> Floats:
+        """What each index's `q_enso` multiplies."""
+        return np.where(np.isnan(self.drivers), self.anomaly, self.drivers)
+
+    @property
+    def log_gain(self) -> Floats:
+        """What creep has added to each index's log catchability since the first year."""
+        return np.outer(self.creep, self.years - self.years[0])
+
+    @property
+    def logs_without_creep(self) -> Floats:
+        return np.log(self.values) - self.log_gain
 
     def log_values(self, i: int) -> Floats:
         """One index's observed values."""
@@ -107,6 +126,8 @@ class Series:
             cv=self.cv[kept][:, steps],
             spans=self.spans[kept],
             dated=self.dated[kept][:, steps],
+            drivers=self.drivers[kept][:, steps],
+            creep=self.creep[kept],
         )
 
     def without(self, i: int, step: int) -> "Series":

@@ -15,5 +15,5 @@ def common_trend(series: Series) -> tuple[Floats, Floats]:
     fit = np.hstack([np.eye(indices)[index], np.eye(steps)[step]])
     roughness = _SMOOTHING_YEARS * np.sqrt(series.steps_per_year) * np.diff(np.eye(steps), axis=0)
     penalty = np.hstack([np.zeros((steps, indices)), np.vstack([roughness, np.ones(steps)])])
-    solution = np.linalg.solve(fit.T @ fit + penalty.T @ penalty, fit.T @ np.log(series.values[index, step]))
+    solution = np.linalg.solve(fit.T @ fit + penalty.T @ penalty, fit.T @ series.logs_without_creep[index, step])
     return solution[:indices], solution[indices:]

@@ -11,7 +11,7 @@ import numpy as np
 from gigas.arrays import Floats, Ints
 from gigas.dynamics.continuous import log_biomass_at
 from gigas.dynamics.pella_tomlinson import msy
-from gigas.models.state_space.gauges import Timing, carried_on
+from gigas.models.state_space.gauges import Timing, carried_on, fleets_creep
 from gigas.models.state_space.history import stored_draws
 from gigas.models.state_space.inputs import Data
 from gigas.models.state_space.series import Series
@@ -65,11 +65,13 @@ def world(data: Data, settings: StateSpaceSettings, tables: Results, ahead: Ahea
     recent_t = np.nanmean(series.by_year(draws.biomass_t)[:, ahead.recent], axis=(1, 2))
     gauges, changes, real = {}, [], past(data)
     for i, name in enumerate(series.names):
-        errors, change = carried_on(draws, i, timing := Timing.of(series, i), series.anomaly[like], ahead)
+        errors, change = carried_on(draws, i, timing := Timing.of(series, i), series.q_anomaly[i, like], ahead)
         gauges[INDEX, name] = Gauge(partial(_measure, timing, settings.form == "robust"), errors, recent_t)
         if ahead.availability and real.goes_on((INDEX, name)):
             changes.append(change)
-    rate = recent_F[:, None] * np.exp(np.mean(changes or [np.zeros(ahead.warm.shape)], axis=0))
+    rate = recent_F[:, None] * np.exp(
+        np.mean(changes or [np.zeros(ahead.warm.shape)], axis=0) + fleets_creep(series, ahead)
+    )
     return World(start, picked, year, gauges, rate, recent_t, msy(K, p, r).mean(axis=1))
 
 

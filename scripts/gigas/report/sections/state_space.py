@@ -1,5 +1,6 @@
 """The state-space runs: one comparison of them all, then the main runs in full."""
 
+from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
@@ -40,6 +41,7 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
             run,
             results / "state_space" / run,
             facts["blim"],
+            _catchability(settings),
             robust=settings["form"] == "robust",
             quick=settings["method"] == "quick",
         )
@@ -111,7 +113,27 @@ def _comparison(section: Section, runs: pd.DataFrame) -> None:
         section.figure(figures.comparison(runs), "comparison", caption)
 
 
-def _run(section: Section, run: str, folder: Results, blim: float, *, robust: bool, quick: bool) -> None:
+def _catchability(settings: dict[str, Any]) -> str:
+    """Blank if it is constant, but for availability."""
+
+    def by_index(key: str) -> dict[str, Any]:
+        given = settings[key] if isinstance(settings[key], dict) else {"every index": settings[key]}
+        return {name: value for name, value in given.items() if value}
+
+    said = [
+        f"The catchability of {name} is taken to change by {creep:+.1%} a year, from q in the first year."
+        for name, creep in by_index("creep").items()
+    ]
+    for name, driver in by_index("enso_catchability").items():
+        series = "ENSO" if driver is True else driver["series"] or f"the series in {PurePath(driver['file']).name}"
+        lag = "" if driver is True or not driver["lag"] else f", with a lag of {driver['lag']} months"
+        said.append(f"The catchability of {name} follows {series}{lag}.")
+    return " ".join(said)
+
+
+def _run(
+    section: Section, run: str, folder: Results, blim: float, catchability: str, *, robust: bool, quick: bool
+) -> None:
     parameters, checks, stock, annual, fitted, densities, traces = (
         folder[name] for name in ("parameters", "checks", "stock", "annual", "fitted", "prior_posterior", "traces")
     )
@@ -127,6 +149,7 @@ def _run(section: Section, run: str, folder: Results, blim: float, *, robust: bo
         f"{chance(last.p_overfished_only + last.p_overfished_and_overfishing)}, "
         f"and below Blim ({blim:g} Bmsy) {chance(last.p_below_blim)}."
     )
+    section.text(catchability)
     _quantiles(section, parameters, run)
     shading = " Warm periods are shaded." if (stock.regime == "warm").any() else ""
     biomass = "mean biomass in" if robust else "biomass at the start of"
@@ -139,7 +162,7 @@ def _run(section: Section, run: str, folder: Results, blim: float, *, robust: bo
         f"{run}: each index with its fit. The dark band holds the fit's 95% limits, and the light band should hold "
         "95% of observations. Beside it are the log residuals over time and against normal quantiles."
     )
-    caption += " The dashed line is what biomass alone predicts, and availability makes up the rest." * robust
+    caption += " The dashed line is what biomass and catchability predict, and availability makes up the rest." * robust
     section.figure(figures.index_fits(fitted), f"{run}_indices", caption)
     if len(densities):
         caption = f"{run}: prior and posterior densities. Where the two agree, the data say nothing."

@@ -37,6 +37,11 @@ def check_landings(assessment: Assessment, enso: Results, tables: Tables) -> Non
             for run, settings in assessment.runs_of("state_space").items()
             if not any(isinstance(source, FromCpue) for source in settings.indices)
         )
+        attempt_all(
+            partial(_stage(run).check_drivers, settings, Inputs(run, enso, landings), tables[run.replace("/", ".")])
+            for run, settings in assessment.runs_of("state_space").items()
+            if settings.drivers
+        )
         spans = {
             range(settings.start or landings.first_year, (settings.end or landings.last_year) + 1)
             for settings in runs.values()

@@ -3,10 +3,10 @@
     B[1]        = initial_depletion K e^w[1]                                            (1)
     B[t+1]      = max(B[t] + r/n B[t] (1 - (B[t]/K)^(p-1)) - C[t], 0.001 K) e^w[t+1]    (2)
     w[t]        ~ normal(0, process_variance / n)                                       (3)
-    log I[i, t] = log q[i] + log B[t] + q_enso[i] anomaly[t] + v[i, t]                  (4)
+    log I[i, t] = log q[i] + log B[t] + q_enso[i] anomaly[i, t] + gain[i, t] + v[i, t]  (4)
     v[i, t]     ~ normal(0, observation_variance[i] / weight[i] + log(1 + cv[i, t]²))   (5)
 
-n is the number of steps in a year, and K, p and r are those of step t's regime.
+n is the number of steps in a year, and K, p and r are those of step t's regime. `gain` is the known creep.
 
 The floor in Equation 2 would let a collapsed stock pay any catch, so the share of each catch that the stock cannot
 give is penalised. That holds for the last step too.
@@ -57,7 +57,7 @@ class Paper(Posterior):
 
     def log_index(self, i: int) -> Floats:
         """Equation 4 before its error."""
-        return np.log(self.q[..., [i]] * self.biomass_t) + self.q_enso[..., [i]] * self.series.anomaly
+        return np.log(self.q[..., [i]] * self.biomass_t) + self.log_q_change(i)
 
     def index_sd(self, i: int) -> Floats:
         """Equation 5, for one index in each step."""

@@ -51,11 +51,11 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
     process_variance = z.positive(priors.process_variance)
     per_index = settings.observation_error == "per_index"
     variances = repeated([z.positive(priors.observation_variance) for _ in range(indices if per_index else 1)], indices)
-    slopes = [z.signed(priors.q_enso) if settings.enso_catchability else 0 for _ in range(indices)]
+    slopes = [z.signed(priors.q_enso) if settings.is_driven(name) else 0 for name in series.names]
     # Catchability is placed at each index's mean anomaly, where it does not depend on the slope.
     offsets_now = [
-        offset - slope * series.anomaly[seen].mean()
-        for offset, slope, seen in zip(offsets, slopes, series.observed, strict=True)
+        offset - slope * anomaly[seen].mean()
+        for offset, slope, anomaly, seen in zip(offsets, slopes, series.q_anomaly, series.observed, strict=True)
     ]
     log_q = _log_catchabilities(z, series, priors, offsets_now, trend, sum(log_K) / 2, sum(p) / 2)
     level = sum(offset - own for offset, own in zip(offsets_now, log_q, strict=True)) / indices
@@ -148,8 +148,8 @@ def _observations(
             steps = np.flatnonzero(seen & (series.cv[i] == cv))
             weight = 1 / (variances[i] + np.log1p(cv**2))
             # A deviation is a row of `columns` times `terms`, so the sum of squares needs no loop over steps.
-            logs = np.log(series.values[i, steps]) - trend[steps]
-            columns = np.column_stack([logs - logs.mean(), np.ones(len(steps)), series.anomaly[steps]])
+            logs = series.logs_without_creep[i, steps] - trend[steps]
+            columns = np.column_stack([logs - logs.mean(), np.ones(len(steps)), series.q_anomaly[i, steps]])
             terms = ca.SX(ca.vertcat(1, logs.mean() - shifts[i], -slopes[i]))
             z.add((len(steps) * ca.log(weight) - weight * ca.bilin(ca.DM(columns.T @ columns), terms, terms)) / 2)
             weighted = weight * terms

@@ -92,7 +92,7 @@ def _changes(series: Series, stock: Typical) -> Symbol:
 
 def _index(series: Series, i: int, errors: Errors) -> Iterator[Term]:
     """The same for availability plus observation error, at the index's usual spacing."""
-    logs, kept = np.log(series.values[i]), errors.rho ** float(np.median(series.gaps(i) or 1))
+    logs, kept = series.logs_without_creep[i], errors.rho ** float(np.median(series.gaps(i) or 1))
     shock, noise = errors.drifting * (1 - kept**2), 1.3 * mean(errors.noise)
     slow, quick = (1 / (shock / ((1 - kept) ** 2 + swing * kept) + noise) for swing in (0, 1.4))
     yield Term.observed(0, slow, logs - np.nanmean(logs))

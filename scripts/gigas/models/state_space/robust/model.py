@@ -4,7 +4,7 @@
     mean biomass[t] = e^w[t] x its mean over the step,  whose catch is F[t] / n times this                          (2)
     the step ends at  e^(carry_over w[t]) x its last value                                                          (3)
     w[t]            ~ normal(-s² / 2, s²),              with s² = process_variance / n, so that e^w has mean one    (4)
-    log I[i, t]     = log q[i] + log B[i, t] + q_enso[i] anomaly[t] + a[i, t] + v[i, t]                             (5)
+    log I[i, t]     = log q[i] + log B[i, t] + q_enso[i] anomaly[i, t] + gain[i, t] + a[i, t] + v[i, t]             (5)
     a[i] a year on  ~ normal(availability_rho a[i], availability_variance[i] error_factor[i]²)                      (6)
     v[i, t]         ~ normal(0, u[i, t] (observation_variance[i] error_factor[i]² / weight[i] + log(1 + cv²)))      (7)
     u[i, t]         ~ inverse_gamma(2, 2), which makes v Student's t with four degrees of freedom                   (8)
@@ -14,6 +14,7 @@
 
 n is the number of steps in a year. K, p and r are those of step t's regime, and log K and log r change by `K_enso` and
 `r_enso` times its anomaly. B[i, t] is the mean biomass of the period that the value covers, or that at its date.
+`gain` is the known creep.
 
 The unknowns are the steps' mean biomasses. With the catch, each gives its F and its w, so every path pays its catch.
 Equation 9 lets F follow any trend, but makes a sudden change in the catch some evidence of one in the stock. Beyond
@@ -207,7 +208,7 @@ class Robust(Posterior):
             steps = self.steps()
             at_date = steps.error + log_biomass_at(np.nan_to_num(share), steps.log_before, *self._rates())
             log_biomass = np.where(np.isfinite(share), at_date, log_biomass)
-        return np.log(self.q[..., [i]]) + log_biomass + self.q_enso[..., [i]] * series.anomaly
+        return np.log(self.q[..., [i]]) + log_biomass + self.log_q_change(i)
 
     def noise(self, i: int) -> Floats:
         """Equation 7 before u, for each observed value."""

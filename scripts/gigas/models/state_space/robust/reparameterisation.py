@@ -91,13 +91,13 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
     if years:
         z.add(ca.sum1(log_turn(sparse(differences) @ ca.log(sparse(totals) @ rates[0]), fishing, ca)))
 
-    q_enso = [z.signed(priors.q_enso) if settings.enso_catchability else 0 for _ in range(indices)]
+    q_enso = [z.signed(priors.q_enso) if settings.is_driven(name) else 0 for name in series.names]
     q, scales = [], []
     for i, seen in enumerate(series.observed):
-        shifts = _log_biomass(series, i, _Stock(log_mean, rates, steps)) + q_enso[i] * ca.DM(series.anomaly[seen])
+        shifts = _log_biomass(series, i, _Stock(log_mean, rates, steps)) + q_enso[i] * ca.DM(series.q_anomaly[i, seen])
         scales.append(_scales(z, int(seen.sum())))
         own = errors[i]._replace(noise=errors[i].noise * scales[-1])
-        q.append(_catchability(z, priors.q, own, series.gaps(i), ca.DM(series.log_values(i)) - shifts))
+        q.append(_catchability(z, priors.q, own, series.gaps(i), ca.DM(series.logs_without_creep[i, seen]) - shifts))
 
     variances = {
         "process": [process_variance],
