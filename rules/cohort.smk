@@ -1,5 +1,5 @@
 COHORT_DRAWN = tables("", "parameters", "checks", "stock", "fishing", "ages", "season", "months", "fitted", "rests_on")
-COHORT_DRAWN += tables("", "groups", "selection", "frequencies")
+COHORT_DRAWN += tables("", "groups", "selection", "frequencies", "estimated_catch")
 
 
 def cohort_reads(settings, _):

@@ -29,7 +29,8 @@ _TABLES = {
     "production": "hypotheses parameters checks stock correlations models stock_draws",
     "state_space": "comparison",
     "state_space/*": "parameters checks stock annual prior_posterior traces models stock_draws",
-    "cohort/*": "parameters checks stock fishing ages groups selection season rests_on models stock_draws",
+    "cohort/*": "parameters checks stock fishing ages groups selection season rests_on models stock_draws "
+    "estimated_catch",
     "projections": "summary steps",
     "risk": "status status_by_weights kobe failed_checks decision decision_by_effort largest_catch catch_by_weights "
     "influence",

@@ -23,7 +23,7 @@ def overlay(earlier: CatchRecord, later: CatchRecord) -> tuple[CatchRecord, Ints
     replaced = _replaced_years(below, above).repeat(MONTHS)
     arrays: dict[str, Any] = {
         name: np.where(replaced, getattr(above, name).T, getattr(below, name).T).T
-        for name in ("reported_t", "unknown", "expected_t", "cv", "at_least")
+        for name in ("reported_t", "unknown", "expected_t", "cv", "at_least", "late")
     }
     last = above if replaced[-1] else below
     record = replace(
@@ -59,6 +59,7 @@ def _widened(record: CatchRecord, years: range, fleets: tuple[str, ...]) -> Catc
         "expected_t": expected_t,
         "cv": cv,
         "at_least": at_least,
+        "late": np.zeros_like(unknown),
     }
     return replace(record, first_year=years.start, fleets=fleets, **arrays)
 

@@ -1,5 +1,6 @@
 """Each fleet's catch by month, with the months in which it is unknown. Months are the calendar's periods."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from gigas.arrays import Bools, Floats, Ints
 from gigas.catches.absence import judge_absence
@@ -33,6 +35,7 @@ class CatchRecord:
     A catch is reported where `reported_t` is a number, unknown where `unknown`, and else zero. A year's or a quarter's
     catch is spread over its months, and `step` is the finest period of which all catches are given.
     `expected_t` is the likely size of each unknown catch. It only weighs the gap, and no model takes it for data.
+    An unknown catch is `late` if the user has said so, with `reported_to`. It is then estimated, and is no gap.
     `cv` and `at_least` are (months,): the CV of the year's total, and whether the figures are only a lower bound. Such
     months are unknown. Months up to `complete_to` are whole by the user's word. `notes` name the fleets that
     joined or left.
@@ -47,6 +50,7 @@ class CatchRecord:
     expected_t: Floats
     cv: Floats
     at_least: Bools
+    late: Bools
     complete_to: int = -1
     notes: tuple[str, ...] = ()
 
@@ -54,7 +58,7 @@ class CatchRecord:
     def none(cls) -> Self:
         """Of an assessment without landings."""
         cells = np.zeros((0, 0))
-        return cls(Path("landings"), "year", 0, (), cells, cells > 0, cells, np.zeros(0), np.zeros(0, bool))
+        return cls(Path("landings"), "year", 0, (), cells, cells > 0, cells, np.zeros(0), np.zeros(0, bool), cells > 0)
 
     def __bool__(self) -> bool:
         return bool(self.fleets)
@@ -75,6 +79,11 @@ class CatchRecord:
     @property
     def years(self) -> range:
         return range(self.first_year, self.last_year + 1)
+
+    @property
+    def on_time(self) -> Self:
+        """Without the catch that is late."""
+        return replace(self, unknown=self.unknown & ~self.late, expected_t=self.expected_t * ~self.late)
 
     def by_period(self, step: Step) -> pd.DataFrame:
         """All fleets' `catch_t` so far, its `cv`, whether it is `partial` or `at_least`, and its `unknown_share`."""
@@ -143,19 +152,20 @@ class CatchRecord:
         silent = np.setdiff1d(np.asarray(months, np.int64), stated)
         return self.fleets_gaps(months, otherwise) + ([self.gap(silent, otherwise)] if len(silent) else [])
 
-    def fleets_gaps(self, months: range, otherwise: str = "") -> list[Problem]:
-        """Only those of some fleets, in months for which others have rows."""
+    def fleets_gaps(self, months: range, otherwise: str = "", fixes: Mapping[str, str] | None = None) -> list[Problem]:
+        """Only those of some fleets, in months for which others have rows. `fixes` are for single fleets."""
         among_rows = np.isin(self.months, np.intersect1d(np.asarray(months), self.listed)) & ~self.at_least
-        unknown = self.unknown & among_rows[:, None]
+        unknown = self.on_time.unknown & among_rows[:, None]
         largest_first = np.argsort(-(self.expected_t * unknown).sum(axis=0), kind="stable")
         return [
-            self.gap(self.months[unknown[:, fleet]], otherwise, self.fleets[fleet] or _UNNAMED)
+            self.gap(self.months[unknown[:, fleet]], otherwise, name or _UNNAMED, (fixes or {}).get(name, ""))
             for fleet in largest_first[unknown[:, largest_first].any(axis=0)][:ROWS_LISTED]
+            for name in [self.fleets[fleet]]
         ]
 
-    def gap(self, months: Ints, otherwise: str = "", fleet: str = "") -> Problem:
+    def gap(self, months: Ints, otherwise: str = "", fleet: str = "", if_late: str = "") -> Problem:
         """For months whose catch is unknown."""
-        fix = "add the missing catch, with 0 if nothing was caught"
+        fix = "add the missing catch, with 0 if nothing was caught" + f". {if_late}" * bool(if_late)
         if self and self.listed[0] <= months[0] and months[-1] <= self.months[-1]:
             fix += f". If the table already has all the catch, give it the setting 'complete_to: {label(months[-1])}'"
         cause = f"no catch is reported for {spans(months)}"
@@ -167,7 +177,8 @@ class CatchRecord:
 def record_catches(rows: pd.DataFrame, file: Path, complete_to: str | None = None) -> CatchRecord:
     """From rows with their time, `catch_t` and, if there are several fleets, `part`. A blank catch is no row.
 
-    A row whose `month` or `quarter` is blank has its whole year. Raises InputError if fleets overlap.
+    A row whose `month` or `quarter` is blank has its whole year, or that up to its month `reported_to`. Raises
+    InputError if fleets overlap.
     """
     rows = rows.dropna(subset="catch_t")
     if rows.empty:
@@ -175,7 +186,7 @@ def record_catches(rows: pd.DataFrame, file: Path, complete_to: str | None = Non
     settled_to = last_month(complete_to) if complete_to else -1
     step, first, count = _months_of(rows)
     # An annual figure may be the catch so far.
-    count = np.where((count == MONTHS) & (first // MONTHS == settled_to // MONTHS), settled_to - first + 1, count)
+    count = np.where(count == MONTHS, months_so_far(first, settled_to, rows.get("reported_to", np.inf)), count)
     fleet, fleets = pd.factorize(rows.get("part", pd.Series("", rows.index)), sort=True)
     months = np.arange(first.min() // MONTHS * MONTHS, (first.max() // MONTHS + 1) * MONTHS)
     month = first.repeat(count) + np.arange(count.sum()) - (count.cumsum() - count).repeat(count)
@@ -194,8 +205,14 @@ def record_catches(rows: pd.DataFrame, file: Path, complete_to: str | None = Non
     missing_t, idle_t = judge_absence(catch_t, list(fleets), settled | ends, dated)
     unknown = (missing_t > 0) | _silent(catch_t, missing_t, settled)[:, None]
     notes = tuple(_idle_note(name, months[own > 0]) for name, own in zip(fleets, idle_t.T, strict=True) if own.any())
-    arrays = catch_t, unknown, missing_t, np.zeros(len(months)), np.zeros(len(months), bool)
+    arrays = catch_t, unknown, missing_t, np.zeros(len(months)), np.zeros(len(months), bool), np.zeros_like(unknown)
     return CatchRecord(file, step, int(months[0] // MONTHS), tuple(fleets), *arrays, settled_to, notes)
+
+
+def months_so_far(first: ArrayLike, complete_to: int, reported_to: ArrayLike) -> Ints:
+    """How many months the annual figures that start in the months `first` cover. A fleet's own last month prevails."""
+    counts = [np.subtract(last, first) + 1 for last in (reported_to, complete_to)]
+    return np.select([(count >= 1) & (count <= MONTHS) for count in counts], counts, MONTHS).astype(np.int64)
 
 
 def part_names(labels: pd.DataFrame) -> pd.Series:

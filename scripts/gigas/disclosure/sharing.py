@@ -165,6 +165,12 @@ def _stock(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFra
     return _blank(table.assign(**_rounded(table)), rows, table.filter(regex=_FROM_THE_CATCH).columns)
 
 
+def _estimated(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
+    """An estimate repeats the fleet's earlier catch, or is what the landings leave. Any sum with it goes too."""
+    hidden = _of_series(table, _of_run(withheld, name).query("kind == @CATCH"))
+    return _blank(table, hidden | (table.year.isna() & hidden.any()), table.filter(like="catch_").columns)
+
+
 def _trajectories(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
     """A period goes if either assessment withholds it, since an archive may hold it whole."""
     table = table[~_marked(table) & table.previous_withheld.ne(True)]
@@ -189,6 +195,7 @@ _MASKS: dict[str, Mask] = {
     "index_depletion/*/evidence database/monthly database/imputations": _observed,
     "database/masking/masked inputs/landings management/observed/*": _listed,
     "cohort/*/frequencies": _frequencies,
+    "cohort/*/estimated_catch": _estimated,
     "database/landings/comparison": _yearly_sums,
     "changes/review quotas/comparison quotas/sectors": _compared,
     "depletion/*/parameters cohort/*/parameters changes/estimates": _catchabilities,

@@ -29,12 +29,17 @@ def fleets_record(table: pd.DataFrame, file: Path, complete_to: str | None) -> C
     The database stage has settled its own fleets' gaps, so of its sets, which have `catch_source`, only the ends count.
     """
     amounts = table.reindex(columns=["catch_t", "catch_n"])
-    rows = table[time_columns(table)].assign(
+    rows = table[[*time_columns(table), *table.filter(["reported_to"])]].assign(
         catch_t=rough_catch_t(amounts.catch_t, amounts.catch_n, mean_weight_kg(table))
     )
-    if "catch_source" not in table:
-        rows["part"] = table["part"] if "part" in table else part_names(table.filter(_LABELS))
-    return record_catches(rows, file, complete_to)
+    return record_catches(rows.assign(part=parts_of(table)), file, complete_to)
+
+
+def parts_of(table: pd.DataFrame) -> pd.Series:
+    """Each row's name in the record."""
+    if "catch_source" in table:
+        return pd.Series("", table.index)
+    return table["part"] if "part" in table else part_names(table.filter(_LABELS))
 
 
 def completed(rows: pd.DataFrame, weight_kg: pd.Series, cpue: tuple[str, str]) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from gigas.settings.effects import without_file
 from gigas.settings.groups import GROUPS_LIFESPAN_MONTHS, Groups, SizeGroup, listed_groups
 from gigas.settings.links import FromCpue
 from gigas.settings.priors import Prior
-from gigas.settings.tables import IndexSource, TableOptions, TableSource, WeightRange, YearOrMonth
+from gigas.settings.tables import IndexSource, ReportedTo, TableOptions, TableSource, WeightRange, YearOrMonth
 from gigas.settings.weights import LengthWeightSettings
 
 SQUID_LIFESPAN_MONTHS, SQUID_MATURITY_MONTHS = 18, 12
@@ -167,7 +167,7 @@ class CohortSettings(TableOptions):
     start: Year | None = None
     """The first year. Default: the first with a catch."""
     end: Year | None = None
-    """The last year. Default: the last of the monthly data or the landings."""
+    """The last year. Default: the last of the monthly data, the landings or the indices."""
     lifespan_months: int = Field(SQUID_LIFESPAN_MONTHS, ge=6, le=360)
     """No animal lives longer. With `groups`, the default is 24."""
     maturity_months: float = Field(SQUID_MATURITY_MONTHS, gt=1)
@@ -194,6 +194,9 @@ class CohortSettings(TableOptions):
     complete_to: YearOrMonth = None
     """The table has all the catch up to this year or month, such as `2024-06`, so a fleet or month without a row caught
     nothing. Default: [judged from the table](incomplete-data.md)."""
+    reported_to: ReportedTo = Field(default_factory=dict)
+    """The last month that each late fleet has reported, such as `{Peru: 2024-06}`. Its later catch is
+    [estimated](incomplete-data.md#late-fleets)."""
     weight_range_kg: WeightRange | None = None
     """The lowest and highest possible mean weight. Default: one far from the others stops the run, as a wrong unit."""
 
@@ -216,6 +219,7 @@ class CohortSettings(TableOptions):
     def unused(self) -> Iterator[Unused]:
         if not self.file:
             yield without_file("give it beside the file that it is for, under 'database'")
+            yield Unused(["reported_to"], "without a 'file' to read", "give it under 'database'")
         if not self.indices:
             yield Unused(["priors.index_sd"], "without indices", "add 'indices'")
         if not self.spawning_death:

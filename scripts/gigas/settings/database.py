@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from gigas.errors import SettingError
 from gigas.settings.base import Clash, Settings, Year
 from gigas.settings.links import FromCpue, FromWeights
-from gigas.settings.tables import LandingsSource, TableSource, WeightRange, YearOrMonth
+from gigas.settings.tables import LandingsSource, ReportedTo, TableSource, WeightRange, YearOrMonth
 
 
 class Submission(TableSource):
@@ -118,6 +118,9 @@ class DatabaseSettings(Settings):
     complete_to: YearOrMonth = None
     """All members have reported up to this year or month, such as `2024-06`, so one whose rows end earlier has stopped
     fishing. Default: [judged from the tables](incomplete-data.md)."""
+    reported_to: ReportedTo = Field(default_factory=dict)
+    """The last month that each late fleet or member has reported, such as `{Peru: 2024-06}`. Its later catch is
+    [estimated](incomplete-data.md#late-fleets)."""
     weight_range_kg: WeightRange | None = None
     """The lowest and highest possible mean weight. Default: one far from the others stops the run, as a wrong unit."""
 

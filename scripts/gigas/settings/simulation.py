@@ -20,7 +20,7 @@ DATA = {
 }
 # Keys that say where the real data are, or what becomes of a fit. Without `end`, a run reaches the year of the truth.
 _NOT_REFITTED = {*TableOptions.model_fields, "file", "indices", "index", "mean_weight", "records", "end"}
-_NOT_REFITTED |= {"samples", "diagnostics", "advice"}
+_NOT_REFITTED |= {"samples", "diagnostics", "advice", "reported_to"}
 # A replicate's season is its whole last year, like its truth.
 _WHOLE_YEAR = {"weeks": (1, 52), "pulses": None}
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from calendar import monthrange
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -164,7 +165,17 @@ def _year_or_month(given: Any) -> Any:
     return given
 
 
+def _last_reported(given: Any) -> str:
+    """YAML reads 2024-06-30 as a date, and a spreadsheet writes a month as its first day."""
+    if day := re.fullmatch(r"(\d{4})-(0[1-9]|1[0-2])-(\d\d)( 00:00:00)?", text := str(given)):
+        if int(day[3]) not in (1, monthrange(int(day[1]), int(day[2]))[1]):
+            raise SettingError("this day lies within a month", "give the last whole month, such as 2024-06")
+        text = text[:7]
+    return str(_year_or_month(text))
+
+
 YearOrMonth = Annotated[str | None, BeforeValidator(_year_or_month)]
+ReportedTo = dict[str, Annotated[str, BeforeValidator(_last_reported)]]
 
 
 class LandingsSource(TableSource):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from gigas.settings.tables import Except, TableSource
 from gigas.tables.vocabulary import fold
 
-_PLAIN = re.compile(r"(?!(?i:yes|no|on|off|true|false|null|y|n)$)[^\W\d][\w .-]*(?<! )|[1-9]\d*")
+_PLAIN = re.compile(r"(?!(?i:yes|no|on|off|true|false|null|y|n)$)[^\W\d][\w .-]*(?<! )|[1-9]\d*|\d{4}-\d\d")
 _LONGEST_LIST, _ROWS_NAMED = 200, 10
 
 
@@ -18,6 +18,10 @@ def setting(source: TableSource, key: str, value: object) -> str:
         value = held | value
     elif isinstance(value, list):
         value = held + value
+    return stated(key, value)
+
+
+def stated(key: str, value: object) -> str:
     return f"'{key}: {_written(value)}'"
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gigas.arrays import Bools, Ints
 from gigas.catches.landings import future_months
-from gigas.catches.record import BY_MONTH, CatchRecord, last_month
+from gigas.catches.record import BY_MONTH, CatchRecord, last_month, months_so_far
 from gigas.dynamics.cohorts import MONTHS
 from gigas.errors import Problem
 from gigas.models.catch_rows import by_row
@@ -36,12 +36,13 @@ def beside_months(table: pd.DataFrame, file: Path) -> list[Problem]:
 def unfinished_year(table: pd.DataFrame, record: CatchRecord, end: int | None) -> list[Problem]:
     """An annual row does not show whether it is the catch so far."""
     year, annual, months = record.last_year, is_annual(table), first_months(table)
-    last = months // MONTHS == year
+    # The user has said how far such a row reaches.
+    last = (months // MONTHS == year) & ~(annual & (table.reported_to.to_numpy() < (year + 1) * MONTHS - 1))
     if not (annual & last).any() or (end or year) < year or record.complete_to >= year * MONTHS:
         return []
     stop = months[last & ~annual].max(initial=-1)
     fleets = [fleet for fleet, name in enumerate(record.fleets) if _is_among(name, table.fleet[last & ~annual])]
-    if not record.unknown[record.months > stop][:, fleets].any():
+    if not record.on_time.unknown[record.months > stop][:, fleets].any():
         return future_months(record, dt.date.today())
     cause = f"the monthly rows stop in {BY_MONTH.label(stop)}, so this annual row may be the catch so far"
     fix = (
@@ -57,10 +58,11 @@ def spread(months: pd.DataFrame, complete_to: str | None) -> pd.DataFrame:
     The mean weight stays in January. So does `annual_cpue`, which takes the place of a whole year's effort.
     """
     years = months[months.annual].reset_index()
-    known = (last_month(complete_to) if complete_to else -1) - years.period + 1
-    count = known.where(known.between(1, MONTHS), MONTHS)
-    cpue = (years.catch_t / years.effort).where(count == MONTHS)
-    rows = years.assign(catch_t=years.catch_t / count, effort=np.nan, annual_cpue=cpue).loc[years.index.repeat(count)]
+    count = months_so_far(years.period, last_month(complete_to) if complete_to else -1, years.reported_to)
+    cpue = (years.catch_t / years.effort).where((count == MONTHS) & (years.period <= years.reported_to))
+    rows = years.assign(catch_t=years.catch_t / count, effort=np.nan, annual_cpue=cpue)
+    rows["unused_effort"] = (years.period > years.reported_to) & (years.effort > 0)
+    rows = rows.loc[years.index.repeat(count)]
     later = rows.groupby(level=0).cumcount().to_numpy()
     rows.loc[later > 0, ["weight_kg", "weight_cv", "annual_cpue"]] = np.nan
     rows = rows.assign(period=rows.period + later).set_index(["period", "fleet"])

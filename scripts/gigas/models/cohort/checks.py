@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from gigas.catches.record import spans
 from gigas.dynamics.cohorts import MONTHS
 from gigas.dynamics.equilibrium import HIGHEST_F
 from gigas.inference.checks import SEVERITY, Check, judge, labelled
@@ -178,6 +179,15 @@ def data_checks(fishery: Fishery, notes: list[str]) -> list[Check]:
     if unknown := MONTHS - fishery.last_month:
         finding = f"The data stop after month {MONTHS - unknown} of {years[-1]}. The rest has the F of a year earlier."
         checks.append(Check("data", "warn", unknown, finding, f"Complete the year, or set 'end: {years[-1] - 1}'."))
+    if (estimated := fishery.estimated | (fishery.imputed_t > 0)).any():
+        months = MONTHS * fishery.first_year + np.arange(len(estimated))
+        fleets = [
+            f"{name} ({spans(months[own])})" for name, own in zip(fishery.fleets, estimated.T, strict=True) if own.any()
+        ]
+        finding = f"Catch that is not reported is estimated for {', '.join(fleets)}."
+        checks.append(
+            Check("data", "warn", estimated.any(axis=1).sum(), finding, "Add that catch when it is reported.")
+        )
     if not fishery.with_effort.any():
         finding = "No fleet has effort or CPUE by month. Without it, the model tends to put biomass too low."
         checks.append(Check("data", "warn", np.nan, finding, "Add the effort of at least one fleet."))

@@ -72,12 +72,13 @@ class CohortSubject(Subject[CohortSettings, Data]):
             factors = np.exp(point.noise.simulated(point.whitener, self.rng) - point.model.errors(x))
             truth = _recovered(fit.history(x[None]))
             expected = point.model.graph.values(x)[point.model.rows.predicted[kind == FREQUENCY]]
-        effort, weight_kg = fishery.effort.copy(), fishery.weight_kg.copy()
-        effort.T[fishery.with_effort.T] /= factors[kind == EFFORT]
+        by_cell, weight_kg = np.ones(fishery.effort.shape), fishery.weight_kg.copy()
+        by_cell.T[fishery.fitted_effort.T > 0] = factors[kind == EFFORT]
         weighed = point.model.rows[kind == WEIGHT]
         weight_kg[weighed.month - MONTHS, [*map(fishery.fleets.index, weighed.series)]] *= factors[kind == WEIGHT]
         indices = fishery.indices.assign(value=fishery.indices.value * factors[kind == INDEX])
-        simulated = replace(fishery, effort=effort, weight_kg=weight_kg, indices=indices)
+        simulated = replace(fishery, effort=fishery.effort / by_cell, late_effort=fishery.late_effort / by_cell)
+        simulated = replace(simulated, weight_kg=weight_kg, indices=indices)
         if len(expected):
             sds = point.noise.scales(point.z)[0][kind == FREQUENCY]
             simulated = replace(simulated, samples=fit.model.frequencies.sampled(expected, sds**-2, self.rng))

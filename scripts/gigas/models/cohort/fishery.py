@@ -5,19 +5,30 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 from math import prod
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats, Ints
 from gigas.dynamics.cohorts import MONTHS, RECENT_YEARS
+from gigas.models.cohort.unreported import Outlook, outlook
 
 INDEX_COLUMNS = ["index", "fleet", "first", "months", "value", "cv"]
 _BY_MONTH = ("catch_t", "effort", "weight_kg", "weight_cv", "landed_t", "monthly", "annual", "known")
+_UNREPORTED = ("unreported", "late_effort", "imputed_t")
 MOST_OPEN = 0.05
 """Samples with more than this share in an open top class say little of their mean weight, or of the largest animals."""
 SAMPLE_COLUMNS = ["fleet", "month", "lower_kg", "upper_kg", "count"]
+
+
+class Total(NamedTuple):
+    """The landings of some `months` of a year, in which some catch is unreported. `sd` is that of their logarithm."""
+
+    months: Ints
+    catch_t: float
+    sd: float
+    at_least: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +45,10 @@ class Fishery:
     A row of `samples` counts a fleet's animals in one `month` and class of weight. An open class starts at 0 or ends
     at infinity. `length_weight` is a and b for cm and kg, if known.
     `remainder` names the fleet, if any, that nobody reported: its catch is the landings less that of the others.
+
+    Where a fleet is `unreported` (months, fleets), its catch is estimated, from any `late_effort` and `totals`. Its
+    `catch_t` is then 0, and the month counts as known. `imputed_t` is the part of a catch that the database has imputed
+    for a late member. By year, `landings_sd` is the log error that all its catches share.
     """
 
     fleets: tuple[str, ...]
@@ -51,6 +66,11 @@ class Fishery:
     annual: Bools
     samples: pd.DataFrame
     length_weight: tuple[float, float] | None
+    unreported: Bools
+    late_effort: Floats
+    imputed_t: Floats
+    landings_sd: Floats
+    totals: tuple[Total, ...] = ()
     remainder: str | None = None
 
     @property
@@ -63,14 +83,41 @@ class Fishery:
         return MONTHS - int(np.argmax(self.known[::-1]))
 
     @cached_property
-    def removals_t(self) -> Floats:
+    def reported_t(self) -> Floats:
         """(months, fleets). Landings are shared out as the fleets' catch is in the nearest years that have any."""
         by_year = self.catch_t.reshape(-1, MONTHS, len(self.fleets)).sum(axis=1)
-        fished, years = np.flatnonzero(by_year.any(axis=1)), np.arange(len(by_year))
+        whole = by_year.any(axis=1) & ~self.unreported.reshape(len(by_year), -1).any(axis=1)
+        fished, years = np.flatnonzero(whole if whole.any() else by_year.any(axis=1)), np.arange(len(by_year))
         nearest = by_year[fished[np.abs(fished - years[:, None]).argsort(axis=1, kind="stable")[:, :RECENT_YEARS]]]
         shares = nearest.sum(axis=1) / nearest.sum(axis=(1, 2))[:, None]
         own = self.catch_t * self.raised.repeat(MONTHS)[:, None]
         return own + self.landed_t[:, None] * shares.repeat(MONTHS, axis=0)
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        catch_t, effort = (np.where(self.with_effort, each, 0).sum(axis=0) for each in (self.catch_t, self.effort))
+        from_effort_t = np.nan_to_num(self.late_effort) * catch_t / np.where(effort > 0, effort, 1)
+        return outlook(self.reported_t, self.unreported, self.monthly[:, None] & self.reported, from_effort_t)
+
+    @cached_property
+    def removals_t(self) -> Floats:
+        """With a rough figure for the unreported catch, which is no datum."""
+        usual_t = self.outlook.usual_t.copy()
+        for total in self.totals:
+            if rough_t := usual_t[total.months].sum():
+                left_t = total.catch_t - self.reported_t[total.months].sum()
+                usual_t[total.months] *= max(left_t / rough_t, 1 if total.at_least else 0.1)
+        return self.reported_t + usual_t
+
+    @property
+    def estimated(self) -> Bools:
+        """Where a fleet is unreported, and would have fished."""
+        return self.outlook.usual_t > 0
+
+    @property
+    def fitted_effort(self) -> Floats:
+        """NaN where there is none that says what F was."""
+        return np.where(self.with_effort, self.effort, np.where(self.with_effort.any(axis=0), self.late_effort, np.nan))
 
     @property
     def busiest(self) -> int:
@@ -88,7 +135,7 @@ class Fishery:
 
     @property
     def with_weight(self) -> Bools:
-        return (self.catch_t > 0) & (self.weight_kg > 0)
+        return ((self.catch_t > 0) | self.estimated) & (self.weight_kg > 0)
 
     @cached_property
     def weight_alone(self) -> Bools:
@@ -114,15 +161,19 @@ class Fishery:
 
     def until(self, year: int) -> Self:
         years = year - self.first_year + 1
-        cut = {name: getattr(self, name)[: years * MONTHS] for name in _BY_MONTH}
+        cut = {name: getattr(self, name)[: years * MONTHS] for name in _BY_MONTH + _UNREPORTED}
+        cut |= {name: getattr(self, name)[:years] for name in ("raised", "warm", "landings_sd")}
+        cut["totals"] = tuple(total for total in self.totals if total.months[0] < years * MONTHS)
         indices = self.indices[self.indices["first"] < years * MONTHS]
         cut |= {"indices": indices, "samples": self.samples[self.samples.month < years * MONTHS]}
-        return replace(self, raised=self.raised[:years], warm=self.warm[:years], **cut)
+        return replace(self, **cut)
 
     def digest(self) -> str:
         """Equal for runs on the same data."""
         parts = [getattr(self, name) for name in _BY_MONTH] + [self.indices.value.to_numpy(float)]
         parts.append(self.samples.to_numpy(float))
+        if self.unreported.any() or self.landings_sd.any():
+            parts += [self.unreported, self.late_effort, self.landings_sd, [total[1:] for total in self.totals]]
         return "h" + hashlib.sha256(b"".join(np.ascontiguousarray(own).tobytes() for own in parts)).hexdigest()[:12]
 
 

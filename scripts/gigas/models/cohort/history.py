@@ -94,6 +94,11 @@ class History:
     def catch_t(self) -> Floats:
         return self.fished.fleets.catch_t.sum(axis=(2, 3))
 
+    @property
+    def estimated_t(self) -> Floats:
+        """(draws, years, months, fleets): the catch that was not reported."""
+        return np.where(self.model.fishery.estimated.reshape(self.F.shape[1:]), self.fished.fleets.catch_t, 0)
+
     @cached_property
     def escapement(self) -> Floats:
         """Spawning biomass over what the same recruits would have given without fishing."""

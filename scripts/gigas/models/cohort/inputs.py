@@ -10,10 +10,11 @@ import pandas as pd
 
 from gigas.catches.record import CatchRecord
 from gigas.errors import InputError, Problem, attempt_all
-from gigas.models.catch_rows import fleets_record, imputed_sets
+from gigas.models.catch_rows import imputed_sets
 from gigas.models.cohort.annual import beside_months, unfinished_year, with_annual_cpue
 from gigas.models.cohort.fishery import Fishery
-from gigas.models.cohort.gridding import on_grid
+from gigas.models.cohort.gridding import Rows, on_grid
+from gigas.models.cohort.late_rows import late_fixes, late_record, marked
 from gigas.models.cohort.matching import informative, matched, with_sampled_weights
 from gigas.models.cohort.months import by_month
 from gigas.models.cohort.remainder import MOST_RAISED, OTHER_FLEETS, with_landings
@@ -34,14 +35,6 @@ class Data(NamedTuple):
     imputations: list[Fishery]
     notes: list[str]
     zero_years: dict[str, list[int]]
-
-
-class _Rows(NamedTuple):
-    """One data set's catches, and the samples under the names of its fleets."""
-
-    months: pd.DataFrame
-    record: CatchRecord
-    samples: Samples
 
 
 def read_inputs(settings: CohortSettings) -> dict[str, pd.DataFrame]:
@@ -72,9 +65,9 @@ def prepare(settings: CohortSettings, inputs: Inputs) -> Data:
     return _data([_rows(table, file, samples, settings) for table in tables], indices, settings, inputs)
 
 
-def _data(sets: list[_Rows], indices: Mapping[str, pd.DataFrame], settings: CohortSettings, inputs: Inputs) -> Data:
+def _data(sets: list[Rows], indices: Mapping[str, pd.DataFrame], settings: CohortSettings, inputs: Inputs) -> Data:
     indices, unused = with_annual_cpue(indices, sets[0].months, settings)
-    gridded = [on_grid(own.months, own.record, indices, own.samples, settings, inputs) for own in sets]
+    gridded = [on_grid(own, indices, settings, inputs) for own in sets]
     fisheries, notes = with_landings([comparison for comparison, _ in gridded])
     if problems := _selection_problems(list(fisheries[0].fleets), settings, sets[0].record.file):
         raise InputError(*problems)
@@ -109,19 +102,21 @@ def _read(settings: CohortSettings, file: Path) -> tuple[Samples, pd.DataFrame]:
     return cast(Samples, samples), cast(pd.DataFrame, table)
 
 
-def _rows(table: pd.DataFrame, file: Path, samples: Samples, settings: CohortSettings) -> _Rows:
+def _rows(whole: pd.DataFrame, file: Path, samples: Samples, settings: CohortSettings) -> Rows:
+    table = marked(whole, settings, file)
     if problems := beside_months(table, file):
         raise InputError(*problems)
     classes, notes = informative(matched(samples.classes, table, settings.weight_range_kg), table)
     table = with_sampled_weights(table, classes)
-    months, record = by_month(table, classes, settings, file), fleets_record(table, file, settings.complete_to)
+    months, record = by_month(table, classes, settings, file), late_record(whole, table, settings, file)
     if problems := unfinished_year(table, record, settings.end):
         raise InputError(*problems)
     add_notes(file, [*record.notes, *notes])
-    return _Rows(months, record, replace(samples, classes=classes))
+    last = table.groupby("fleet").reported_to.min()
+    return Rows(months, record, replace(samples, classes=classes), last, late_fixes(table, record, settings))
 
 
-def _own_rows(settings: CohortSettings, file: Path) -> _Rows:
+def _own_rows(settings: CohortSettings, file: Path) -> Rows:
     samples, table = _read(settings, file)
     return _rows(table, file, samples, settings)
 

@@ -9,8 +9,9 @@ from functools import partial
 import numpy as np
 
 from gigas.arrays import Floats, Ints
+from gigas.catches.past import usual_year
 from gigas.dynamics.cohorts import MONTHS, Biology, Observed
-from gigas.inference.densities import heavy_tailed, soft_ceiling
+from gigas.inference.densities import heavy_tailed, normal, soft_ceiling
 from gigas.inference.graph import NOWHERE
 from gigas.inference.terms import Term
 from gigas.models.cohort.model import CohortModel
@@ -21,6 +22,7 @@ from gigas.models.cohort.unknowns import SEASONAL_WAVES
 CATCH, EFFORT, WEIGHT, INDEX = DATA = "catch", "effort", "mean_weight", "index"
 BROOD, AVAILABILITY, PRIOR, CEILING, GROWTH = "brood", "availability", "prior", "ceiling", "growth"
 STOCK_SIZE = "stock size"
+UNREPORTED, LANDINGS, TOTAL, BOUND = "unreported", "landings", "total", "lower bound"
 FLAT_SD = 30.0
 """Of log catchability, which has no prior. It only keeps the curvature invertible where no data bear on it."""
 UNFISHED_PRIOR = 20.0, 3.0
@@ -47,6 +49,7 @@ def terms(model: CohortModel) -> Iterator[Term]:
         if model.fishery.with_effort[:, fleet].any():
             yield _effort(model, fleet)
         yield from _mean_weights(model, fleet)
+    yield from _unreported(model)
     yield from (_index(model, number, name) for number, name in enumerate(model.fishery.reach))
     if len(model.fishery.samples):
         yield from frequency_terms(model)
@@ -56,14 +59,14 @@ def terms(model: CohortModel) -> Iterator[Term]:
     yield _stock_size(model)
 
 
-def catch_error(catch_t: Floats, counted: Floats, fleet: Observed) -> Floats:
-    """catch = sum over its months of F / 12 x selected biomass"""
-    return np.log(catch_t / (counted * fleet.catch_t).sum(axis=1))
+def catch_error(catch_t: Floats, counted: Floats, fleet: Observed, of_landings: Floats) -> Floats:
+    """catch x the error of its year's landings = sum over its months of F / 12 x selected biomass"""
+    return np.log(catch_t / (counted * fleet.catch_t).sum(axis=1)) + of_landings
 
 
 def _catch(model: CohortModel, fleet: int) -> Iterator[Term]:
     """One catch for each unknown F: that of a month, or of a year's months without monthly data."""
-    name, removals_t = model.fishery.fleets[fleet], np.append(np.zeros(MONTHS), model.fishery.removals_t[:, fleet])
+    name, removals_t = model.fishery.fleets[fleet], np.append(np.zeros(MONTHS), model.fishery.reported_t[:, fleet])
     owner = np.where(removals_t > 0, model.unknowns.F[:, fleet], NOWHERE)
     F, first, count = (each[1:] for each in np.unique(owner, return_index=True, return_counts=True))
     for span, rows in ((MONTHS, count > 1), (1, count == 1)):
@@ -71,9 +74,45 @@ def _catch(model: CohortModel, fleet: int) -> Iterator[Term]:
             months = first[rows, None] // span * span + np.arange(span)
             counted = 1.0 * (owner[months] == F[rows, None])
             catch_t = (counted * removals_t[months]).sum(axis=1)
-            errors = model.graph.apply(catch_error, catch_t, counted, model.seen(months, fleet))
+            of_landings = model.unknowns.landings[first[rows] // MONTHS]
+            errors = model.graph.apply(catch_error, catch_t, counted, model.seen(months, fleet), of_landings)
             yield Term(CATCH, name, errors, model.settings.catch_cv, month=first[rows], observed=catch_t)
-    yield Term(CEILING, name, F, density=soft_ceiling, constant=np.log(CEILING_F))
+    every_F = np.setdiff1d(model.unknowns.F[:, fleet], NOWHERE)
+    yield Term(CEILING, name, every_F, density=soft_ceiling, constant=np.log(CEILING_F))
+
+
+def unreported_error(F: Floats, counted: Floats, past_F: Floats) -> Floats:
+    """a fleet's F in its unreported months of a year = that of its last 12 months, in the season of its last 36"""
+    return np.log((counted * F).sum(axis=1) / (counted * usual_year(past_F)).sum(axis=1))
+
+
+def total_error(total_t: Floats, reported_t: Floats, counted: Floats, fleets: Observed) -> Floats:
+    """landings = the reported catch of their months + the estimated catch"""
+    return np.log(total_t / (reported_t + (counted * fleets.catch_t).sum(axis=(1, 2))))
+
+
+def _unreported(model: CohortModel) -> Iterator[Term]:
+    """What bears on a catch that is unknown or uncertain. A lower bound only holds the catch up."""
+    fishery, observed = model.fishery, model.observed
+
+    def in_year(months: Ints) -> tuple[Ints, Floats]:
+        year = months[0] // MONTHS * MONTHS + np.arange(MONTHS)
+        return year[None], np.isin(year, months)[None].astype(float)
+
+    for fleet, months, past, sd in fishery.outlook.spells:
+        year, counted = in_year(months)
+        F, past_F = observed.F[MONTHS + year, fleet], observed.F[MONTHS + past[None], fleet]
+        yield Term(UNREPORTED, fishery.fleets[fleet], model.graph.apply(unreported_error, F, counted, past_F), sd)
+    for months, total_t, sd, at_least in fishery.totals:
+        if fishery.estimated[months].any():
+            year, counted = in_year(months)
+            catches = np.array([total_t]), np.array([fishery.reported_t[months].sum()])
+            estimated = counted[..., None] * fishery.estimated[year], model.seen(MONTHS + year, np.s_[:])
+            errors = model.graph.apply(total_error, *catches, *estimated)
+            kind, density = (BOUND, soft_ceiling) if at_least else (TOTAL, normal)
+            yield Term(kind, "", errors, sd, density=density, month=MONTHS + months[0], observed=total_t)
+    (years,) = np.nonzero(fishery.landings_sd)
+    yield Term(LANDINGS, "", model.unknowns.landings[1 + years], fishery.landings_sd[years])
 
 
 def effort_error(log_F: Floats, log_effort: Floats, log_q: Floats, available: Floats, *season: Floats) -> Floats:
@@ -83,15 +122,16 @@ def effort_error(log_F: Floats, log_effort: Floats, log_q: Floats, available: Fl
 
 def _effort(model: CohortModel, fleet: int) -> Term:
     fishery, unknowns, name = model.fishery, model.unknowns, model.fishery.fleets[fleet]
-    (seen,) = np.nonzero(fishery.with_effort[:, fleet])
-    month, effort = MONTHS + seen, fishery.effort[seen, fleet]
+    (seen,) = np.nonzero(fishery.fitted_effort[:, fleet] > 0)
+    month, effort = MONTHS + seen, fishery.fitted_effort[seen, fleet]
     log_effort = np.log(effort * fishery.raised[seen // MONTHS])
     log_effort += _creep(model, month) - log_effort.mean()
     catchability = unknowns.q[[fleet]], unknowns.availability[month // MONTHS, fleet]
     season = unknowns.seasonal[[fleet]], _WAVES[month % MONTHS]
     errors = model.graph.apply(effort_error, unknowns.F[month, fleet], log_effort, *catchability, *season)
     noise = MODEL_SD, model.prior("effort_sd", name), model.prior("effort_rho"), month
-    return _observations(EFFORT, name, errors, *noise, month=month, observed=fishery.catch_t[seen, fleet] / effort)
+    cpue = np.where(fishery.unreported, np.nan, fishery.catch_t)[seen, fleet] / effort
+    return _observations(EFFORT, name, errors, *noise, month=month, observed=cpue)
 
 
 def weight_error(weight_kg: Floats, fleet: Observed) -> Floats:

@@ -19,7 +19,7 @@ MIN_MONTHS = 12
 
 
 def by_month(table: pd.DataFrame, classes: pd.DataFrame, settings: CohortSettings, file: Path) -> pd.DataFrame:
-    """`catch_t`, `effort`, `weight_kg`, `weight_cv`, `annual` and `annual_cpue`, by `period` and `fleet`.
+    """`catch_t`, `effort`, `weight_kg`, `weight_cv`, `annual`, `annual_cpue` and `imputed_t`, by `period` and `fleet`.
 
     Only the run's years are kept. `classes` are those of its samples.
     """
@@ -39,7 +39,10 @@ def by_month(table: pd.DataFrame, classes: pd.DataFrame, settings: CohortSetting
     # A catch with an effort of 0 was taken with unknown effort.
     rows["effort"] = rows.effort.where((rows.effort > 0) | (rows.catch_t == 0))
     annual = pd.Series(is_annual(table), table.index).groupby([rows.period, rows.fleet]).any()
-    months = summed(rows, "catch_t", rows.catch_t / rows.weight_kg).assign(annual=annual)
+    marks = table.groupby(["period", "fleet"]).agg({"reported_to": "min", "imputed_t": "sum"})
+    # A late fleet's rows have no catch to weigh their mean weights by.
+    numbers = rows.catch_t.mask(table.late, 1.0) / rows.weight_kg
+    months = summed(rows, "catch_t", numbers).assign(annual=annual).join(marks)
     months = spread(months, settings.complete_to)
     if problems := _fleet_problems(months[months.catch_t > 0], classes, settings, file):
         raise InputError(*problems)

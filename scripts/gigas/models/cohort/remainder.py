@@ -7,6 +7,7 @@ from itertools import count
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from gigas.arrays import Bools, Floats
 from gigas.catches.months import MONTHS, by_year
@@ -21,11 +22,15 @@ MOST_RAISED = 1.25
 
 @dataclass(frozen=True)
 class Comparison:
-    """The fleets' own rows, beside the landings of each month, which are NaN where unknown and were given by `step`."""
+    """The fleets' own rows, beside the landings of each month, which are NaN where unknown and were given by `step`.
+
+    In the months that are `held`, some catch is unknown, so the landings do not show what other fleets took.
+    """
 
     fishery: Fishery
     landed_t: Floats
     step: Step
+    held: Bools
 
     @cached_property
     def own_t(self) -> Floats:
@@ -97,7 +102,9 @@ def _raised(own: Comparison) -> Fishery:
 def _with_fleet(own: Comparison, name: str) -> Fishery:
     fishery, (catch_t, annual) = own.fishery, _remainder(own)
     place = bisect(fishery.fleets, name)
-    columns = {"catch_t": catch_t, "annual": annual} | dict.fromkeys(("effort", "weight_kg", "weight_cv"), np.nan)
+    unreported = (own.held & fishery.known) | fishery.unreported.all(axis=1)
+    columns: dict[str, ArrayLike] = {"catch_t": catch_t, "annual": annual, "unreported": unreported, "imputed_t": 0.0}
+    columns |= dict.fromkeys(("effort", "late_effort", "weight_kg", "weight_cv"), np.nan)
 
     def renumbered(rows: pd.DataFrame) -> pd.DataFrame:
         return rows.assign(fleet=rows.fleet + (rows.fleet >= place))
@@ -115,7 +122,8 @@ def _with_fleet(own: Comparison, name: str) -> Fishery:
 
 def _remainder(own: Comparison) -> tuple[Floats, Bools]:
     """The catch of the other fleets in each month with rows, and whether only that of its year is known."""
-    monthly, months = own.fishery.monthly, by_year(own.fishery.monthly).clip(1)
+    monthly = own.fishery.monthly & ~own.held
+    months = by_year(monthly).clip(1)
     left_t = np.maximum(own.theirs_t - own.ours_t, 0)
     # The other fleets are taken to fish evenly, so the months with rows get no more than their share.
     most_t = np.maximum(by_year(np.nan_to_num(own.landed_t)) - own.ours_t, 0) * months / MONTHS

@@ -53,7 +53,8 @@ def _at_end(history: History) -> dict[str, Floats]:
 def fleet_draws(posterior: Posterior) -> pd.DataFrame:
     """Its rows go with those of `stock_draws`. With no whole year of fishing, the mean month stands for one."""
     fishery, settings = averaged([part.model.fishery for part in posterior.parts]), posterior.fit.model.settings
-    caught_t = pd.Series(fishery.removals_t.reshape(len(fishery.years), -1).sum(axis=1), fishery.years)
+    caught_t = pd.Series(fishery.reported_t.reshape(len(fishery.years), -1).sum(axis=1), fishery.years)
+    caught_t += np.nanmedian(posterior.pooled(lambda own: own.estimated_t.sum(axis=(2, 3))), axis=0)
     month, whole_t = fishery.last_month, caught_t[fishery.known.reshape(-1, MONTHS).all(axis=1) & (caught_t > 0)]
     shared = {"use_landings": settings.use_landings, "caught_t": caught_t.iloc[-1]}
     shared["whole_year"] = max(whole_t.index, default=0)

@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats
+from gigas.catches.months import by_year
+from gigas.catches.past import by_calendar_year
+from gigas.catches.record import BY_MONTH
 from gigas.dynamics.cohorts import MONTHS
 from gigas.inference.standardised import Standardised
 from gigas.models import contract
@@ -25,6 +28,7 @@ FREQUENCY_COLUMNS = [
     *("kind", "series", "year", "month", "time", "lower_kg", "upper_kg", "lower_cm", "upper_cm"),
     *("observed", "predicted", "residual", "animals", "effective_size"),
 ]
+ESTIMATED_COLUMNS = ["fleet", "year", "first_month", "last_month", "catch_t", "catch_lower_t", "catch_upper_t"]
 _OF_LAST_YEAR = ("final_biomass_t", "B_over_Bmsy", "F_over_Fmsy", "escapement")
 
 
@@ -98,8 +102,8 @@ def stock_table(posterior: Posterior) -> pd.DataFrame:
     found: dict[str, object] = {"year": fishery.years, "time": fishery.years.astype(float), "regime": regime}
     found["monthly_data"] = fishery.monthly.reshape(-1, MONTHS).any(axis=1)
     found["catch_t"] = np.median(posterior.pooled(lambda own: own.catch_t), axis=0)
-    by_year = {name: draws[None] for name, draws in posterior.named(lambda own: own.by_year).items()}
-    return pd.DataFrame(found | status_columns(**by_year) | _limits(posterior.named(others)))
+    status = {name: draws[None] for name, draws in posterior.named(lambda own: own.by_year).items()}
+    return pd.DataFrame(found | status_columns(**status) | _limits(posterior.named(others)))
 
 
 def fishing_table(posterior: Posterior) -> pd.DataFrame:
@@ -107,6 +111,27 @@ def fishing_table(posterior: Posterior) -> pd.DataFrame:
     fishery, F = posterior.fit.model.fishery, posterior.pooled(lambda own: own.F.mean(axis=2))
     keys = pd.MultiIndex.from_product([fishery.years, fishery.fleets], names=["year", "fleet"]).to_frame(index=False)
     return keys.assign(**_limits({"F": F.reshape(len(F), -1)}))
+
+
+def estimated_table(posterior: Posterior) -> pd.DataFrame:
+    """The catch that was not reported, by fleet and year. A last row, with neither, has the sum of all."""
+    fishery, rows, draws = posterior.fit.model.fishery, [], []
+
+    def unreported_t(own: History) -> Floats:
+        imputed_t = own.model.fishery.imputed_t * own.model.fishery.raised.repeat(MONTHS)[:, None]
+        return own.estimated_t.sum(axis=2) + by_year(imputed_t)
+
+    catch_t, start = posterior.pooled(unreported_t), fishery.first_year * MONTHS
+    cells = fishery.estimated | np.any([part.model.fishery.imputed_t > 0 for part in posterior.parts], axis=0)
+    for fleet, name in enumerate(fishery.fleets):
+        for months in by_calendar_year(cells[:, fleet]):
+            rows.append((name, fishery.years[months[0] // MONTHS], *map(BY_MONTH.label, start + months[[0, -1]])))
+            draws.append(catch_t[:, months[0] // MONTHS, fleet])
+    if not rows:
+        return pd.DataFrame(columns=ESTIMATED_COLUMNS)
+    rows.append(("", None, min(row[2] for row in rows), max(row[3] for row in rows)))
+    table = pd.DataFrame(rows, columns=ESTIMATED_COLUMNS[:4]).astype({"year": "Int64"})
+    return table.assign(**_limits({"catch_t": np.column_stack([*draws, np.sum(draws, axis=0)])}))
 
 
 def age_table(posterior: Posterior) -> pd.DataFrame:
@@ -185,6 +210,7 @@ def fitted_table(fit: Fit) -> pd.DataFrame:
     rows = fit.point.model.rows.assign(error=fit.point.errors, residual=fit.point.innovations)
     # Nobody observed the remainder, and with the landings it would give away a catch that is withheld.
     rows = rows[rows.kind.isin(DATA) & ((rows.kind != CATCH) | (rows.series != fishery.remainder))]
+    rows = rows.dropna(subset="observed")  # effort without a catch gives no CPUE
     rows = rows.iloc[np.lexsort((rows.month, rows.groupby(["kind", "series"], sort=False).ngroup()))]
     years, months = np.divmod(rows.month - MONTHS, MONTHS)
     rows = rows.assign(year=fishery.first_year + years, month=months + 1, predicted=rows.observed / np.exp(rows.error))

@@ -25,6 +25,7 @@ class Unknowns:
 
     By month: `recruits` without their season, which a brood's months share. By year: the `year_class`'s deviation,
     `size`, the `tilt` of the groups' shares, and the `availability` of each fleet and of each index that has no fleet.
+    Also the error that the catches of uncertain `landings` share.
     By month and fleet: `F`, which a fleet's months without monthly data share in each year, each times its `pattern`.
     Of no time: the coordinates of the `traits`, the `unfished` recruits, `q` of each fleet and then of each index, and
     each fleet's `seasonal` waves of availability.
@@ -35,6 +36,7 @@ class Unknowns:
     size: Ints
     tilt: Ints
     availability: Ints
+    landings: Ints
     F: Ints
     pattern: Floats
     traits: Ints
@@ -64,6 +66,7 @@ class Unknowns:
             new(years),
             new(years, groups > 1),
             new(years[:, None], _observed_years(fishery)),
+            new(years, np.append(False, fishery.landings_sd > 0)),
             np.where(pattern > 0, np.take_along_axis(F, owner, axis=0), NOWHERE),
             pattern,
             new(np.full(traits, NOWHERE)),
@@ -82,7 +85,7 @@ def _observed_years(fishery: Fishery) -> Bools:
     """(years, series): from the first to the last year with data on a series of availability."""
     fleets, rows = len(fishery.fleets), fishery.indices
     seen = np.zeros((len(fishery.years) + 1, 1 + max([fleets - 1, *fishery.reach.values()])), bool)
-    seen[1:, :fleets] = fishery.with_effort.reshape(-1, MONTHS, fleets).any(axis=1)
+    seen[1:, :fleets] = (fishery.fitted_effort > 0).reshape(-1, MONTHS, fleets).any(axis=1)
     seen[1 + rows["first"].to_numpy(int) // MONTHS, rows["index"].map(fishery.reach).to_numpy(int)] = True
     return (seen.cumsum(axis=0) > 0) & (seen[::-1].cumsum(axis=0)[::-1] > 0)
 
@@ -93,12 +96,15 @@ def _shared_F(fishery: Fishery) -> tuple[Ints, Floats]:
     A month before or after the known ones is fished as the nearest known one of its name.
     """
     months = np.arange(len(fishery.known))
-    shared_t = fishery.removals_t * ((fishery.landed_t > 0)[:, None] | fishery.annual)
+    shared_t = fishery.reported_t * ((fishery.landed_t > 0)[:, None] | fishery.annual)
     by_year = shared_t.reshape(-1, MONTHS, len(fishery.fleets))
     first_shared = (np.argmax(by_year > 0, axis=1) + months[::MONTHS, None]).repeat(MONTHS, axis=0)
     owner = np.where(shared_t > 0, first_shared, months[:, None])
     mean_t = (by_year.sum(axis=1) / np.maximum((by_year > 0).sum(axis=1), 1)).repeat(MONTHS, axis=0)
     pattern = np.divide(shared_t, mean_t, out=np.ones(shared_t.shape), where=shared_t > 0)
+    for spell in fishery.outlook.spells:
+        usual_t = fishery.removals_t[spell.months, spell.fleet]
+        owner[spell.months, spell.fleet], pattern[spell.months, spell.fleet] = spell.months[0], usual_t / usual_t.mean()
     first, last = np.flatnonzero(fishery.known)[[0, -1]]
     like = np.arange(-MONTHS, len(months))
     like = np.where(like < first, first + (like - first) % MONTHS, like)

@@ -13,6 +13,7 @@ from gigas.preparation.database.checks import database_checks, gap_table
 from gigas.preparation.database.combine import GAP_SOURCES, Fleet, combine
 from gigas.preparation.database.fleets import KEY, LABELS, SETTINGS_FILE, WITHHELD_FLAGS, month_number
 from gigas.preparation.database.imputation import Completed, impute, too_empty
+from gigas.preparation.database.late import with_late_rows
 from gigas.preparation.database.reporting import unreported
 from gigas.preparation.database.series import catch_donors
 from gigas.preparation.weights.lookup import SampledWeights
@@ -20,6 +21,7 @@ from gigas.settings.database import DatabaseSettings, FleetSettings
 from gigas.settings.links import POOLED
 from gigas.tables.calendar import Calendar
 from gigas.tables.mean_weights import mean_weight_kg, weight_unit_problems
+from gigas.tables.vocabulary import fold
 
 # Reads another stage's table, by its path under the assessment's results.
 ReadResult = Callable[[str], pd.DataFrame]
@@ -47,7 +49,7 @@ def build_database(
 def combine_fleets(submitted: pd.DataFrame, settings: DatabaseSettings, read: ReadResult | None) -> list[Fleet]:
     """Every fleet with its gaps open. Without `read`, check as much as can be known before other stages have run."""
     submitted = _in_years(submitted, settings)
-    fleets = []
+    fleets, gathered = [], {}
     problems: list[Problem] = []
     for name in dict.fromkeys([*submitted.fleet.unique(), *settings.fleets]):
         options = settings.fleets.get(name, FleetSettings())
@@ -67,10 +69,17 @@ def combine_fleets(submitted: pd.DataFrame, settings: DatabaseSettings, read: Re
             if "catch" in runs:
                 totals = _in_years(runs["catch"], settings)
                 rows = _with_totals(rows, totals.assign(fleet=name, file=options.results["catch"]))
+            gathered[name] = rows, runs, frozenset(paths.keys() - runs.keys())
+        except InputError as error:
+            problems += error.problems
+    late = _late_rows([rows for rows, _, _ in gathered.values()], settings, list(gathered))
+    for name, (rows, runs, pending) in gathered.items():
+        rows, options = rows if late is None else late[late.fleet == name], settings.fleets.get(name, FleetSettings())
+        try:
             if len(rows):
                 weights = _sampled_weights(name, rows, runs, submitted, settings)
                 fleets.append(combine(name, rows, options, runs.get("cpue"), weights))
-                problems += too_empty(fleets[-1], frozenset(paths.keys() - runs.keys()))
+                problems += too_empty(fleets[-1], pending)
         except InputError as error:
             problems += error.problems
     if not fleets and not problems and (read or not any(fleet.catch for fleet in settings.fleets.values())):
@@ -78,6 +87,15 @@ def combine_fleets(submitted: pd.DataFrame, settings: DatabaseSettings, read: Re
     if problems := _weight_problems(submitted, fleets, settings) + (problems or unreported(fleets, settings)):
         raise InputError(*problems)
     return fleets
+
+
+def _late_rows(tables: list[pd.DataFrame], settings: DatabaseSettings, at_hand: list[str]) -> pd.DataFrame | None:
+    """The rows of all fleets, if some are late. One that is not `at_hand` waits for another stage's catch."""
+    waiting = {fold(name) for name in settings.fleets if name not in at_hand}
+    reported_to = {name: month for name, month in settings.reported_to.items() if fold(name) not in waiting}
+    if not reported_to or not any(map(len, tables)):
+        return None
+    return with_late_rows(pd.concat(tables, ignore_index=True), reported_to)
 
 
 def _sampled_weights(

@@ -84,5 +84,5 @@ def _ends(catches: pd.DataFrame, submitted: pd.DataFrame) -> Check:
     last = label.groupby(listed.member.where(listed.member != "", listed.fleet).to_numpy()).max()
     early = [f"{name} ({month})" for name, month in last.items() if month < last.max()]
     finding = f"The database runs to {last.max()}" + (f", but not for {', '.join(early)}." if early else ".")
-    remedy = "Later months count as no fishing. If the member is late, add blank rows to impute them, or set 'end'."
+    remedy = "Later months count as no fishing. If the member is late, set 'reported_to' or 'end'."
     return judge("up_to_date", not early, len(early), finding, remedy, "warn")

@@ -14,8 +14,8 @@ from gigas.settings.base import nearest
 from gigas.settings.database import FleetSettings
 from gigas.tables.mean_weights import mean_weight_kg
 
-# Why a value is unknown: its cell is blank, its cell says that it is withheld, or its month has no row.
-GAP_SOURCES = ("missing", "withheld", "absent")
+# Why a value is unknown: its cell is blank or says that it is withheld, its month has no row, or it is late.
+GAP_SOURCES = ("missing", "withheld", "absent", "late")
 _FLAGS = ["lists_catch", *WITHHELD_FLAGS]
 
 
@@ -26,6 +26,7 @@ class Fleet:
 
     `listed` marks the months that have a row, and `inactive` those whose zero says nothing of a gap: the component had
     not joined or had left, the fishery was closed, or the catch is counted at another level.
+    `reported_to` has the last month of each component that is late.
     """
 
     name: str
@@ -35,10 +36,15 @@ class Fleet:
     effort: pd.DataFrame
     listed: pd.DataFrame
     inactive: pd.DataFrame
+    reported_to: pd.Series
 
     @property
     def catch_gaps(self) -> pd.DataFrame:
         return self.catch_t.isna() & self.catch_n.isna()
+
+    @property
+    def late(self) -> pd.DataFrame:
+        return self.catch_gaps & (self.catch_t.index.to_numpy()[:, None] > self.reported_to.to_numpy())
 
 
 def combine(
@@ -82,7 +88,9 @@ def combine(
     elsewhere = offered.reindex(index=months, columns=carried.columns, fill_value=False) & ~carried
     inactive = catch_t.eq(0) & (elsewhere | ~between_first_and_last(carried.to_numpy())).mask(closed, True, axis=0)
     effort = effort.mask(idle | catch_t.eq(0) & effort.isna(), 0.0)
-    fleet = Fleet(name, monthly, catch_t, catch_n.where(catch_t.isna()), effort, has_row, inactive)
+    reported_to = submitted.reindex(columns=[*LABELS, "reported_to"]).groupby(LABELS).reported_to.min()
+    reported_to = reported_to.reindex(catch_t.columns).fillna(np.inf)
+    fleet = Fleet(name, monthly, catch_t, catch_n.where(catch_t.isna()), effort, has_row, inactive, reported_to)
 
     catch = _catch(fleet, rows, absent, idle.all(axis=1), settings)
     cpue = _cpue(rows, months, index, settings)
@@ -174,6 +182,7 @@ def _catch(
     months, gap = fleet.monthly.index, fleet.catch_gaps.any(axis=1)
     source = pd.Series(f"cpue/{settings.catch.cpue}" if settings.catch else "reported", index=months).case_when(
         [
+            (fleet.late.any(axis=1), "late"),
             (gap & _any(rows, rows.catch_withheld, months), "withheld"),
             (gap & absent.any(axis=1), "absent"),
             (gap, "missing"),

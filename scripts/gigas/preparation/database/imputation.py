@@ -10,6 +10,7 @@ from gigas.arrays import Bools, Floats
 from gigas.errors import Problem
 from gigas.preparation.database.combine import GAP_SOURCES, Fleet
 from gigas.preparation.database.fleets import describe
+from gigas.preparation.database.late import draw_late
 from gigas.preparation.database.matching import FEWEST_KNOWN, draw_donors
 from gigas.preparation.database.series import (
     NAMES,
@@ -95,7 +96,9 @@ def _complete(
 
     parts_t = fleet.catch_t.to_numpy(copy=True)
     efforts, catch_gaps = fleet.effort.to_numpy().T, fleet.catch_gaps.to_numpy().T
-    for part, effort, unknown, kinds in zip(parts_t.T, efforts, catch_gaps, pools, strict=True):
+    late = fleet.late.to_numpy()
+    from_past = late.copy()
+    for part, effort, unknown, kinds, follows in zip(parts_t.T, efforts, catch_gaps, pools, from_past.T, strict=True):
         # Where a component's effort is known, only its catch rate is in doubt.
         effort = np.where(effort > 0, effort, np.nan)
         rate = np.where(part > 0, part / effort, np.nan)
@@ -105,13 +108,14 @@ def _complete(
         drawn = np.where(unknown, 0.0, part)
         for gap, pool in kinds:
             drawn[gap] = fill(catch_series(np.where(pool, part, np.nan)), gap & ~by_rate)[gap]
-        part[:] = np.where(by_rate, from_rate, drawn)
+        part[:], follows[by_rate] = np.where(by_rate, from_rate, drawn), False
 
     def with_numbers(weight_kg: Floats) -> Floats:
         return np.where(np.isnan(parts_t), fleet.catch_n.to_numpy() * weight_kg[:, None] / 1e3, parts_t)
 
     # Months without catch need a weight only to turn abundance into biomass.
     rough_kg = monthly.mean_weight_kg.interpolate(limit_direction="both").to_numpy()
+    parts_t[from_past] = draw_late(np.nan_to_num(with_numbers(rough_kg)), from_past, monthly.index[0], rng)[from_past]
     weight_kg = fill(weight_series(monthly, with_numbers(rough_kg).sum(axis=1)), wanted["mean_weight"])
     weight_kg = np.where(np.isnan(weight_kg), rough_kg, weight_kg)
     catch_t = with_numbers(weight_kg).sum(axis=1)
@@ -129,4 +133,6 @@ def _complete(
             monthly.mean_weight_source,
         ),
     )
+    if late.any():
+        table["unreported_t"] = np.where(late.any(axis=1), np.where(late, parts_t, 0).sum(axis=1), np.nan)
     return table, with_numbers(weight_kg)

@@ -39,10 +39,10 @@ def gaps(monthly: pd.DataFrame) -> dict[str, Bools]:
 
 
 def catch_donors(fleet: Fleet, labels: tuple[str, ...]) -> Iterator[tuple[Bools, Bools]]:
-    """One component's gaps by kind, each with the months that may fill them. A gap in a dormant spell is left out."""
+    """One component's gaps by kind, each with the months that may fill them. Late and dormant months are left out."""
     catch_t, listed = fleet.catch_t[labels].to_numpy(), fleet.listed[labels].to_numpy()
     asleep = dormant(fleet, labels)
-    gap = fleet.catch_gaps[labels].to_numpy() & ~asleep
+    gap = (fleet.catch_gaps & ~fleet.late)[labels].to_numpy() & ~asleep
     fishing = np.isfinite(catch_t) & ~fleet.inactive[labels].to_numpy() & ~asleep
     # Where a file leaves out the months without fishing, a row that is blank had some.
     kinds = [(gap, fishing)] if listed[fishing].all() else [(gap & listed, fishing & listed), (gap & ~listed, fishing)]

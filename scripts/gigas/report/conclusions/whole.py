@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,9 +12,10 @@ from gigas.catches.landings import annual_landings
 from gigas.catches.record import record_catches
 from gigas.report.advice_tables import Advice
 from gigas.report.conclusions.catches import CatchAdvice, PreviousAdvice
+from gigas.report.conclusions.estimate import Estimate
 from gigas.report.conclusions.grounds import Grounds
 from gigas.report.conclusions.rules import RuleTests
-from gigas.report.conclusions.status import Status
+from gigas.report.conclusions.status import Status, last_day
 from gigas.tables.store import Results
 
 
@@ -21,6 +23,29 @@ from gigas.tables.store import Results
 class YearsCatch:
     year: int
     catch_t: float
+
+
+@dataclass(frozen=True)
+class EstimatedCatch:
+    """What some fleets have not reported between two months, by the cohort run of most weight that estimates any."""
+
+    fleets: tuple[str, ...]
+    months: tuple[date, date]
+    catch_t: Estimate
+
+    @classmethod
+    def of(cls, results: Results, advice: Advice) -> Self | None:
+        for model in advice.weighted.sort_values("weight", ascending=False, kind="stable").model:
+            if len(table := _estimated(results, model).dropna(subset="catch_t")):
+                total, fleets = table.iloc[-1], tuple(table.fleet.iloc[:-1].astype(str).unique())
+                catch_t = Estimate(total.catch_t, total.catch_lower_t, total.catch_upper_t)
+                return cls(fleets, (last_day(total.first_month), last_day(total.last_month)), catch_t)
+        return None
+
+
+def _estimated(results: Results, model: str) -> pd.DataFrame:
+    name = f"{model}/estimated_catch"
+    return results[name] if name in results else pd.DataFrame(columns=["year", "catch_t"])
 
 
 @dataclass(frozen=True)
@@ -34,6 +59,7 @@ class Conclusions:
     previous: PreviousAdvice | None
     last_catch: YearsCatch | None
     unfinished_catch: YearsCatch | None
+    estimated_catch: EstimatedCatch | None = None
 
     @classmethod
     def of(cls, results: Results, tables: Advice | None, management: Mapping[str, Any] | None) -> Self:
@@ -48,6 +74,7 @@ class Conclusions:
             previous=PreviousAdvice.of(results["changes/advice"]) if "changes/advice" in results else None,
             last_catch=_last(finished),
             unfinished_catch=_last(catches.tail(1).query("partial")),
+            estimated_catch=EstimatedCatch.of(results, tables) if tables else None,
         )
 
 
@@ -64,6 +91,6 @@ def yearly_catches(results: Results, advice: Advice | None) -> pd.DataFrame:
     model = advice.models.nlargest(1, "weight").iloc[0]
     rows = results[f"{model.model}/fitted"].query("kind == 'catch'")
     # An annual catch stands in January, so only the run knows how far its months reach.
-    return record_catches(rows[["year", "month"]].assign(catch_t=rows.observed), Path(), model.data_to).by_period(
-        "year"
-    )
+    record = record_catches(rows[["year", "month"]].assign(catch_t=rows.observed), Path(), model.data_to)
+    years = record.by_period("year")
+    return years.assign(partial=years.partial | years.index.isin(_estimated(results, model.model).year.dropna()))

@@ -44,6 +44,7 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
         section.checks(folder["checks"])
         if len(folder["parameters"]):
             _status(section, run, folder, settings, facts["blim"])
+            _estimated_catch(section, run, folder["estimated_catch"])
             _rests_on(section, run, folder["rests_on"])
             _biology(section, run, folder)
             _fits(section, run, folder)
@@ -105,6 +106,19 @@ def _fleets(folder: Results, settings: dict[str, Any]) -> str:
     if OTHER_FLEETS in set(folder["fishing"].fleet):
         said.append(f"‘{OTHER_FLEETS}’ takes the landings that the named fleets do not.")
     return " ".join(said)
+
+
+def _estimated_catch(section: Section, run: str, rows: pd.DataFrame) -> None:
+    if rows.empty:
+        return
+    rows = rows.assign(fleet=[*rows.fleet.iloc[:-1], "In all"]) if len(rows) > 2 else rows.head(1)
+    names = {"fleet": "Fleet", "first_month": "From", "last_month": "To", "catch_t": "Catch (t)"}
+    names |= {"catch_lower_t": "2.5%", "catch_upper_t": "97.5%"}
+    caption = (
+        f"{run}: catch that is not reported, and is estimated. It follows the fleet's own past, and any effort, sizes, "
+        "indices and landings of that time. The limits of the stock's status include this uncertainty."
+    )
+    section.table(rows[list(names)].rename(columns=names), caption)
 
 
 def _rests_on(section: Section, run: str, cases: pd.DataFrame) -> None:

@@ -108,6 +108,21 @@ def recent_catches(_: Language, conclusions: Conclusions) -> Iterator[str]:
         yield _(text, year=so_far.year, amount=_.tonnes(so_far.catch_t))
 
 
+def estimated_catch(_: Language, conclusions: Conclusions) -> str:
+    if (estimated := conclusions.estimated_catch) is None:
+        return ""
+    return _(
+        "The catch of {fleets} that is not reported, between {first} and {last}, is estimated at {middle} "
+        "({lower} to {upper}).",
+        fleets=_.listed(estimated.fleets),
+        first=_.month(estimated.months[0]),
+        last=_.month(estimated.months[1]),
+        middle=_.tonnes(estimated.catch_t.median, 2),
+        lower=_.amount(estimated.catch_t.lower, 2),
+        upper=_.tonnes(estimated.catch_t.upper, 2),
+    )
+
+
 def previous_advice(_: Language, conclusions: Conclusions) -> str:
     if (previous := conclusions.previous) is None:
         return ""

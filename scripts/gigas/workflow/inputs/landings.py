@@ -8,7 +8,7 @@ from types import ModuleType
 
 import pandas as pd
 
-from gigas.catches.agreement import reconcile, require_agreement
+from gigas.catches.agreement import MUCH_LATE, lacking_late, reconcile, require_agreement
 from gigas.catches.landings import landings_record, read_all_landings
 from gigas.catches.record import CatchRecord
 from gigas.errors import InputError, attempt_all
@@ -66,12 +66,14 @@ def landings_table(assessment: Assessment) -> pd.DataFrame:
         return pd.DataFrame(columns=["year", "catch_t", *_OF_YEAR])
     with collecting():
         landings = read_all_landings(assessment.landings)
-        record = landings.record
-        for _, fleets in _fleets(assessment) if record.step == "year" else ():
+        record, lacking = landings.record, []
+        late = any(getattr(settings, "reported_to", None) for settings in assessment.runs.values())
+        for _, fleets in _fleets(assessment) if record.step == "year" or late else ():
             with suppress(InputError):  # any that matters to a model has stopped the run
                 record = reconcile(record, fleets, record.years)
-    table = landings.table.drop(columns="row")
-    return table.join(record.by_period("year")[_OF_YEAR], "year")
+            lacking += lacking_late(record, fleets, MUCH_LATE)
+    table = landings.table.drop(columns="row").join(record.by_period("year")[_OF_YEAR], "year")
+    return table.assign(partial=table.partial | table.year.isin(lacking))
 
 
 def _fleets(assessment: Assessment) -> Iterator[tuple[str, CatchRecord]]:
