@@ -57,7 +57,7 @@ def test_what_is_left_out_is_named():
     indices = pd.DataFrame(
         {"index": [*"AAAAA", *"SS"], "year": [*range(2019, 2024), 2020, 2021], "value": [1, 2, 3, 4, 5, 0, 1]}
     )
-    found = findings(table.query("year < 2022 or month < 8"), indices=indices)
+    found = findings(table.query("year < 2022 or month < 8"), indices=indices, end=2022)
     for words in (
         "C caught nothing",
         "A: values outside the modelled years are not used (2)",

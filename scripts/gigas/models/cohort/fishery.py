@@ -112,7 +112,7 @@ class Fishery:
     @property
     def estimated(self) -> Bools:
         """Where a fleet is unreported, and would have fished."""
-        return self.outlook.usual_t > 0
+        return self.outlook.usual_t > 0 if self.unreported.any() else self.unreported
 
     @property
     def fitted_effort(self) -> Floats:

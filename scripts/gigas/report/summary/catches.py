@@ -112,7 +112,7 @@ def estimated_catch(_: Language, conclusions: Conclusions) -> str:
     if (estimated := conclusions.estimated_catch) is None:
         return ""
     return _(
-        "The catch of {fleets} that is not reported, between {first} and {last}, is estimated at {middle} "
+        "The catch that is not yet reported ({fleets}; {first} to {last}) is estimated at {middle} "
         "({lower} to {upper}).",
         fleets=_.listed(estimated.fleets),
         first=_.month(estimated.months[0]),
