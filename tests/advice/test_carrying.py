@@ -176,3 +176,42 @@ def test_the_risk_at_the_start_of_the_projections(tmp_path):
     assert (row.start_p_below_blim, row.start_p_below_bmsy) == (0.25, 0.5)
     said = texts(drawn(tmp_path, ensemble)[0], "text")
     assert "2021, the chance that biomass is below Bmsy is 50%" in said and "before any catch, is 25%" in said
+
+
+def mixed_draws():
+    """Without growth or fishing in 2020, a quarter of the draws start 2021 with 1,000 t and the others with 100 t."""
+    return draws(np.tile([100.0, 100.0, 100.0, 1000.0], 50), F=0.0, count=200, K_cool=1e4, K_warm=1e4, r=1e-9).assign(
+        F=0.3
+    )
+
+
+@pytest.mark.parametrize("known", [Known(interim_t={2021: 400}), Known(landings(y2020=1, y2021=400))])
+def test_only_draws_that_can_give_a_catch_are_advised_from(tmp_path, known):
+    ensemble = load(tmp_path, {"state_space/a": (mixed_draws(), {})}, known=known)
+    now, start, _ = ensemble.at_start("state_space/a", 2020)
+    assert len(start.F) == 200 and start.end_t == pytest.approx(600) and now.biomass_t == pytest.approx(1000)
+    assert status_tables(ensemble)["status"].B_over_Bmsy.iloc[0] == pytest.approx(0.2)
+
+
+def test_a_catch_that_the_stock_cannot_give_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"state_space/a.* 4,000 t in 2021 is under 1%.*check the figure"):
+        load(tmp_path, {"state_space/a": (mixed_draws(), {})}, known=Known(interim_t={2021: 4000}))
+
+
+def test_a_model_without_weight_cannot_refuse_a_catch(tmp_path):
+    models = {"state_space/a": (draws(), {}), "state_space/small": (draws(10.0), {})}
+    ensemble = load(tmp_path, models, ["state_space/small"], known=Known(interim_t={2021: 200}))
+    assert list(ensemble.stocks) == ["state_space/a"]
+    assert "cannot give the catch" in status_tables(ensemble)["status"].warning.iloc[1]
+
+
+def test_a_cv_and_a_lower_bound_reach_a_model_that_is_carried(tmp_path):
+    def caught_t(folder, cv=0, at_least=False):
+        known = Known(landings(y2021=150).uncertain(cv, at_least))
+        ensemble = load(tmp_path / folder, {"state_space/a": (draws(count=2000), {})}, known=known)
+        return 720 + 201.6 - ensemble.at_start("state_space/a", 2020)[1].end_t
+
+    assert np.log(caught_t("a", cv=0.1) / 150).std() == pytest.approx(0.1, rel=0.1)
+    # At the last F the catch is 144 t, so this is about the upper half of a lognormal with sd 0.5.
+    bounded_t = caught_t("b", at_least=True)
+    assert bounded_t.min() >= 150 and np.median(bounded_t) == pytest.approx(144 * np.exp(0.5 * 0.73), rel=0.05)

@@ -37,7 +37,7 @@ def test_projections_follow_the_logistic_equation(tmp_path, steps):
 
 def test_a_quota_is_not_safe_because_it_cannot_be_taken(tmp_path):
     """The catch peaks at an F that the stock would survive."""
-    ahead = future(load(tmp_path, {"state_space/a": (continuous(), {})}), "state_space/a", "any", 2020, 1)
+    _, ahead = future(load(tmp_path, {"state_space/a": (continuous(), {})}), "state_space/a", "any", 2020, 1)
     paths = [ahead.project(catch_t=catch_t) for catch_t in (800, 1000, 1500, 5000)]
     left_t = [path.year_end_t.item(0) for path in paths]
     assert [path.capped.item(0) for path in paths] == [False, True, True, True]
@@ -68,7 +68,7 @@ def test_a_carried_stocks_status_is_on_the_years_mean(tmp_path):
 
 def test_process_error_has_mean_one_in_its_step_and_part_of_it_carries_over(tmp_path):
     ensemble = load(tmp_path, {"state_space/a": (continuous(count=4000, process_sd=0.4), {})})
-    ahead = future(ensemble, "state_space/a", "any", 2020, 1)
+    _, ahead = future(ensemble, "state_space/a", "any", 2020, 1)
     path = ahead.project(F=1.5)
     errors = path.catch_t[0] / 750
     assert (errors.mean(), np.log(errors).std()) == pytest.approx((1, 0.4), abs=0.02)

@@ -131,7 +131,7 @@ class Trials:
         return trials, {"regime": regime, "first_year": first, "last_year": first + self.years - 1}
 
     def _try(self, model: str, regime: str, year: int) -> Trial:
-        ahead, (now, _) = future(self.ensemble, model, regime, year, self.years), self.ensemble.in_year(model, year)
+        now, ahead = future(self.ensemble, model, regime, year, self.years)
         return Trial(
             now,
             Outlook(ahead, now.latent_productivity_t(regime), self.ensemble.blim),

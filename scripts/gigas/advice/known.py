@@ -16,7 +16,7 @@ from gigas.tables.calendar import YEARS
 from gigas.tables.store import Results
 
 MONTHS = 12
-LANDINGS, STATED, LAST_F = "landings", "stated catch", "last F"
+LANDINGS, STATED, LAST_F, BOUND = "landings", "stated catch", "last F", "lower bound"
 _STEPS: dict[int, Step] = {1: "year", 4: "quarter", 12: "month"}
 
 
@@ -42,10 +42,16 @@ class Known:
             shares = months.reshape(steps_per_year, -1).sum(axis=1) / months.sum()
             catch_t, unknown = catch_t + shares * max(self.interim_t[year] - catch_t.sum(), 0), 0 * unknown
         regimes = self._regimes.get(steps_per_year, {})
+        stated_t = self.interim_t.get(year)
+        doubts = (float(periods.cv.max()), bool(periods.at_least.any())) if stated_t is None else (0.0, False)
         return [
-            KnownStep(float(caught_t), float(share), regimes.get((year, period), ANY_REGIME), self.interim_t.get(year))
+            KnownStep(float(caught_t), float(share), regimes.get((year, period), ANY_REGIME), stated_t, *doubts)
             for period, (caught_t, share) in enumerate(zip(catch_t, unknown, strict=True), 1)
         ]
+
+    def before_stated(self, stock: Stock) -> Stock:
+        """A stated catch replaces what a fit estimated of its last year's."""
+        return stock.reopened() if stock.year in self.interim_t else stock
 
     def sources(self, stock: Stock, until_year: int) -> str:
         """What a stock is carried on to the end of a year, such as "landings (2024); last F (2025)"."""
@@ -56,6 +62,8 @@ class Known:
                 self._landed(year, MONTHS).unknown_share.clip(float(year < stock.landings_from)).to_numpy()[first:]
             )
             used = {LANDINGS: (unknown < 1).any(), LAST_F: (unknown > 0).any()}
+            if year >= stock.landings_from and self._landed(year, 1).at_least.any():
+                used = {BOUND: len(unknown) > 0}
             for source, is_used in ({STATED: len(unknown) > 0} if year in self.interim_t else used).items():
                 if is_used:
                     years.setdefault(source, []).append(year)
@@ -86,7 +94,7 @@ class Known:
 
     def _landed(self, year: int, steps_per_year: int) -> pd.DataFrame:
         periods = self._periods[steps_per_year].reindex(range(year * steps_per_year, (year + 1) * steps_per_year))
-        return periods.fillna({"catch_t": 0.0, "unknown_share": 1.0})
+        return periods.fillna({"catch_t": 0.0, "unknown_share": 1.0, "cv": 0.0, "at_least": False})
 
     def _open(self, year: int) -> Bools:
         """The months of which some catch is unknown."""
@@ -94,7 +102,7 @@ class Known:
 
     @cached_property
     def _periods(self) -> dict[int, pd.DataFrame]:
-        return {count: self.landings.by_period(step)[["catch_t", "unknown_share"]] for count, step in _STEPS.items()}
+        return {count: self.landings.by_period(step).drop(columns="partial") for count, step in _STEPS.items()}
 
     @cached_property
     def _regimes(self) -> dict[int, dict[tuple[int, int], str]]:

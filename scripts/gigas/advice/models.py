@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
 
@@ -13,10 +13,14 @@ from gigas.advice.checks import forecasts, with_checks
 from gigas.advice.known import Known
 from gigas.advice.weights import holder_weights, model_shares, model_weights, weightings
 from gigas.dynamics.pella_tomlinson import REGIMES
+from gigas.errors import InputError
+from gigas.models.carrying import carried_to
 from gigas.models.registry import family_of
 from gigas.models.stocks import ANY_REGIME, Stock
 from gigas.settings.advice import Weighting
 from gigas.tables.store import Results
+
+CONTRADICTED = "Its stock cannot give the catch that is known after its last year."
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +73,14 @@ class Ensemble:
     def in_year(self, model: str, year: int) -> tuple[Stock, np.random.Generator]:
         """A model in the year of a status, and the random numbers that follow, which no other model changes."""
         stock, rng = self.stocks[model], np.random.default_rng([self.seed, zlib.crc32(model.encode())])
-        return (stock.at_end_of(year, rng, self.known.steps) if stock.is_behind(year) else stock), rng
+        stock = self.known.before_stated(stock)
+        return (carried_to(stock, year, rng, self.known.steps, model).stock if stock.is_behind(year) else stock), rng
+
+    def at_start(self, model: str, year: int) -> tuple[Stock, Stock, np.random.Generator]:
+        """The same draws in the year of a status and as the projections start, and the random numbers that follow."""
+        now, rng = self.in_year(model, year)
+        start, origin = carried_to(now, self.first_year(year) - 1, rng, self.known.steps, model)
+        return now.picked(origin), start, rng
 
 
 def with_weight(weights: pd.Series) -> list[str]:
@@ -112,5 +123,20 @@ def gather_models(
         pd.concat(listed, ignore_index=True), stocks, sensitivities, weighting, hindcasts, grids or {}
     )
     ensemble = Ensemble(models, stocks, holder_weights(weighting), known, seed, blim)
-    known.check([stocks[model] for model in ensemble.weighted])
-    return ensemble
+    known.check([known.before_stated(stocks[model]) for model in ensemble.weighted])
+    return _without_contradicted(ensemble)
+
+
+def _without_contradicted(ensemble: Ensemble) -> Ensemble:
+    """A model whose stock cannot give the known catches has no draws. Raises InputError if it has weight."""
+    stocks, models = dict(ensemble.stocks), ensemble.models.copy()
+    for model, stock in ensemble.stocks.items():
+        try:
+            if ensemble.known.before_stated(stock).open_year <= ensemble.known.last_year:
+                ensemble.at_start(model, ensemble.year([model]))
+        except InputError:
+            if model in ensemble.weighted:
+                raise
+            del stocks[model]
+            models.loc[models.model == model, ["warning", "fit_warning"]] = CONTRADICTED
+    return replace(ensemble, models=models, stocks=stocks)

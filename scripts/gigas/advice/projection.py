@@ -14,10 +14,10 @@ ABOVE_LATENT = "above_latent"
 """The catch exceeds the mean latent productivity. Unlike `EVENTS`, this is not judged year by year."""
 
 
-def future(ensemble: Ensemble, model: str, regime: str, year: int, years: int) -> Future:
-    """One model in one regime, in the years that follow that of a status and any interim years."""
-    stock, rng = ensemble.in_year(model, year)
-    return stock.at_end_of(ensemble.first_year(year) - 1, rng, ensemble.known.steps).future(regime, years, rng)
+def future(ensemble: Ensemble, model: str, regime: str, year: int, years: int) -> tuple[Stock, Future]:
+    """One model in the year of a status, and in one regime in the years that follow that and any interim years."""
+    now, start, rng = ensemble.at_start(model, year)
+    return now, start.future(regime, years, rng)
 
 
 def baseline_F(stock: Stock, f_baseline: str) -> Floats:

@@ -46,11 +46,11 @@ def projection_tables(ensemble: Ensemble, settings: ProjectionSettings) -> dict[
     )
     for row in models[models.selected & models.model.isin(list(ensemble.stocks))].itertuples():
         model, year = row.model, ensemble.year([row.model])
-        (now, _), first_year = ensemble.in_year(model, year), ensemble.first_year(year)
-        F = baseline_F(now, settings.f_baseline)
-        carried_on = known.sources(ensemble.stocks[model], first_year - 1)
+        first_year = ensemble.first_year(year)
+        carried_on = known.sources(known.before_stated(ensemble.stocks[model]), first_year - 1)
         for regime in ensemble.regimes([model]):
-            ahead = future(ensemble, model, regime, year, settings.years)
+            now, ahead = future(ensemble, model, regime, year, settings.years)
+            F = baseline_F(now, settings.f_baseline)
             scenarios: dict[str, dict[str, Any]] = {f"{x:g} x F": {"F": x * F} for x in sorted(settings.f_multipliers)}
             scenarios |= {"Fmsy": {"F": ahead.fmsy}} | {f"catch {t:.10g} t": {"catch_t": t} for t in sorted(catches_t)}
             for name, rule in scenarios.items():

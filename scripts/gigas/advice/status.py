@@ -45,6 +45,7 @@ def status_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
             row |= status(ensemble, alone(row["model"])) | {"data_end": stock.year}
             if pd.isna(row.get("data_to")):
                 row["data_to"] = dates.last_month(stock)
+            stock = ensemble.known.before_stated(stock)
             row["carried_on"] = ensemble.known.sources(stock, row["year"]) if stock.is_behind(row["year"]) else ""
     by_weights = [
         {"weights": name, **status(ensemble, own), "warning": combined_warning(models, own)}

@@ -90,11 +90,11 @@ class CatchRecord:
         sums = {"catch_t": np.nansum(self.reported_t, axis=1), "expected_t": self.expected_t.sum(axis=1)}
         marks = {"unknown": self.unknown.any(axis=1), "cv": self.cv, "at_least": self.at_least}
         periods = pd.DataFrame(sums | marks).groupby(self.months // months_in(step))
-        table, share_of_months = periods.sum(), periods.unknown.mean()
+        table, share_of_months, bound = periods.sum(), periods.unknown.mean(), periods.at_least.any()
         share = (table.expected_t / (table.catch_t + table.expected_t)).fillna(share_of_months)
         # Rounding undoes the error of spreading a year's catch over its months.
-        table = table[["catch_t"]].round(7).assign(partial=share_of_months > 0, unknown_share=share)
-        return table.assign(cv=periods.cv.max(), at_least=periods.at_least.any())
+        table = table[["catch_t"]].round(7).assign(partial=share_of_months > 0, unknown_share=share.mask(bound, 1.0))
+        return table.assign(cv=periods.cv.max(), at_least=bound)
 
     def totals_t(self, step: Step) -> pd.Series:
         """By period, and NaN where any of the catch is unknown."""

@@ -10,7 +10,9 @@ import pandas as pd
 
 from gigas.advice.known import Known
 from gigas.arrays import Bools, Floats, Ints
+from gigas.management.interim import TRIED_AT_ONCE, first_possible, through_interim
 from gigas.management.record import Record
+from gigas.models.carrying import require_possible
 from gigas.models.replicates import Chance
 from gigas.models.worlds import Ahead, World, drawn, lasting
 from gigas.settings.management import LoopSettings
@@ -60,8 +62,31 @@ class Scenario:
         return self.loop.current_catch_t or self.record.recent_catch_t
 
     def futures(self, numbers: range) -> "Futures | None":
-        """None if the run has no draws."""
-        case, chances = self.case, [Chance(self.seed, number) for number in numbers]
+        """None if the run has no draws. Raises InputError if the known catches contradict it.
+
+        A replicate that cannot give those catches takes another draw, and other random numbers.
+        """
+        streams = np.array(numbers)
+        if not (futures := self._futures(streams)) or futures.possible.all():
+            return futures
+        sample = self._existing(np.arange(1, TRIED_AT_ONCE + 1))
+        require_possible(sample.chances, self._interim.tolist(), self.known.steps, "the operating model")
+        failed = ~futures.possible
+        streams[failed] = first_possible(streams[failed], lambda tries: self._existing(tries).possible)
+        return replace(self._existing(streams), numbers=np.array(numbers))
+
+    @property
+    def _interim(self) -> Ints:
+        """The years before the first that is managed, from the run's last."""
+        return np.arange(self.years[0] - 1, self.first_year)
+
+    def _existing(self, numbers: Ints) -> "Futures":
+        futures = self._futures(numbers)
+        assert futures, "the run has draws"
+        return futures
+
+    def _futures(self, numbers: Ints) -> "Futures | None":
+        case, chances = self.case, [Chance(self.seed, int(number)) for number in numbers]
         turns, more = (drawn(chances, part, lambda rng: rng.random(len(self.years))) for part in ("climate", "warmer"))
         managed = self.managed > 0
         warm = warm_years(self._phases, self.years, turns) | (managed & (more < case.more_warm_years))
@@ -78,12 +103,14 @@ class Scenario:
         world = import_module(source.module).world(source.data, source.settings, source.tables, ahead)
         if not world:
             return None
-        if world.stock.open_year < self.years[0]:
-            rest = ahead.normal("rest of the year", world.stock.process_errors)
-            world = replace(world, stock=world.stock.carried(rest, self.known.steps))
+        world = replace(world, stock=self.known.before_stated(world.stock))
+        rest = ahead.normal("rest of the year", world.stock.process_errors)
+        errors = ahead.normal("landings", len(self._interim))
+        world, of_catches = through_interim(world, self._interim, self.known.steps, rest, errors)
+        possible = ahead.random("evidence", lambda rng: rng.random(1))[:, 0] < of_catches.prod(axis=1)
         deviates = ahead.normal("implementation", 1 + len(self.years))
         slips = lasting(deviates[:, 0], 1.0, self.loop.implementation.persistence, deviates[:, 1:])
-        return Futures(self, numbers, world, slips)
+        return Futures(self, numbers, world, slips, errors[:, 1:], of_catches, possible)
 
     @cached_property
     def _phases(self) -> pd.Series:
@@ -94,12 +121,19 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Futures:
-    """`slips` are the implementation errors in sds, (replicates, years)."""
+    """`slips` are the implementation errors in sds, (replicates, years).
+
+    The years before the first that is managed have `landings_errors`. `chances` are those of giving their catch, from
+    the run's last year on, and decide which replicates are `possible`.
+    """
 
     scenario: Scenario
-    numbers: range
+    numbers: Ints
     world: World
     slips: Floats
+    landings_errors: Floats
+    chances: Floats
+    possible: Bools
 
 
 def warm_years(phases: pd.Series, years: Ints, chance: Floats) -> Bools:

@@ -11,6 +11,7 @@ from gigas.management.futures import Futures, Scenario
 from gigas.management.rules import Manager
 from gigas.management.season import fish_season
 from gigas.management.seen import Seen
+from gigas.models.carrying import on_known
 from gigas.models.stocks import Fished, Year, fish_years
 from gigas.models.worlds import WEIGHT, Key
 from gigas.settings.procedures import Procedure
@@ -57,8 +58,10 @@ def run_loop(futures: Futures, procedure: Procedure, with_ceiling: bool = True) 
         fleets, year = Fleets(futures, len(years), ahead, ceiling), int(scenario.years[len(years)])
         row: dict[str, object] = {"year": year, "managed": year >= scenario.first_year}
         if year < scenario.first_year:
-            (known,), fished = scenario.known.steps(year, 1), ahead.on_known(scenario.known.steps)
+            (known,) = scenario.known.steps(year, 1)
+            fished, _ = on_known(ahead, scenario.known.steps, futures.landings_errors[:, len(years)])
             catch_t = np.full(count, known.catch_t + known.unknown * scenario.record.recent_catch_t)
+            catch_t = fished.catch_t.sum(axis=1) if known.at_least else catch_t
             row |= {"advice": np.nan, "failed": False, "closed_months": 0.0}
         else:
             wanted = manager.advise(reports.seen(year, procedure.lag, last))

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from gigas.arrays import Bools, Floats
+from gigas.arrays import Bools, Floats, Ints, each_array
 from gigas.dynamics.cohorts import MONTHS
 
 ANY_REGIME = "any"
@@ -25,13 +25,16 @@ ANY_REGIME = "any"
 class KnownStep(NamedTuple):
     """What is known of a step after a model's last. `catch_t` is that of all but the share `unknown` of the step.
 
-    `stated_t` is the total of its year, if the user states one.
+    `stated_t` is the total of its year, if the user states one. Otherwise that year's landings may have a `cv`, or be
+    `at_least` their figure.
     """
 
     catch_t: float = 0.0
     unknown: float = 1.0
     regime: str = ANY_REGIME
     stated_t: float | None = None
+    cv: float = 0.0
+    at_least: bool = False
 
 
 KnownSteps = Callable[[int, int], list[KnownStep]]
@@ -63,6 +66,9 @@ class Year(Protocol):
     """A year, or the rest of one, with its random numbers drawn. It is fished in this many `steps`."""
 
     @property
+    def stock(self) -> "Stock": ...
+
+    @property
     def steps(self) -> int: ...
 
     def at_rates(self, rates: Floats) -> Fished:
@@ -73,8 +79,8 @@ class Year(Protocol):
     def taking(self, catch_t: Floats, ceiling: Floats | float = np.inf, so_far: Floats | None = None) -> Fished:
         """Keep the rates of the first steps, `so_far`. The rest take what they can of a catch, up to `ceiling`."""
 
-    def on_known(self, known: KnownSteps) -> Fished:
-        """Take the known catch, and keep the last F where there is none."""
+    def on_known(self, known: KnownSteps, error: Floats | float = 1.0) -> Fished:
+        """Take the known catch, times the landings' `error`, and keep the last F where there is none."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +92,8 @@ class Stock(ABC):
     an instantaneous rate. In any other, biomass is that at the step's start and F a share of it.
 
     The landings are its catch from the year `landings_from`. A model with other data has `caught_t` in its last year,
-    and the year and the catch of its `last_whole` year of fishing.
+    and the year and the catch of its `last_whole` year of fishing. `estimated_t` is the fit's estimate of its last
+    year's catch, if none of that was known but a lower bound.
     """
 
     year: int
@@ -103,6 +110,7 @@ class Stock(ABC):
     landings_from: float = 0
     caught_t: float = 0.0
     last_whole: tuple[int, float] = (0, 0.0)
+    estimated_t: Floats | None = None
 
     @abstractmethod
     def next_year(self, regimes: Sequence[str], deviates: Floats) -> Year:
@@ -144,24 +152,20 @@ class Stock(ABC):
     def finished(self, biomass_t: Floats, F: Floats, bmsy_t: Floats, fmsy: Floats, **state: Any) -> Self:
         """At the end of its open year, with this status."""
         state |= {"biomass_t": biomass_t, "F": F, "B_over_Bmsy": biomass_t / bmsy_t, "F_over_Fmsy": F / fmsy}
-        return replace(self, year=self.open_year, month=MONTHS, period=self.steps_per_year, **state)
+        return replace(self, year=self.open_year, month=MONTHS, period=self.steps_per_year, estimated_t=None, **state)
 
-    def carried(self, deviates: Floats, known: KnownSteps) -> "Stock":
-        """To the end of its open year."""
-        regimes = [step.regime for step in known(self.open_year, self.steps_per_year)]
-        return self.next_year(regimes, deviates).on_known(known).end
+    def picked(self, draws: Ints) -> Self:
+        return each_array(lambda values: values[draws], self)
 
-    def at_end_of(self, year: int, rng: np.random.Generator, known: KnownSteps) -> "Stock":
-        stock = self
-        for deviates in self._deviates(year + 1 - self.open_year, rng).swapaxes(0, 1):
-            stock = stock.carried(deviates, known)
-        return stock
+    def reopened(self) -> "Stock":
+        """Before any last steps whose catch the fit estimated, and with their process errors kept."""
+        return self
 
     def future(self, regime: str, years: int, rng: np.random.Generator) -> "Future":
         """The years after its own, which is finished."""
-        return Future(self, regime, self._deviates(years, rng), *self.reference_points(regime))
+        return Future(self, regime, self.deviates(years, rng), *self.reference_points(regime))
 
-    def _deviates(self, years: int, rng: np.random.Generator) -> Floats:
+    def deviates(self, years: int, rng: np.random.Generator) -> Floats:
         """A later year changes none of an earlier one's."""
         return rng.standard_normal((max(years, 0), len(self.F), self.process_errors)).swapaxes(0, 1)
 

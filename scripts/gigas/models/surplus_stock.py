@@ -22,13 +22,16 @@ SETTLING_YEARS, AVERAGED_YEARS = 10, 20
 class SurplusStock(Stock):
     """`process_sd` is per year. `end_t` is the biomass at the end of the last step, before the next process error.
 
-    That error is `next_shock`, once it has been drawn.
+    `next_shocks` are the errors of the next steps, (draws, steps), once they are drawn. If the fit estimated the catch
+    of its last steps, they began at `open_start_t` and had `open_shocks`.
     """
 
     dynamics: dict[str, Dynamics]
     end_t: Floats
     process_sd: Floats
-    next_shock: Floats | None = None
+    next_shocks: Floats | None = None
+    open_start_t: Floats | None = None
+    open_shocks: Floats | None = None
 
     def next_year(self, regimes: Sequence[str], deviates: Floats) -> "SurplusYear":
         done = self.period % self.steps_per_year
@@ -36,8 +39,17 @@ class SurplusStock(Stock):
         for known in regimes[done:]:
             regime = regime if known == ANY_REGIME else known
             steps.append(self.dynamics[regime])
-        first, *later = steps[0].shocks(sd, deviates.T[done:])
-        return SurplusYear(self, regime, steps, steps, [first if self.next_shock is None else self.next_shock, *later])
+        drawn = [] if self.next_shocks is None else list(self.next_shocks.T)
+        shocks = [*drawn, *steps[0].shocks(sd, deviates.T[done + len(drawn) :])]
+        return SurplusYear(self, regime, steps, steps, shocks)
+
+    def reopened(self) -> "SurplusStock":
+        if self.open_start_t is None or self.open_shocks is None:
+            return self
+        per_year = self.steps_per_year
+        year, period = divmod(self.year * per_year + self.period - 1 - self.open_shocks.shape[1], per_year)
+        state: dict[str, Any] = {"year": year, "period": period + 1, "month": (period + 1) * MONTHS // per_year}
+        return replace(self, end_t=self.open_start_t, next_shocks=self.open_shocks, open_start_t=None, **state)
 
     def reference_points(self, regime: str = ANY_REGIME) -> tuple[Floats, Floats]:
         dynamics = self.dynamics[self.regime if regime == ANY_REGIME else regime]
@@ -45,7 +57,7 @@ class SurplusStock(Stock):
 
     def latent_productivity_t(self, regime: str) -> Floats:
         """Without process error."""
-        steady = replace(self, period=self.steps_per_year, process_sd=0 * self.process_sd, next_shock=None)
+        steady = replace(self, period=self.steps_per_year, process_sd=0 * self.process_sd, next_shocks=None)
         deviates = np.zeros((len(self.F), SETTLING_YEARS + AVERAGED_YEARS, self.process_errors))
         path = Future(steady, regime, deviates, *self.reference_points(regime)).project(self.F)
         produced_t = path.year_end_t - path.year_start_t + path.year_catch_t
@@ -98,15 +110,20 @@ class SurplusYear:
 
         return self._fished(fish)._replace(capped=left_t > 0)
 
-    def on_known(self, known: KnownSteps) -> Fished:
+    def on_known(self, known: KnownSteps, error: Floats | float = 1.0) -> Fished:
         steps = known(self.stock.open_year, self.stock.steps_per_year)[-self.steps :]
+        capped = np.zeros(len(self.stock.F), bool)
 
         def fish(k: int, start_t: Floats) -> Step:
             at_last_F = self.dynamics[k].at_rate(start_t, self.stock.F, self.shocks[k])
-            catch_t = steps[k].catch_t + steps[k].unknown * at_last_F.wanted_t
-            return at_last_F if steps[k].unknown == 1 else self.dynamics[k].taking(start_t, catch_t, self.shocks[k])
+            if steps[k].unknown == 1:
+                return at_last_F
+            landed_t = steps[k].catch_t * error
+            step = self.dynamics[k].taking(start_t, landed_t + steps[k].unknown * at_last_F.wanted_t, self.shocks[k])
+            capped[step.taken_t < 0.999 * landed_t] = True
+            return step
 
-        return self._fished(fish)
+        return self._fished(fish)._replace(capped=capped)
 
     def _fished(self, fish: Callable[[int, Floats], Step]) -> Fished:
         """`fish` takes a step's place and its first biomass."""
@@ -119,7 +136,8 @@ class SurplusYear:
         rates = stock.steps_per_year * wanted_t / biomass_t
         rate, bmsy_t, starts = rates.mean(axis=0), last.bmsy_t, np.transpose(starts_t)
         F = rate if self.steps == stock.steps_per_year else stock.F  # only a whole year replaces it
-        state = {"end_t": end_t[-1], "next_shock": self.shocks[-1], "last_step_F": rates[-1], "regime": self.regime}
+        state = {"end_t": end_t[-1], "last_step_F": rates[-1], "regime": self.regime}
+        state |= {"next_shocks": self.shocks[-1][:, None], "open_start_t": None}
         end = stock.finished(biomass_t[-1], F, bmsy_t, last.fmsy, **state)
         fishing = rates.T, rate, taken_t.T, (wanted_t - taken_t).max(axis=0) > 0
         status = starts_t[-1] / bmsy_t, (rates / [usual.fmsy for usual in self.usual]).mean(axis=0)
@@ -156,4 +174,10 @@ def stock_of(draws: pd.DataFrame) -> SurplusStock:
     state: dict[str, Any] = {name: column(name) for name in ("biomass_t", "F", "B_over_Bmsy", "F_over_Fmsy")}
     state |= {"year": int(first.year), "period": int(first.period), "month": int(first.period) * MONTHS // steps}
     state |= {"regime": first.regime, "steps_per_year": steps, "last_step_F": catch_t * steps / biomass_t}
+    if "open_start_t" in draws:
+        state |= {
+            "open_start_t": column("open_start_t"),
+            "open_shocks": draws.filter(like="open_shock").to_numpy(float),
+        }
+    state["estimated_t"] = column("catch_estimated_t") if "catch_estimated_t" in draws else None
     return SurplusStock(dynamics, end_t, column("process_sd"), continuous=continuous, **state)

@@ -9,6 +9,7 @@ import pytest
 from gigas.advice.known import Known
 from gigas.api import InputError, fit
 from gigas.arrays import each_array
+from gigas.models.carrying import carried_to
 from gigas.models.cohort.restoring import stocks
 from gigas.models.cohort.stored import HISTORY_DRAWS
 from models.cohort.fisheries import SETTINGS, stock
@@ -38,7 +39,7 @@ def draws_of(run):
 
 def test_with_nothing_known_the_year_ends_as_the_fit_has_it(to_june):
     draws = draws_of(to_june[0])
-    finished = draws.at_end_of(2024, np.random.default_rng(0), Known().steps)
+    finished = carried_to(draws, 2024, np.random.default_rng(0), Known().steps).stock
     assert (draws.month, finished.month) == (6, 12)
     np.testing.assert_allclose([finished.biomass_t, finished.F], [draws.biomass_t, draws.F], rtol=1e-6)
 
@@ -47,7 +48,9 @@ def test_a_stated_catch_counts_what_was_caught_and_changes_the_status(to_june):
     run, caught_t = to_june
     statuses = []
     for total_t in (1.0 * caught_t[2024], 1.5 * caught_t[2024]):
-        finished = draws_of(run).at_end_of(2024, np.random.default_rng(0), Known(interim_t={2024: total_t}).steps)
+        finished = carried_to(
+            draws_of(run), 2024, np.random.default_rng(0), Known(interim_t={2024: total_t}).steps
+        ).stock
         assert np.median(finished.F * finished.biomass_t) == pytest.approx(total_t, rel=0.01)
         statuses.append(run.project(interim_catch_t={2024: total_t}, catches_t=[0], years=1).tables["status"].iloc[0])
     assert statuses[1].F_over_Fmsy > 1.4 * statuses[0].F_over_Fmsy and statuses[0].carried_on == "stated catch (2024)"
@@ -56,7 +59,7 @@ def test_a_stated_catch_counts_what_was_caught_and_changes_the_status(to_june):
 
 
 def test_each_fleet_fishes_only_in_its_own_season(to_june):
-    draws = draws_of(to_june[0]).at_end_of(2024, np.random.default_rng(0), Known().steps)
+    draws = carried_to(draws_of(to_june[0]), 2024, np.random.default_rng(0), Known().steps).stock
     fished = draws.next_year(["any"], np.zeros((len(draws.F), 2))).taking(np.full(len(draws.F), 5e4))
     by_fleet = pd.DataFrame(fished.observed.catch_t.mean(axis=0), range(1, 13), sorted(OPEN))
     assert by_fleet.to_numpy().sum() == pytest.approx(5e4)
@@ -75,7 +78,7 @@ def test_the_closed_loop_finishes_the_year_as_projections_do(to_june):
     (run, caught_t), rng = to_june, np.random.default_rng(0)
     interim_t, catch_t = {2024: 2 * caught_t[2024]}, caught_t[2023]
     draws = each_array(lambda values: values[np.arange(2000) % HISTORY_DRAWS], draws_of(run))
-    ahead = draws.at_end_of(2024, rng, Known(interim_t=interim_t).steps).future("any", 2, rng)
+    ahead = carried_to(draws, 2024, rng, Known(interim_t=interim_t).steps).stock.future("any", 2, rng)
     projected = ahead.project(catch_t=catch_t).year_end_t / ahead.bmsy_t
     given = {"procedures": {"quota": {"rule": "constant_catch", "catch_t": catch_t}}, "implementation": EXACT}
     loop = run.evaluate(**given, interim_catch_t=interim_t, years=2, replicates=2000).tables["by_year"]

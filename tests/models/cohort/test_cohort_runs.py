@@ -9,6 +9,7 @@ import pytest
 from gigas.api import fit
 from gigas.arrays import each_array
 from gigas.inference.checks import worst
+from gigas.models.carrying import carried_to
 from gigas.models.cohort import diagnostics, family
 from gigas.models.cohort.checks import identified, starts
 from gigas.models.cohort.restoring import stocks
@@ -174,6 +175,8 @@ def test_a_fixed_catch_is_taken_or_marked(draws):
 
 
 def test_a_known_catch_carries_the_stock_forward(draws):
-    later = draws.at_end_of(2026, np.random.default_rng(0), lambda _, steps: [KnownStep(4e4 / steps, 0.0)] * steps)
+    later = carried_to(
+        draws, 2026, np.random.default_rng(0), lambda _, steps: [KnownStep(4e4 / steps, 0.0)] * steps
+    ).stock
     assert later.year == 2026 and later.F * later.biomass_t == pytest.approx(4e4)
     assert np.median(later.B_over_Bmsy) > np.median(draws.B_over_Bmsy)

@@ -10,6 +10,7 @@ import pytest
 from gigas.advice.known import Known
 from gigas.inference.checks import worst
 from gigas.inference.sampling_plan import Plan
+from gigas.models.carrying import carried_to
 from gigas.models.state_space.draws import draws_tree
 from gigas.models.state_space.fitting import fit_run
 from gigas.models.summaries import interval
@@ -122,7 +123,7 @@ def test_a_monthly_run_gives_annual_status_and_annual_rates(monthly):
 def test_every_option_can_be_tabulated_and_projected(given):
     tables = tables_of(simulate(years=8).fit(replace(QUICK, tune=40, draws=30), **given))
     (stock,) = stocks(Results.in_memory(tables)).values()
-    later = stock.at_end_of(stock.year + 2, np.random.default_rng(1), Known().steps)
+    later = carried_to(stock, stock.year + 2, np.random.default_rng(1), Known().steps).stock
     assert np.isfinite(tables["parameters"][["estimate", "lower", "upper"]]).all(axis=None)
     assert later.year == 2010 and (later.biomass_t > 0).all() and np.isfinite(later.B_over_Bmsy).all()
 

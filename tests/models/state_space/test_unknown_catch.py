@@ -14,6 +14,7 @@ from gigas.models.state_space.fitting import fit_run
 from gigas.models.state_space.landed import catches
 from gigas.models.state_space.robust.model import Robust
 from gigas.models.state_space.robust.reparameterisation import reparameterise
+from gigas.models.surplus_stock import stocks
 from gigas.tables.calendar import Calendar
 from models.state_space.fisheries import simulate
 from records import recorded
@@ -95,7 +96,8 @@ def test_the_sampled_density_is_the_stated_one(step, factors):
 
 
 def test_a_bounded_catch_is_a_truncated_lognormal():
-    errors = CatchErrors(np.array([[False], [True]]), np.array([[0], [30.0]]), np.array([[True], [False]]), np.ones(1))
+    second = np.array([[False], [True]])
+    errors = CatchErrors(second, 30.0 * second, ~second, np.ones(1), np.ones(1, bool))
     factors = np.exp(np.linspace(-12, 9, 20_000))[:, None]
     catch_t = errors.catch_t(np.array([80, 130.0]), factors)
     density = np.exp(errors.log_densities(factors, catch_t, np.ones(catch_t.shape))[:, 0])
@@ -108,3 +110,22 @@ def test_a_year_of_unknown_catch_can_be_forecast():
     fit = fit_run(series.until(2008), settings.model_copy(update={"method": "quick"}), priors, 1)
     forecasts = list(_forecasts(fit.posterior, series, 2009, np.random.default_rng(1)))
     assert [forecast.predicted / forecast.observed for forecast in forecasts] == pytest.approx([1, 1], abs=0.5)
+
+
+@pytest.fixture(scope="module")
+def without_the_last_catch():
+    return api.fit("state_space", landings=EARLIER, indices=INDICES, form="robust", method="quick")
+
+
+def test_the_estimated_year_can_be_fished_again(without_the_last_catch):
+    (stock,) = stocks(without_the_last_catch.tables).values()
+    before = stock.reopened()
+    again = before.next_year(["any"], np.ones((len(stock.F), 2))).at_F(stock.F).end
+    assert before.open_year == 2020 and again.reopened() is again
+    assert again.end_t == pytest.approx(stock.end_t, rel=1e-4)
+
+
+def test_a_stated_catch_for_that_year_acts_as_a_row_of_the_landings(without_the_last_catch):
+    stated = without_the_last_catch.project(interim_catch_t={2020: LAST_T}).tables["status"].iloc[-1]
+    row = last_year([EARLIER, {"file": LAST, "cv": 0.1}])
+    assert (stated.B_over_Bmsy, stated.F_over_Fmsy) == pytest.approx((row.B_over_Bmsy, row.F_over_Fmsy), rel=0.15)

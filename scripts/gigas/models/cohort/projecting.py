@@ -147,7 +147,7 @@ class CohortYear:
         guess = catch_t / self.stock.biomass_t / self.months.pattern[rest].sum(axis=(1, 2)) * MONTHS
         return self._solved(lambda fished: fished.catch_t[rest].sum(axis=1), catch_t, guess, ceiling, so_far)
 
-    def on_known(self, known: KnownSteps) -> Fished:
+    def on_known(self, known: KnownSteps, error: Floats | float = 1.0) -> Fished:
         """The fleets take a catch in their own seasons. Without one, the rest of a year has the fit's F."""
         stock, months, each = self.stock, known(self.stock.open_year, MONTHS), np.ones(len(self.size))
         if (stated_t := months[0].stated_t) is not None and self.steps < MONTHS:
@@ -157,7 +157,7 @@ class CohortYear:
         usual = self.at_F(stock.F) if self.steps == MONTHS else self.at_rates(np.ones(self.months.deviations.shape))
         catch_t, unknown = np.array([(month.catch_t, month.unknown) for month in months]).T
         landed = stock.open_year >= stock.landings_from and (unknown < 1).any()
-        return self.taking(catch_t.sum() + usual.catch_t @ unknown) if landed else usual
+        return self.taking(catch_t.sum() * error + usual.catch_t @ unknown) if landed else usual
 
     def _solved(
         self, measure: Callable[[Fished], Floats], wanted: Floats, rate: Floats, ceiling: Floats | float, so_far: Floats

@@ -12,17 +12,20 @@ class CatchErrors(NamedTuple):
     """Each column is an unknown factor on the `part_t` of the catch of some `steps`. Matrices are (steps, factors).
 
     A factor of a measured catch is lognormal about 1, with this `sd`. Any other catch is open: its F is lognormal about
-    that of the steps that it is `like`, and what lies outside its part is a lower bound.
+    that of the steps that it is `like`, and what lies outside its part is a lower bound. A `partial` catch is one
+    of which the landings lack some.
     """
 
     steps: Bools
     part_t: Floats
     like: Bools
     sd: Floats
+    partial: Bools
 
     @classmethod
     def none(cls, steps: int) -> Self:
-        return cls(np.zeros((steps, 0), bool), np.zeros((steps, 0)), np.zeros((steps, 0), bool), np.zeros(0))
+        cells = np.zeros((steps, 0))
+        return cls(cells > 0, cells, cells > 0, np.zeros(0), np.zeros(0, bool))
 
     @property
     def is_open(self) -> Bools:
@@ -32,7 +35,9 @@ class CatchErrors(NamedTuple):
         """Of the first steps."""
         factors = self.steps[kept].any(axis=0)
         cells = np.ix_(kept, factors)
-        return type(self)(self.steps[cells], self.part_t[cells], self.like[cells], self.sd[factors])
+        return type(self)(
+            self.steps[cells], self.part_t[cells], self.like[cells], self.sd[factors], self.partial[factors]
+        )
 
     def catch_t(self, guess_t: Floats, factors: Floats) -> Floats:
         """(..., steps) from (..., factors). `guess_t` is the catch if all factors are 1."""

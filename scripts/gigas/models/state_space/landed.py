@@ -105,7 +105,7 @@ def catches(landings: CatchRecord, calendar: Calendar, steps: range) -> tuple[Fl
             if error_sd:
                 part_t, sd = guess_t * group, np.hypot(error_sd, rest * REST_SD)
         if part_t.any():
-            columns.append((group, part_t, like, sd))
+            columns.append((group, part_t, like, sd, partial[group].any()))
     if not columns:
         return guess_t, CatchErrors.none(len(steps))
     return guess_t, CatchErrors(*(np.array(values).T for values in zip(*columns, strict=True)))

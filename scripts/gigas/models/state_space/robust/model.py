@@ -188,8 +188,15 @@ class Robust(Posterior):
         return Step(*(np.stack(own, axis=-1) for own in zip(*steps, strict=True)))
 
     def for_projections(self) -> dict[str, Floats | str]:
-        end_t = np.exp(self.steps().log_end[..., -1])
-        return {"dynamics": "continuous", "end_biomass_t": end_t, "carry_over": self.carry_over[..., 0]}
+        steps, errors, years = self.steps(), self.series.catch_errors, self.series.years
+        columns = {"end_biomass_t": np.exp(steps.log_end[..., -1]), "carry_over": self.carry_over[..., 0]}
+        if (is_open := errors.steps[:, errors.partial].any(axis=1) & (years == years[-1])).any():
+            first = is_open.argmax()
+            columns["open_start_t"] = np.exp(steps.log_before[..., first])
+            columns |= {f"open_shock_{k}": np.exp(w) for k, w in enumerate(_items(steps.error[..., first:]), 1)}
+        if (unknown := self.series.open_catch & (years == years[-1])).sum() == self.series.steps_per_year:
+            columns["catch_estimated_t"] = self.catch_t[..., unknown].sum(axis=-1)
+        return {"dynamics": "continuous", **columns}
 
     def dynamics(self, K: Floats, p: Floats, r: Floats) -> Continuous:
         return Continuous(K, p, r, self.series.steps_per_year, self.carry_over[:, 0])

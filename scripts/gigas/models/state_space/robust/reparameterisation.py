@@ -187,14 +187,14 @@ def _fishing(z: Coordinates, series: Series, log_mean: Symbol) -> tuple[Symbol, 
     """Each step's F, and the factors on the catch. An unknown catch is placed by its F."""
     per_t, factors = ca.exp(-log_mean), []
     F, columns = ca.DM(series.catch_t) * per_t, list(zip(*(matrix.T for matrix in series.catch_errors), strict=True))
-    for steps, part_t, like, sd in columns:
+    for steps, part_t, like, sd, _ in columns:
         part_F, centre, scale = sparse(part_t[:, None]) * per_t, 0, 1 if like.any() else sd
         if like.any() and np.allclose(part_t, series.catch_t * steps):
             centre, scale = ca.log(_summed(F, like) / ca.sum1(part_F)), sd / 2
         factors.append(ca.exp(centre + scale * z.new()))
         z.add(z.jacobian(math.log(scale)))
         F += (factors[-1] - 1) * part_F
-    for factor, (steps, part_t, like, sd) in zip(factors, columns, strict=True):
+    for factor, (steps, part_t, like, sd, _) in zip(factors, columns, strict=True):
         if like.any():
             z.add(log_open(_summed(F, steps), _summed(F, like), factor * _summed(per_t, part_t), sd, ca))
         else:

@@ -1,0 +1,42 @@
+"""The years between a run's last and the first that is managed, and the replicates that can give their catch."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from gigas.arrays import Bools, Floats, Ints
+from gigas.models.carrying import on_known
+from gigas.models.stocks import KnownSteps
+from gigas.models.worlds import World
+
+TRIED_AT_ONCE = 250
+
+
+def through_interim(world: World, years: Ints, known: KnownSteps, rest: Floats, errors: Floats) -> tuple[World, Floats]:
+    """The world once the run's last year is finished, and each replicate's chance of that year's catch and of the next.
+
+    `years` starts with that year. `rest` has its process errors, and `errors` (replicates, years) are the landings'.
+    """
+    stock, chances = world.stock, np.ones(errors.shape)
+    if stock.open_year == years[0]:
+        regimes = [step.regime for step in known(stock.open_year, stock.steps_per_year)]
+        fished, chances[:, 0] = on_known(stock.next_year(regimes, rest), known, errors[:, 0])
+        world = replace(world, stock=(stock := fished.end))
+    for place in range(1, len(years)):
+        fished, chances[:, place] = on_known(world.year(place - 1, stock), known, errors[:, place])
+        stock = fished.end
+    return world, chances
+
+
+def first_possible(numbers: Ints, is_possible: Callable[[Ints], Bools]) -> Ints:
+    """For each replicate, the first possible of a random sequence of other numbers, which is its alone."""
+    chosen, waiting = numbers.copy(), np.arange(len(numbers))
+    sequences = [np.random.default_rng(number) for number in numbers]
+    while len(waiting):
+        count = 1 + TRIED_AT_ONCE // len(waiting)
+        tries = np.array([1 + 1e9 * sequences[place].random(count) for place in waiting], np.int64)
+        possible = is_possible(tries.ravel()).reshape(tries.shape)
+        chosen[waiting] = tries[np.arange(len(waiting)), possible.argmax(axis=1)]
+        waiting = waiting[possible.sum(axis=1) == 0]
+    return chosen
