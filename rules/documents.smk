@@ -26,6 +26,7 @@ def summary_plan(wildcards):
     single = whole.runs_of("depletion") | whole.runs_of("index_depletion")
     files = [file for name in ("advice", "management") if name in plans for file in plans[name].files]
     files += [f"{run}/stock.csv" for run in advising_runs(whole) if getattr(whole.runs[run], "advice", True)]
+    files += [f"{run}/annual.csv" for run in whole.runs_of("state_space") if whole.runs[run].advice]
     files += [f"{run}/estimated_catch.csv" for run in whole.runs_of("cohort")]
     files += [f"{run}/fitted.csv" for run in whole.runs_of("cohort") if not whole.landings]
     files += [file for name in ("depletion", "index_depletion") if name in plans for file in plans[name].files]

@@ -21,8 +21,31 @@ from gigas.tables.store import Results
 
 @dataclass(frozen=True)
 class YearsCatch:
+    """A `preliminary` figure has a CV."""
+
     year: int
     catch_t: float
+    preliminary: bool = False
+    at_least: bool = False
+
+
+@dataclass(frozen=True)
+class EstimatedTotal:
+    """The last whole year's catch that the landings lack, by the state-space run of most weight that estimates it."""
+
+    year: int
+    catch_t: Estimate
+
+    @classmethod
+    def of(cls, results: Results, advice: Advice, finished: pd.Index) -> Self | None:
+        for model in advice.weighted.sort_values("weight", ascending=False, kind="stable").model:
+            if f"{model}/annual" in results:
+                years, steps = results[f"{model}/annual"], results[f"{model}/stock"].year.value_counts()
+                whole = years.year.map(steps) == steps.max()
+                if len(rows := years[whole & years.catch_lower_t.notna() & ~years.year.isin(finished)]):
+                    last = rows.iloc[-1]
+                    return cls(int(last.year), Estimate(last.catch_t, last.catch_lower_t, last.catch_upper_t))
+        return None
 
 
 @dataclass(frozen=True)
@@ -60,6 +83,7 @@ class Conclusions:
     last_catch: YearsCatch | None
     unfinished_catch: YearsCatch | None
     estimated_catch: EstimatedCatch | None = None
+    estimated_total: EstimatedTotal | None = None
 
     @classmethod
     def of(cls, results: Results, tables: Advice | None, management: Mapping[str, Any] | None) -> Self:
@@ -75,15 +99,19 @@ class Conclusions:
             last_catch=_last(finished),
             unfinished_catch=_last(catches.tail(1).query("partial")),
             estimated_catch=EstimatedCatch.of(results, tables) if tables else None,
+            estimated_total=EstimatedTotal.of(results, tables, finished.index) if tables else None,
         )
 
 
 def _last(catches: pd.DataFrame) -> YearsCatch | None:
-    return YearsCatch(int(catches.index[-1]), catches.catch_t.iloc[-1]) if len(catches) else None
+    if catches.empty:
+        return None
+    last = catches.iloc[-1]
+    return YearsCatch(int(catches.index[-1]), last.catch_t, bool(last.cv), bool(last.at_least))
 
 
 def yearly_catches(results: Results, advice: Advice | None) -> pd.DataFrame:
-    """`catch_t` and `partial`, as reported. Only a cohort run can advise without landings, from its own catches."""
+    """As `annual_landings`. Only a cohort run can advise without landings, from its own catches."""
     if "inputs/landings" in results:
         return annual_landings(results["inputs/landings"])
     if advice is None:

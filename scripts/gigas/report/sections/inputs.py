@@ -8,6 +8,7 @@ from gigas.catches.landings import annual_landings
 from gigas.report.numbers import number
 from gigas.report.section import Section
 from gigas.report.style import BLUE, GREY, panels, scaled, whole_numbers
+from gigas.tables.calendar import YEARS
 from gigas.tables.store import Results
 
 
@@ -52,10 +53,14 @@ def _landings(section: Section, landings: pd.DataFrame) -> None:
         f"{annual.idxmax()}, and were {number(annual.iloc[-1])} t in {annual.index[-1]}"
         + (", which is incomplete." if annual.index[-1] in partial else ".")
     )
+    if years.at_least.any():
+        section.text(f"The landings of {YEARS.spans(years.index[years.at_least])} are only a lower bound.")
+    for cv, uncertain in years[years.cv > 0].groupby("cv"):
+        section.text(f"The landings of {YEARS.spans(uncertain.index)} have a CV of {cv:g}.")
     divisor, unit = scaled(annual.max(), "t")
     figure, (axes,) = panels()
     axes.bar(annual.index, annual / divisor, color=[GREY if year in partial else BLUE for year in annual.index])
     axes.set(xlabel="Year", ylabel=f"Landings ({unit})")
     whole_numbers(axes)
-    caption = "Total landings by year." + (" Grey bars cover part of a year." if partial else "")
+    caption = "Total landings by year." + (" Grey bars have only part of their year's catch." if partial else "")
     section.figure(figure, "landings", caption)

@@ -150,6 +150,9 @@ def _run(
         f"and below Blim ({blim:g} Bmsy) {chance(last.p_below_blim)}."
     )
     section.text(catchability)
+    for year in annual.dropna(subset="catch_lower_t").tail(3).itertuples():
+        middle, lower, upper = map(number, (year.catch_t, year.catch_lower_t, year.catch_upper_t))
+        section.text(f"The modelled catch of {year.year} is estimated at {middle} t ({lower} to {upper}).")
     _quantiles(section, parameters, run)
     shading = " Warm periods are shaded." if (stock.regime == "warm").any() else ""
     biomass = "mean biomass in" if robust else "biomass at the start of"

@@ -102,9 +102,14 @@ def _reservations(_: Language, advice: CatchAdvice, imprecise: float) -> Iterato
 
 def recent_catches(_: Language, conclusions: Conclusions) -> Iterator[str]:
     if last := conclusions.last_catch:
-        yield _("The catch in {year} was {amount}.", year=last.year, amount=_.tonnes(last.catch_t))
+        text = N_("The catch in {year} was {amount}.")
+        if last.preliminary:
+            text = N_("The catch in {year} was about {amount}, an uncertain figure.")
+        yield _(text, year=last.year, amount=_.tonnes(last.catch_t))
     if so_far := conclusions.unfinished_catch:
         text = N_("The catch data cover only part of {year}, with {amount} so far.")
+        if so_far.at_least:
+            text = N_("The catch in {year} was at least {amount}.")
         yield _(text, year=so_far.year, amount=_.tonnes(so_far.catch_t))
 
 
@@ -117,6 +122,18 @@ def estimated_catch(_: Language, conclusions: Conclusions) -> str:
         fleets=_.listed(estimated.fleets),
         first=_.month(estimated.months[0]),
         last=_.month(estimated.months[1]),
+        middle=_.tonnes(estimated.catch_t.median, 2),
+        lower=_.amount(estimated.catch_t.lower, 2),
+        upper=_.tonnes(estimated.catch_t.upper, 2),
+    )
+
+
+def estimated_total(_: Language, conclusions: Conclusions) -> str:
+    if (estimated := conclusions.estimated_total) is None or conclusions.estimated_catch:
+        return ""
+    return _(
+        "The whole catch of {year} is not yet known, and is estimated at {middle} ({lower} to {upper}).",
+        year=estimated.year,
         middle=_.tonnes(estimated.catch_t.median, 2),
         lower=_.amount(estimated.catch_t.lower, 2),
         upper=_.tonnes(estimated.catch_t.upper, 2),

@@ -96,7 +96,9 @@ def _draw_catches(axes: Axes, _: Language, catches: pd.DataFrame, advice: Advice
         axes.legend(loc="upper left", borderaxespad=0, borderpad=0.1, labelspacing=0.1, handletextpad=0)
     _in_tonnes(axes, _, _("Catch ({unit})", unit=_unit(_, axes)))
     _in_years(axes)
-    return " ".join([_("Yearly catch.")] + [_("A grey bar covers part of a year.")] * bool(catches.partial.any()))
+    return " ".join(
+        [_("Yearly catch.")] + [_("A grey bar has only part of its year's catch.")] * bool(catches.partial.any())
+    )
 
 
 def _is_large(axes: Axes) -> bool:

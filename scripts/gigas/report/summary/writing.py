@@ -17,6 +17,7 @@ from gigas.report.summary.catches import (
     advice_title,
     conditions,
     estimated_catch,
+    estimated_total,
     largest_catch,
     previous_advice,
     recent_catches,
@@ -81,7 +82,7 @@ def summarise(page: Blocks, _: Language, results: Results, facts: dict[str, Any]
     if (status := conclusions.status) and (basis := conclusions.grounds):
         page.text(undetermined_verdict(_, status))
         page.warning(doubts(_, status))
-        page.text(sentences(evidence(_, status), estimated_catch(_, conclusions)))
+        page.text(sentences(evidence(_, status), estimated_catch(_, conclusions), estimated_total(_, conclusions)))
         history(page, _, results, given, {})
         _advice(page, _, conclusions, status, facts["f_baseline"])
         rests_on = [say(_, basis) for say in (models_used, models_left_out, faults, agreement, untested)]
