@@ -9,6 +9,7 @@ import pytest
 
 from gigas.api import InputError, combine, fit
 from gigas.models.blim import at_blim, risk_curve
+from gigas.settings.assessment import Assessment
 from management.fisheries import INDICES, LANDINGS
 from workspace import Workspace
 
@@ -79,6 +80,10 @@ def test_the_figures_draw_the_chosen_blim(run):
 
 
 def test_a_hockey_stick_closes_at_blim_unless_it_has_its_own_limit(run):
+    settings = {"name": "a", "landings": "a.csv", "state_space": {"a": QUICK}, "risk": {"blim": 0.5}}
+    settings["operating_models"] = {"reference": {"from": "state_space/a"}}
+    settings["management"] = {"procedures": {"a": STICK, "b": STICK | {"limit": 0.3}}}
+    assert [rule.limit for rule in Assessment.model_validate(settings).management.procedures.values()] == [0.5, 0.3]
     with pytest.raises(InputError, match=r"is 0\.5 and not below 'trigger'"):
         run.evaluate(procedures={"a": STICK | {"trigger": 0.4}})
     with pytest.raises(InputError, match=r"is 0\.45 and not below 'trigger'"):
