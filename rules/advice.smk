@@ -1,7 +1,7 @@
 from gigas.settings.advice import Weighting
 from gigas.settings.sources import sources_of
 
-PROJECTION_TABLES = ("summary", "steps")
+PROJECTION_TABLES = ("summary", "steps", "by_fleet")
 STATUS_TABLES = ("status", "status_by_weights", "kobe", "failed_checks")
 DECISION_TABLES = ("decision", "decision_by_effort", "largest_catch", "catch_by_weights")
 
@@ -62,8 +62,35 @@ def interim_catches(assessment):
     return assessment.projections.interim_catch_t if assessment.projections else {}
 
 
+def fleet_values(assessment, runs):
+    """Where those of some runs that have no fleets find their shares of the catch."""
+    if all(family_of(run).name == "cohort" for run in runs):
+        return {}
+    return {"fleet_catches": {"stated": assessment.fleet_shares, "table": assessment.fleets_table}}
+
+
+def fleet_inputs(wildcards, runs):
+    table = fleet_values(assessment(wildcards), runs).get("fleet_catches", {}).get("table")
+    return results(wildcards, "database/monthly.csv") if table == "database" else input_files(table)
+
+
+def binding(wildcards):
+    whole, settings = assessment(wildcards), stage_settings(wildcards, "projections")
+    return {"fleets": settings.fleets, "f_baseline": settings.f_baseline, **fleet_values(whole, advising_runs(whole))}
+
+
+def binds_fleets(wildcards):
+    return bool((settings := assessment(wildcards).projections) and settings.fleets)
+
+
+def binding_inputs(wildcards):
+    """The risks depend on the fleets only if some are named."""
+    return fleet_inputs(wildcards, advising_runs(assessment(wildcards))) if binds_fleets(wildcards) else []
+
+
 def catch_limits(wildcards):
-    return {"years": stage_settings(wildcards, "projections").years, "limits": assessment(wildcards).risk.limits}
+    limits = {"years": stage_settings(wildcards, "projections").years, "limits": assessment(wildcards).risk.limits}
+    return limits | (binding(wildcards) if binds_fleets(wildcards) else {})
 
 
 def projections_section(assessment):
@@ -87,6 +114,7 @@ SECTIONS["advice"] = advice_section
 rule project_stock:
     input:
         advice_inputs,
+        lambda w: fleet_inputs(w, advising_runs(assessment(w))),
         # The diagnostics can change the first projected year only by taking a run's weight.
         lambda w: diagnosed(w, "checks") if assessment(w).risk.leave_out_failed else [],
     output:
@@ -94,7 +122,7 @@ rule project_stock:
     log:
         "results/{name}/logs/project_stock.log",
     params:
-        task=lambda w: advice_task(w, "project_stock", settings=stage_settings(w, "projections")),
+        task=lambda w: advice_task(w, "project_stock", settings=stage_settings(w, "projections"), **binding(w)),
     script:
         "../scripts/project_stock.py"
 
@@ -117,6 +145,7 @@ rule tabulate_risk:
     input:
         advice_inputs,
         judgements,
+        binding_inputs,
         "results/{name}/projections/summary.csv",
     output:
         tables("results/{name}/risk", *DECISION_TABLES),
@@ -132,6 +161,7 @@ rule weigh_influence:
     input:
         advice_inputs,
         judgements,
+        binding_inputs,
         lambda w: diagnosed(w, "table", "stock_draws", only="influence"),
         lambda w: results(w, "projections/summary.csv") if assessment(w).projections else [],
     output:

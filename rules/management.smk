@@ -3,7 +3,9 @@
 from gigas.settings.management import obstacle as loop_obstacle
 from gigas.settings.procedures import ESTIMATOR
 
-MANAGEMENT_TABLES = tables("management", "performance", "by_year", "examples", "predictions", "advice", "tuning")
+MANAGEMENT_TABLES = tables(
+    "management", "performance", "by_year", "examples", "predictions", "advice", "tuning", "by_fleet"
+)
 
 
 def loop_models(assessment):
@@ -31,7 +33,7 @@ def loop_inputs(wildcards, with_draws=False):
     run = loop_model(wildcards).source
     enso = tables("enso", "phases", "monthly") if assessment(wildcards).enso else []
     drawn = tables(run, "history_draws", *family_of(run).draws) if with_draws else []
-    return run_inputs(wildcards, run, *drawn, *enso)
+    return [*run_inputs(wildcards, run, *drawn, *enso), *fleet_inputs(wildcards, [run])]
 
 
 def loop_task(wildcards, script, **values):
@@ -39,7 +41,7 @@ def loop_task(wildcards, script, **values):
     family, modules = family_of(model.source), []
     if "procedure" in wildcards.keys():
         values["procedure"] = procedure_of(wildcards).model_dump(exclude={"replicates"})
-        modules = [ESTIMATOR] * (procedure_of(wildcards).kind == "hockey_stick")
+        modules = [ESTIMATOR] * procedure_of(wildcards).refits
     return task(
         script,
         *map(module_file, (family.module, family.world, *modules)),
@@ -48,6 +50,7 @@ def loop_task(wildcards, script, **values):
         model=model,
         loop=whole.management.loop,
         interim_t=interim_catches(whole),
+        **fleet_values(whole, [model.source]),
         seed=whole.seed,
         **values,
     )
@@ -70,7 +73,7 @@ def scoring_inputs(wildcards):
         f"management/tuning/{name}" for name, own in assessment(wildcards).management.procedures.items() if own.tune
     ]
     for model, own in loop_models(assessment(wildcards)).items():
-        names += [f"management/observed/{model}", f"{own.source}/checks"]
+        names += [f"management/observed/{model}", f"management/fleets/{model}", f"{own.source}/checks"]
     return results(wildcards, *tables("", *dict.fromkeys(names)))
 
 
@@ -99,6 +102,7 @@ rule observe_past:
         loop_inputs,
     output:
         "results/{name}/management/observed/{model}.csv",
+        "results/{name}/management/fleets/{model}.csv",
     log:
         "results/{name}/logs/observe_past/{model}.log",
     params:

@@ -12,7 +12,9 @@ with running(globals()) as job:
         Trial(model, procedure, [earlier.loaders[name] for name in names], obstacle)
         for model, procedure, obstacle, names in job.values["trials"]
     ]
-    observed = {model: earlier[f"management/observed/{model}"] for model in sources}
+    observed, fleets = (
+        {own: earlier[f"management/{kind}/{own}"] for own in sources} for kind in ("observed", "fleets")
+    )
     warnings = {model: fit_warning(earlier[f"{run}/checks"]) for model, run in sources.items()}
     tunings = {name: earlier[f"management/tuning/{name}"] for name, own in settings.procedures.items() if own.tune}
-    write_tables(result_tables(settings, trials, observed, warnings, tunings, job.values["blim"]), job.folder)
+    write_tables(result_tables(settings, trials, observed, warnings, tunings, job.values["blim"], fleets), job.folder)

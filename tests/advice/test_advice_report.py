@@ -95,6 +95,9 @@ def test_a_change_of_projections_or_risk_refits_nothing(tmp_path):
     assert read_result(case.results / "production/hypotheses.csv").hypothesis.tolist() == ["null"]
     case.settings["projections"] = {"years": 3}
     decisions = {f"risk/{name}.csv" for name in ("decision", "decision_by_effort", "largest_catch", "catch_by_weights")}
-    assert case.rewritten(*targets) == {"projections/summary.csv", "projections/steps.csv", *decisions}
+    assert case.rewritten(*targets) == {
+        *(f"projections/{own}.csv" for own in ("summary", "steps", "by_fleet")),
+        *decisions,
+    }
     case.settings["risk"] = {"max_p_below_blim": 0.1}
     assert case.rewritten(*targets) == decisions

@@ -222,6 +222,9 @@ FORMS = {
     "index ratio": partial(procedure, rule="index_ratio"),
     "index target": partial(procedure, rule="index_target", sets="effort"),
     "hockey stick": partial(procedure, rule="hockey_stick", priors=ROBUST | FACTOR),
+    "some fleets": partial(
+        procedure, "cohort", rule="constant_effort", fleets="Asia", others={"rule": "constant_catch", "fleets": "Peru"}
+    ),
     "in season": partial(procedure, "cohort", rule="in_season"),
     "in season, unrevised": partial(procedure, "cohort", rule="in_season", review_month=None),
 }

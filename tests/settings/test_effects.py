@@ -33,7 +33,7 @@ MAY_REST = {
     *("StateSpaceSettings.advice", "CohortSettings.advice", "DatabaseSettings.reference", "DatabaseSettings.tolerance"),
     *("FamilyWeights.production", "FamilyWeights.state_space", "FamilyWeights.cohort"),
     # These stay true where nothing needs them, so they cannot mislead.
-    *("ProductionSettings.errors", "StateSpaceSettings.spread_landings", "Procedure.sets"),
+    *("ProductionSettings.errors", "StateSpaceSettings.spread_landings", "Rule.sets"),
     *("Implementation.catch_sd", "Implementation.effort_sd"),
 }
 """What some form may accept without reading it."""

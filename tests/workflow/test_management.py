@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from gigas.api import InputError, check, fit, reproduce
-from management.fisheries import INDICES, LANDINGS
+from management.fisheries import INDICES, LANDINGS, MONTHLY
 from workspace import PROJECT, Workspace
 
 PERFORMANCE = "management/performance.csv"
@@ -48,7 +48,9 @@ def test_only_what_is_new_is_run(tmp_path):
         return {path for path in written if "/" in path and not path.startswith("state_space")}
 
     assert rerun() == {
-        own for model in ("reference", "creep") for own in (f"observed/{model}", f"paths/{model}/today/1-40")
+        own
+        for model in ("reference", "creep")
+        for own in (f"observed/{model}", f"fleets/{model}", f"paths/{model}/today/1-40")
     }
     before = case.table(PERFORMANCE)
     assert before.operating_model.tolist() == ["reference", "creep"]
@@ -75,6 +77,53 @@ def test_a_bad_procedure_stops_the_run_before_any_job(tmp_path):
     message = case.refusal()
     assert "setting management.procedures.trend, value 'Peur'" in message and "did you mean 'Peru'" in message
     assert "Nothing was run" in message and not case.stamps()
+
+
+def by_fleet(case):
+    """With the landings of recent years by fleet, which are those of the cohorts' table."""
+    recent = MONTHLY.groupby(["year", "fleet"], as_index=False).catch_t.sum()
+    pd.concat([LANDINGS[LANDINGS.year < recent.year.min()].assign(fleet="Peru"), recent]).to_csv(
+        case.folder / "landings.csv", index=False
+    )
+    return case
+
+
+def test_fleets_are_bound_as_in_python(tmp_path):
+    asia = {"rule": "constant_effort", "multiplier": 0.5, "fleets": "Asia"}
+    case = by_fleet(workspace(tmp_path, procedures=TODAY | {"asia": asia}))
+    case.settings["projections"] = {"years": 1, "fleets": "Peru"}
+    case.run("management/by_fleet.csv", "risk/largest_catch.csv")
+    run = fit("state_space", name="a", **QUICK | {key: tmp_path / f"{key}.csv" for key in ("landings", "indices")})
+    evaluated = run.evaluate(**case.settings["management"], robustness={"creep": {"creep": 0.02}}).tables
+    projected = run.project(**case.settings["projections"]).tables
+    for folder, name, tables in (
+        ("management", "by_fleet", evaluated),
+        ("projections", "by_fleet", projected),
+        ("risk", "largest_catch", projected),
+    ):
+        pd.testing.assert_frame_equal(tables[name], case.table(f"{folder}/{name}.csv"), rtol=1e-6)
+    assert set(evaluated["by_fleet"].fleet) == {"Asia", "Chile", "Peru"}
+
+
+@pytest.mark.parametrize("source", ["landings", "fleet_shares", "cohort", "database", None])
+def test_an_unknown_fleet_is_refused_before_any_job(tmp_path, source):
+    case = workspace(tmp_path)
+    MONTHLY.to_csv(tmp_path / "monthly.csv", index=False)
+    sources = {
+        "fleet_shares": {"Asia": 0.4},
+        "cohort": {"a": {"file": "monthly.csv"}},
+        "database": {"files": ["monthly.csv"]},
+    }
+    case.settings |= {key: own for key, own in sources.items() if key == source}
+    case = by_fleet(case) if source == "landings" else case
+    said = "did you mean 'Asia'" if source else "has only the total.*fleet_shares"
+    case.settings["projections"] = {"fleets": "Azia"}
+    with pytest.raises(InputError, match=f"projections.fleets.*{said}"):
+        checked(case)
+    case.settings["projections"] = {"fleets": "Asia"} if source else {}
+    case.settings["management"]["procedures"] = {"cut": {"rule": "constant_effort", "fleets": "Azia"}}
+    with pytest.raises(InputError, match=f"procedures.cut.*{said}"):
+        checked(case)
 
 
 @pytest.mark.parametrize(

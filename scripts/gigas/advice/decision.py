@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -26,13 +26,15 @@ START_COLUMNS = ["start_B_over_Bmsy", "start_p_below_blim", "start_p_below_bmsy"
 LATENT_COLUMNS = ["latent_productivity_t", "latent_productivity_lower_t", "latent_productivity_upper_t"]
 EFFORT_COLUMNS = ["effort_multiplier", "effort_multiplier_lower", "effort_multiplier_upper"]
 CATCH_COLUMNS = ["catch_t", "catch_lower_t", "catch_upper_t"]
+FLEET_COLUMNS = ["fleets", "others_catch_t"]
+"""Blank unless only some fleets are bound. The catch of the others is the first year's median."""
 BY_EFFORT_COLUMNS = [
     *("model", "regime", "effort_multiplier", "first_year", "last_year"),
-    *(*CATCH_COLUMNS, *(f"p_{event}" for event in EVENTS), "B_over_Bmsy", "warning"),
+    *(*CATCH_COLUMNS, *(f"p_{event}" for event in EVENTS), "B_over_Bmsy", "warning", *FLEET_COLUMNS),
 ]
 DECISION_COLUMNS = [
     *("model", "regime", "catch_t", "first_year", "last_year"),
-    *(*RISK_COLUMNS, "B_over_Bmsy", *START_COLUMNS, "warning", *EFFORT_COLUMNS),
+    *(*RISK_COLUMNS, "B_over_Bmsy", *START_COLUMNS, "warning", *EFFORT_COLUMNS, *FLEET_COLUMNS),
 ]
 LARGEST_COLUMNS = ["regime", *largest.COLUMNS, "first_year", *LATENT_COLUMNS, "warning"]
 
@@ -50,14 +52,23 @@ class Trial:
         """`F` is the first year's. No F is enough where the catch is capped."""
         events, path = self.outlook.judge(JUDGED, catch_t)
         start, end = path.biomass_t[[0, -1]] / self.outlook.ahead.bmsy_t
-        draws = {"start": start, "end": end, "F": np.where(path.capped[0], np.inf, path.F[0])}
+        draws = {
+            "start": start,
+            "end": end,
+            "F": np.where(path.capped[0], np.inf, path.bound_F[0]),
+            "others_t": path.others_t[0],
+        }
         return draws | dict(zip(RISK_COLUMNS, [*events, path.capped.any(axis=0)], strict=True))
 
     def _at_effort(self, multiplier: float, f_baseline: str) -> dict[str, Any]:
         """`catch_t` is the first year's."""
         ahead = self.outlook.ahead
         path = ahead.project(F=multiplier * baseline_F(self.now, f_baseline))
-        draws = {"catch_t": path.year_catch_t[0], "end": path.biomass_t[-1] / ahead.bmsy_t}
+        draws = {
+            "catch_t": path.year_catch_t[0],
+            "end": path.biomass_t[-1] / ahead.bmsy_t,
+            "others_t": path.others_t[0],
+        }
         return draws | {f"p_{event}": happens(event, path, ahead, self.outlook.blim).any(axis=0) for event in EVENTS}
 
 
@@ -118,6 +129,7 @@ class Trials:
         pooled, chances = pool({model: np.array([*draws.values()]) for model, draws in outcomes.items()}, weights)
         draws = dict(zip(next(iter(outcomes.values())), pooled, strict=True))
         row |= {name: probability(draws[name], chances) for name in RISK_COLUMNS if name in draws}
+        row["others_catch_t"] = quantile(draws["others_t"], chances, 0.5).item() if self._fleets else np.nan
         return row | {"B_over_Bmsy": quantile(draws["end"], chances, 0.5).item()}, draws, chances
 
     def _under(self, weights: pd.Series, regime: str) -> tuple[dict[str, Trial], dict[str, object]]:
@@ -128,10 +140,21 @@ class Trials:
                 self._done[key] = self._try(*key)
             trials[key[0]] = self._done[key]
         first = self.ensemble.first_year(self.ensemble.year(list(trials)))
-        return trials, {"regime": regime, "first_year": first, "last_year": first + self.years - 1}
+        return trials, {
+            "regime": regime,
+            "first_year": first,
+            "last_year": first + self.years - 1,
+            "fleets": self._fleets,
+        }
+
+    @cached_property
+    def _fleets(self) -> str:
+        return self.ensemble.binding.label(self.ensemble.stocks)
 
     def _try(self, model: str, regime: str, year: int) -> Trial:
         now, ahead = future(self.ensemble, model, regime, year, self.years)
+        if (binding := self.ensemble.binding).binds_some(now):
+            ahead = binding.future(ahead, now, baseline_F(now, binding.f_baseline))
         return Trial(
             now,
             Outlook(ahead, now.latent_productivity_t(regime), self.ensemble.blim),
@@ -165,8 +188,10 @@ def decision_tables(trials: Trials, settings: ProjectionSettings) -> dict[str, p
     tables = {
         "decision": pd.DataFrame(decision, columns=DECISION_COLUMNS),
         "decision_by_effort": pd.DataFrame(by_effort, columns=BY_EFFORT_COLUMNS),
-        "largest_catch": pd.DataFrame(catches, columns=["model", *LARGEST_COLUMNS, *EFFORT_COLUMNS, *CHANCE_COLUMNS]),
-        "catch_by_weights": pd.DataFrame(by_weights, columns=["weights", *LARGEST_COLUMNS]),
+        "largest_catch": pd.DataFrame(
+            catches, columns=["model", *LARGEST_COLUMNS, *EFFORT_COLUMNS, *CHANCE_COLUMNS, *FLEET_COLUMNS]
+        ),
+        "catch_by_weights": pd.DataFrame(by_weights, columns=["weights", *LARGEST_COLUMNS, "fleets"]),
     }
     return {name: _warm_last(table) for name, table in tables.items()}
 

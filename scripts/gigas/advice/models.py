@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
 
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.advice.checks import forecasts, with_checks
+from gigas.advice.fleets import Binding
 from gigas.advice.known import Known
 from gigas.advice.weights import holder_weights, model_shares, model_weights, weightings
 from gigas.dynamics.pella_tomlinson import REGIMES
@@ -36,6 +37,7 @@ class Ensemble:
     known: Known
     seed: int
     blim: float
+    binding: Binding = field(default_factory=Binding)
 
     @cached_property
     def weights(self) -> pd.Series:

@@ -44,7 +44,7 @@ class Outlook:
         """Whether each event happens in any year of a constant catch, (events, draws), and the stock's path."""
         path = self.ahead.project(catch_t=catch_t)
         found = [
-            self.latent_t < catch_t
+            self.latent_t < catch_t + path.others_t.mean(axis=0)
             if event == ABOVE_LATENT
             else happens(event, path, self.ahead, self.blim).any(axis=0)
             for event in events

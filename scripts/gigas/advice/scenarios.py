@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gigas.advice.fleets import FleetProjection, fleet_rows
 from gigas.advice.models import Ensemble
 from gigas.advice.projection import baseline_F, future, happens
 from gigas.arrays import Floats
 from gigas.catches.record import CatchRecord
+from gigas.disclosure import fleets as disclosure
 from gigas.inference.quantiles import LEVELS
 from gigas.models.stocks import Future, Projection, Stock
 from gigas.settings.advice import ProjectionSettings
@@ -23,27 +25,37 @@ STEP_COLUMNS = f"{_KEYS} period steps_per_year {_AMOUNTS} {_STATE}".split()
 SUMMARY_COLUMNS = [
     *f"{_KEYS} {_AMOUNTS} {_STATE} end_biomass_t end_biomass_lower_t end_biomass_upper_t".split(),
     *(f"end_{name}" for name in _STATE.split()),
-    *("F", "p_above_fmsy", "p_f_above_1", "p_capped", "flag", "carried_on", "warning"),
+    *("F", "p_above_fmsy", "p_f_above_1", "p_capped", "flag", "carried_on", "warning", "fleets"),
 ]
+BY_FLEET_COLUMNS = [*_KEYS.split(), *disclosure.COLUMNS]
 
 
-def candidate_catches(landings: CatchRecord, until_year: int, stocks: Collection[Stock] = ()) -> list[float]:
-    """Round multiples of the catch of the last full year that had any: the landings, or else a model's own."""
+def candidate_catches(
+    landings: CatchRecord, until_year: int, stocks: Collection[Stock] = (), share: float = 1
+) -> list[float]:
+    """Round multiples of the catch of the last full year that had any: the landings, or else a model's own.
+
+    The fleets that are bound have this `share` of it.
+    """
     years = landings.by_period("year").loc[:until_year].query("catch_t > 0")
     full_t = dict(stock.last_whole for stock in stocks if stock.last_whole[1])
     if not full_t or any(stock.landings_from < np.inf for stock in stocks):
         full_t |= years.catch_t[~years.partial].to_dict()
     latest_t = full_t[max(full_t)] if full_t else years.catch_t.tail(1).sum()
-    return sorted({float(f"{multiple * latest_t:.3g}") for multiple in CATCH_MULTIPLES})
+    return sorted({float(f"{multiple * share * latest_t:.3g}") for multiple in CATCH_MULTIPLES})
 
 
 def projection_tables(ensemble: Ensemble, settings: ProjectionSettings) -> dict[str, pd.DataFrame]:
-    """`summary` has a row for each year and `steps` one for each step. A model without draws has no rows."""
+    """`summary` has a row for each year, `steps` one for each step, and `by_fleet` one for each year and fleet.
+
+    A model without draws has no rows. At Fmsy every fleet changes its effort, even if only some are bound.
+    """
+    binding, by_fleet = ensemble.binding, []
     summary, steps, models, known = [], [], ensemble.models, ensemble.known
     leading = ensemble.weighted or list(ensemble.stocks)
-    catches_t = settings.catches_t or candidate_catches(
-        known.landings, ensemble.year(leading), [ensemble.stocks[model] for model in leading]
-    )
+    stocks, fleets = [ensemble.stocks[model] for model in leading], binding.label(ensemble.stocks)
+    share = binding.fleets(stocks[0]).share(binding.names) if stocks else 1
+    catches_t = settings.catches_t or candidate_catches(known.landings, ensemble.year(leading), stocks, share)
     for row in models[models.selected & models.model.isin(list(ensemble.stocks))].itertuples():
         model, year = row.model, ensemble.year([row.model])
         first_year = ensemble.first_year(year)
@@ -51,17 +63,21 @@ def projection_tables(ensemble: Ensemble, settings: ProjectionSettings) -> dict[
         for regime in ensemble.regimes([model]):
             now, ahead = future(ensemble, model, regime, year, settings.years)
             F = baseline_F(now, settings.f_baseline)
+            ahead = binding.future(ahead, now, F) if len(binding.fleets(now).names) > 1 else ahead
             scenarios: dict[str, dict[str, Any]] = {f"{x:g} x F": {"F": x * F} for x in sorted(settings.f_multipliers)}
             scenarios |= {"Fmsy": {"F": ahead.fmsy}} | {f"catch {t:.10g} t": {"catch_t": t} for t in sorted(catches_t)}
             for name, rule in scenarios.items():
-                path = ahead.project(**rule)
+                path = (ahead.project_all if name == "Fmsy" else ahead.project)(**rule)
                 keys = {"model": model, "regime": regime, "scenario": name, "fixed_catch_t": rule.get("catch_t")}
-                keys |= {"carried_on": carried_on, "warning": row.fit_warning}
+                if isinstance(path, FleetProjection):
+                    by_fleet.append(fleet_rows(path, first_year).assign(**keys))
+                keys |= {"carried_on": carried_on, "warning": row.fit_warning, "fleets": fleets}
                 summary += _rows(keys, _by_year(path, ahead, now, first_year, ensemble.blim))
                 steps += _rows(keys, _by_step(path, ahead, now, first_year, ensemble.blim))
     return {
         "summary": pd.DataFrame(summary, columns=SUMMARY_COLUMNS),
-        "steps": pd.DataFrame(steps, columns=[*STEP_COLUMNS, "warning"]),
+        "steps": pd.DataFrame(steps, columns=[*STEP_COLUMNS, "warning", "fleets"]),
+        "by_fleet": pd.concat(by_fleet or [pd.DataFrame()], ignore_index=True).reindex(columns=BY_FLEET_COLUMNS),
     }
 
 

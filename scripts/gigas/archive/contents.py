@@ -6,7 +6,7 @@ from gigas.tables.store import matches
 # - `fitted`, `frequencies`, the hindcasts, the influence tables and `draws.nc`, which hold the data beside the fit;
 # - a depletion run's `areas`, since an area is often one fleet;
 # - a cohort run's `months`, `fleet_draws` and `history_draws`, from which each fleet's monthly catch follows;
-# - the management procedures' `observed` data, and their `paths`, which are large and have the indices' own scale;
+# - the management procedures' `observed` data and `fleets`, and their `paths`, which have the indices' own scale;
 # - a CPUE run's totals, grounds, grid, effects and parameters, which show where a fleet fishes and can name vessels.
 _TABLES = {
     "": "scorecard",
@@ -15,7 +15,7 @@ _TABLES = {
     "quotas": "comparison",
     "truth": "parameters series",
     "simulation_test": "scores replicates",
-    "management": "performance by_year examples predictions advice tuning",
+    "management": "performance by_year examples predictions advice tuning by_fleet",
     "management/tuning": "*",
     "enso": "phases monthly index",
     "cpue/*": "index checks candidates folds vif steps rows enso_correlation",
@@ -31,7 +31,7 @@ _TABLES = {
     "state_space/*": "parameters checks stock annual prior_posterior traces models stock_draws",
     "cohort/*": "parameters checks stock fishing ages groups selection season rests_on models stock_draws "
     "estimated_catch",
-    "projections": "summary steps",
+    "projections": "summary steps by_fleet",
     "risk": "status status_by_weights kobe failed_checks decision decision_by_effort largest_catch catch_by_weights "
     "influence",
 }

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gigas.disclosure.fleets import pooled
 from gigas.tables.calendar import STEPS, Calendar, step_of, time_columns
 from gigas.tables.store import Results, matches
 from gigas.tables.vocabulary import name_key
@@ -178,6 +179,10 @@ def _trajectories(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.
     return table.assign(**{column: table[column].mask(coarse, values) for column, values in _rounded(table).items()})
 
 
+def _by_fleet(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
+    return pooled(table, withheld.query("step == 'year' and kind == @CATCH"))
+
+
 def _file_totals(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
     """A file's total, less the periods that are shown, would give a withheld one."""
     said = "Withheld, with some of its periods. 'gigas check' prints them."
@@ -203,5 +208,6 @@ _MASKS: dict[str, Mask] = {
     "*/*/stock */*/stock_draws */*/annual depletion/*/years production/stock production/stock_draws": _stock,
     "*/*/before_blim/* cohort/*/fishing diagnostics/*/*/retrospective/table": _stock,
     "changes/trajectories": _trajectories,
+    "management/by_fleet projections/by_fleet": _by_fleet,
     "inputs/reading": _file_totals,
 }

@@ -2,22 +2,23 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
+from gigas.catches.shares import FleetCatches
 from gigas.errors import InputError, Problem, SettingError
 from gigas.management.futures import Scenario
 from gigas.management.loop import paths
 from gigas.management.results import Trial, result_tables
 from gigas.management.screening import check_procedures
 from gigas.management.tuning import tune, tuned
-from gigas.settings.advice import Blim, ProjectionSettings
-from gigas.settings.base import Name
+from gigas.settings.advice import MOST_FLEETS, Blim, ProjectionSettings, StatedShares
+from gigas.settings.base import LISTED, Name
 from gigas.settings.load import load_arguments, load_derived
 from gigas.settings.management import MOST_PROCEDURES, Evaluation, batches, closing_at_blim, procedure_problems
 from gigas.settings.operating import MOST_MODELS, OperatingModelSettings, RobustnessCase
-from gigas.settings.procedures import Procedure, RuleName
+from gigas.settings.procedures import MOST_RULES, Procedure, Rule, RuleName
 from gigas.settings.simulation import case_problems
 from gigas.simulation.operating.fitted import Source
 from gigas.tables.store import Results
@@ -25,13 +26,19 @@ from gigas.tables.store import Results
 CALL = "evaluate"
 
 
+class _Rule(Rule):
+    rule: RuleName | Callable[..., Any]  # type: ignore[assignment]
+
+
 class _Procedure(Procedure):
     rule: RuleName | Callable[..., Any]  # type: ignore[assignment]
+    others: Annotated[list[_Rule], LISTED] = Field(default_factory=list, max_length=MOST_RULES)  # type: ignore[assignment]
 
 
 class _Arguments(Evaluation):
     procedures: dict[Name, _Procedure] = Field(min_length=1, max_length=MOST_PROCEDURES)  # type: ignore[assignment]
     robustness: dict[Name, RobustnessCase] = Field(default_factory=dict, max_length=MOST_MODELS)
+    fleet_shares: StatedShares = Field(default_factory=dict, max_length=MOST_FLEETS)
     interim_catch_t: Any = Field(default_factory=dict)
     blim: Blim
 
@@ -54,9 +61,12 @@ def evaluate_alone(source: Source, seed: int, warning: str, given: dict[str, Any
     if not source.inputs.earlier / "enso":
         needing = (name for name, own in models.items() if "enso" in own.needs())
         errors += [SettingError(f"robustness.{name} needs ENSO phases", "pass 'enso' to fit") for name in needing]
+    if settings.fleet_shares and run.startswith("cohort/"):
+        errors.append(SettingError("this run has fleets of its own", "leave out 'fleet_shares'"))
     if errors:
         raise InputError(*(Problem(CALL, error.cause, error.fix) for error in errors))
-    scenarios = {name: Scenario(source, case, settings.loop, seed, interim_t) for name, case in models.items()}
+    catches = FleetCatches(source.inputs.landings, settings.fleet_shares)
+    scenarios = {name: Scenario(source, case, settings.loop, seed, interim_t, catches) for name, case in models.items()}
     check_procedures(scenarios["reference"], settings.procedures, CALL, "procedures")
 
     numbers = {name: batches(settings.count(name)) for name in settings.procedures}
@@ -73,6 +83,10 @@ def evaluate_alone(source: Source, seed: int, warning: str, given: dict[str, Any
         for name, procedure in settings.procedures.items()
     ]
     observed = dict.fromkeys(scenarios, scenarios["reference"].record.table())
-    tables = result_tables(settings, trials, observed, dict.fromkeys(scenarios, warning), tunings, settings.blim)
+    warnings, fleets = (
+        dict.fromkeys(scenarios, warning),
+        dict.fromkeys(scenarios, scenarios["reference"].fleets.table()),
+    )
+    tables = result_tables(settings, trials, observed, warnings, tunings, settings.blim, fleets)
     found = Results.in_memory(tables | {"observed/reference": observed["reference"]}).under("management")
     return found, settings.facts(models)

@@ -1,13 +1,14 @@
 """How the fleets turn one year's advice into fishing, and what they report of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from gigas.arrays import Floats
+from gigas.arrays import Bools, Floats
 from gigas.management.futures import Futures
-from gigas.models.stocks import Fished, Year
+from gigas.models.allocation import Allocated, FleetSets, fish_under
+from gigas.models.stocks import Fished, Limit, Year
 from gigas.models.worlds import WEIGHT, Key
 
 _ROUNDS = 3  # in which a hyperstable catchability and the biomass that it depends on are brought to agree
@@ -19,25 +20,45 @@ _GONE = 1e-30  # of what a series recently measured: it falls no further, so tha
 class Fleets:
     """In the year with this `place` among those ahead. Advice, and what is reported, leave out any unreported part.
 
+    Each rule binds one of the `sets`, `on_quota` or on effort, and any further set keeps its recent effort.
     To take a quota, they use at most `effort_ceiling` times their recent effort.
     """
 
     futures: Futures
+    sets: FleetSets
+    on_quota: Sequence[bool]
     place: int
     year: Year
     effort_ceiling: float
 
-    def on_effort(self, effort: Floats) -> Fished:
-        used = effort * self._excess(self.futures.scenario.loop.implementation.effort_sd)
-        fished = self._settled(lambda rate: self.year.at_rates((used * rate)[:, None].repeat(self.year.steps, axis=1)))
-        return fished._replace(capped=np.zeros(len(used), bool))
+    def fish(self, advice: Sequence[Floats], before: Allocated | None = None, steps: int = 0) -> Allocated:
+        """On each rule's advice. A quota's first `steps` stay as they were fished `before`, and count against it.
 
-    def on_quota(self, quota_t: Floats, before: Fished | None = None, steps: int = 0) -> Fished:
-        """The first `steps` stay as they were fished `before`, and count against the quota."""
-        wanted_t = quota_t * self._excess(self.futures.scenario.loop.implementation.catch_sd)
-        so_far, taken_t = (before.rates[:, :steps], before.catch_t[:, :steps].sum(axis=1)) if before else (None, 0)
-        left_t = np.maximum(wanted_t - taken_t, 0)
-        return self._settled(lambda rate: self.year.taking(left_t, self.effort_ceiling * rate, so_far))
+        All sets miss their limits by the same number of sds, so that dividing a limit does not average its error away.
+        """
+        errors, each = self.futures.scenario.loop.implementation, np.ones(len(self.futures.numbers))
+        so_far = before.rates[:, :steps] if before else np.empty((len(each), 0, len(self.sets.parts)))
+        taken_t = self.sets.catch_t(before)[:, :steps].sum(axis=1).T if before else np.zeros(len(self.sets.parts))
+
+        def limit(place: int, rate: Floats) -> Limit:
+            parts, allowed = self.sets.parts[place], advice[place] if place < len(advice) else each
+            if place < len(advice) and self.on_quota[place]:
+                left_t = np.maximum(allowed * self._excess(errors.catch_sd) - taken_t[place], 0)
+                return Limit(parts, so_far[..., place], left_t, self.effort_ceiling * rate)
+            used = allowed * self._excess(errors.effort_sd)
+            return Limit(parts, (used * rate)[:, None].repeat(self.year.steps, axis=1))
+
+        return self._settled(lambda rate: fish_under(self.year, [limit(k, rate) for k in range(len(self.sets.parts))]))
+
+    def at_rates(self, rates: Floats, capped: Bools) -> Allocated:
+        """Each set's, (replicates, steps, sets)."""
+        limits = [Limit(parts, rates[..., place]) for place, parts in enumerate(self.sets.parts)]
+        return fish_under(self.year, limits)._replace(capped=capped)
+
+    def reports(self, allocated: Allocated, parts: Floats, sets: Sequence[int]) -> tuple[Floats, Floats]:
+        """The catch and the effort of fleets with these parts of the gears, and in these sets: (fleets, replicates)."""
+        catch_t, rate = allocated.catch_t(parts, sets).sum(axis=1).T, allocated.rate(parts, sets).T
+        return catch_t * self._reported, rate / self._rate(allocated.fished.biomass_t) * self._reported
 
     def catch_t(self, fished: Fished) -> Floats:
         return fished.catch_t.sum(axis=1) * self._reported
@@ -53,12 +74,12 @@ class Fleets:
         bias = 1.0 if key[0] == WEIGHT else self._catchability(measured / gauge.recent[:, None])
         return np.maximum(measured, _GONE * gauge.recent[:, None]) * bias * np.exp(gauge.errors[:, self.place])
 
-    def _settled(self, fish: Callable[[Floats], Fished]) -> Fished:
+    def _settled(self, fish: Callable[[Floats], Allocated]) -> Allocated:
         """`fish` takes the rate that the recent effort gives."""
-        fished = fish(self._rate(self.futures.world.recent_t))
+        allocated = fish(self._rate(self.futures.world.recent_t))
         for _ in range(_ROUNDS * (self.futures.scenario.case.hyperstability != 1)):
-            fished = fish(self._rate(fished.biomass_t))
-        return fished
+            allocated = fish(self._rate(allocated.fished.biomass_t))
+        return allocated
 
     def _rate(self, biomass_t: Floats) -> Floats:
         world = self.futures.world

@@ -10,6 +10,7 @@ import pandas as pd
 
 from gigas.advice.known import Known
 from gigas.arrays import Bools, Floats, Ints
+from gigas.catches.shares import FleetCatches, FleetShares
 from gigas.management.interim import TRIED_AT_ONCE, first_possible, through_interim
 from gigas.management.record import Record
 from gigas.models.carrying import require_possible
@@ -17,6 +18,7 @@ from gigas.models.replicates import Chance
 from gigas.models.worlds import Ahead, World, drawn, lasting
 from gigas.settings.management import LoopSettings
 from gigas.settings.operating import RobustnessCase
+from gigas.settings.procedures import Rule
 from gigas.simulation.operating.fitted import Source
 
 
@@ -33,6 +35,7 @@ class Scenario:
     loop: LoopSettings
     seed: int
     interim_t: Mapping[int, float] = field(default_factory=dict)
+    fleet_catches: FleetCatches | None = None
 
     @cached_property
     def record(self) -> Record:
@@ -57,9 +60,16 @@ class Scenario:
         """For each of those, the number of managed years up to it."""
         return np.maximum(self.years - self.first_year + 1, 0)
 
-    @property
-    def current_catch_t(self) -> float:
-        return self.loop.current_catch_t or self.record.recent_catch_t
+    @cached_property
+    def fleets(self) -> FleetShares:
+        past, count = self.record.past, self.loop.recent_years
+        catches = self.fleet_catches or FleetCatches(self.source.inputs.landings)
+        return past.fleets(count) if past.fleets else catches.shares(past.years[self.record.recent[-1]], count)
+
+    def current_catch_t(self, rule: Rule) -> float:
+        """The quota in force for its fleets."""
+        whole_t = self.loop.current_catch_t or self.record.recent_catch_t
+        return rule.current_catch_t or whole_t * self.fleets.share(rule.fleets)
 
     def futures(self, numbers: range) -> "Futures | None":
         """None if the run has no draws. Raises InputError if the known catches contradict it.

@@ -1,6 +1,7 @@
 """The closed loop: a procedure advises from the data, the fleets fish, the stock moves on, and new data arrive."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,11 @@ from gigas.management.futures import Futures, Scenario
 from gigas.management.rules import Manager
 from gigas.management.season import fish_season
 from gigas.management.seen import Seen
+from gigas.models.allocation import Allocated, FleetSets
 from gigas.models.carrying import on_known
 from gigas.models.stocks import Fished, Year, fish_years
 from gigas.models.worlds import WEIGHT, Key
-from gigas.settings.procedures import Procedure
+from gigas.settings.procedures import Procedure, Rule
 
 CLOSED_SHARE = 0.01
 """A year is closed if its catch is under this share of MSY."""
@@ -28,6 +30,16 @@ WITHOUT_CEILING = {"B_over_Bmsy": "B_over_Bmsy_no_ceiling", "F_over_Fmsy": "F_ov
 def column_of(key: Key) -> str:
     """That of a series' simulated values, which follow the COLUMNS."""
     return ": ".join(key)
+
+
+def of_fleet(column: str, fleet: str) -> str:
+    """The column of one of several fleets. It is blank before the first managed year."""
+    return f"{column} of fleet: {fleet}"
+
+
+def of_rule(column: str, place: int) -> str:
+    """The same for the fleets of one rule, in a procedure that names its fleets."""
+    return f"{column} of rule {place + 1}"
 
 
 def paths(scenario: Scenario, procedure: Procedure, numbers: range) -> pd.DataFrame:
@@ -47,15 +59,19 @@ def run_both_ways(futures: Futures, procedure: Procedure) -> pd.DataFrame:
 def run_loop(futures: Futures, procedure: Procedure, with_ceiling: bool = True) -> pd.DataFrame:
     """Where the rule gives no advice, the last advice stays. The procedure must have passed `check_procedures`."""
     scenario, world, count = futures.scenario, futures.world, len(futures.numbers)
-    current = scenario.loop.current_effort if procedure.on_effort else scenario.current_catch_t
-    manager, reports = Manager.of(procedure, scenario.record, current, scenario.seed), _Reports(scenario, count)
-    advice = last = np.full(count, current)
+    rules, reports = procedure.rules, _Reports(scenario, count)
+    managers, sets = (
+        [_manager(scenario, own) for own in rules],
+        FleetSets.of(scenario.fleets, [own.fleets for own in rules]),
+    )
+    advice = last = [np.full(count, manager.current) for manager in managers]
     ceiling = scenario.loop.implementation.effort_ceiling if with_ceiling else np.inf
     years: list[dict[str, object]] = []
 
     def rule(ahead: Year) -> Fished:
         nonlocal advice, last
-        fleets, year = Fleets(futures, len(years), ahead, ceiling), int(scenario.years[len(years)])
+        fleets = Fleets(futures, sets, [not own.on_effort for own in rules], len(years), ahead, ceiling)
+        year = int(scenario.years[len(years)])
         row: dict[str, object] = {"year": year, "managed": year >= scenario.first_year}
         if year < scenario.first_year:
             (known,) = scenario.known.steps(year, 1)
@@ -64,34 +80,58 @@ def run_loop(futures: Futures, procedure: Procedure, with_ceiling: bool = True) 
             catch_t = fished.catch_t.sum(axis=1) if known.at_least else catch_t
             row |= {"advice": np.nan, "failed": False, "closed_months": 0.0}
         else:
-            wanted = manager.advise(reports.seen(year, procedure.lag, last))
-            row |= {"failed": np.isnan(wanted), "advice": (advice := _allowed(scenario, procedure, wanted, advice))}
-            fished, advice, row["closed_months"] = _fish(manager, fleets, advice, last)
-            last, catch_t = np.where(advice > 0, advice, last), fleets.catch_t(fished)
+            seen = (reports.seen(year, own.lag, before) for own, before in zip(rules, last, strict=True))
+            wanted = [manager.advise(own) for manager, own in zip(managers, seen, strict=True)]
+            opening = [_allowed(scenario, *own) for own in zip(rules, wanted, advice, strict=True)]
+            allocated, advice, closed_months = fish_season(managers, fleets, opening, last)
+            last = [np.where(own > 0, own, before) for own, before in zip(advice, last, strict=True)]
+            fished = allocated.fished._replace(capped=allocated.capped.sum(axis=1) > 0)
+            row |= {"advice": opening[0], "failed": np.isnan(wanted).any(axis=0)}
+            row |= {"closed_months": closed_months.max(axis=1)} | _by_fleet(fleets, allocated)
+            if procedure.fleets:
+                row |= _by_rule(fleets, allocated, rules, opening, wanted)
+            catch_t = fleets.catch_t(fished)
         years.append(row | _results(fleets, fished) | reports.add(fleets, fished, catch_t))
         return fished
 
     fish_years(world.stock, (partial(world.year, place) for place in range(len(scenario.years))), rule)
     table = {"replicate": np.repeat(futures.numbers, len(years)), "draw": np.repeat(world.draws + 1, len(years))}
     table |= {
-        name: np.column_stack([np.broadcast_to(np.asarray(own[name]), count) for own in years]).ravel()
-        for name in years[0]
+        name: np.column_stack([np.broadcast_to(np.asarray(own.get(name, np.nan)), count) for own in years]).ravel()
+        for name in years[-1]
     }
-    return pd.DataFrame(table)[[*COLUMNS, *map(column_of, scenario.record.observed)]]
+    return pd.DataFrame({name: table[name] for name in (*COLUMNS, *map(column_of, scenario.record.observed), *table)})
 
 
-def _allowed(scenario: Scenario, procedure: Procedure, wanted: Floats, before: Floats) -> Floats:
+def _manager(scenario: Scenario, rule: Rule) -> Manager:
+    current = scenario.loop.current_effort if rule.on_effort else scenario.current_catch_t(rule)
+    return Manager.of(rule, scenario.record, current, scenario.seed, scenario.fleets.share(rule.fleets))
+
+
+def _allowed(scenario: Scenario, procedure: Rule, wanted: Floats, before: Floats) -> Floats:
     advice = np.where(np.isnan(wanted), before, wanted)
     if procedure.on_effort and procedure.kind != "constant_effort":
         return np.minimum(advice, scenario.loop.implementation.effort_ceiling)
     return advice
 
 
-def _fish(manager: Manager, fleets: Fleets, advice: Floats, last: Floats) -> tuple[Fished, Floats, Floats | float]:
-    """The year, the advice at its end, and the months for which it was closed early."""
-    if manager.procedure.kind == "in_season":
-        return fish_season(manager, fleets, advice, last)
-    return (fleets.on_effort if manager.procedure.on_effort else fleets.on_quota)(advice), advice, 0.0
+def _by_fleet(fleets: Fleets, allocated: Allocated) -> dict[str, object]:
+    shares = fleets.futures.scenario.fleets
+    if len(shares.names) == 1:
+        return {}
+    catch_t, effort = fleets.reports(allocated, np.array(shares.of_gears), fleets.sets.of_fleet)
+    columns = {"catch_t": catch_t, "effort": effort}
+    return {of_fleet(name, fleet): own[k] for k, fleet in enumerate(shares.names) for name, own in columns.items()}
+
+
+def _by_rule(
+    fleets: Fleets, allocated: Allocated, rules: list[Rule], advice: list[Floats], wanted: list[Floats]
+) -> dict[str, object]:
+    current_t = [*map(fleets.futures.scenario.current_catch_t, rules)]
+    catch_t, effort = fleets.reports(allocated, fleets.sets.parts, fleets.sets.places)
+    columns: dict[str, Any] = {"advice": advice, "catch_t": catch_t, "effort": effort}
+    columns |= {"capped": allocated.capped.T, "failed": np.isnan(wanted), "current_catch_t": current_t}
+    return {of_rule(name, place): own[place] for place in range(len(advice)) for name, own in columns.items()}
 
 
 def _results(fleets: Fleets, fished: Fished) -> dict[str, object]:

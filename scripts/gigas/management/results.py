@@ -8,13 +8,16 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats, Ints
+from gigas.catches.shares import JOINED
+from gigas.disclosure import fleets as disclosure
 from gigas.inference.quantiles import LEVELS, LEVELS_BY_ENDING
 from gigas.management import metrics, tuning
-from gigas.management.loop import column_of
+from gigas.management.loop import column_of, of_fleet, of_rule
 from gigas.management.metrics import Scores
 from gigas.management.record import CATCH
 from gigas.models.summaries import QUADRANTS
 from gigas.settings.management import Evaluation
+from gigas.settings.procedures import Procedure
 
 SHOWN = ("catch_t", "effort", "B_over_Bmsy", "F_over_Fmsy")
 PREDICTED_YEARS, BASE_YEARS = 5, 5
@@ -27,8 +30,9 @@ HEADERS = {
     "predictions": [*_KEYS, "kind", "series", "year", "median", "lower", "upper", "base_years"],
     "advice": [
         *("procedure", "year", "data_to", "sets", *_WITH_LIMITS["catch_t"], *_WITH_LIMITS["effort"]),
-        *("change_in_catch", "change_in_effort", "p_capped", "failed", "warning"),
+        *("change_in_catch", "change_in_effort", "p_capped", "failed", "warning", "fleets", "current_catch_t"),
     ],
+    "by_fleet": [*_KEYS, *disclosure.COLUMNS],
     "tuning": ["procedure", *tuning.COLUMNS],
 }
 NO_DRAWS = "its run gave no draws"
@@ -51,8 +55,13 @@ def result_tables(
     warnings: Mapping[str, str],
     tunings: Mapping[str, pd.DataFrame],
     blim: float,
+    fleets: Mapping[str, pd.DataFrame],
 ) -> dict[str, pd.DataFrame]:
-    """`observed` has each operating model's real data, the reference first, and `warnings` those of its run's fit."""
+    """`observed` has each operating model's real data, the reference first, and `warnings` those of its run's fit.
+
+    `fleets` has the table of its `FleetShares`.
+    """
+    named = [name for own in settings.procedures.values() for rule in own.rules for name in rule.fleets]
     parts: dict[str, list[pd.DataFrame]] = {name: [] for name in HEADERS}
     parts["tuning"] = [row.assign(procedure=name) for name, row in tunings.items()]
     examples: dict[str, Ints] = {}
@@ -67,9 +76,12 @@ def result_tables(
                 "by_year": _by_year(scores, blim),
                 "examples": rows[rows.replicate.isin(shown)],
                 "predictions": _predictions(rows[rows.year < scores.years[0] + PREDICTED_YEARS], real),
+                "by_fleet": _by_fleet(scores, disclosure.with_shared_names(fleets[trial.model], named)),
             }
             if trial.model == next(iter(observed)):
-                found["advice"] = _advice(scores, settings, trial.procedure, real)
+                procedure = settings.procedures[trial.procedure]
+                places = range(len(procedure.rules))
+                found["advice"] = pd.DataFrame([_advice(scores, settings, procedure, place, real) for place in places])
         keys = {
             "operating_model": trial.model,
             "procedure": trial.procedure,
@@ -122,17 +134,34 @@ def _predictions(rows: pd.DataFrame, real: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(tables)
 
 
-def _advice(scores: Scores, settings: Evaluation, name: str, real: pd.DataFrame) -> pd.DataFrame:
-    """The first year's advice has only real data, and is the same in all replicates. The other unit is uncertain."""
-    procedure, year, catches = settings.procedures[name], scores.years[0], real[real.kind == CATCH]
-    stated = "effort" if procedure.on_effort else "catch_t"
-    first = {own: scores["advice" if own == stated else own][:, 0] for own in ("catch_t", "effort")}
-    row = {column: value for own, values in first.items() for column, value in _intervals(own, values).items()}
-    current_t = settings.current_catch_t or catches.value[catches.recent].mean()
+def _by_fleet(scores: Scores, fleets: pd.DataFrame) -> pd.DataFrame:
+    def mean(name: str, fleet: str) -> float:
+        return float(scores[column if (column := of_fleet(name, fleet)) in scores.paths else name].mean())
+
+    return fleets.assign(
+        **{f"mean_{name}": [mean(name, own) for own in fleets.fleet] for name in ("catch_t", "effort")}
+    )
+
+
+def _advice(
+    scores: Scores, settings: Evaluation, procedure: Procedure, place: int, real: pd.DataFrame
+) -> dict[str, object]:
+    """Of the rule in this place. The first year's advice has only real data, and is the same in all replicates. The
+    other unit is uncertain."""
+
+    def first(name: str) -> Floats:
+        return scores[of_rule(name, place) if procedure.fleets else name][:, 0]
+
+    rule, year, catches = procedure.rules[place], scores.years[0], real[real.kind == CATCH]
+    stated = "effort" if rule.on_effort else "catch_t"
+    values = {own: first("advice" if own == stated else own) for own in ("catch_t", "effort")}
+    row = {column: value for own, draws in values.items() for column, value in _intervals(own, draws).items()}
+    current_t = rule.current_catch_t or settings.current_catch_t or catches.value[catches.recent].mean()
+    current_t = first("current_catch_t")[0] if procedure.fleets else current_t
     changes = {
         "change_in_catch": row["catch_t"] / current_t - 1,
         "change_in_effort": row["effort"] / settings.current_effort - 1,
     }
-    about = {"year": year, "data_to": min(year - procedure.lag, real.year.max()), "sets": stated.removesuffix("_t")}
-    doubts = {"p_capped": scores["capped"][:, 0].mean(), "failed": bool(scores["failed"][0, 0])}
-    return pd.DataFrame([about | row | changes | doubts])
+    about = {"year": year, "data_to": min(year - rule.lag, real.year.max()), "sets": stated.removesuffix("_t")}
+    doubts = {"p_capped": first("capped").mean(), "failed": bool(first("failed")[0])}
+    return about | row | changes | doubts | {"fleets": JOINED.join(rule.fleets), "current_catch_t": current_t}

@@ -12,7 +12,7 @@ from gigas.management.record import Record, mean_of_known
 from gigas.management.seen import Seen
 from gigas.models.worlds import CURRENT_YEARS
 from gigas.seeds import derive_seed
-from gigas.settings.procedures import ESTIMATOR, OWN, Procedure
+from gigas.settings.procedures import ESTIMATOR, OWN, Rule
 
 SEASON_WINDOW = 3
 """The in-season rule averages this many last months."""
@@ -20,21 +20,23 @@ SEASON_WINDOW = 3
 
 @dataclass(frozen=True)
 class Manager:
-    """A procedure, with the constants that it takes from the real data. Advice is in tonnes, or in recent efforts.
+    """A rule, with the constants that it takes from the real data. Advice is in tonnes, or in recent efforts.
 
-    `targets` are the target values of the indices that it follows, and `current` is the advice in force.
+    `targets` are the target values of the indices that it follows, and `current` is the advice in force. Its
+    fleets have this `share` of the recent catch.
     """
 
-    procedure: Procedure
+    procedure: Rule
     targets: Mapping[str, float]
     current: float
     seed: int
+    share: float
 
     @classmethod
-    def of(cls, procedure: Procedure, record: Record, current: float, seed: int) -> "Manager":
+    def of(cls, procedure: Rule, record: Record, current: float, seed: int, share: float) -> "Manager":
         series = record.monthly if procedure.kind == "in_season" else record.indices
         targets = {name: record.target(series[name], procedure.target_years) for name in procedure.index or series}
-        return cls(procedure, targets, current, seed)
+        return cls(procedure, targets, current, seed, share)
 
     def advise(self, seen: Seen) -> Floats:
         """For each replicate. It is blank where the last advice stays.
@@ -120,7 +122,7 @@ def _hockey_stick(manager: Manager, seen: Seen) -> Floats:
         for key, rows in distinct.items()
     }
     status, msy_t = np.array([fits[rows.tobytes()] for rows in data]).T
-    return msy_t * status * np.clip((status - own.limit) / (own.trigger - own.limit), 0, 1)
+    return manager.share * msy_t * status * np.clip((status - own.limit) / (own.trigger - own.limit), 0, 1)
 
 
 def _known(values: Floats) -> Floats:

@@ -1,7 +1,8 @@
 """Whether a run's real data hold what a procedure needs. None of this needs a fit."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from gigas.errors import InputError, Problem
 from gigas.management.futures import Scenario
 from gigas.models.worlds import CURRENT_YEARS, WEIGHT
 from gigas.settings.base import nearest
-from gigas.settings.procedures import KINDS, Procedure
+from gigas.settings.procedures import KINDS, Procedure, Rule
 
 PLACE = "setting management.procedures"
 LEAST_REFITTED = 5
@@ -18,17 +19,28 @@ LEAST_REFITTED = 5
 
 def check_procedures(scenario: Scenario, procedures: Mapping[str, Procedure], file: str, place: str) -> None:
     """Raises InputError, whose problems point to the procedures under this `place` of the settings."""
-    problems = [
-        replace(problem, file=file, place=f"{place}.{name}")
-        for name, procedure in procedures.items()
-        for problem in _problems(scenario, procedure)
-    ]
-    if problems:
-        raise InputError(*problems)
+    problems = {
+        name: chain(
+            scenario.fleets.problems([rule.fleets for rule in own.rules], scenario.source.inputs.run),
+            data_problems(scenario, own),
+        )
+        for name, own in procedures.items()
+    }
+    refuse(problems, file, place)
 
 
-def unknown_names(procedure: Procedure, run: str, names: Collection[str]) -> Iterator[Problem]:
-    for name in procedure.index:
+def refuse(problems: Mapping[str, Iterable[Problem]], file: str, place: str) -> None:
+    """Raises InputError if any procedure has a problem."""
+    if placed := [replace(one, file=file, place=f"{place}.{name}") for name, own in problems.items() for one in own]:
+        raise InputError(*placed)
+
+
+def data_problems(scenario: Scenario, procedure: Procedure) -> Iterator[Problem]:
+    return chain.from_iterable(_problems(scenario, rule) for rule in procedure.rules)
+
+
+def unknown_names(rules: Iterable[Rule], run: str, names: Collection[str]) -> Iterator[Problem]:
+    for name in dict.fromkeys(name for rule in rules for name in rule.index):
         if name not in names:
             fix = (
                 f"did you mean '{nearest(name, list(names))}'? It has {', '.join(names)}"
@@ -38,12 +50,12 @@ def unknown_names(procedure: Procedure, run: str, names: Collection[str]) -> Ite
             yield Problem(run, f"'index' names no index or fleet that {run} is fitted to", fix, value=name)
 
 
-def _problems(scenario: Scenario, procedure: Procedure) -> Iterator[Problem]:
+def _problems(scenario: Scenario, procedure: Rule) -> Iterator[Problem]:
     record, run, in_season = scenario.record, scenario.source.inputs.run, procedure.kind == "in_season"
     if "index" not in KINDS[procedure.kind].keys:
         return
     names = dict.fromkeys(name for kind, name in record.past.series if kind != WEIGHT)
-    if unknown := list(unknown_names(procedure, run, names)):
+    if unknown := list(unknown_names([procedure], run, names)):
         yield from unknown
         return
     series, what = (record.monthly, "monthly index") if in_season else (record.indices, "index")
@@ -69,6 +81,6 @@ def _problems(scenario: Scenario, procedure: Procedure) -> Iterator[Problem]:
             yield Problem(run, "this index has no value in the target years", fix, value=name)
 
 
-def _needed(procedure: Procedure) -> int:
+def _needed(procedure: Rule) -> int:
     counts = {"index_ratio": procedure.last_values + procedure.earlier_values, "hockey_stick": LEAST_REFITTED}
     return counts.get(procedure.kind, procedure.last_values)

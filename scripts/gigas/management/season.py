@@ -1,4 +1,6 @@
-"""A year under the in-season rule. Each month's decision is shown only the months whose data have arrived."""
+"""A year under in-season rules. Each month's decision is shown only the months whose data have arrived."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -6,31 +8,48 @@ from gigas.arrays import Floats
 from gigas.dynamics.cohorts import MONTHS
 from gigas.management.fleets import Fleets
 from gigas.management.rules import Manager
-from gigas.models.stocks import Fished
+from gigas.models.allocation import Allocated
 
 
-def fish_season(manager: Manager, fleets: Fleets, quota_t: Floats, last: Floats) -> tuple[Fished, Floats, Floats]:
-    """From the opening quota and last year's. Also gives the final quota, and the number of months that were closed.
+def fish_season(
+    managers: Sequence[Manager], fleets: Fleets, advice: Sequence[Floats], last: Sequence[Floats]
+) -> tuple[Allocated, list[Floats], Floats]:
+    """From each rule's opening advice and last year's. Also gives the final advice, and the number of months for which
+    each set was closed, (replicates, sets).
 
     A month depends only on the fishing up to it. So the year is fished whole, and again whenever its rest changes.
     """
-    own, record = manager.procedure, fleets.futures.scenario.record
-    fished, open_months = fleets.on_quota(quota_t), np.full(len(quota_t), MONTHS)
+    record, advice, allocated = fleets.futures.scenario.record, list(advice), fleets.fish(advice)
+    watching = {place: own for place, own in enumerate(managers) if own.procedure.kind == "in_season"}
+    open_months = np.full(allocated.capped.shape, MONTHS)
+    if not watching:
+        return allocated, advice, np.zeros(open_months.shape)
+    # A closure leaves more for the others, which changes what they do only if they have a quota too.
+    others_respond = sum(fleets.on_quota) > 1
 
     def reported() -> dict[str, Floats]:
-        keys = {name: record.monthly[name] for name in manager.targets}
-        return {name: record.without_season(key, fleets.values(key, fished)) for name, key in keys.items()}
+        keys = {name: record.monthly[name] for manager in watching.values() for name in manager.targets}
+        return {name: record.without_season(key, fleets.values(key, allocated.fished)) for name, key in keys.items()}
 
     months = reported()
-    for done in range(own.lag_months + 1, MONTHS):
-        abundance = manager.abundance(
-            {name: values[:, : done - own.lag_months].copy() for name, values in months.items()}
-        )
-        open_months = np.where(abundance < own.escapement, np.minimum(open_months, done), open_months)
-        if done + 1 == own.review_month:
-            quota_t = np.where(open_months < done, quota_t, manager.revised(quota_t, abundance, last))
-            fished = fleets.on_quota(quota_t, fished, done)
+    for done in range(1, MONTHS):
+        reviewed = False
+        for place, manager in watching.items():
+            if (seen := done - (own := manager.procedure).lag_months) < 1:
+                continue
+            abundance = manager.abundance({name: months[name][:, :seen].copy() for name in manager.targets})
+            was_open = open_months[:, place] == MONTHS
+            open_months[was_open & (abundance < own.escapement), place] = done
+            if done + 1 == own.review_month:
+                revised_t = manager.revised(advice[place], abundance, last[place])
+                advice[place], reviewed = np.where(was_open, revised_t, advice[place]), True
+        if (changed := reviewed | (others_respond & (open_months == done).any(axis=1))).any():
+            allowed = [own * ~(others_respond & (open_months[:, k] <= done)) for k, own in enumerate(advice)]
+            before, allocated = allocated, fleets.fish(allowed, allocated, done)
+            if not changed.all():  # so that no replicate changes another, even within the solver's tolerance
+                rates = np.where(changed[:, None, None], allocated.rates, before.rates)
+                allocated = fleets.at_rates(rates, np.where(changed[:, None], allocated.capped, before.capped))
             months = reported()
-    closed = fleets.year.at_rates(fished.rates * (np.arange(MONTHS) < open_months[:, None]))
+    rates = allocated.rates * (np.arange(MONTHS)[:, None] < open_months[:, None])
     closed_months = (MONTHS - open_months).astype(float)
-    return closed._replace(capped=fished.capped & (closed_months == 0)), quota_t, closed_months
+    return fleets.at_rates(rates, allocated.capped & (closed_months == 0)), advice, closed_months

@@ -49,7 +49,8 @@ def tune(scenario: Scenario, procedure: Procedure, batches: Iterable[range], bli
         return round(sign * (achieved[value] - target), 9)
 
     stated = getattr(procedure, procedure.tuned)
-    starts = sorted({low, float(np.clip(scenario.current_catch_t if stated is None else stated, low, high)), high})
+    start = scenario.current_catch_t(procedure) if stated is None else stated
+    starts = sorted({low, float(np.clip(start, low, high)), high})
     # The probability need not fall steadily. If the first values do not enclose the target, others between them may.
     for values in (starts, np.linspace(low, high, SCANNED + 2).tolist()):
         if pair := next((own for own in pairwise(values) if (margin(own[0]) < 0) != (margin(own[1]) < 0)), None):
@@ -74,6 +75,6 @@ def tuned(procedure: Procedure, tuning: pd.DataFrame | None) -> Procedure:
 def _searched(scenario: Scenario, procedure: Procedure) -> tuple[float, float]:
     if procedure.tune and procedure.tune.between:
         return procedure.tune.between
-    unit = scenario.current_catch_t if procedure.tuned == "catch_t" else 1
+    unit = scenario.current_catch_t(procedure) if procedure.tuned == "catch_t" else 1
     low, high = (float(f"{own * unit:.{DIGITS}g}") for own in KINDS[procedure.kind].searched)
     return low, high

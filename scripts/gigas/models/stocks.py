@@ -16,6 +16,7 @@ from typing import Any, NamedTuple, Protocol, Self
 import numpy as np
 
 from gigas.arrays import Bools, Floats, Ints, each_array
+from gigas.catches.shares import FleetShares
 from gigas.dynamics.cohorts import MONTHS
 
 ANY_REGIME = "any"
@@ -62,6 +63,18 @@ class Fished(NamedTuple):
     end: "Stock"
 
 
+class Limit(NamedTuple):
+    """On a set of fleets that has these `parts` of each gear's F. It fishes the first steps at `rates` (draws, steps).
+
+    In any other steps it takes what it can of `catch_t`, up to `ceiling`.
+    """
+
+    parts: Floats
+    rates: Floats
+    catch_t: Floats | None = None
+    ceiling: Floats | float = np.inf
+
+
 class Year(Protocol):
     """A year, or the rest of one, with its random numbers drawn. It is fished in this many `steps`."""
 
@@ -70,6 +83,16 @@ class Year(Protocol):
 
     @property
     def steps(self) -> int: ...
+
+    @property
+    def pattern(self) -> Floats:
+        """The F of each gear at a rate of 1, (draws, steps, gears)."""
+
+    def catch_per_rate_t(self, fished: Fished) -> Floats:
+        """Each gear's catch over its rate, in that shape."""
+
+    def under(self, limits: Sequence[Limit]) -> tuple[Fished, Floats, Bools]:
+        """Also gives each set's rates (draws, steps, sets), and where it cannot take its catch (draws, sets)."""
 
     def at_rates(self, rates: Floats) -> Fished:
         """They are (draws, steps)."""
@@ -93,7 +116,7 @@ class Stock(ABC):
 
     The landings are its catch from the year `landings_from`. A model with other data has `caught_t` in its last year,
     and the year and the catch of its `last_whole` year of fishing. `estimated_t` is the fit's estimate of its last
-    year's catch, if none of that was known but a lower bound.
+    year's catch, if none of that was known but a lower bound. Only a model that is fitted by fleet has `fleets`.
     """
 
     year: int
@@ -111,6 +134,7 @@ class Stock(ABC):
     caught_t: float = 0.0
     last_whole: tuple[int, float] = (0, 0.0)
     estimated_t: Floats | None = None
+    fleets: FleetShares | None = None
 
     @abstractmethod
     def next_year(self, regimes: Sequence[str], deviates: Floats) -> Year:
@@ -183,6 +207,8 @@ class Projection:
     """`biomass_t` is (steps + 1, draws), at the start of each step, and `catch_t` is (steps, draws).
 
     `F` is the rate that the scenario asks for and `capped` says where the stock cannot give it, both (years, draws).
+    If it binds only some fleets, the catches are theirs, and the others take `others_t`. The effort of those that it
+    binds would then give `bound_F`, if all fleets used it.
     """
 
     def __init__(self, years: list[Fished]) -> None:
@@ -192,6 +218,7 @@ class Projection:
         self.catch_t = np.hstack([year.catch_t.reshape(len(year.F), steps, -1).sum(axis=2) for year in years]).T
         self.year_catch_t = np.array([year.catch_t.sum(axis=1) for year in years])
         self.F, self.capped = np.array([year.F for year in years]), np.array([year.capped for year in years])
+        self.bound_F, self.others_t = self.F, np.zeros(self.F.shape)
 
 
 @dataclass(frozen=True)
@@ -211,7 +238,17 @@ class Future:
 
     def project(self, F: Floats | float = 0.0, catch_t: Floats | float = 0.0) -> Projection:
         """The closed loop of a constant rule: fish at a rate, or take a fixed catch. Both are per year."""
-        regimes, each = [self.regime] * self.stock.steps_per_year, np.ones(len(self.fmsy))
+        return Projection(self.fished(self.constant_rule(F, catch_t)))
+
+    def project_all(self, F: Floats | float = 0.0, catch_t: Floats | float = 0.0) -> Projection:
+        """The same for the whole fishery, where `project` binds only some fleets."""
+        return self.project(F, catch_t)
+
+    def constant_rule(self, F: Floats | float, catch_t: Floats | float) -> Callable[[Year], Fished]:
+        each = np.ones(len(self.fmsy))
+        return methodcaller("at_F", F * each) if np.any(F) else methodcaller("taking", catch_t * each)
+
+    def fished(self, rule: Callable[[Year], Fished]) -> list[Fished]:
+        regimes = [self.regime] * self.stock.steps_per_year
         years = (methodcaller("next_year", regimes, deviates) for deviates in self.deviates.swapaxes(0, 1))
-        rule = methodcaller("at_F", F * each) if np.any(F) else methodcaller("taking", catch_t * each)
-        return Projection(fish_years(self.stock, years, rule))
+        return fish_years(self.stock, years, rule)

@@ -9,8 +9,10 @@ import pandas as pd
 
 from gigas.arrays import Bools, Floats
 from gigas.dynamics.cohorts import MONTHS
+from gigas.dynamics.continuous import MAX_DECLINE
 from gigas.dynamics.pella_tomlinson import REGIMES, fluctuates
-from gigas.models.stocks import ANY_REGIME, Fished, Future, KnownSteps, Stock
+from gigas.models.allocation import UNLIMITED_T, rates_taking
+from gigas.models.stocks import ANY_REGIME, Fished, Future, KnownSteps, Limit, Stock
 from gigas.models.surplus_steps import Continuous, Discrete, Dynamics, Step
 from gigas.tables.store import Results
 
@@ -85,6 +87,47 @@ class SurplusYear:
     @property
     def steps(self) -> int:
         return len(self.dynamics)
+
+    @property
+    def pattern(self) -> Floats:
+        return np.ones((1, self.steps, 1))
+
+    def catch_per_rate_t(self, fished: Fished) -> Floats:
+        return (fished.catch_t / np.where(fished.rates > 0, fished.rates, 1))[..., None]
+
+    def under(self, limits: Sequence[Limit]) -> tuple[Fished, Floats, Bools]:
+        """The sets have their shares of F. Each spreads its catch over the steps, as in `taking`."""
+        each, shares = np.ones(len(self.stock.F)), np.concatenate([limit.parts for limit in limits])
+        asked_t = np.column_stack([0 * each if limit.catch_t is None else limit.catch_t for limit in limits])
+        left_t, rates = asked_t, np.empty((len(each), self.steps, len(limits)))
+
+        def fish(k: int, start_t: Floats) -> Step:
+            nonlocal left_t
+            dynamics, free = self.dynamics[k], np.array([k >= limit.rates.shape[1] for limit in limits])
+
+            def step_at(rate: Floats) -> Step:
+                return dynamics.at_rate(start_t, rate @ shares, self.shocks[k])
+
+            def per_rate_t(rate: Floats) -> Floats:
+                return step_at(rate).biomass_t[:, None] * shares / dynamics.steps_per_year
+
+            highest = (dynamics.r + MAX_DECLINE * dynamics.steps_per_year) / shares[:, None]
+            most = [
+                np.minimum(limit.ceiling, own) if is_free else limit.rates[:, k]
+                for limit, own, is_free in zip(limits, highest, free, strict=True)
+            ]
+            rate = ceiling = np.column_stack(most)
+            if free.any():
+                wanted_t = np.where(free, left_t / (self.steps - k), UNLIMITED_T)
+                guess = wanted_t / per_rate_t(ceiling * ~free)
+                rate = rates_taking(lambda own: own * per_rate_t(own), wanted_t, guess, ceiling, shares)
+            rates[:, k], step = rate, step_at(rate)
+            taken_t = rate * shares * (step.taken_t / np.where(rate.any(axis=1), rate @ shares, 1))[:, None]
+            left_t = np.maximum(left_t - free * taken_t, 0)
+            return step
+
+        fished, capped = self._fished(fish), left_t > 1e-3 * asked_t
+        return fished._replace(capped=fished.capped | capped.any(axis=1)), rates, capped
 
     def at_rates(self, rates: Floats) -> Fished:
         return self._fished(lambda k, start_t: self.dynamics[k].at_rate(start_t, rates[:, k], self.shocks[k]))

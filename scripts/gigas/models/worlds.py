@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gigas.arrays import Bools, Floats, Ints
+from gigas.catches.shares import FleetShares
 from gigas.models.replicates import Chance
 from gigas.models.stocks import Fished, Stock, Year
 
@@ -28,7 +29,7 @@ class Past:
     """The real data that a run was fitted to. `series` are (years, steps), and blank where there is no value.
 
     The catch of a year that is not `whole` is raised to a whole year's. A value of 0 is blank too, and its year is
-    among the `zero_years` of its series.
+    among the `zero_years` of its series. A run that is fitted by fleet gives its `fleets` in a number of recent years.
     """
 
     years: Ints
@@ -36,6 +37,7 @@ class Past:
     catch_t: Floats
     series: Mapping[Key, Floats]
     zero_years: Mapping[Key, Sequence[int]] = field(default_factory=dict)
+    fleets: Callable[[int], FleetShares] | None = None
 
     def goes_on(self, key: Key) -> bool:
         return bool(np.isfinite(self.series[key][-CURRENT_YEARS:]).any())

@@ -1,6 +1,6 @@
 """The advice's result tables, as the summaries and the section need them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,10 +11,11 @@ from gigas.advice.checks import NEGLIGIBLE
 from gigas.advice.pooling import COMBINED
 from gigas.advice.projection import ABOVE_LATENT
 from gigas.advice.weights import UNSOUND
+from gigas.catches.shares import fleets_in
 from gigas.dynamics.pella_tomlinson import REGIMES
 from gigas.models.stocks import ANY_REGIME
 from gigas.report.agreement import Agreement
-from gigas.report.numbers import ratio
+from gigas.report.numbers import listed, ratio
 from gigas.tables.store import Results
 
 EVENT_NAMES = {"below_blim": "P(B<Blim)", "below_bmsy": "P(B<Bmsy)", "above_fmsy": "P(F>Fmsy)"}
@@ -96,6 +97,11 @@ class Advice:
         return table[table.model == COMBINED]
 
     @property
+    def fleets(self) -> tuple[str, ...]:
+        """Those whose catch and effort the tables of catches give. None stands for all."""
+        return fleets_in(self.decision.fleets) if len(self.decision) else ()
+
+    @property
     def fluctuates(self) -> bool:
         return bool(((self.models.weight >= WEIGHTED) & (self.models.p_fluctuates >= FLUCTUATING)).any())
 
@@ -114,6 +120,14 @@ def with_interval(row: pd.Series, name: str) -> str:
         return "–"
     middle, lower, upper = (ratio(row[name + side]) for side in ("", "_lower", "_upper"))
     return f"{middle} ({lower}–{upper})"
+
+
+def whose_catch(fleets: Sequence[str]) -> str:
+    """For the end of a caption. Blank if every fleet is bound."""
+    if not fleets:
+        return ""
+    said = f" Catch and effort are those of {listed(fleets)}, and the other fleets keep their effort."
+    return f"{said} Risks are those of the whole stock."
 
 
 def accepted(limits: Mapping[str, float]) -> str:

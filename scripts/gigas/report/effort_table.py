@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gigas.report.advice_tables import RISK_HEADERS, Advice, projected_years
+from gigas.report.advice_tables import RISK_HEADERS, Advice, projected_years, whose_catch
 from gigas.report.numbers import chance, number, ratio, with_range
 from gigas.report.section import Section
 
@@ -22,6 +22,8 @@ def catch_and_effort(section: Section, advice: Advice) -> None:
         rows = pd.concat(parts, ignore_index=True)
         table = pd.DataFrame({"Limit on": rows.Limit, "Catch (t)": rows.catch, "Effort multiplier": rows.effort})
         table = table.assign(**{header: rows[risk].map(chance) for risk, header in RISK_HEADERS.items()})
+        if advice.fleets:
+            table.insert(3, "Other fleets' catch (t)", rows.others_catch_t.map(number))
         best = largest[largest.regime == regime].iloc[0]
         conditions = f", under {regime} conditions" * (regime != "any")
         caption = (
@@ -30,7 +32,9 @@ def catch_and_effort(section: Section, advice: Advice) -> None:
             f"gives, have a median and a 95% interval for {own.first_year.iloc[0]}. With ∞, no effort takes the catch. "
             f"The chances are for any year of {projected_years(own)}."
         ) + f" The largest catch needs a multiplier of {with_range(ratio, *_effort(best))}." * bool(best.rounded_t)
-        section.table(table, caption + " The warnings above apply." * bool(own.warning.iloc[0]))
+        section.table(
+            table, caption + whose_catch(advice.fleets) + " The warnings above apply." * bool(own.warning.iloc[0])
+        )
 
 
 def _effort(row: pd.Series) -> tuple[float, float, float]:

@@ -10,7 +10,8 @@ import pandas as pd
 from gigas.advice.checks import FIT_WARNING, INDEX_SOURCE, NEGLIGIBLE, fails
 from gigas.advice.decision import LATENT_COLUMNS
 from gigas.advice.weights import Basis
-from gigas.report.advice_tables import LIMIT_NAMES, RISK_HEADERS, Advice, accepted, projected_years
+from gigas.catches.shares import fleets_in
+from gigas.report.advice_tables import LIMIT_NAMES, RISK_HEADERS, Advice, accepted, projected_years, whose_catch
 from gigas.report.conclusions.catches import CatchAdvice
 from gigas.report.conclusions.grounds import Grounds
 from gigas.report.conclusions.status import Status
@@ -140,4 +141,5 @@ def _risk_table(blocks: Blocks, combined: pd.DataFrame, blim: float) -> None:
         f"year's end, and its limit, Blim, is {blim:g} Bmsy. Effort is the multiple of the last year's that the catch "
         "needs"
     ) + ("; with ∞, none is enough." if np.isinf(combined.effort_multiplier).any() else ".")
+    caption += whose_catch(fleets_in(combined.fleets))
     blocks.table(table, caption + " The warning above applies." * bool(combined.warning.iloc[0]))

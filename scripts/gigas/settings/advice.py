@@ -3,16 +3,27 @@
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, field_validator, model_validator
+from pydantic import AfterValidator, Field, NonNegativeFloat, field_validator, model_validator
 
 from gigas.errors import SettingError
-from gigas.settings.base import Settings, Year
+from gigas.settings.base import LISTED, Settings, Year
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Tonnes = Annotated[float, Field(ge=0, le=1e10)]
 Blim = Annotated[float, Field(gt=0, le=1)]
 DEFAULT_BLIM = 0.3
 """SPRFMO SC11-SQ08, Eq. 8. Every assessment had this before it could be chosen."""
+MOST_FLEETS = 300
+FleetNames = Annotated[list[Annotated[str, Field(min_length=1)]], LISTED]
+
+
+def _at_most_all(shares: dict[str, float]) -> dict[str, float]:
+    if (total := sum(shares.values())) > 1.02:  # rounded shares may sum to a little over 1
+        raise SettingError(f"the shares sum to {total:g}", "give shares of the whole catch, which sum to 1 or less")
+    return shares
+
+
+StatedShares = Annotated[dict[str, Annotated[float, Field(gt=0, le=1)]], AfterValidator(_at_most_all)]
 
 
 class ProjectionSettings(Settings):
@@ -28,6 +39,9 @@ class ProjectionSettings(Settings):
     catches_t: list[Tonnes] | None = Field(None, min_length=1, max_length=40)
     """Fixed annual catches in tonnes, which are also the decision table's candidates. Default: 0, 0.5, 0.75, 1, 1.25
     and 1.5 times the last full year's catch."""
+    fleets: FleetNames = Field(default_factory=list, max_length=MOST_FLEETS)
+    """The fleets that a limit would bind. The catches and multiples are then theirs, and the others keep their effort.
+    Default: all."""
     interim_catch_t: dict[Year, Tonnes] = Field(default_factory=dict)
     """The whole catch that you expect in a year between the data and the advice, in tonnes, such as `{2025: 900000}`.
     Projections start after the last such year."""

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from gigas.errors import SettingError, SettingErrors
-from gigas.settings.advice import FamilyWeights, ProjectionSettings, RiskSettings
+from gigas.settings.advice import MOST_FLEETS, FamilyWeights, ProjectionSettings, RiskSettings, StatedShares
 from gigas.settings.archive import ArchiveSettings
 from gigas.settings.base import DiagnosticLevel, InputPath, Name, Seed, Settings, Unused, nearest, walk
 from gigas.settings.cohort import CohortSettings
@@ -58,6 +58,9 @@ class Assessment(Settings):
     quotas: TableSource | None = None
     """Catch limits that were in force: `year` and quota, optionally `fleet` and catch. The report sets the landings
     against them."""
+    fleet_shares: StatedShares = Field(default_factory=dict, max_length=MOST_FLEETS)
+    """Each fleet's recent share of the catch, such as `{Peru: 0.49, Asia: 0.43}`, for models without fleets. Any
+    rest is that of other fleets. Default: from the landings, or else from the database or a cohort run's table."""
     enso: EnsoSettings | None = None
     """Warm and cool phases."""
     cpue: dict[Name, CpueSettings] = Field(default_factory=dict, max_length=MOST_RUNS)
@@ -135,12 +138,22 @@ class Assessment(Settings):
             *(Candidate(run, self.grids.get(run, run), not settings.advice) for run, settings in runs.items()),
         ]
 
+    @cached_property
+    def fleets_table(self) -> TableSource | Literal["database"] | None:
+        """The catch by fleet that a model without fleets takes its shares from, if the landings have none."""
+        if self.fleet_shares:
+            return None
+        tables = (run.source(run.file) for run in self.cohort.values() if run.file and run.use_landings)
+        return "database" if self.database else next(tables, None)
+
     def diagnostics_of(self, run: str) -> DiagnosticLevel:
         return self.runs[run].diagnostics or ("none" if run in self.side_runs else self.diagnostics)
 
     def unused(self) -> Iterator[Unused]:
         if self.database and not (self.database.reference or self.landings):
             yield Unused(["database.tolerance"], "without a catch to compare with", "add 'reference' or 'landings'")
+        if not (self.projections or self.management) or not (self.production or self.state_space):
+            yield Unused(["fleet_shares"], "unless a production model is projected or tests harvest rules")
         if not self.projections:
             limits = [f"risk.{key}" for key in RiskSettings.model_fields if key.startswith("max_p_")]
             yield Unused(limits, "without projections", "add 'projections'")

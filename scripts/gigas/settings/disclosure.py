@@ -7,7 +7,12 @@ from gigas.settings.assessment import Assessment
 from gigas.settings.links import FromCpue
 from gigas.settings.tables import Step
 
-_OF_EVERY_SOURCE = ("inputs/reading.csv", "changes/trajectories.csv")
+_OF_EVERY_SOURCE = (
+    "inputs/reading.csv",
+    "changes/trajectories.csv",
+    "management/by_fleet.csv",
+    "projections/by_fleet.csv",
+)
 
 
 class Feed(NamedTuple):

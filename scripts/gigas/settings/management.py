@@ -9,7 +9,7 @@ from gigas.errors import SettingError
 from gigas.settings.advice import Probability
 from gigas.settings.base import LISTED, MOST_JOBS, Name, Settings, nearest
 from gigas.settings.operating import OperatingModelSettings
-from gigas.settings.procedures import MOST_REPLICATES, Procedure
+from gigas.settings.procedures import MOST_REPLICATES, Procedure, Rule
 
 BATCH, REFITTED_BATCH = 500, 10
 """Replicates in one job, and in one whose rule fits a model every year. They change no result."""
@@ -68,7 +68,7 @@ class Evaluation(LoopSettings):
     def facts(self, models: Mapping[str, OperatingModelSettings]) -> dict[str, Any]:
         """What the report says of the settings."""
         procedures = {
-            name: own.model_dump(exclude={"rule"}) | {"rule": own.kind} for name, own in self.procedures.items()
+            name: _described(own) | {"others": [*map(_described, own.others)]} for name, own in self.procedures.items()
         }
         described = {
             name: {"from": own.source, "cases": own.cases, "weak_years": own.weak_years} for name, own in models.items()
@@ -81,9 +81,7 @@ class Evaluation(LoopSettings):
         return self.procedures[procedure].replicates or self.replicates
 
     def batches(self, procedure: str) -> list[range]:
-        return batches(
-            self.count(procedure), REFITTED_BATCH if self.procedures[procedure].kind == "hockey_stick" else BATCH
-        )
+        return batches(self.count(procedure), REFITTED_BATCH if self.procedures[procedure].refits else BATCH)
 
 
 class ManagementSettings(Evaluation):
@@ -109,12 +107,20 @@ def closing_at_blim(given: Any, blim: float) -> Any:
     """The keys of `management` as they were written, with Blim as the `limit` of each hockey stick that states none."""
     if not isinstance(given, dict) or not isinstance(given.get("procedures"), dict):
         return given
-    sticks = {
-        name: {"limit": blim} | keys
-        for name, keys in given["procedures"].items()
-        if isinstance(keys, dict) and keys.get("rule") == "hockey_stick"
-    }
-    return given | {"procedures": given["procedures"] | sticks}
+
+    def closing(keys: Any) -> Any:
+        if isinstance(keys, list | tuple):
+            return [*map(closing, keys)]
+        if not isinstance(keys, dict):
+            return keys
+        others = {"others": closing(keys["others"])} if "others" in keys else {}
+        return ({"limit": blim} if keys.get("rule") == "hockey_stick" else {}) | keys | others
+
+    return given | {"procedures": {name: closing(keys) for name, keys in given["procedures"].items()}}
+
+
+def _described(rule: Rule) -> dict[str, Any]:
+    return rule.model_dump(exclude={"rule", "others"}) | {"rule": rule.kind}
 
 
 def batches(count: int, size: int = BATCH) -> list[range]:
@@ -125,7 +131,7 @@ def batches(count: int, size: int = BATCH) -> list[range]:
 def obstacle(procedure: Procedure, run: Any) -> str:
     """Why a procedure cannot be tried on an operating model, from the settings of its run. Blank if it can."""
     step = getattr(run, "step", "month")
-    if procedure.kind == "in_season" and step != "month":
+    if step != "month" and any(rule.kind == "in_season" for rule in procedure.rules):
         return f"it acts by month, and the operating model steps by {step}"
     return ""
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from gigas.errors import SettingError
-from gigas.settings.advice import DEFAULT_BLIM, Probability
+from gigas.settings.advice import DEFAULT_BLIM, MOST_FLEETS, FleetNames, Probability
 from gigas.settings.base import LISTED, Settings, Unused, Year
 from gigas.settings.state_space import StateSpacePriors, StateSpaceSettings
 
@@ -41,7 +41,8 @@ KINDS = {
     ),
     OWN: Kind(("multiplier", "lag", "sets"), (0, 5)),
 }
-_SHARED = ("rule", "max_rise", "max_fall", "tune", "replicates")
+_SHARED = ("rule", "max_rise", "max_fall", "tune", "replicates", "fleets", "others", "current_catch_t")
+MOST_RULES = 10
 MOST_REPLICATES = 5000
 
 
@@ -70,11 +71,13 @@ class Tuning(Settings):
         return ("p_green", self.p_green) if self.p_green else ("risk_blim", self.risk_blim or 0)
 
 
-class Procedure(Settings):
-    """One management procedure. A key that its rule does not use is an error."""
+class Rule(Settings):
+    """The rule of some other fleets. It takes the keys of a procedure, but for `others`, `tune` and `replicates`."""
 
     rule: RuleName
     """How the advice follows from the data."""
+    fleets: FleetNames = Field(default_factory=list, max_length=MOST_FLEETS)
+    """The fleets that the rule binds. Its catch and effort are then theirs. Default: all."""
     sets: Literal["catch", "effort"] = "catch"
     """What an index rule limits."""
     catch_t: float | None = Field(None, ge=0, le=1e10)
@@ -110,26 +113,27 @@ class Procedure(Settings):
     """The most that the advice may rise from one year to the next, such as 0.2 for 20%. Default: no limit."""
     max_fall: float | None = Field(None, ge=0, le=1)
     """The most that it may fall. Default: no limit."""
-    tune: Tuning | None = None
-    """Tune one parameter."""
-    replicates: int | None = Field(None, ge=2, le=MOST_REPLICATES)
-    """Overrides the number for this procedure, such as 100 for a slow one."""
+    current_catch_t: float | None = Field(None, gt=0, le=1e10)
+    """The quota in force for its fleets. Default: their recent share of `management.current_catch_t`."""
 
     @model_validator(mode="after")
     def _keys_suit_the_rule(self) -> Self:
-        keys, fields = KINDS[self.kind].keys, type(self).model_fields
+        fields = type(self).model_fields
         given = [
             name for name, own in fields.items() if getattr(self, name) != own.get_default(call_default_factory=True)
         ]
         given = [name for name in given if not (name == "sets" and self.kind == "constant_effort")]
-        given += [self.tune.parameter] if self.tune and self.tune.parameter else []
-        if unused := [name for name in given if name not in (*keys, *_SHARED)]:
-            raise SettingError(f"the rule {self.kind} has no '{unused[0]}'", f"use only its keys: {', '.join(keys)}")
+        self._refuse_others(given)
         if self.on_effort and self.catch_t is not None:
             raise SettingError("a rule that sets effort has no 'catch_t'", "use 'multiplier', of the recent effort")
         if len(set(self.index)) < len(self.index):
             raise SettingError("an index is named twice", "list each once")
         return self
+
+    def _refuse_others(self, given: list[str]) -> None:
+        keys = KINDS[self.kind].keys
+        if unused := [name for name in given if name not in (*keys, *_SHARED)]:
+            raise SettingError(f"the rule {self.kind} has no '{unused[0]}'", f"use only its keys: {', '.join(keys)}")
 
     @model_validator(mode="after")
     def _values_fit_together(self) -> Self:
@@ -151,18 +155,6 @@ class Procedure(Settings):
             self.refit()
         return self
 
-    @model_validator(mode="after")
-    def _tuning_has_a_range(self) -> Self:
-        if self.tune and not self.tune.between and self.tuned != KINDS[self.kind].keys[0]:
-            raise SettingError(f"'{self.tuned}' has no range to search", "add 'between: [LOWEST, HIGHEST]' to 'tune'")
-        for value in (self.tune and self.tune.between) or ():
-            try:
-                type(self).model_validate({**dict(self), "tune": None, self.tuned: value})
-            except ValueError:
-                cause = f"'{self.tuned}' cannot be {value:g} in this procedure"
-                raise SettingError(cause, "narrow 'between' in 'tune'") from None
-        return self
-
     def unused(self) -> Iterator[Unused]:
         if self.kind == "hockey_stick":
             yield Unused(["priors.q_enso", "priors.K_enso", "priors.r_enso"], "in a refit, which ignores ENSO")
@@ -177,6 +169,49 @@ class Procedure(Settings):
     def on_effort(self) -> bool:
         return self.kind == "constant_effort" or self.sets == "effort"
 
+    def refit(self) -> StateSpaceSettings:
+        """The model of a hockey stick. Its indices are handed to it, so their source is not read."""
+        return StateSpaceSettings(indices={"cpue": "seen"}, form="robust", method="quick", priors=self.priors)
+
+
+class Procedure(Rule):
+    """One management procedure. A key that its rule does not use is an error."""
+
+    others: Annotated[list[Rule], LISTED] = Field(default_factory=list, max_length=MOST_RULES)
+    """Rules for other fleets, each with its own `fleets`. A fleet without a rule keeps its recent effort."""
+    tune: Tuning | None = None
+    """Tune one parameter. Those of `others` stay as they are."""
+    replicates: int | None = Field(None, ge=2, le=MOST_REPLICATES)
+    """Overrides the number for this procedure, such as 100 for a slow one."""
+
+    @model_validator(mode="after")
+    def _each_rule_has_fleets(self) -> Self:
+        if self.others and not all(rule.fleets for rule in self.rules):
+            raise SettingError("with 'others', every rule needs its fleets", "add 'fleets' to each, as in [Peru]")
+        return self
+
+    @model_validator(mode="after")
+    def _tuning_has_a_range(self) -> Self:
+        self._refuse_others([self.tuned])
+        if self.tune and not self.tune.between and self.tuned != KINDS[self.kind].keys[0]:
+            raise SettingError(f"'{self.tuned}' has no range to search", "add 'between: [LOWEST, HIGHEST]' to 'tune'")
+        for value in (self.tune and self.tune.between) or ():
+            try:
+                type(self).model_validate({**dict(self), "tune": None, self.tuned: value})
+            except ValueError:
+                cause = f"'{self.tuned}' cannot be {value:g} in this procedure"
+                raise SettingError(cause, "narrow 'between' in 'tune'") from None
+        return self
+
+    @property
+    def rules(self) -> list[Rule]:
+        """Its own comes first."""
+        return [self, *self.others]
+
+    @property
+    def refits(self) -> bool:
+        return any(rule.kind == "hockey_stick" for rule in self.rules)
+
     @property
     def tuned(self) -> str:
         """The parameter that tuning changes."""
@@ -185,7 +220,3 @@ class Procedure(Settings):
     def at(self, value: float) -> Self:
         """With that parameter at a value."""
         return self.model_copy(update={self.tuned: value})
-
-    def refit(self) -> StateSpaceSettings:
-        """The model of a hockey stick. Its indices are handed to it, so their source is not read."""
-        return StateSpaceSettings(indices={"cpue": "seen"}, form="robust", method="quick", priors=self.priors)

@@ -16,6 +16,7 @@ from pydantic_core import to_jsonable_python
 from gigas.settings.assessment import Assessment
 from gigas.settings.base import Settings, Year
 from gigas.settings.priors import ARGUMENTS, Prior
+from gigas.settings.procedures import Rule
 from gigas.settings.tables import TableOptions, TableSource
 
 _WORDS = {bool: "true or false", int: "whole number", float: "number", str: "text", Path: "path", Any: "any value"}
@@ -61,6 +62,8 @@ def _section(group: type[Settings], titles: dict[type[Settings], str]) -> str:
     meanings = _meanings(group)
     shared = _meanings(TableOptions) if issubclass(group, TableOptions) and group is not TableOptions else {}
     summary = _line(group.__doc__) + (f" Also takes the {_TABLE_OPTIONS}." if shared else "")
+    if group is Rule:
+        return "\n".join([f"## {titles[group]}", "", summary, ""])
     rows = [
         f"| `{field.alias or name}` | {_limited(field.annotation, field.metadata, titles)} | {_default(field)} "
         f"| {_line(meanings.get(name))} |"

@@ -69,6 +69,10 @@ _FLEETS = frozenset(
     "peru chile china ecuador korea corea japan japon taiwan taipei mexico panama asia artisanal artesanal industrial "
     "jig jigger jiggers jigging potera trawl trawler arrastre seine cerco longline palangre fleet flota".split()
 )
+_BESIDE_FLEETS = frozenset(
+    "republic republica rep of de del the people s popular chinese chino province provincia south sur north norte "
+    "other otra fleets high seas purse coastal".split()
+)
 
 
 @lru_cache(maxsize=4096)
@@ -102,6 +106,11 @@ def is_species(name: str) -> bool:
 def is_fleet(name: str) -> bool:
     """Whether this names a fishing nation, a gear or a kind of fleet."""
     return bool(words_of(name) & _FLEETS)
+
+
+def says_only_fleet(name: str) -> bool:
+    """Stricter: 'Chinese Taipei' does, and 'Pesquera Peru SAC' and 'Chile 2' do not."""
+    return is_fleet(name) and set(slug(name).split("_")) <= _FLEETS | _BESIDE_FLEETS
 
 
 def likeliest(names: list[str]) -> str:

@@ -17,7 +17,7 @@ _NEEDS_MARK = re.compile(r"[=+\-@\t\r']")
 
 # Columns that hold users' names, which may look like numbers.
 _NAME_COLUMNS = (
-    *("fleet", "group", "area", "from", "to", "index", "series"),
+    *("fleet", "fleets", "previous_fleets", "shared_as", "group", "area", "from", "to", "index", "series"),
     *("model", "run", "member", "scenario", "operating_model", "procedure"),
 )
 

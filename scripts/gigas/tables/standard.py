@@ -8,7 +8,7 @@ from gigas.tables.calendar import STEPS, Calendar, time_columns
 from gigas.tables.layout import Layout, Number, Text, Time, Wide
 from gigas.tables.reader import read_table
 
-ONE_FLEET = "All"
+ONE_FLEET, OTHER_FLEETS = "All", "Other fleets"
 
 
 def _amount(name: str) -> Number:

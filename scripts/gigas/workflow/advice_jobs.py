@@ -1,12 +1,16 @@
 """What the jobs of the advice share."""
 
+from dataclasses import replace
+
 from gigas.advice.decision import Trials
+from gigas.advice.fleets import Binding
 from gigas.advice.known import Known
 from gigas.advice.models import Ensemble, gather_models
 from gigas.advice.scenarios import projected_catches
 from gigas.catches.landings import landings_record
 from gigas.settings.advice import Weighting
 from gigas.settings.tables import LandingsSource
+from gigas.workflow.fleet_catches import fleet_catches_of
 from gigas.workflow.job import Job
 
 
@@ -17,7 +21,7 @@ def ensemble_of(job: Job) -> Ensemble:
     known = Known(landings_record(landings), earlier / "enso", interim_t)
     weighting = job.settings(Weighting, "weighting")
     runs, sources = values["runs"], values["sources"]
-    return gather_models(
+    ensemble = gather_models(
         earlier,
         runs,
         values["sensitivities"],
@@ -28,6 +32,11 @@ def ensemble_of(job: Job) -> Ensemble:
         blim=values["blim"],
         grids=values["grids"],
     )
+    if "fleets" not in values:
+        return ensemble
+    binding = Binding(values["fleets"], fleet_catches_of(job, known.landings), values["f_baseline"])
+    binding.check(ensemble.stocks, job.wildcards["name"])
+    return replace(ensemble, binding=binding)
 
 
 def trials_of(job: Job, ensemble: Ensemble) -> Trials:

@@ -6,6 +6,7 @@ from gigas.settings.management import LoopSettings
 from gigas.settings.operating import OperatingModelSettings
 from gigas.settings.procedures import Procedure
 from gigas.simulation.operating.fitted import Source
+from gigas.workflow.fleet_catches import fleet_catches_of
 from gigas.workflow.job import Job
 from gigas.workflow.model_jobs import prepared
 
@@ -18,6 +19,7 @@ def scenario_of(job: Job) -> Scenario:
         job.settings(LoopSettings, "loop"),
         values["seed"],
         {int(year): catch_t for year, catch_t in values["interim_t"].items()},
+        fleet_catches_of(job, run.inputs.landings),
     )
 
 

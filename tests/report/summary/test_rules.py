@@ -31,9 +31,9 @@ def tried(*names):
     futures = scenario(schaefer(), years=10, recent_years=6, implementation=EXACT | {"effort_ceiling": 1})
     trials = [Trial("reference", name, [lambda name=name: run(futures, **RULES[name])]) for name in names]
     observed = {"reference": futures.record.table()}
-    tables = result_tables(settings, trials, observed, {"reference": ""}, {}, 0.3) | {
-        "observed/reference": observed["reference"]
-    }
+    tables = result_tables(
+        settings, trials, observed, {"reference": ""}, {}, 0.3, {"reference": futures.fleets.table()}
+    ) | {"observed/reference": observed["reference"]}
     models = {"reference": OperatingModelSettings.model_validate({"from": "state_space/a"})}
     return Results.in_memory(tables).under("management"), settings.facts(models)
 

@@ -14,7 +14,7 @@ from gigas.tables.results import read_result, read_selected
 
 ESTIMATE = ["estimate", "lower", "upper"]
 _STATUS = ("B_over_Bmsy", "F_over_Fmsy", "p_below_blim", "p_below_bmsy", "p_above_fmsy")
-_ADVICE = ["year", *ESTIMATE, "rounded_t", "biomass_date", "warning", "first_year", "blim"]
+_ADVICE = ["year", *ESTIMATE, "rounded_t", "biomass_date", "warning", "first_year", "fleets", "blim"]
 _STEPS_PER_YEAR = {"week": 365.25 / 7, "month": 12, "quarter": 4}
 
 Reader = Callable[[Path, list[str]], Iterator[pd.DataFrame]]

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats, Ints
+from gigas.catches.shares import FleetShares
 from gigas.dynamics.cohorts import MONTHS, RECENT_YEARS
 from gigas.models.cohort.unreported import Outlook, outlook
 
@@ -81,6 +82,14 @@ class Fishery:
     def last_month(self) -> int:
         """The last one of the last year that is known, from 1 to 12."""
         return MONTHS - int(np.argmax(self.known[::-1]))
+
+    def recent_fleets(self, count: int = RECENT_YEARS) -> FleetShares:
+        """In the last whole years with a catch. What a fleet's catch is raised by is not its own."""
+        removed_t = self.removals_t.reshape(-1, MONTHS, len(self.fleets)).sum(axis=1)
+        fished, whole = removed_t.any(axis=1), self.known.reshape(-1, MONTHS).all(axis=1)
+        years = np.flatnonzero(fished & whole if (fished & whole).any() else fished)[-count:]
+        own_t = pd.Series((removed_t / self.raised[:, None])[years].sum(axis=0), self.fleets)
+        return FleetShares.of(own_t, removed_t[years].sum(), self.years[years[0]], own_gears=True)
 
     @cached_property
     def reported_t(self) -> Floats:

@@ -9,6 +9,7 @@ from typing import NamedTuple, cast
 import pandas as pd
 
 from gigas.catches.record import CatchRecord
+from gigas.catches.shares import FleetShares
 from gigas.errors import InputError, Problem, attempt_all
 from gigas.models.catch_rows import imputed_sets
 from gigas.models.cohort.annual import beside_months, unfinished_year, with_annual_cpue
@@ -17,7 +18,7 @@ from gigas.models.cohort.gridding import Rows, on_grid
 from gigas.models.cohort.late_rows import late_fixes, late_record, marked
 from gigas.models.cohort.matching import informative, matched, with_sampled_weights
 from gigas.models.cohort.months import by_month
-from gigas.models.cohort.remainder import MOST_RAISED, OTHER_FLEETS, with_landings
+from gigas.models.cohort.remainder import MOST_RAISED, with_landings
 from gigas.models.cohort.samples import Samples, read_samples
 from gigas.models.contract import Inputs
 from gigas.models.indices import Indices, zero_years
@@ -25,7 +26,7 @@ from gigas.settings.base import nearest
 from gigas.settings.cohort import CohortSettings
 from gigas.tables.account import add_notes
 from gigas.tables.calendar import STEPS
-from gigas.tables.standard import read_catch_effort
+from gigas.tables.standard import OTHER_FLEETS, read_catch_effort
 
 
 class Data(NamedTuple):
@@ -54,6 +55,12 @@ def fleet_catches(settings: CohortSettings) -> CatchRecord:
     if not (settings.file and settings.use_landings):
         return CatchRecord.none()
     return _own_rows(settings, settings.file).record
+
+
+def recent_fleets(settings: CohortSettings, inputs: Inputs) -> FleetShares:
+    """Of a run with its own table, before its indices are known."""
+    assert settings.file
+    return _data([_own_rows(settings, settings.file)], {}, settings, inputs).imputations[0].recent_fleets()
 
 
 def prepare(settings: CohortSettings, inputs: Inputs) -> Data:

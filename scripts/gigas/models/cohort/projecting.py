@@ -11,7 +11,8 @@ from gigas.arrays import Bools, Floats
 from gigas.dynamics.cohorts import MONTHS, TRACE, Biology, Population, live, shares_of, summed
 from gigas.dynamics.equilibrium import HIGHEST_F, equilibrium
 from gigas.dynamics.sizes import Mix, tilted
-from gigas.models.stocks import ANY_REGIME, Fished, KnownSteps, Stock
+from gigas.models.allocation import rates_taking
+from gigas.models.stocks import ANY_REGIME, Fished, KnownSteps, Limit, Stock
 
 FACTORS = ("recruitment", "size")
 OF_STOCK = ("M", "steepness", "recruits", "season", "shares", "weight_kg", "mature", "M_at_age")
@@ -122,11 +123,47 @@ class CohortYear:
     def steps(self) -> int:
         return self.months.pattern.shape[1]
 
+    @property
+    def pattern(self) -> Floats:
+        return self.months.pattern
+
+    def catch_per_rate_t(self, fished: Fished) -> Floats:
+        return fished.observed._replace(F=self.pattern).catch_t
+
+    def under(self, limits: Sequence[Limit]) -> tuple[Fished, Floats, Bools]:
+        """Each set fishes at one rate in the months that are left to it, as in `taking`."""
+        parts, count = np.array([limit.parts for limit in limits]), len(self.size)
+        free = np.arange(self.steps)[:, None] >= [limit.rates.shape[1] for limit in limits]
+        seasons = np.maximum(self.pattern @ parts.T, TRACE**3)
+        highest = HIGHEST_F * self.stock.biology.M[:, None] / seasons.mean(axis=1)
+        so_far = np.dstack([np.pad(own.rates, ((0, 0), (0, self.steps - own.rates.shape[1]))) for own in limits])
+        wanted_t = np.column_stack([np.zeros(count) if own.catch_t is None else own.catch_t for own in limits])
+        ceiling = np.minimum(np.column_stack([np.broadcast_to(own.ceiling, count) for own in limits]), highest)
+        last: list[tuple[Fished, Floats, Floats]] = []
+
+        def catch_at(rate: Floats) -> Floats:
+            rates = np.where(free, rate[:, None], np.minimum(so_far, highest[:, None]))
+            F = rates @ parts * self.pattern
+            fished = self._at(F, summed(F) / summed(self.pattern))
+            last[:] = [(fished, rates, (rates * free * (self.catch_per_rate_t(fished) @ parts.T)).sum(axis=1))]
+            return last[0][2]
+
+        shares = (seasons * free).sum(axis=1) / MONTHS
+        guess = wanted_t / self.stock.biomass_t[:, None] / np.maximum(shares, TRACE**3)
+        rates_taking(catch_at, wanted_t, guess, ceiling, shares)
+        fished, rates, catch_t = last[0]
+        capped = catch_t < 0.999 * wanted_t
+        return fished._replace(capped=capped.sum(axis=1) > 0), rates, capped
+
     def at_rates(self, rates: Floats) -> Fished:
+        rates = np.minimum(rates, (HIGHEST_F * self.stock.biology.M / summed(self.pattern).mean(axis=1))[:, None])
+        return self._at(rates[..., None] * self.pattern, rates)
+
+    def _at(self, by_fleet: Floats, rates: Floats) -> Fished:
+        """At this F by month and fleet, whose sum is that of these rates."""
         stock, (pattern, deviations, summed_catch_t, summed_biomass_t) = self.stock, self.months
         biology, season = stock.biology, summed(pattern)
-        rates = np.minimum(rates, (HIGHEST_F * biology.M / season.mean(axis=1))[:, None])
-        fleets, left = live(biology, stock.population, rates[..., None] * pattern, self.size, self.shares, deviations)
+        fleets, left = live(biology, stock.population, by_fleet, self.size, self.shares, deviations)
         catch_t, fishable = summed(fleets.catch_t), fleets.pooled(shares_of(stock.pattern))
         biomass_t = (summed_biomass_t + fishable.selected_t.sum(axis=1)) / MONTHS
         F = (summed_catch_t + catch_t.sum(axis=1)) / biomass_t

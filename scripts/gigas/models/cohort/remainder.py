@@ -14,8 +14,8 @@ from gigas.catches.months import MONTHS, by_year
 from gigas.models.cohort.fishery import Fishery
 from gigas.settings.tables import Step
 from gigas.tables.calendar import YEARS
+from gigas.tables.standard import OTHER_FLEETS
 
-OTHER_FLEETS = "Other fleets"
 MOST_RAISED = 1.25
 """Fleets stand for no more than this times their own catch, since others may take animals of other sizes."""
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats, Ints, each_array
+from gigas.catches.shares import FleetShares
 from gigas.dynamics.cohorts import MONTHS, Biology, Population
 from gigas.dynamics.pella_tomlinson import REGIMES
 from gigas.dynamics.sizes import Gear, Mix, Sizes
@@ -67,6 +68,7 @@ def stock_of(tables: Results, rows: Ints) -> CohortStock:
     state["population"] = population_of(draws, biology := biology_of(draws, fleets))
     data = fleets.iloc[0]
     state |= {"caught_t": data.caught_t, "last_whole": (int(data.whole_year), data.whole_t)}
+    state["fleets"] = FleetShares.from_text(data.fleets)
     state["landings_from"] = year + 1 if data.use_landings else np.inf  # the fit has any of its own years
     state["rest_of_year"] = OpenMonths(F.reshape(pattern[:, month:].shape), *so_far)
     medians = {regime: factors(regime) for regime in REGIMES}

@@ -57,6 +57,7 @@ def fleet_draws(posterior: Posterior) -> pd.DataFrame:
     caught_t += np.nanmedian(posterior.pooled(lambda own: own.estimated_t.sum(axis=(2, 3))), axis=0)
     month, whole_t = fishery.last_month, caught_t[fishery.known.reshape(-1, MONTHS).all(axis=1) & (caught_t > 0)]
     shared = {"use_landings": settings.use_landings, "caught_t": caught_t.iloc[-1]}
+    shared["fleets"] = fishery.recent_fleets().as_text()
     shared["whole_year"] = max(whole_t.index, default=0)
     shared["whole_t"] = whole_t.iloc[-1] if len(whole_t) else caught_t.sum() / fishery.known.sum() * MONTHS
 

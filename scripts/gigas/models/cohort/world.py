@@ -38,7 +38,7 @@ def past(data: Data) -> Past:
     animals = (weighed_t / np.where(fishery.with_weight, fishery.weight_kg, 1).reshape(count, -1)).sum(axis=1)
     series[MEAN_WEIGHT] = (caught_t / np.where(animals > 0, animals, np.nan))[:, None]
     catch_t = (fishery.removals_t.sum(axis=1).reshape(count, MONTHS) * known).sum(axis=1) / known.mean(axis=1)
-    return Past(fishery.years, known.sum(axis=1) == MONTHS, catch_t, series, zeros)
+    return Past(fishery.years, known.sum(axis=1) == MONTHS, catch_t, series, zeros, fishery.recent_fleets)
 
 
 def world(data: Data, settings: CohortSettings, tables: Results, ahead: Ahead) -> World | None:

@@ -9,6 +9,7 @@ from typing import Self
 import pandas as pd
 
 from gigas.advice.projection import EVENTS
+from gigas.catches.shares import fleets_in
 from gigas.report.advice_tables import Advice
 from gigas.report.conclusions.estimate import Estimate
 from gigas.report.numbers import rounded
@@ -28,13 +29,14 @@ class LargestCatch(Option):
     """The catch is rounded down, and is 0 if none is within the limits. Catches below `smallest_t` are not either.
 
     `monte_carlo_t` is what other random numbers could give, and `imprecision` that range over the catch.
-    `by_limit_t` is what each limit alone would allow.
+    `by_limit_t` is what each limit alone would allow. Any fleets that are not bound take `others_t`.
     """
 
     smallest_t: float
     monte_carlo_t: tuple[float, float]
     imprecision: float
     by_limit_t: Mapping[str, float]
+    others_t: float
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class CatchAdvice:
     """Of the models combined. The options, and the chances as the first year starts, are by regime.
 
     The time between the status and the advice has its landings, in `landed_years`, or a stated `interim_t`.
+    The options bind these `fleets`, or all if there are none.
     """
 
     first_year: int
@@ -55,6 +58,7 @@ class CatchAdvice:
     landed_years: tuple[int, ...]
     interim_t: Mapping[int, float]
     fluctuates: bool
+    fleets: tuple[str, ...]
 
     @classmethod
     def of(cls, advice: Advice) -> Self | None:
@@ -80,6 +84,7 @@ class CatchAdvice:
             landed_years=tuple(year for year in between if year not in interim_t),
             interim_t=dict(sorted(interim_t.items())),
             fluctuates=advice.fluctuates,
+            fleets=advice.fleets,
         )
 
     @property
@@ -97,6 +102,7 @@ def _largest(row: pd.Series, limits: Mapping[str, float]) -> LargestCatch:
         monte_carlo_t=(rounded(row.mc_lower_t, floor, 2), rounded(row.mc_upper_t, ceil, 2)),
         imprecision=spread_t / row.catch_t if row.catch_t else float(spread_t > 0),
         by_limit_t={event: rounded(row[f"{event}_t"], floor, 2) for event in limits},
+        others_t=row.others_catch_t,
     )
 
 
@@ -106,11 +112,12 @@ def _risks(row: pd.Series) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class PreviousAdvice:
-    """The largest catch of the previous assessment, by regime, and its Blim."""
+    """The largest catch of the previous assessment, by regime, its Blim, and any fleets that it was for."""
 
     first_year: int | None
     largest_t: Mapping[str, float]
     blim: float
+    fleets: tuple[str, ...]
 
     @classmethod
     def of(cls, changes: pd.DataFrame) -> Self | None:
@@ -120,4 +127,5 @@ class PreviousAdvice:
             return None
         largest_t = rows.previous_rounded_t.fillna(rows.previous_estimate.map(lambda t: rounded(t, floor, 2)))
         year = rows.previous_first_year.min()
-        return cls(None if pd.isna(year) else int(year), dict(largest_t), changes.previous_blim.max())
+        fleets = fleets_in(rows.previous_fleets)
+        return cls(None if pd.isna(year) else int(year), dict(largest_t), changes.previous_blim.max(), fleets)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
+from gigas.catches.shares import fleets_in
 from gigas.report.management.verdict import Verdict, doubtful_runs
 from gigas.tables.store import Results
 
@@ -13,6 +14,7 @@ class RuleAdvice:
     """A rule's limit for one year, on effort or on the catch. The other of the two is a median.
 
     The change is from the recent effort, or `from_limit`, the one in force. A rule that `failed` leaves that limit.
+    It binds these `fleets`, or all if there are none. The procedure has more rules if it `binds_others`.
     """
 
     name: str
@@ -23,6 +25,8 @@ class RuleAdvice:
     from_limit: bool
     failed: bool
     p_capped: float
+    fleets: tuple[str, ...]
+    binds_others: bool
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,8 @@ def _is_usable(results: Results, run: str) -> bool:
 
 
 def _advice(results: Results, name: str, facts: Mapping[str, Any]) -> RuleAdvice:
-    row = results["management/advice"].set_index("procedure").loc[name]
+    rows = results["management/advice"].set_index("procedure").loc[[name]]
+    row = rows.iloc[0]
     return RuleAdvice(
         name=name,
         year=int(row.year),
@@ -74,4 +79,6 @@ def _advice(results: Results, name: str, facts: Mapping[str, Any]) -> RuleAdvice
         from_limit=facts["current_effort"] != 1,
         failed=bool(row.failed),
         p_capped=row.p_capped,
+        fleets=fleets_in(rows.fleets),
+        binds_others=len(rows) > 1,
     )

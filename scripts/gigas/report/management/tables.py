@@ -18,16 +18,18 @@ from gigas.tables.store import Results
 
 def show_advice(section: Section, tables: Results, verdict: Verdict, recent_t: float, facts: dict[str, Any]) -> None:
     advice, tunings = tables["advice"], {row.procedure: row for row in tables["tuning"].itertuples()}
-    current_t, current_effort, rules = facts["current_catch_t"] or recent_t, facts["current_effort"], []
-    for name in advice.procedure:
-        tuned = tunings.get(name)
-        text = rule_in_words(facts["procedures"][name] | ({tuned.parameter: tuned.value} if tuned else {}), current_t)
-        if (own := facts["procedures"][name])["rule"] == "hockey_stick" and own["limit"] != verdict.blim:
-            text += f" Its own limit, {own['limit']:g} Bmsy, is not Blim, which is {verdict.blim:g} Bmsy."
-        rules.append(f"{text} {tuning_in_words(tuned)}" if tuned and tuned.outcome == Outcome.MET else text)
+    current_effort, rules = facts["current_effort"], []
+    for name, own in advice.groupby("procedure", sort=False):
+        procedure, tuned = facts["procedures"][name], tunings.get(name)
+        first = procedure | ({tuned.parameter: tuned.value} if tuned else {})
+        texts = [*map(rule_in_words, [first, *procedure["others"]], own.current_catch_t)]
+        if tuned and tuned.outcome == Outcome.MET:
+            texts[0] += f" {tuning_in_words(tuned)}"
+        rules += texts
     rows = list(advice.itertuples())
     table = {
         "Procedure": advice.procedure,
+        **({"Fleets": advice.fleets.fillna("All")} if advice.fleets.notna().any() else {}),
         "Rule": rules,
         "Limit on": advice.sets,
         "Catch (t)": [with_range(number, row.catch_t, row.catch_t_lower, row.catch_t_upper) for row in rows],
@@ -42,19 +44,20 @@ def show_advice(section: Section, tables: Results, verdict: Verdict, recent_t: f
         "gives an uncertain catch, and a quota needs an uncertain effort: these have a median and a 95% interval from "
         f"the reference operating model. The change is from {base}. The recent catch is {tonnes(recent_t)} a year."
     )
+    if "Fleets" in table:
+        caption += " A row has the catch and effort of its fleets. A fleet without a rule keeps its recent effort."
     section.heading(f"The procedures, and their advice for {advice.year.iloc[0]}")
     section.table(pd.DataFrame(table), caption, highlight=list(table["Meets the limits"]))
     notes = [f"{named(name)}: {tuning_in_words(row)}" for name, row in tunings.items() if row.outcome != Outcome.MET]
     for row in rows:
+        name = named(row.procedure) + f" for {row.fleets}" * pd.notna(row.fleets)
         if row.failed:
             notes.append(
-                f"{named(row.procedure)} gives no advice from these data, so the current limit stays. Its fit failed, "
+                f"{name} gives no advice from these data, so the current limit stays. Its fit failed, "
                 "an index is 0, or no index has a new value. If the indices always come a year later, raise 'lag'."
             )
         if row.p_capped >= NOTABLE_RISK:
-            notes.append(
-                f"The chance that the fleets cannot take the quota of {named(row.procedure)} is {chance(row.p_capped)}."
-            )
+            notes.append(f"The chance that the fleets cannot take the quota of {name} is {chance(row.p_capped)}.")
     section.warning(" ".join(notes))
 
 

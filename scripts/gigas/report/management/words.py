@@ -67,14 +67,16 @@ def _rule(own: Mapping[str, Any], current_t: float) -> str:
                 f"The {limit} is {base} when {index} is as it was {years}. It follows the {last} in proportion{power}."
             )
         case "hockey_stick":
+            takes = "is the fleets' recent share of" if own["fleets"] else "takes"
             cut = f"That is cut below {own['trigger']:g} Bmsy, and is zero at {own['limit']:g} Bmsy."
-            return f"A production model is fitted each year to {indices}. The quota takes {factor:.0%} of Fmsy. {cut}"
+            return f"A production model is fitted each year to {indices}. The quota {takes} {factor:.0%} of Fmsy. {cut}"
         case "in_season":
             said = [f"The year opens with a quota of {base}."]
             if month := own["review_month"]:
                 said.append(f"On 1 {MONTH_NAMES[month - 1]} it changes in proportion to the season's CPUE{power}.")
             if share := own["escapement"]:
-                said.append(f"The fishery closes when CPUE is below {share:.0%} of that {years}.")
+                closes = "Their fishing stops" if own["fleets"] else "The fishery closes"
+                said.append(f"{closes} when CPUE is below {share:.0%} of that {years}.")
             return " ".join(said)
     return f"Your own rule sets the {limit}{f', times {factor:g}' * (factor != 1)}."
 

@@ -36,8 +36,17 @@ SHEETS = (
     Sheet("Risk by effort", "The same for each multiple of the last effort", ("risk/decision_by_effort",)),
     Sheet("Influence", "The combined result without each influential index value", ("risk/influence",)),
     Sheet("Projections", "Biomass and catch by scenario and year", ("projections/summary",)),
+    Sheet(
+        "Projections by fleet", "Each fleet's mean catch and effort, by scenario and year", ("projections/by_fleet",)
+    ),
     Sheet("Rule advice", "Next year's advice from each harvest rule", ("management/advice",)),
     Sheet("Rule performance", "Harvest rules in simulated futures", ("management/performance",), simulated=True),
+    Sheet(
+        "Rules by fleet",
+        "Each fleet's mean catch and effort in those futures",
+        ("management/by_fleet",),
+        simulated=True,
+    ),
     Sheet("Checks", "Every check of every run, with its finding and remedy", ("scorecard",)),
     _of_runs(
         "Parameters",

@@ -21,7 +21,7 @@ _BY_PATTERN = {
     r".*_rho": "correlation",
 }
 _BY_NAME = {
-    "year": "year data_end abundance_to first_year last_year data_to risk_year time",
+    "year": "year data_end abundance_to first_year last_year data_to risk_year time recent_from",
     "number in the year": "quarter month week",
     "count": "step trips replicates n_parameters data_set wrong_fits ess ess_tail",
     "multiple of Bmsy": "blim",
@@ -43,6 +43,7 @@ _BY_SHEET = {
     },
     "ENSO phases": {"mean": "anomaly, in the index's units"},
     **{sheet: {"selected": "fraction"} for sheet in ("Cohort ages", "Selection by size")},
+    "Projections by fleet": {"mean_effort": "multiple of the last effort"},
     "Rule advice": {"effort": "multiple of the recent effort"},
     PARAMETER: {
         "k": "per animal and unit of effort, each to its exponent",

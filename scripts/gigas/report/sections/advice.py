@@ -6,6 +6,7 @@ import pandas as pd
 
 from gigas.advice.pooling import COMBINED
 from gigas.advice.weights import Basis
+from gigas.catches.shares import fleets_in
 from gigas.report.advice_tables import (
     LIMIT_NAMES,
     RISK_HEADERS,
@@ -14,6 +15,7 @@ from gigas.report.advice_tables import (
     catch_columns,
     in_each_regime,
     projected_years,
+    whose_catch,
     with_interval,
 )
 from gigas.report.agreement import influential
@@ -158,11 +160,13 @@ def _combined_warning(rows: pd.DataFrame) -> str:
 
 def _decision(section: Section, decision: pd.DataFrame, status: pd.DataFrame, limits: dict[str, float]) -> None:
     section.heading("Decision table")
+    whose = whose_catch(fleets_in(decision.fleets))
     main = influential(status[status.model != COMBINED]).nlargest(LISTED_MODELS, "weight").sort_index()
     if len(main) and decision.catch_t.nunique() > 1:
         caption = (
             f"Risk in any year of {projected_years(decision)} against the annual catch, for the models that carry "
-            f"the weight and for all combined. Dotted lines are the accepted levels. {_combined_warning(decision)}"
+            f"the weight and for all combined. Dotted lines are the accepted levels.{whose} "
+            f"{_combined_warning(decision)}"
         )
         section.figure(
             risk_curves(decision[decision.model.isin([*main.model, COMBINED])], main, limits),
@@ -180,7 +184,7 @@ def _decision(section: Section, decision: pd.DataFrame, status: pd.DataFrame, li
         }
         caption = (
             f"{' / '.join(RISK_HEADERS.values())}, in percent, in any year of {projected_years(rows)} for each annual "
-            f"catch{'' if regime == 'any' else f' under {regime} conditions'}.{rest}"
+            f"catch{'' if regime == 'any' else f' under {regime} conditions'}.{whose}{rest}"
         )
         warned_table(section, table, models, caption, (models.index == COMBINED).tolist())
     capped = decision[(decision.model == COMBINED) & (decision.p_capped >= 0.05)]
@@ -209,7 +213,7 @@ def _largest_catch(section: Section, largest: pd.DataFrame, limits: dict[str, fl
         f"The largest constant annual catch that keeps {accepted(limits)}; zero means that none does. It is "
         "rounded down to what its Monte Carlo standard error allows. It holds for the projected years alone, and "
         "exceeds MSY where it draws down a stock that is above Bmsy."
-    )
+    ) + whose_catch(fleets_in(largest.fleets))
     if largest.risk_falls.any():
         floors = each.smallest_t.max().map(
             lambda own: f"yes; outside the limits below {number(own)} t" if own else "yes"
@@ -232,6 +236,7 @@ def _latent_productivity(section: Section, advice: Advice) -> None:
     for regime, own in rows.groupby("regime"):
         table["Chance" if regime == "any" else f"Chance, {regime}"] = own.p_above_latent.map(chance).tolist()
     caption = "Chance that each annual catch exceeds the mean latent productivity, models combined."
+    caption += " The other fleets' catch is added to it." * bool(advice.fleets)
     unlimited = " Set risk: max_p_above_latent to limit it." * ("above_latent" not in advice.limits)
     section.table(table, f"{caption}{unlimited} {_combined_warning(rows)}".strip())
 
@@ -257,6 +262,7 @@ def _influence(section: Section, advice: Advice) -> None:
     said = changes.apply(lambda row: ", ".join(name.removeprefix("changes_") for name in row.index[row]), axis=1)
     table["Changes"] = said
     caption = "The combined result with every value, and without each. A change of catch is one of half or more."
+    caption += whose_catch(advice.fleets)
     section.table(pd.DataFrame(table).reindex(cases.index), caption, highlight=[True])
     if len(kept := cases.not_refitted.dropna()[lambda models: models != ""]):
         listed = "; ".join(f"{case}: {models}" for case, models in kept.items())
@@ -275,4 +281,5 @@ def _sensitivity(section: Section, status: pd.DataFrame, catches: pd.DataFrame) 
         **catch_columns(catches, "weights"),
     }
     caption = "The combined status" + " and largest catch" * bool(len(catches)) + " under other weights."
+    caption += whose_catch(fleets_in(catches.fleets)) if len(catches) else ""
     warned_table(section, table, rows, caption, [True])

@@ -6,9 +6,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MultipleLocator
 
+from gigas.catches.shares import fleets_in
 from gigas.models.registry import FAMILIES
 from gigas.report.names import run_name
-from gigas.report.numbers import number, percent
+from gigas.report.numbers import listed, number, percent
 from gigas.report.plots import band
 from gigas.report.section import Section
 from gigas.report.style import BLUE, ORANGE, legend_above, panels, scaled, whole_numbers
@@ -89,6 +90,10 @@ def _advice(section: Section, advice: pd.DataFrame) -> None:
         said = f"Blim was {then:g} Bmsy, and is now {now:g} Bmsy."
         section.summary.text(said)
         section.warning(f"{said} So P(B < Blim) and the largest catch are not measured against the same limit.")
+    catches = advice[advice.quantity == "largest_catch_t"].dropna(subset=["previous_estimate", "estimate"])
+    bound = [listed(fleets_in(catches[column]) or ["all fleets"]) for column in ("previous_fleets", "fleets")]
+    if bound[0] != bound[1]:
+        section.warning("The largest catch was that of {}, and is now that of {}.".format(*bound))
     regimes = advice["regime"].map({"cool": ", cool years", "warm": ", warm years"}).fillna("").astype(str)
     shown = {"Quantity": advice["quantity"].map(ADVICE) + regimes}
     for prefix, which in (("previous_", "Previous"), ("", "Now")):

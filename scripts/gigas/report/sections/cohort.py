@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 
 from gigas.inference.checks import labelled
 from gigas.models.cohort.checks import REJECTED
-from gigas.models.cohort.remainder import OTHER_FLEETS
 from gigas.report.figures import cohort as figures
 from gigas.report.figures import frequencies
 from gigas.report.figures.state_space import trajectories
 from gigas.report.numbers import chance, listed, number
 from gigas.report.section import Section
+from gigas.tables.standard import OTHER_FLEETS
 from gigas.tables.store import Results
 
 FLEETS_IN_A_FIGURE, SERIES_IN_A_FIGURE = 4, 9

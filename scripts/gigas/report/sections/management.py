@@ -7,6 +7,7 @@ import pandas as pd
 from gigas.management.record import CATCH
 from gigas.report.conclusions.rules import RuleTests
 from gigas.report.figures.management import kobe_shares, trade_offs, trajectories
+from gigas.report.fleet_tables import procedures_by_fleet
 from gigas.report.management.review import show_review
 from gigas.report.management.tables import show_advice, show_performance
 from gigas.report.management.verdict import Verdict, doubtful_runs
@@ -63,6 +64,7 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
     )
     limits = {"risk_blim": verdict.most_risk, "p_green": verdict.least_green}
     section.figure(trade_offs(verdict.tried, reference, limits), "trade_offs", caption)
+    procedures_by_fleet(section, tables["by_fleet"], facts)
     _over_time(
         section, tables, reference, catches, results[f"{facts['models'][reference]['from']}/stock"], verdict.blim
     )

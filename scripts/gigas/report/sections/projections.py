@@ -5,8 +5,11 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from gigas.catches.shares import fleets_in
 from gigas.models.registry import family_of
-from gigas.report.numbers import chance
+from gigas.report.advice_tables import whose_catch
+from gigas.report.fleet_tables import projections_by_fleet
+from gigas.report.numbers import chance, listed
 from gigas.report.section import Section
 from gigas.report.style import GREY, colour, legend_above, panels, scaled, whole_numbers
 from gigas.report.warned_table import warned_table
@@ -34,9 +37,12 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
         "largest yearly share of draws in which the catch is capped, or in which an F that is a share of the starting "
         "biomass exceeds 1."
     )
-    main = _main_models(summary, status)
+    if whose := whose_catch(fleets_in(summary.fleets)).strip():
+        section.text(f"{whose} Only at Fmsy do all fleets change their effort.")
+    main, by_fleet = _main_models(summary, status), results["projections/by_fleet"]
     for model in main:
         _in_full(section, model, summary[summary.model == model], steps[steps.model == model])
+        projections_by_fleet(section, by_fleet[by_fleet.model == model])
     if len(others := summary[~summary.model.isin(main)]):
         section.heading("Other runs")
         scenario = "1 x F" if (others.scenario == "1 x F").any() else "Fmsy"
@@ -85,7 +91,7 @@ def _in_full(section: Section, model: str, summary: pd.DataFrame, steps: pd.Data
             f"TAC (t) of {model} for each {step} of {first.year.iloc[0]}. These medians need not sum to the median "
             f"annual TAC. Later years are in projections/steps.csv. {warning}"
         )
-        section.table(table, caption.strip())
+        section.table(table, caption.strip() + whose_catch(fleets_in(steps.fleets)))
 
 
 def _table(summary: pd.DataFrame, key: str) -> pd.DataFrame:
@@ -96,8 +102,9 @@ def _table(summary: pd.DataFrame, key: str) -> pd.DataFrame:
     if (last.regime != "any").any():
         table["Regime"] = last.regime
     divisor, unit = (1e3, "kt") if last.end_biomass_t.max() > 1e5 else (1.0, "t")
+    whose = f" of {listed(fleets)}," if (fleets := fleets_in(summary.fleets)) else ""
     for year in (years[0], years[-1]):
-        table[f"TAC {year} ({unit})"] = summary.catch_t[summary.year == year].to_numpy() / divisor
+        table[f"TAC{whose} {year} ({unit})"] = summary.catch_t[summary.year == year].to_numpy() / divisor
     for header, name in {f"Biomass ({unit})": "", "Lower 95%": "_lower", "Upper 95%": "_upper"}.items():
         table[header] = last[f"end_biomass{name}_t"] / divisor
     table["B/Bmsy"] = last.end_B_over_Bmsy.map("{:.2f}".format)

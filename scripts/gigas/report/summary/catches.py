@@ -48,8 +48,18 @@ def advice_title(_: Language, advice: CatchAdvice | None) -> str:
 
 
 def largest_catch(_: Language, advice: CatchAdvice) -> str:
+    catches, fleets = by_regime(_, advice.largest_t), _.listed(advice.fleets)
+    if fleets and any(advice.largest_t.values()):
+        return _(
+            "If the other fleets keep their effort, the largest yearly catch of {fleets} within the accepted risks is "
+            "{catches}.",
+            fleets=fleets,
+            catches=catches,
+        )
+    if fleets:
+        text = N_("If the other fleets keep their effort, the risks are too high even with no catch by {fleets}.")
+        return _(text, fleets=fleets)
     if any(advice.largest_t.values()):
-        catches = by_regime(_, advice.largest_t)
         return _("The largest yearly catch within the accepted risks is {catches}.", catches=catches)
     return _("No catch is within the accepted risks, not even a catch of zero.")
 
@@ -69,6 +79,10 @@ def conditions(_: Language, advice: CatchAdvice, imprecise: float) -> str:
 
 
 def _assumptions(_: Language, advice: CatchAdvice) -> Iterator[str]:
+    if advice.fleets:
+        others_t = {regime: float(f"{own.others_t:.2g}") for regime, own in advice.largest.items()}
+        text = N_("The other fleets would take {catches} in {year}. The risks are those of the whole stock.")
+        yield _(text, catches=by_regime(_, others_t), year=advice.first_year)
     if advice.landed_years:
         yield _(
             "This counts the landings of {years}, and assumes the same fishing as before where they are incomplete.",
@@ -144,6 +158,10 @@ def previous_advice(_: Language, conclusions: Conclusions) -> str:
     if (previous := conclusions.previous) is None:
         return ""
     said = [_previous_catch(_, previous)]
+    if previous.fleets:
+        said.append(_("That was for {fleets} alone.", fleets=_.listed(previous.fleets)))
+    elif conclusions.advice and conclusions.advice.fleets:
+        said.append(_("That was for all fleets."))
     if (status := conclusions.status) and status.blim != previous.blim:
         text = N_("It counted biomass as very low under {then} of its MSY level, and not {now}.")
         said.append(_(text, then=_.level(previous.blim), now=_.level(status.blim)))

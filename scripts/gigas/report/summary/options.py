@@ -23,6 +23,9 @@ _COLUMNS = {"below_blim": N_("Risk of very low biomass"), "above_fmsy": N_("Risk
 
 def options_table(page: Blocks, _: Language, advice: CatchAdvice, f_baseline: str) -> None:
     headers = [_("Option"), _("Catch in {year} (t)", year=advice.first_year), _("Change in effort")]
+    if advice.fleets:
+        catch = _("Catch of {fleets} in {year} (t)", fleets=_.listed(advice.fleets), year=advice.first_year)
+        headers[1:] = catch, _("Change in that effort")
     headers += map(_, _COLUMNS.values())
     table = pd.DataFrame(_rows(_, advice), columns=headers)
     page.table(table, _caption(_, advice, f_baseline), numbers=headers[1:])

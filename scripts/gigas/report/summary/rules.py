@@ -27,6 +27,7 @@ def rules_verdict(_: Language, tests: RuleTests) -> str:
             tests.tested,
         ),
         _best(_, tests, tests.best) if tests.best else _("No rule meets its targets in every scenario."),
+        _whose(_, tests.best) if tests.best and tests.best.fleets else "",
     ]
     if tests.held_by_ceiling:
         said.append(
@@ -64,9 +65,18 @@ def _best(_: Language, tests: RuleTests, rule: RuleAdvice) -> str:
     return sentences(*said)
 
 
+def _whose(_: Language, rule: RuleAdvice) -> str:
+    text = N_("That limit is for {fleets}. Any other fleet keeps its recent effort.")
+    if rule.binds_others:
+        text = N_("That limit is for {fleets}. The report gives the limits of the other fleets.")
+    return _(text, fleets=_.listed(rule.fleets))
+
+
 def beside_largest_catch(_: Language, tests: RuleTests, advice: CatchAdvice | None) -> str:
-    """How the two numbers on one page relate. Blank unless both are given."""
+    """How the two numbers on one page relate. Blank unless both are given, and for the same fleets."""
     if advice is None or (rule := tests.best) is None or rule.failed:
+        return ""
+    if rule.binds_others or set(rule.fleets) != set(advice.fleets):
         return ""
     sides = {
         regime: _("within the largest catch") if rule.catch_t <= catch_t else _("above the largest catch")

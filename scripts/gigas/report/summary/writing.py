@@ -121,7 +121,10 @@ def _advice(page: Blocks, _: Language, conclusions: Conclusions, status: Status,
         page.text(_("This assessment has no projections, so it gives no largest catch."))
     page.text(
         sentences(
-            *recent_catches(_, conclusions), sustainable_yield(_, status, advice), previous_advice(_, conclusions)
+            *recent_catches(_, conclusions),
+            sustainable_yield(_, status, advice),
+            _("These figures are for all fleets together.") if advice and advice.fleets else "",
+            previous_advice(_, conclusions),
         )
     )
     if advice:

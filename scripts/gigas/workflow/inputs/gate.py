@@ -13,6 +13,7 @@ from gigas.settings.assessment import Assessment
 from gigas.simulation.inputs import read_truth
 from gigas.simulation.testing.screening import screen
 from gigas.tables.store import Results
+from gigas.workflow.inputs.fleets import screen_fleets
 from gigas.workflow.inputs.landings import check_landings
 from gigas.workflow.inputs.procedures import check_in_force, screen_procedures
 from gigas.workflow.inputs.reading import Read, read_tables
@@ -44,5 +45,6 @@ def _check_tables(assessment: Assessment) -> Read:
     check_landings(assessment, enso, found.tables)
     if assessment.quotas:
         compare_quotas(assessment.quotas, assessment.landings)
+    screen_fleets(assessment, enso)
     screen_procedures(assessment, enso, found.tables)
     return found

@@ -1,6 +1,6 @@
 """Before any job, whether each operating model's real data hold what the management procedures need."""
 
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
 from functools import partial
 from importlib import import_module
 
@@ -8,7 +8,7 @@ from gigas.archive.reading import Archive
 from gigas.errors import InputError, Problem, attempt_all
 from gigas.management.futures import Scenario
 from gigas.management.review import PREDICTIONS
-from gigas.management.screening import PLACE, check_procedures, unknown_names
+from gigas.management.screening import PLACE, data_problems, refuse, unknown_names
 from gigas.models.contract import Inputs
 from gigas.models.registry import family_of
 from gigas.preparation.database.submissions import read_submissions
@@ -21,6 +21,7 @@ from gigas.settings.uses import inputs_module
 from gigas.simulation.operating.fitted import Source
 from gigas.tables.account import collecting
 from gigas.tables.store import Results
+from gigas.workflow.inputs.fleets import fleets_of
 from gigas.workflow.inputs.reading import Tables
 
 
@@ -42,21 +43,23 @@ def _screen(
     names = [source.cpue for source in own.indices if isinstance(source, FromCpue)]
     if assessment.database and "database" in own.needs():
         names += [*read_submissions(assessment.database).fleet, *assessment.database.fleets]
+    if sets := {name: [rule.fleets for rule in own.rules] for name, own in procedures.items() if own.fleets}:
+        fleets = fleets_of(assessment, run, enso)
+        _refuse(assessment, {name: fleets.problems(own, run) for name, own in sets.items()})
     if not names:
         inputs = Inputs.of(run, enso, assessment.landings if own.takes_landings else None)
         source = Source(str(family.world), own, import_module(inputs_module(family.name)).prepare(own, inputs), inputs)
         interim_t = assessment.projections.interim_catch_t if assessment.projections else {}
-        check_procedures(Scenario(source, model, settings.loop, 0, interim_t), procedures, assessment.name, PLACE)
+        scenario = Scenario(source, model, settings.loop, 0, interim_t)
+        _refuse(assessment, {name: data_problems(scenario, procedure) for name, procedure in procedures.items()})
         return
     for table in tables[run.replace("/", ".")].values():
         names += [*table.get("index", []), *table.get("fleet", [])]
-    problems = [
-        replace(problem, file=assessment.name, place=f"{PLACE}.{name}")
-        for name, procedure in procedures.items()
-        for problem in unknown_names(procedure, run, dict.fromkeys(names))
-    ]
-    if problems:
-        raise InputError(*problems)
+    _refuse(assessment, {name: unknown_names(own.rules, run, dict.fromkeys(names)) for name, own in procedures.items()})
+
+
+def _refuse(assessment: Assessment, problems: Mapping[str, Iterable[Problem]]) -> None:
+    refuse(problems, assessment.name, PLACE)
 
 
 def check_in_force(assessment: Assessment, previous: Archive) -> None:
