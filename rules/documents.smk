@@ -24,7 +24,7 @@ def summary_plan(wildcards):
     """It reads what these sections read, and the stock of each run that may carry weight."""
     whole, plans = assessment(wildcards), section_plans(wildcards)
     single = whole.runs_of("depletion") | whole.runs_of("index_depletion")
-    files = [file for name in ("advice", "management") if name in plans for file in plans[name].files]
+    files = [file for name in ("advice", "season", "management") if name in plans for file in plans[name].files]
     files += [f"{run}/stock.csv" for run in advising_runs(whole) if getattr(whole.runs[run], "advice", True)]
     files += [f"{run}/annual.csv" for run in whole.runs_of("state_space") if whole.runs[run].advice]
     files += [f"{run}/estimated_catch.csv" for run in whole.runs_of("cohort")]
@@ -32,7 +32,7 @@ def summary_plan(wildcards):
     files += [file for name in ("depletion", "index_depletion") if name in plans for file in plans[name].files]
     files += [*check_files(wildcards), *["inputs/landings.csv"] * bool(whole.landings)]
     files += ["changes/advice.csv"] if whole.previous else []
-    facts = {name: plans[name].facts if name in plans else None for name in ("advice", "management")}
+    facts = {name: plans[name].facts if name in plans else None for name in ("advice", "season", "management")}
     facts |= {"f_baseline": whole.projections and whole.projections.f_baseline, "checks": check_files(wildcards)}
     facts["runs"] = {
         run: own.model_dump(include={"calendar", "relative", "target_pct"}) | {"sources": sources_of(own, whole.runs)}

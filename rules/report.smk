@@ -3,6 +3,7 @@ from functools import cache
 # The report's parts, in their order on the page.
 SECTION_ORDER = (
     "advice",
+    "season",
     "management",
     "changes",
     "truth",

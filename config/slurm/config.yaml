@@ -38,6 +38,7 @@ set-resources:
   # These grow with the number of runs, and are longest for monthly runs of the robust form.
   project_stock: {runtime: 10}
   tabulate_risk: {runtime: 30}
+  tabulate_season: {runtime: 10}
   weigh_influence: {runtime: 30}
   draw_section: {mem_mb: 1500, runtime: 5}
   # The simulation test. A job of refits grows with its `batch`.
@@ -69,6 +70,7 @@ groups:
   combine_models: report
   project_stock: report
   tabulate_risk: report
+  tabulate_season: report
   weigh_influence: report
   compare_truth: report
   compare_previous: report

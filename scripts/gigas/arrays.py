@@ -14,12 +14,12 @@ T = TypeVar("T")
 
 
 def each_array(function: Callable[[Any], Any], value: T) -> T:
-    """The same tuples, mappings and dataclasses, with each array in them replaced by a function of it."""
+    """The same sequences, mappings and dataclasses, with each array in them replaced by a function of it."""
     inner: Any = value
     if isinstance(inner, np.ndarray):
         return function(inner)
-    if isinstance(inner, tuple):
-        return cast(T, getattr(inner, "_make", tuple)(each_array(function, part) for part in inner))
+    if isinstance(inner, tuple | list):
+        return cast(T, getattr(inner, "_make", type(inner))(each_array(function, part) for part in inner))
     if isinstance(inner, dict):
         return cast(T, {key: each_array(function, part) for key, part in inner.items()})
     if is_dataclass(value):

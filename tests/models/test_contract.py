@@ -78,6 +78,9 @@ class AnnualStock(Stock):
     def latent_productivity_t(self, regime):
         return self.biomass_t
 
+    def unfished_this_year(self):
+        return self
+
     def at_F(self, F):
         return self.taking(400 * F)
 

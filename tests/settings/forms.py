@@ -110,6 +110,11 @@ def from_biomass():
     fit("production", biomass=biomass, landings=REAL["landings"], priors=priors, initial="estimated")
 
 
+def rest_of_year():
+    rows = pd.read_csv(COHORTS / "monthly.csv", comment="#").query("fleet == 'Peru' and year > year.max() - 4")
+    fit("cohort", catch_effort=rows[:-6], groups="none").rest_of_year()
+
+
 def database():
     keys = {"files": [EXAMPLE / "peru.csv"], "fleets": {"Peru": {}}, "imputation": {"method": "linear", "datasets": 2}}
     settings = load_arguments(DatabaseSettings, keys, "test")
@@ -213,6 +218,7 @@ FORMS = {
         priors=cohort_priors(*BY_AGE, *OF_SAMPLES, *OF_CURVE, "maturity_weight_kg", "recruitment_enso", "index_sd"),
     ),
     "projections": lambda: earlier("state_space").project(years=1),
+    "rest of the year": rest_of_year,
     "stated stock": partial(operating_model, stock={"years": 5, "fleets": {"a": {"selection_fall": 1}}}),
     "stated groups": partial(operating_model, stock={"years": 5, "groups": GROUPS}),
     "stated samples": partial(operating_model, stock={"years": 5, "sample_size": 20}),

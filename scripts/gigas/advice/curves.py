@@ -5,19 +5,30 @@ draw is tried over the whole range of catches, and every catch at which an event
 any weighted set of models then needs no further projection.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import isqrt
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gigas.advice.projection import Outlook
 from gigas.arrays import Bools, Floats, Ints, each_array
+from gigas.models.stocks import Future
 
 TRIED = np.array([0, 0.02, 0.05, *np.arange(1, 13) / 10, 1.35, 1.5, 1.75, 2, 2.5, 3.2, 4.5, 8, 20])
 """Multiples of each draw's MSY."""
 HALVINGS = 10
+
+
+class Judged(Protocol):
+    """A dataclass whose arrays start with the draws: a future, or the rest of a year."""
+
+    @property
+    def ahead(self) -> Future: ...
+
+    def judge(self, events: Iterable[str], catch_t: Floats | float) -> tuple[Bools, Any]:
+        """First, whether each event happens with a catch, (events, draws)."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +48,7 @@ class Switches:
         return float(max(np.var(means, ddof=1) / len(means) if len(means) > 1 else 0, happens.var() / count))
 
 
-def find_switches(outlook: Outlook, events: Sequence[str], candidates: Mapping[float, Bools]) -> dict[str, Switches]:
+def find_switches(outlook: Judged, events: Sequence[str], candidates: Mapping[float, Bools]) -> dict[str, Switches]:
     """`candidates` holds the events of other catches, (events, draws), with which the curves will agree exactly."""
     ahead = outlook.ahead
     tried = np.minimum(TRIED[:, None] * ahead.fmsy * ahead.bmsy_t, ahead.ceiling_t / 2)

@@ -32,6 +32,7 @@ _TABLES = {
     "cohort/*": "parameters checks stock fishing ages groups selection season rests_on models stock_draws "
     "estimated_catch",
     "projections": "summary steps by_fleet",
+    "season": "decision largest_catch",
     "risk": "status status_by_weights kobe failed_checks decision decision_by_effort largest_catch catch_by_weights "
     "influence",
 }

@@ -183,6 +183,19 @@ def _by_fleet(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.Data
     return pooled(table, withheld.query("step == 'year' and kind == @CATCH"))
 
 
+def _catch_so_far(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
+    """Less the months that are shown, it would give a withheld one. F in exact digits would give it in turn."""
+    if table.empty:
+        return table
+    runs = {"inputs", *table.model, *(model.partition("/")[0] for model in table.model)}
+    periods = withheld[(withheld.kind == CATCH) & withheld.run.isin(runs)]
+    years = {int(Calendar(row.step, row.weeks).year(row.period)) for row in periods.itertuples()}
+    if pd.Period(table.data_to.iloc[0]).year not in years:
+        return table
+    table = table.assign(**_rounded(table.drop(columns="further_catch_t")))
+    return _blank(table, table.model.notna(), table.filter(["caught_t", "unreported_t", "assumed_t"]).columns)
+
+
 def _file_totals(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
     """A file's total, less the periods that are shown, would give a withheld one."""
     said = "Withheld, with some of its periods. 'gigas check' prints them."
@@ -209,5 +222,6 @@ _MASKS: dict[str, Mask] = {
     "*/*/before_blim/* cohort/*/fishing diagnostics/*/*/retrospective/table": _stock,
     "changes/trajectories": _trajectories,
     "management/by_fleet projections/by_fleet": _by_fleet,
+    "season/*": _catch_so_far,
     "inputs/reading": _file_totals,
 }

@@ -12,12 +12,22 @@ from gigas.advice.influence import influence_table
 from gigas.advice.known import Known
 from gigas.advice.models import Ensemble, gather_models
 from gigas.advice.scenarios import projected_catches, projection_tables
+from gigas.advice.season import data_so_far, season_tables
 from gigas.advice.status import status_tables
 from gigas.catches.shares import FleetCatches
 from gigas.errors import InputError, Problem
 from gigas.models.contract import Inputs
 from gigas.seeds import derive_seed
-from gigas.settings.advice import MOST_FLEETS, ProjectionSettings, RiskSettings, StatedShares, Weighting
+from gigas.settings.advice import (
+    MOST_FLEETS,
+    ProjectionSettings,
+    RiskSettings,
+    SeasonSettings,
+    StatedShares,
+    Tonnes,
+    Weighting,
+)
+from gigas.settings.base import Year
 from gigas.settings.load import load_arguments
 from gigas.tables.store import Results
 
@@ -28,6 +38,12 @@ class Outlook(ProjectionSettings, RiskSettings):
     fleet_shares: StatedShares = Field(default_factory=dict, max_length=MOST_FLEETS)
 
 
+class _Season(SeasonSettings, RiskSettings):
+    """The keys of both sections, and the catches of any years between a model and the open one."""
+
+    interim_catch_t: dict[Year, Tonnes] = Field(default_factory=dict)
+
+
 def project_alone(
     results: Results, inputs: Inputs, sources: list[str], seed: int, given: dict[str, Any]
 ) -> tuple[Results, dict[str, Any]]:
@@ -35,30 +51,51 @@ def project_alone(
 
     `results` holds the run's tables and any of its diagnostics. `sources` are the earlier runs that it rests on.
     """
+    _refuse_weights(given, "project")
+    settings = load_arguments(Outlook, given, "project")
+    return advise(gather(results, inputs, {inputs.run: sources}, (), seed, settings), results, inputs, settings)
+
+
+def season_alone(
+    results: Results, inputs: Inputs, sources: list[str], seed: int, given: dict[str, Any]
+) -> tuple[Results, dict[str, Any]]:
+    """The same for the results under `season`."""
+    _refuse_weights(given, call := "rest_of_year")
+    settings = load_arguments(_Season, given, call)
+    ensemble = gather(results, inputs, {inputs.run: sources}, (), seed, settings)
+    if not ensemble.stocks:
+        raise InputError(Problem(call, "the fit has no draws", "read its checks, which give the remedy"))
+    if data_so_far(ensemble, ensemble.stocks) is None:
+        fix = "give the catch of the open year by month or quarter, or call 'project' for the years ahead"
+        raise InputError(Problem(call, "the data end with a year, so none of it is left", fix))
+    tables = Results.in_memory(season_tables(ensemble, settings.further_catch_t, settings.limits))
+    return tables.under("season"), {"season": {"limits": settings.limits, "blim": settings.blim}}
+
+
+def _refuse_weights(given: dict[str, Any], call: str) -> None:
     if keys := [key for key in Weighting.model_fields if key in given]:
-        raise InputError(
-            *(
-                Problem("project", "a run is projected alone", "leave this out, or use 'combine'", value=key)
-                for key in keys
-            )
-        )
-    return advise(results, inputs, {inputs.run: sources}, (), seed, load_arguments(Outlook, given, "project"))
+        fix = "leave this out, or use 'combine'"
+        raise InputError(*(Problem(call, "a run is projected alone", fix, value=key) for key in keys))
 
 
-def advise(
+def gather(
     results: Results,
     inputs: Inputs,
     sources: Mapping[str, Collection[str]],
     sensitivities: Collection[str],
     seed: int,
-    settings: Outlook,
-) -> tuple[Results, dict[str, Any]]:
-    """The same for any runs. `sources` has each of them, and `inputs` the landings and regimes that carry them on."""
+    settings: Outlook | _Season,
+) -> Ensemble:
+    """`sources` has each of the runs, and `inputs` the landings and regimes that carry them on."""
     seed = derive_seed(seed, "advice")
     known = Known(inputs.landings, inputs.earlier / "enso", settings.interim_catch_t)
-    ensemble = gather_models(
+    return gather_models(
         inputs.earlier | results, sources, sensitivities, settings, known, seed, sources, blim=settings.blim
     )
+
+
+def advise(ensemble: Ensemble, results: Results, inputs: Inputs, settings: Outlook) -> tuple[Results, dict[str, Any]]:
+    """As `project_alone`, for any runs."""
     binding = Binding(settings.fleets, _fleet_catches(inputs, ensemble, settings), settings.f_baseline)
     binding.check(ensemble.stocks, "project", "setting fleets")
     ensemble = replace(ensemble, binding=binding)

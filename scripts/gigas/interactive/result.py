@@ -1,6 +1,6 @@
 """What `fit` returns, and what its diagnostics and projections return."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -14,7 +14,7 @@ from gigas.inference.checks import fit_warning
 from gigas.inference.refitting import DIAGNOSTICS, Subject
 from gigas.interactive.calling import one_thread
 from gigas.interactive.evaluating import evaluate_alone
-from gigas.interactive.projecting import project_alone
+from gigas.interactive.projecting import project_alone, season_alone
 from gigas.interactive.stages import Stage
 from gigas.interactive.summary import Summary, main_table
 from gigas.models.blim import at_blim
@@ -77,7 +77,7 @@ class Result:
         return figures
 
     def _summary(self) -> Summary:
-        main = main_table(self.tables, self._sections.get("advice", {}))
+        main = main_table(self.tables, self._sections)
         return Summary(self._title, self.simulated, self.warning, main, self.checks, [*self.tables])
 
     def __repr__(self) -> str:
@@ -128,18 +128,26 @@ class Fit(Result):
 
         Its warnings count the diagnostics that have been run so far.
         """
-        run = self._run
-        if not run.stage.family.stocks:
-            fix = "pass it as 'biomass' to fit('production'), or fit a 'state_space' or 'cohort' run"
-            raise InputError(Problem(f"fit('{self.family}')", "this model cannot be projected", fix))
-        results = self._with_diagnostics()
-        drawn, sections = project_alone(results, run.inputs, self._sources, run.seed, {"blim": run.blim} | settings)
+        drawn, sections = self._advised(project_alone, settings)
         tables = drawn / "projections" | drawn / "risk" | Results.in_memory({"checks": self.checks})
         status = tables["status"]
         warning = " ".join(status.warning[status.selected].dropna())
         if COMBINED not in set(status.model):
             warning = f"{warning} The run has no weight, so there is no combined status and no advice.".strip()
         return Result(f"{self._title}, projections", tables, warning, self.simulated, drawn, sections)
+
+    def rest_of_year(self, further_catch_t: Sequence[float] | None = None, **settings: Any) -> Result:
+        """The decision table for the further catch, if the data end within a year.
+
+        It also takes the limits and `blim` of `risk`, and `interim_catch_t`.
+        """
+        drawn, sections = self._advised(season_alone, {"further_catch_t": further_catch_t} | settings)
+        tables = drawn / "season" | Results.in_memory({"checks": self.checks})
+        rows = tables["largest_catch"]
+        warning = " ".join(rows.warning[rows.model.isin(self.tables["models"].query("selected").model)].dropna())
+        if COMBINED not in set(rows.model):
+            warning = f"{warning} The run has no weight, so there is no advice.".strip()
+        return Result(f"{self._title}, the rest of the year", tables, warning, self.simulated, drawn, sections)
 
     def evaluate(self, **settings: Any) -> Result:
         """Test harvest rules in closed loop, with this run as the reference operating model.
@@ -157,6 +165,15 @@ class Fit(Result):
         tables = found / "management" | Results.in_memory({"checks": self.checks})
         title = f"{self._title}, harvest rules"
         return Result(title, tables, self.warning, self.simulated, found | self._drawn, {"management": facts})
+
+    def _advised(
+        self, advise: Callable[..., tuple[Results, dict[str, Any]]], settings: dict[str, Any]
+    ) -> tuple[Results, dict[str, Any]]:
+        run = self._run
+        if not run.stage.family.stocks:
+            fix = "pass it as 'biomass' to fit('production'), or fit a 'state_space' or 'cohort' run"
+            raise InputError(Problem(f"fit('{self.family}')", "this model cannot be projected", fix))
+        return advise(self._with_diagnostics(), run.inputs, self._sources, run.seed, {"blim": run.blim} | settings)
 
     def _with_diagnostics(self) -> Results:
         results = self._drawn

@@ -11,10 +11,12 @@ from gigas.inference.checks import SEVERITY
 from gigas.management.metrics import MAIN, judged
 from gigas.report.advice_tables import Advice, accepted
 from gigas.report.conclusions.catches import CatchAdvice
+from gigas.report.conclusions.season import SeasonAdvice
 from gigas.report.conclusions.status import Status
 from gigas.report.numbers import cell, chance
 from gigas.report.summary.catches import advice_lead, set_no_limit
 from gigas.report.summary.language import Language, sentences
+from gigas.report.summary.season import catch_so_far, season_lead
 from gigas.report.summary.status import status_lead
 from gigas.tables.store import Results
 
@@ -23,14 +25,16 @@ _CELL = "text-align:left;padding:.2em .6em"
 _BOX = "padding:.3em .7em;border-left:4px solid #d55e00"
 
 
-def main_table(tables: Results, facts: dict[str, Any]) -> tuple[str, pd.DataFrame]:
+def main_table(tables: Results, sections: dict[str, Any]) -> tuple[str, pd.DataFrame]:
     """A caption, and the numbers that are looked at first. A diagnostic has none but those of its checks.
 
-    `facts` are those of the section `advice`, if there are projections.
+    `sections` has the facts of the report's sections that show the tables.
     """
-    if "decision" in tables:
+    if "season" in sections:
+        return _further_catches(tables, sections["season"])
+    if "advice" in sections:
         results, english = tables.under("risk"), Language()
-        advice_tables = Advice.read(results, facts)
+        advice_tables = Advice.read(results, sections["advice"])
         if (advice := CatchAdvice.of(advice_tables)) is None:
             return "", pd.DataFrame()
         status, rows = Status.of(advice_tables), advice_tables.combined(advice_tables.decision)
@@ -53,6 +57,19 @@ def main_table(tables: Results, facts: dict[str, Any]) -> tuple[str, pd.DataFram
     if "scale" in rows and (rows.scale == "relative").any():
         caption += " (abundance is relative)"
     return caption, rows[["parameter", "group", "estimate", "lower", "upper"]].dropna(axis=1, how="all")
+
+
+def _further_catches(tables: Results, facts: dict[str, Any]) -> tuple[str, pd.DataFrame]:
+    if (season := SeasonAdvice.of(tables.under("season"), facts)) is None:
+        return "", pd.DataFrame()
+    english, rows = Language(), Advice.combined(tables["decision"])
+    lead = sentences(
+        season_lead(english, season), catch_so_far(english, season), f"The limits are {accepted(season.limits)}."
+    )
+    risks = rows.filter([f"p_{event}" for event in (*EVENTS, "capped")]).map(chance)
+    return f"{lead} Medians and chances for that year", rows[["further_catch_t", "escapement", "F_over_Fmsy"]].join(
+        risks
+    )
 
 
 @dataclass(frozen=True)

@@ -105,6 +105,12 @@ class Year(Protocol):
     def on_known(self, known: KnownSteps, error: Floats | float = 1.0) -> Fished:
         """Take the known catch, times the landings' `error`, and keep the last F where there is none."""
 
+    def taking_further(self, so_far: Sequence[KnownStep], catch_t: Floats, error: Floats) -> Fished:
+        """Take the known catch of the months `so_far`, times its `error`, and a further catch in the months after them.
+
+        They start in January. Those that the stock has been fished in are passed over, but count in `F_over_Fmsy`.
+        """
+
 
 @dataclass(frozen=True, kw_only=True)
 class Stock(ABC):
@@ -115,8 +121,10 @@ class Stock(ABC):
     an instantaneous rate. In any other, biomass is that at the step's start and F a share of it.
 
     The landings are its catch from the year `landings_from`. A model with other data has `caught_t` in its last year,
-    and the year and the catch of its `last_whole` year of fishing. `estimated_t` is the fit's estimate of its last
-    year's catch, if none of that was known but a lower bound. Only a model that is fitted by fleet has `fleets`.
+    of which it estimated `unreported_t`, and the year and the catch of its `last_whole` year of fishing. `estimated_t`
+    is the fit's estimate of its last year's catch, if none of that was known but a lower bound. A stock that can be
+    `reopened` has that year's catch, known or not, as `year_catch_t`. Only a model that is fitted by fleet has
+    `fleets`.
     """
 
     year: int
@@ -132,9 +140,11 @@ class Stock(ABC):
     continuous: bool = True
     landings_from: float = 0
     caught_t: float = 0.0
+    unreported_t: float = 0.0
     last_whole: tuple[int, float] = (0, 0.0)
     estimated_t: Floats | None = None
     fleets: FleetShares | None = None
+    year_catch_t: Floats | None = None
 
     @abstractmethod
     def next_year(self, regimes: Sequence[str], deviates: Floats) -> Year:
@@ -150,6 +160,10 @@ class Stock(ABC):
     @abstractmethod
     def latent_productivity_t(self, regime: str) -> Floats:
         """The mean yearly surplus production in a lasting regime, at its F."""
+
+    @abstractmethod
+    def unfished_this_year(self) -> "Stock":
+        """As it would be if nothing had been caught in its open year, with the same process errors."""
 
     @property
     def process_errors(self) -> int:

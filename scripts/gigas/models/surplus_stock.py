@@ -1,7 +1,7 @@
 """Draws of a Pella-Tomlinson stock, from a run's `stock_draws`, and its years ahead (SPRFMO SC11-SQ08, 3.6)."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from gigas.dynamics.cohorts import MONTHS
 from gigas.dynamics.continuous import MAX_DECLINE
 from gigas.dynamics.pella_tomlinson import REGIMES, fluctuates
 from gigas.models.allocation import UNLIMITED_T, rates_taking
-from gigas.models.stocks import ANY_REGIME, Fished, Future, KnownSteps, Limit, Stock
+from gigas.models.stocks import ANY_REGIME, Fished, Future, KnownStep, KnownSteps, Limit, Stock
 from gigas.models.surplus_steps import Continuous, Discrete, Dynamics, Step
 from gigas.tables.store import Results
 
@@ -26,6 +26,9 @@ class SurplusStock(Stock):
 
     `next_shocks` are the errors of the next steps, (draws, steps), once they are drawn. If the fit estimated the catch
     of its last steps, they began at `open_start_t` and had `open_shocks`.
+
+    With several steps in a year, the last two arrays have a column for each step of the fit's last year.
+    `unfished_end_t` is the biomass at the step's end without that year's fishing.
     """
 
     dynamics: dict[str, Dynamics]
@@ -34,6 +37,9 @@ class SurplusStock(Stock):
     next_shocks: Floats | None = None
     open_start_t: Floats | None = None
     open_shocks: Floats | None = None
+    _: KW_ONLY
+    unfished_end_t: Floats
+    F_over_Fmsy_by_step: Floats
 
     def next_year(self, regimes: Sequence[str], deviates: Floats) -> "SurplusYear":
         done = self.period % self.steps_per_year
@@ -52,6 +58,9 @@ class SurplusStock(Stock):
         year, period = divmod(self.year * per_year + self.period - 1 - self.open_shocks.shape[1], per_year)
         state: dict[str, Any] = {"year": year, "period": period + 1, "month": (period + 1) * MONTHS // per_year}
         return replace(self, end_t=self.open_start_t, next_shocks=self.open_shocks, open_start_t=None, **state)
+
+    def unfished_this_year(self) -> "SurplusStock":
+        return replace(self, end_t=self.unfished_end_t[:, self.period - 1]) if self.month < MONTHS else self
 
     def reference_points(self, regime: str = ANY_REGIME) -> tuple[Floats, Floats]:
         dynamics = self.dynamics[self.regime if regime == ANY_REGIME else regime]
@@ -168,6 +177,25 @@ class SurplusYear:
 
         return self._fished(fish)._replace(capped=capped)
 
+    def taking_further(self, so_far: Sequence[KnownStep], catch_t: Floats, error: Floats) -> Fished:
+        """The further catch is spread evenly over its months. What one step cannot give is left for the later ones."""
+        stock, per_year, left_t = self.stock, self.stock.steps_per_year, catch_t
+        months = [(month.catch_t, month.unknown, 0) for month in so_far] + [(0, 0, 1)] * (MONTHS - len(so_far))
+        known_t, unknown_months, open_months = np.reshape(months, (per_year, -1, 3)).sum(axis=1)[-self.steps :].T
+
+        def fish(k: int, start_t: Floats) -> Step:
+            nonlocal left_t
+            dynamics, shock = self.dynamics[k], self.shocks[k]
+            month_t = dynamics.at_rate(start_t, stock.F, shock).wanted_t * per_year / MONTHS
+            owed_t = known_t[k] * error + unknown_months[k] * month_t
+            step = dynamics.taking(start_t, owed_t + left_t * (open_months[k] / open_months[k:].sum()), shock)
+            left_t = np.maximum(left_t + owed_t - step.taken_t, 0)
+            return step
+
+        fished = self._fished(fish)
+        summed = self.steps * fished.F_over_Fmsy + stock.F_over_Fmsy_by_step[:, : per_year - self.steps].sum(axis=1)
+        return fished._replace(capped=left_t > 1e-9 * fished.catch_t.sum(axis=1), F_over_Fmsy=summed / per_year)
+
     def _fished(self, fish: Callable[[int, Floats], Step]) -> Fished:
         """`fish` takes a step's place and its first biomass."""
         stock, last, steps = self.stock, self.usual[-1], []
@@ -219,8 +247,11 @@ def stock_of(draws: pd.DataFrame) -> SurplusStock:
     state |= {"regime": first.regime, "steps_per_year": steps, "last_step_F": catch_t * steps / biomass_t}
     if "open_start_t" in draws:
         state |= {
+            "year_catch_t": column("catch_of_year_t"),
             "open_start_t": column("open_start_t"),
             "open_shocks": draws.filter(like="open_shock").to_numpy(float),
         }
     state["estimated_t"] = column("catch_estimated_t") if "catch_estimated_t" in draws else None
+    for name in ("unfished_end_t", "F_over_Fmsy_by_step"):
+        state[name] = draws.filter(regex=rf"^{name}_\d+$").to_numpy(float)
     return SurplusStock(dynamics, end_t, column("process_sd"), continuous=continuous, **state)

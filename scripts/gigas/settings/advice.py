@@ -54,6 +54,14 @@ class ProjectionSettings(Settings):
         return given
 
 
+class SeasonSettings(Settings):
+    """The decision table for the rest of a year. It is made whenever the data end within one, even without this."""
+
+    further_catch_t: list[Tonnes] | None = Field(None, min_length=1, max_length=40)
+    """Catches of all fleets after the data's last month, in tonnes. Default: 0, 0.5, 0.75, 1, 1.25 and 1.5 times the
+    last full year's catch, times the share of the year that is left."""
+
+
 class FamilyWeights(Settings):
     """Each model family's weight, whatever its number of runs. They are rescaled to sum to one.
 
@@ -100,7 +108,7 @@ class Weighting(Settings):
 
 
 class RiskSettings(Weighting):
-    """How the models are combined, and the risks that the largest catch may run. `null` lifts a limit."""
+    """How the models are combined, and the risks that the largest catches may run. `null` lifts a limit."""
 
     blim: Blim = DEFAULT_BLIM
     """The limit reference point for biomass, as a multiple of Bmsy. It holds for the status, the advice and the harvest

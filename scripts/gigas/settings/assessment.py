@@ -7,7 +7,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from gigas.errors import SettingError, SettingErrors
-from gigas.settings.advice import MOST_FLEETS, FamilyWeights, ProjectionSettings, RiskSettings, StatedShares
+from gigas.settings.advice import (
+    MOST_FLEETS,
+    FamilyWeights,
+    ProjectionSettings,
+    RiskSettings,
+    SeasonSettings,
+    StatedShares,
+)
 from gigas.settings.archive import ArchiveSettings
 from gigas.settings.base import DiagnosticLevel, InputPath, Name, Seed, Settings, Unused, nearest, walk
 from gigas.settings.cohort import CohortSettings
@@ -83,6 +90,8 @@ class Assessment(Settings):
     """Cohort models, by run name."""
     projections: ProjectionSettings | None = None
     """Projections and the decision table, from every model that estimates MSY."""
+    season: SeasonSettings | None = None
+    """The further catches to try, if the data end within a year."""
     risk: RiskSettings = Field(default_factory=RiskSettings)
     """How those models are combined."""
     operating_models: dict[Name, OperatingModelSettings] = Field(default_factory=dict, max_length=MOST_MODELS)
@@ -154,9 +163,6 @@ class Assessment(Settings):
             yield Unused(["database.tolerance"], "without a catch to compare with", "add 'reference' or 'landings'")
         if not (self.projections or self.management) or not (self.production or self.state_space):
             yield Unused(["fleet_shares"], "unless a production model is projected or tests harvest rules")
-        if not self.projections:
-            limits = [f"risk.{key}" for key in RiskSettings.model_fields if key.startswith("max_p_")]
-            yield Unused(limits, "without projections", "add 'projections'")
         absent = {family: weight for family, weight in self.risk.weights if not self.runs_of(family)}
         # Release 0.2.0 stored a weight of 1 for every family.
         weighted = [f"risk.weights.{family}" for family, weight in absent.items() if weight not in (0, 1)]
@@ -164,11 +170,8 @@ class Assessment(Settings):
         if (stated := self.risk.run_weights) and not any(map(stated.get, self.grids.values())):
             yield Unused(["risk.weight_by"], "where each run's weight is stated", "give a grid one weight")
         if len(absent) == len(FamilyWeights.model_fields):
-            yield Unused(
-                ["risk.weight_by", "risk.leave_out_failed", "risk.blim"],
-                "without a model that estimates MSY",
-                "add one",
-            )
+            keys = ["season", *(f"risk.{key}" for key in RiskSettings.model_fields if key != "weights")]
+            yield Unused(keys, "without a model that estimates MSY", "add one")
 
     @field_validator("management", mode="before")
     @classmethod

@@ -12,6 +12,7 @@ _OF_EVERY_SOURCE = (
     "changes/trajectories.csv",
     "management/by_fleet.csv",
     "projections/by_fleet.csv",
+    "season/decision.csv",
 )
 
 

@@ -1,6 +1,7 @@
 """Stocks from the simulator in ../shared/acceptance, which shares no code with the model, and runs on data frames."""
 
 from importlib import import_module
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -94,3 +95,18 @@ def model_of(**given):
     settings, data = prepared(**given)
     fishery = data.imputations[0]
     return CohortModel(fishery, settings, resolve_priors(settings, fishery))
+
+
+def with_escapement(seed, pressure, biology):
+    """The monthly rows and the truth, with the last year's escapement: the stock is lived again without its F."""
+    simulator = cohort_simulator()
+    with patch.object(simulator, "_run", wraps=simulator._run) as run:
+        tables, truth = simulator.simulate(seed, pressure, biology)
+    _, F, luck = run.call_args.args
+
+    def left_t(F):
+        """The mean of an unfished month more, which is in proportion to the biomass at its start."""
+        return simulator._run(biology, np.vstack([F, 0 * F[-1]]), np.append(luck, 0))[1][-1]
+
+    unfished = np.vstack([F[:-12], 0 * F[-12:]])
+    return tables["monthly"], truth | {"escapement": left_t(F) / left_t(unfished)}

@@ -15,7 +15,7 @@ from labels import collisions
 YEARS = np.arange(2011, 2021)
 STOCK = pd.DataFrame({"year": YEARS, "time": YEARS, "catch_t": 100.0, "B_over_Bmsy": np.linspace(2, 1.2, 10)})
 STOCK = STOCK.assign(B_over_Bmsy_lower=0.8 * STOCK.B_over_Bmsy, B_over_Bmsy_upper=1.3 * STOCK.B_over_Bmsy)
-NOTHING = {"advice": None, "management": None, "runs": {}, "f_baseline": "year"}
+NOTHING = {"advice": None, "season": None, "management": None, "runs": {}, "f_baseline": "year"}
 NO_CHECKS = checks().assign(run="")
 
 

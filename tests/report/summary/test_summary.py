@@ -47,7 +47,7 @@ def test_the_status_has_the_dates_of_every_model(tmp_path):
     monthly = {"state_space/m": (draws(steps_per_year=12, period=9), {})}
     said = texts(summary(*assessed(tmp_path, load(tmp_path, monthly), projected=False)), "text")
     assert "Biomass on 1 September 2020" in said and "pressure from October 2019 to September 2020" in said
-    assert "gives no largest catch" in said
+    assert "gives no largest yearly catch" in said
     said = texts(summary(*assessed(tmp_path, load(tmp_path, monthly))), "text")
     assert "This counts the landings of 2020, and assumes the same fishing" in said
 

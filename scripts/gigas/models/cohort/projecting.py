@@ -1,7 +1,7 @@
 """Draws of a stock of cohorts, and its years ahead. Each fleet keeps its recent share of F, and its own season."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from gigas.dynamics.cohorts import MONTHS, TRACE, Biology, Population, live, sha
 from gigas.dynamics.equilibrium import HIGHEST_F, equilibrium
 from gigas.dynamics.sizes import Mix, tilted
 from gigas.models.allocation import rates_taking
-from gigas.models.stocks import ANY_REGIME, Fished, KnownSteps, Limit, Stock
+from gigas.models.stocks import ANY_REGIME, Fished, KnownStep, KnownSteps, Limit, Stock
 
 FACTORS = ("recruitment", "size")
 OF_STOCK = ("M", "steepness", "recruits", "season", "shares", "weight_kg", "mature", "M_at_age")
@@ -37,7 +37,8 @@ class OpenMonths(NamedTuple):
 class CohortStock(Stock):
     """`pattern` is as `fishing_pattern` gives it. `medians`, by regime, and `sds` are those of a year's factors on
     recruitment and size, (draws, 2). `size` is the last year's, and so are the groups' `shares` and the `drift` of
-    their `mix`. The `rest_of_year` has the F that the fit assumed.
+    their `mix`. The `rest_of_year` has the F that the fit assumed, and `unfished` is the population without its
+    year's fishing.
 
     Biomass swings with the season, and Bmsy is a yearly mean. So biomass at New Year is multiplied by `unseason`: Bmsy
     over the biomass that a stock at MSY has on that day.
@@ -56,6 +57,7 @@ class CohortStock(Stock):
     drift: Floats
     shares: Floats
     rest_of_year: OpenMonths
+    unfished: Population
 
     @property
     def process_errors(self) -> int:
@@ -82,6 +84,9 @@ class CohortStock(Stock):
         shares = tilted(self.biology.shares, np.where(warm, self.mix.warm, self.mix.cool) + drift)
         months = OpenMonths(pattern, recruitment[:, None] * self.biology.season)
         return CohortYear(self, regime, size, drift, shares, months)
+
+    def unfished_this_year(self) -> "CohortStock":
+        return replace(self, population=self.unfished) if self.month < MONTHS else self
 
     def reference_points(self, regime: str = ANY_REGIME) -> tuple[Floats, Floats]:
         return self.bmsy_t, self.fmsy
@@ -195,6 +200,23 @@ class CohortYear:
         catch_t, unknown = np.array([(month.catch_t, month.unknown) for month in months]).T
         landed = stock.open_year >= stock.landings_from and (unknown < 1).any()
         return self.taking(catch_t.sum() * error + usual.catch_t @ unknown) if landed else usual
+
+    def taking_further(self, so_far: Sequence[KnownStep], catch_t: Floats, error: Floats) -> Fished:
+        """The fleets take both catches in their own seasons."""
+        stock, done = self.stock, MONTHS - self.steps
+        year = stock.rest_with(stock.pattern[:, done:]) if done else self
+        if not (months := so_far[done:]):
+            return year.taking(catch_t)
+        first, (known_t, unknown) = np.s_[:, : len(months)], np.array([(m.catch_t, m.unknown) for m in months]).T
+        wanted_t = known_t.sum() * error
+        if unknown.any():
+            wanted_t += self.on_known(lambda *_: [KnownStep()] * MONTHS).catch_t[first] @ unknown
+        guess = wanted_t / stock.biomass_t / year.months.pattern[first].sum(axis=(1, 2)) * MONTHS
+        begun = year._solved(
+            lambda own: own.catch_t[first].sum(axis=1), wanted_t, guess, np.inf, np.empty((len(guess), 0))
+        )
+        fished = year.taking(catch_t, so_far=begun.rates[first])
+        return fished._replace(capped=fished.capped | begun.capped)
 
     def _solved(
         self, measure: Callable[[Fished], Floats], wanted: Floats, rate: Floats, ceiling: Floats | float, so_far: Floats

@@ -33,8 +33,8 @@ def biology_of(draws: pd.DataFrame, fleets: pd.DataFrame) -> Biology:
     return Biology(**of_stock, **of_fleets, lifespans=tuple(map(int, values(draws, "lifespan")[0])))
 
 
-def population_of(draws: pd.DataFrame, biology: Biology) -> Population:
-    return Population(biology.without_recruits(values(draws, "numbers")), values(draws, "spawning_t"))
+def population_of(draws: pd.DataFrame, biology: Biology, prefix: str = "") -> Population:
+    return Population(biology.without_recruits(values(draws, f"{prefix}numbers")), values(draws, f"{prefix}spawning_t"))
 
 
 def mix_of(draws: pd.DataFrame) -> Mix:
@@ -66,9 +66,11 @@ def stock_of(tables: Results, rows: Ints) -> CohortStock:
     state: dict[str, Any] = {name: values(draws, column) for name, column in columns.items()}
     state |= {"year": year, "month": month, "regime": draws.regime.iloc[0], "mix": mix_of(draws)}
     state["population"] = population_of(draws, biology := biology_of(draws, fleets))
+    state["unfished"] = population_of(fleets, biology, "unfished_")
     data = fleets.iloc[0]
     state |= {"caught_t": data.caught_t, "last_whole": (int(data.whole_year), data.whole_t)}
     state["fleets"] = FleetShares.from_text(data.fleets)
+    state["unreported_t"] = data.unreported_t
     state["landings_from"] = year + 1 if data.use_landings else np.inf  # the fit has any of its own years
     state["rest_of_year"] = OpenMonths(F.reshape(pattern[:, month:].shape), *so_far)
     medians = {regime: factors(regime) for regime in REGIMES}

@@ -54,9 +54,9 @@ def fleet_draws(posterior: Posterior) -> pd.DataFrame:
     """Its rows go with those of `stock_draws`. With no whole year of fishing, the mean month stands for one."""
     fishery, settings = averaged([part.model.fishery for part in posterior.parts]), posterior.fit.model.settings
     caught_t = pd.Series(fishery.reported_t.reshape(len(fishery.years), -1).sum(axis=1), fishery.years)
-    caught_t += np.nanmedian(posterior.pooled(lambda own: own.estimated_t.sum(axis=(2, 3))), axis=0)
+    caught_t += (unreported_t := np.nanmedian(posterior.pooled(lambda own: own.estimated_t.sum(axis=(2, 3))), axis=0))
     month, whole_t = fishery.last_month, caught_t[fishery.known.reshape(-1, MONTHS).all(axis=1) & (caught_t > 0)]
-    shared = {"use_landings": settings.use_landings, "caught_t": caught_t.iloc[-1]}
+    shared = {"use_landings": settings.use_landings, "caught_t": caught_t.iloc[-1], "unreported_t": unreported_t[-1]}
     shared["fleets"] = fishery.recent_fleets().as_text()
     shared["whole_year"] = max(whole_t.index, default=0)
     shared["whole_t"] = whole_t.iloc[-1] if len(whole_t) else caught_t.sum() / fishery.known.sum() * MONTHS
@@ -68,6 +68,9 @@ def fleet_draws(posterior: Posterior) -> pd.DataFrame:
         catch_t, biomass_t = history.fished.fleets.catch_t[:, -1, :month], history.fishable.selected_t[:, -1, :month]
         rest = history.F[:, -1, month:], deviations[:, month:], catch_t.sum(axis=(1, 2)), biomass_t.sum(axis=1)
         draws = {f"rest_{name}": values for name, values in zip(OpenMonths._fields, rest, strict=True)}
+        year = history.size[:, -1], history.shares[:, -1], deviations[:, :month]
+        _, unfished = live(history.biology, history.fished.populations[-2], 0 * history.F[:, -1, :month], *year)
+        draws |= {f"unfished_{name}": values for name, values in _columns_of(unfished, history.biology).items()}
         return _of_fleets(history) | {"pattern": history.pattern} | draws
 
     return _table(shared, posterior.named(by_fleet))

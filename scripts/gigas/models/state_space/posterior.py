@@ -85,6 +85,10 @@ class Posterior(ABC):
     def dynamics(self, K: Floats, p: Floats, r: Floats) -> Dynamics:
         """Of a step with these parameters."""
 
+    @abstractmethod
+    def process_errors(self) -> tuple[Floats, Floats]:
+        """The biomass that the step before left to each step, and the step's process error as a factor."""
+
     def log_prior(self, priors: Priors) -> Floats:
         total = np.zeros(self.K.shape[:-1])
         for name, values in self.estimated().items():

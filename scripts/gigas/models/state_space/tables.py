@@ -123,7 +123,20 @@ def stock_draws(model: str, posterior: Posterior) -> pd.DataFrame:
         "regime": REGIMES[series.regime[-1]],
         "catch_t": draws.catch_t[:, -1],
     }
-    return pd.DataFrame(columns | draws.for_projections())
+    return pd.DataFrame(columns | draws.for_projections() | (_by_step(draws) if series.steps_per_year > 1 else {}))
+
+
+def _by_step(draws: Posterior) -> dict[str, Floats]:
+    """Of each step of the last year: its F/Fmsy, and the biomass at its end if the year had had no fishing."""
+    series, (lefts_t, shocks), parameters = draws.series, draws.process_errors(), draws.by_step()
+    steps = np.flatnonzero(series.years == series.years[-1])
+    columns: dict[str, Floats] = {}
+    left_t, ratios = lefts_t[:, steps[0]], draws.F_over_Fmsy
+    for number, step in enumerate(steps, 1):
+        dynamics, shock = draws.dynamics(*(values[:, step] for values in parameters)), shocks[:, step]
+        left_t = dynamics.at_rate(dynamics.start_t(left_t, shock), 0.0, shock).end_t
+        columns |= {f"unfished_end_t_{number}": left_t, f"F_over_Fmsy_by_step_{number}": ratios[:, step]}
+    return columns
 
 
 def history_draws(posterior: Posterior) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from gigas.report.conclusions.catches import CatchAdvice, PreviousAdvice
 from gigas.report.conclusions.estimate import Estimate
 from gigas.report.conclusions.grounds import Grounds
 from gigas.report.conclusions.rules import RuleTests
+from gigas.report.conclusions.season import SeasonAdvice
 from gigas.report.conclusions.status import Status, last_day
 from gigas.tables.store import Results
 
@@ -78,6 +79,7 @@ class Conclusions:
     status: Status | None
     grounds: Grounds | None
     advice: CatchAdvice | None
+    season: SeasonAdvice | None
     rules: RuleTests | None
     previous: PreviousAdvice | None
     last_catch: YearsCatch | None
@@ -86,14 +88,16 @@ class Conclusions:
     estimated_total: EstimatedTotal | None = None
 
     @classmethod
-    def of(cls, results: Results, tables: Advice | None, management: Mapping[str, Any] | None) -> Self:
-        """`tables` are the advice's, if some model has weight, and `management` is that section's facts."""
+    def of(cls, results: Results, tables: Advice | None, facts: Mapping[str, Any]) -> Self:
+        """`tables` are the advice's, if some model has weight. `facts` has those of the sections, or None for each."""
+        season, management = facts["season"], facts["management"]
         catches = yearly_catches(results, tables)
         finished = catches[~catches.partial]
         return cls(
             status=Status.of(tables) if tables else None,
             grounds=Grounds.of(tables) if tables else None,
             advice=CatchAdvice.of(tables) if tables else None,
+            season=SeasonAdvice.of(results, season) if season else None,
             rules=RuleTests.of(results, management) if management else None,
             previous=PreviousAdvice.of(results["changes/advice"]) if "changes/advice" in results else None,
             last_catch=_last(finished),

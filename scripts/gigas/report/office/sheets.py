@@ -34,6 +34,10 @@ SHEETS = (
     ),
     Sheet("Risk by catch", "The decision table: risks in any projected year, for each catch", ("risk/decision",)),
     Sheet("Risk by effort", "The same for each multiple of the last effort", ("risk/decision_by_effort",)),
+    Sheet(
+        "Further catch", "The largest further catch in the year within which the data end", ("season/largest_catch",)
+    ),
+    Sheet("Risk by further catch", "Escapement, F/Fmsy and risks of that year, for each catch", ("season/decision",)),
     Sheet("Influence", "The combined result without each influential index value", ("risk/influence",)),
     Sheet("Projections", "Biomass and catch by scenario and year", ("projections/summary",)),
     Sheet(

@@ -120,7 +120,7 @@ def recent_catches(_: Language, conclusions: Conclusions) -> Iterator[str]:
         if last.preliminary:
             text = N_("The catch in {year} was about {amount}, an uncertain figure.")
         yield _(text, year=last.year, amount=_.tonnes(last.catch_t))
-    if so_far := conclusions.unfinished_catch:
+    if (so_far := conclusions.unfinished_catch) and (so_far.at_least or not conclusions.season):
         text = N_("The catch data cover only part of {year}, with {amount} so far.")
         if so_far.at_least:
             text = N_("The catch in {year} was at least {amount}.")

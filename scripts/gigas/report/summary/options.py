@@ -1,6 +1,6 @@
 """The managers' table: the largest catch beside the present effort, each with its own risks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from math import isinf, isnan
 
 import pandas as pd
@@ -18,7 +18,7 @@ _RISKS = {
     "above_fmsy": N_("overfishing"),
     "above_latent": N_("a catch above the stock's average yearly surplus"),
 }
-_COLUMNS = {"below_blim": N_("Risk of very low biomass"), "above_fmsy": N_("Risk of overfishing")}
+RISK_COLUMNS = {"below_blim": N_("Risk of very low biomass"), "above_fmsy": N_("Risk of overfishing")}
 
 
 def options_table(page: Blocks, _: Language, advice: CatchAdvice, f_baseline: str) -> None:
@@ -26,14 +26,14 @@ def options_table(page: Blocks, _: Language, advice: CatchAdvice, f_baseline: st
     if advice.fleets:
         catch = _("Catch of {fleets} in {year} (t)", fleets=_.listed(advice.fleets), year=advice.first_year)
         headers[1:] = catch, _("Change in that effort")
-    headers += map(_, _COLUMNS.values())
+    headers += map(_, RISK_COLUMNS.values())
     table = pd.DataFrame(_rows(_, advice), columns=headers)
     page.table(table, _caption(_, advice, f_baseline), numbers=headers[1:])
 
 
 def _rows(_: Language, advice: CatchAdvice) -> Iterator[list[str]]:
     def row(name: str, regime: str, catch: str, option: Option) -> list[str]:
-        risks = (_.chance(option.risks[event]) for event in _COLUMNS)
+        risks = (_.chance(option.risks[event]) for event in RISK_COLUMNS)
         return [in_regime(_, name, regime), catch, _effort(_, option.effort), *risks]
 
     for regime, largest in advice.largest.items():
@@ -56,17 +56,24 @@ def _effort(_: Language, effort: Estimate) -> str:
     return _("{middle} ({lower} to {upper})", upper=_.change(effort.upper), **limits)
 
 
-def _caption(_: Language, advice: CatchAdvice, f_baseline: str) -> str:
-    limits = (
-        _("{level} for {event}", level=_.level(level), event=_(_RISKS[event], blim=_.level(advice.blim)))
-        for event, level in advice.limits.items()
+def risk_name(_: Language, event: str, blim: float) -> str:
+    return _(_RISKS[event], blim=_.level(blim))
+
+
+def accepted_risks(_: Language, limits: Mapping[str, float], blim: float) -> str:
+    return _.listed(
+        _("{level} for {event}", level=_.level(level), event=risk_name(_, event, blim))
+        for event, level in limits.items()
     )
+
+
+def _caption(_: Language, advice: CatchAdvice, f_baseline: str) -> str:
     base = _("the last month or quarter of the data") if f_baseline == "last_step" else _("the last year of the data")
     said = [
         _(
             "The accepted risks, in any of these years, are {limits}. Effort is compared with {base}. Brackets give "
             "95% intervals.",
-            limits=_.listed(limits),
+            limits=accepted_risks(_, advice.limits, advice.blim),
             base=base,
         ),
         _("Effort is assumed to follow fishing pressure."),
@@ -79,5 +86,5 @@ def _caption(_: Language, advice: CatchAdvice, f_baseline: str) -> str:
 
 
 def _is_larger_and_safe(same_effort: Option, largest: Option, advice: CatchAdvice) -> bool:
-    within = (same_effort.risks[event] <= advice.limits.get(event, 1) for event in _COLUMNS)
+    within = (same_effort.risks[event] <= advice.limits.get(event, 1) for event in RISK_COLUMNS)
     return same_effort.catch_t > largest.catch_t and all(within)

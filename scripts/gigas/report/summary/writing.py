@@ -28,6 +28,7 @@ from gigas.report.summary.grounds import agreement, faults, models_left_out, mod
 from gigas.report.summary.language import Language, sentences
 from gigas.report.summary.options import options_table
 from gigas.report.summary.rules import beside_largest_catch, review, rules_verdict
+from gigas.report.summary.season import assumed_catch, rest_of_year
 from gigas.report.summary.single_runs import by_date, single_runs
 from gigas.report.summary.status import (
     doubts,
@@ -70,13 +71,13 @@ def write_summary(code: str, wording: Translation, results: Results, facts: dict
 
 
 def summarise(page: Blocks, _: Language, results: Results, facts: dict[str, Any], checks: pd.DataFrame) -> None:
-    """`facts` has `f_baseline`, the settings of the single `runs`, and those of the sections `advice` and `management`.
+    """`facts` has `f_baseline`, the settings of the single `runs`, and those of three sections.
 
-    Each of these two is None if the report lacks it.
+    They are `advice`, `season` and `management`, and each is None if the report lacks it.
     """
     tables = Advice.read(results, facts["advice"]) if facts["advice"] else None
     given = tables if tables and tables.is_given else None
-    conclusions = Conclusions.of(results, given, facts["management"])
+    conclusions = Conclusions.of(results, given, facts)
     page.heading(status_title(_, conclusions.status))
     page.lead(headline(_, conclusions.status))
     if (status := conclusions.status) and (basis := conclusions.grounds):
@@ -84,6 +85,8 @@ def summarise(page: Blocks, _: Language, results: Results, facts: dict[str, Any]
         page.warning(doubts(_, status))
         page.text(sentences(evidence(_, status), estimated_catch(_, conclusions), estimated_total(_, conclusions)))
         history(page, _, results, given, {})
+        if conclusions.season:
+            rest_of_year(page, _, conclusions.season, bool(status.undetermined_by), conclusions.advice is None)
         _advice(page, _, conclusions, status, facts["f_baseline"])
         rests_on = [say(_, basis) for say in (models_used, models_left_out, faults, agreement, untested)]
     else:
@@ -117,8 +120,9 @@ def _advice(page: Blocks, _: Language, conclusions: Conclusions, status: Status,
         page.warning(set_no_limit(_))
     if advice:
         (page.text if status.undetermined_by else page.lead)(largest_catch(_, advice))
+        page.text(assumed_catch(_, conclusions.season) if conclusions.season else "")
     else:
-        page.text(_("This assessment has no projections, so it gives no largest catch."))
+        page.text(_("This assessment has no projections, so it gives no largest yearly catch."))
     page.text(
         sentences(
             *recent_catches(_, conclusions),

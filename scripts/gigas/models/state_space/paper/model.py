@@ -50,10 +50,18 @@ class Paper(Posterior):
 
     def log_process(self) -> Floats:
         """Equations 1 to 3 and the penalty, for each step's log biomass."""
-        n, (K, p, r) = self.series.steps_per_year, self.by_step()
-        after_t, log_paid = settle(self.biomass_t, self.series.catch_t, K, p, r / n)
-        expected_t = np.concatenate([self.initial_depletion * K[..., :1], after_t[..., :-1]], axis=-1)
+        (expected_t, log_paid), n = self._expected(), self.series.steps_per_year
         return norm.logpdf(np.log(self.biomass_t), np.log(expected_t), self.process_sd / np.sqrt(n)) + log_paid
+
+    def process_errors(self) -> tuple[Floats, Floats]:
+        expected_t, _ = self._expected()
+        return expected_t, self.biomass_t / expected_t
+
+    def _expected(self) -> tuple[Floats, Floats]:
+        """Each step's biomass before its process error, and its penalty."""
+        K, p, r = self.by_step()
+        after_t, log_paid = settle(self.biomass_t, self.series.catch_t, K, p, r / self.series.steps_per_year)
+        return np.concatenate([self.initial_depletion * K[..., :1], after_t[..., :-1]], axis=-1), log_paid
 
     def log_index(self, i: int) -> Floats:
         """Equation 4 before its error."""

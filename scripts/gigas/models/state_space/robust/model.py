@@ -187,11 +187,16 @@ class Robust(Posterior):
             log_before = steps[-1].log_end
         return Step(*(np.stack(own, axis=-1) for own in zip(*steps, strict=True)))
 
+    def process_errors(self) -> tuple[Floats, Floats]:
+        steps = self.steps()
+        return np.exp(steps.log_before), np.exp(steps.error)
+
     def for_projections(self) -> dict[str, Floats | str]:
         steps, errors, years = self.steps(), self.series.catch_errors, self.series.years
         columns = {"end_biomass_t": np.exp(steps.log_end[..., -1]), "carry_over": self.carry_over[..., 0]}
         if (is_open := errors.steps[:, errors.partial].any(axis=1) & (years == years[-1])).any():
             first = is_open.argmax()
+            columns["catch_of_year_t"] = self.catch_t[..., years == years[-1]].sum(axis=-1)
             columns["open_start_t"] = np.exp(steps.log_before[..., first])
             columns |= {f"open_shock_{k}": np.exp(w) for k, w in enumerate(_items(steps.error[..., first:]), 1)}
         if (unknown := self.series.open_catch & (years == years[-1])).sum() == self.series.steps_per_year:
