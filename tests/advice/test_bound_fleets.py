@@ -12,7 +12,10 @@ from gigas.catches.record import CatchRecord
 from gigas.catches.shares import FleetCatches
 from gigas.disclosure.fleets import with_shared_names
 from gigas.disclosure.sharing import COLUMNS, shared
+from gigas.report.fleet_tables import projections_by_fleet
+from gigas.report.section import Section
 from gigas.settings.advice import ProjectionSettings
+from gigas.tables.results import as_stored
 from gigas.tables.store import Results
 from management.fisheries import LANDINGS, fitted
 from records import recorded
@@ -58,6 +61,12 @@ def test_naming_all_fleets_is_naming_none(tmp_path):
 )
 def test_the_managers_page_says_whose_catch_it_is(tmp_path, code, said):
     assert said in str(summary(*assessed(tmp_path, bound(tmp_path, "Asia")), code))
+
+
+def test_the_report_compares_the_fleets(tmp_path):
+    tables = projection_tables(bound(tmp_path, "Asia"), ProjectionSettings(years=1, f_multipliers=[0.5, 1]))
+    projections_by_fleet(section := Section("projections", False), as_stored(tables["by_fleet"]))
+    assert "28.8 (−50%)" in str(section.blocks) and "Peru: effort" in str(section.blocks)
 
 
 def test_cohorts_at_their_last_effort_fare_alike_whoever_is_bound():

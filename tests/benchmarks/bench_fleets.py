@@ -14,7 +14,10 @@ from gigas.management.loop import run_loop
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from management.fisheries import procedure, scenario, source_of
 
-OTHERS = [{"rule": "constant_effort", "multiplier": 0.85, "fleets": "Asia"}, {"rule": "constant_catch", "fleets": "Chile"}]
+OTHERS = [
+    {"rule": "constant_effort", "multiplier": 0.85, "fleets": "Asia"},
+    {"rule": "constant_catch", "fleets": "Chile"},
+]
 
 
 def seconds(futures, rule, **keys):
@@ -32,4 +35,4 @@ for name, rules in {"robust": ["index_target"], "cohort": ["constant_effort", "i
             min(seconds(futures, rule, **keys) for _ in range(2))
             for keys in ({}, {"fleets": "Peru"}, {"fleets": "Peru", "others": OTHERS})
         )
-        print(f"{name}, {rule}: all fleets {every:.2f} s; one fleet {one / every:.1f} times; three rules {three / every:.1f} times")
+        print(f"{name}, {rule}: {every:.2f} s. Ratios: one fleet {one / every:.1f}, three rules {three / every:.1f}")

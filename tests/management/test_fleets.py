@@ -66,6 +66,12 @@ def test_an_index_rule_on_one_fleet_by_hand():
     )
 
 
+def test_a_hockey_stick_gives_its_fleets_their_share():
+    own = shared_out(source_of("robust"), years=2)
+    every, peru = (run(own, "hockey_stick", 1, index="Peru", fleets=names).advice[0] for names in ([], "Peru"))
+    assert every > 0 and peru == pytest.approx(0.5 * every)
+
+
 def season_month_by_month(own, futures, k, peru_t, chile_t):
     """One replicate's first year, with Asia at 85% of its effort. Gives the catches, and Peru's closed months."""
     world, record = futures.world, own.record

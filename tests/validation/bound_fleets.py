@@ -113,7 +113,9 @@ def rows(seed):
         green = (biomass_t >= bmsy_t) & (caught_t.sum(axis=2) / biomass_t <= msy_t / bmsy_t)
         true = dict(zip(fleets, caught_t.mean(axis=(0, 1)), strict=True)) | {"closed_months": closed_months}
         true |= {"p_green": green[YEARS // 2 :].mean(), "risk_blim": (biomass_t < BLIM * bmsy_t).mean(axis=1).max()}
-        said = row.to_dict() | predicted["by_fleet"].query("procedure == @name").set_index("fleet").mean_catch_t.to_dict()
+        said = (
+            row.to_dict() | predicted["by_fleet"].query("procedure == @name").set_index("fleet").mean_catch_t.to_dict()
+        )
         keys = {"seed": seed, "pressure": pressure, "procedure": name}
         yield from (keys | {"quantity": key, "predicted": said[key], "true": value} for key, value in true.items())
 

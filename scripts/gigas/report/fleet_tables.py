@@ -25,7 +25,7 @@ def procedures_by_fleet(section: Section, by_fleet: pd.DataFrame, facts: Mapping
         f"its catch from that under {named(base)}. Effort is a multiple of the fleet's recent effort."
     )
     section.heading("Who pays and who gains")
-    section.table(_side_by_side(rows, rows.procedure.rename("Procedure"), base), caption + _notes(rows, "management"))
+    _show(section, rows, rows.procedure.rename("Procedure"), base, caption + _notes(rows, "management"))
 
 
 def projections_by_fleet(section: Section, by_fleet: pd.DataFrame) -> None:
@@ -40,7 +40,7 @@ def projections_by_fleet(section: Section, by_fleet: pd.DataFrame) -> None:
             f"{f', under {regime} conditions' * (regime != 'any')}. Brackets give the change in its catch from that at "
             f"{base}. Effort is a multiple of the fleet's last effort."
         )
-        section.table(_side_by_side(rows, names.rename("Scenario"), base), caption + _notes(rows, "projections"))
+        _show(section, rows, names.rename("Scenario"), base, caption + _notes(rows, "projections"))
 
 
 def _keeps_effort(procedure: Mapping[str, Any]) -> bool:
@@ -48,7 +48,7 @@ def _keeps_effort(procedure: Mapping[str, Any]) -> bool:
     return not procedure["tune"] and all(own["rule"] == "constant_effort" and own["multiplier"] == 1 for own in rules)
 
 
-def _side_by_side(rows: pd.DataFrame, names: pd.Series, base: str) -> pd.DataFrame:
+def _show(section: Section, rows: pd.DataFrame, names: pd.Series, base: str, caption: str) -> None:
     table = pd.DataFrame(index=pd.Index(names.unique(), name=names.name))
     for fleet in rows.groupby("fleet").recent_share.first().nlargest(SHOWN).index:
         own = rows.set_index(names)[(rows.fleet == fleet).to_numpy()]
@@ -58,7 +58,7 @@ def _side_by_side(rows: pd.DataFrame, names: pd.Series, base: str) -> pd.DataFra
             for name, catch_t in own.mean_catch_t.items()
         ]
         table[f"{fleet}: effort"] = own.mean_effort.map("{:.2f}".format, na_action="ignore")
-    return table.reset_index()
+    section.table(table.reset_index(), caption, numbers=list(table))
 
 
 def _notes(rows: pd.DataFrame, folder: str) -> str:

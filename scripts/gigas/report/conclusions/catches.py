@@ -38,6 +38,10 @@ class LargestCatch(Option):
     by_limit_t: Mapping[str, float]
     others_t: float
 
+    @property
+    def total_t(self) -> float:
+        return self.catch_t + self.others_t
+
 
 @dataclass(frozen=True)
 class CatchAdvice:
@@ -102,7 +106,7 @@ def _largest(row: pd.Series, limits: Mapping[str, float]) -> LargestCatch:
         monte_carlo_t=(rounded(row.mc_lower_t, floor, 2), rounded(row.mc_upper_t, ceil, 2)),
         imprecision=spread_t / row.catch_t if row.catch_t else float(spread_t > 0),
         by_limit_t={event: rounded(row[f"{event}_t"], floor, 2) for event in limits},
-        others_t=row.others_catch_t,
+        others_t=0 if pd.isna(row.others_catch_t) else row.others_catch_t,
     )
 
 

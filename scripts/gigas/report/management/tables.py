@@ -118,4 +118,4 @@ def _remarks(verdict: Verdict) -> Iterator[str]:
     for name, share in worst.p_failed[worst.p_failed > 0].items():
         yield f"{named(name)} gave no advice in up to {percent(share)} of the years, which kept the last advice."
     for name, months in worst.closed_months[worst.closed_months > 0].items():
-        yield f"{named(name)} closes the fishery for an average of up to {months:.1f} months a year."
+        yield f"{named(name)} stops the fleets that it binds for an average of up to {months:.1f} months a year."

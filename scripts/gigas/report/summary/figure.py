@@ -86,10 +86,14 @@ def _stocks(_: Language, results: Results, advice: Advice) -> dict[str, pd.DataF
 def _draw_catches(axes: Axes, _: Language, catches: pd.DataFrame, advice: Advice | None) -> str:
     axes.bar(catches.index, catches.catch_t, color=np.where(catches.partial, GREY, SKY))
     largest = advice.combined(advice.largest) if advice else pd.DataFrame()
+    name = _("Advice")
+    if advice and advice.fleets:  # the bars are of all fleets
+        name = _("Advice, with the other fleets")
+        largest = largest.assign(rounded_t=largest.rounded_t + largest.others_catch_t)
     for row in largest.itertuples():
         colour = INK if row.regime == ANY_REGIME else REGIME_COLOURS[row.regime]
         look: dict[str, Any] = {"marker": "D" if row.regime == "warm" else "o", "markersize": 5, "clip_on": False}
-        label = in_regime(_, _("Advice"), row.regime)
+        label = in_regime(_, name, row.regime)
         axes.plot(row.first_year + 0.3, row.rounded_t, linestyle="", color=colour, label=label, **look)
     if len(largest):
         axes.set_ylim(0, (1.1 + 0.17 * len(largest)) * max(catches.catch_t.max(), largest.rounded_t.max()) or 1)

@@ -38,6 +38,8 @@ def _rows(_: Language, advice: CatchAdvice) -> Iterator[list[str]]:
 
     for regime, largest in advice.largest.items():
         name = _("Largest catch") if largest.catch_t else _("No fishing")
+        if advice.fleets and not largest.catch_t:
+            name = _("No fishing by {fleets}", fleets=_.listed(advice.fleets))
         yield row(name, regime, _.amount(largest.catch_t, None), largest)
     for regime, same in advice.same_effort.items():
         yield row(_("Same effort"), regime, _("about {amount}", amount=_.amount(same.catch_t, 2)), same)

@@ -94,7 +94,7 @@ def sustainable_yield(_: Language, status: Status, advice: CatchAdvice | None) -
         lower=_.amount(status.msy_t.lower, 2),
         upper=_.tonnes(status.msy_t.upper, 2),
     )
-    if advice and max(advice.largest_t.values()) > status.msy_t.median:
+    if advice and max(own.total_t for own in advice.largest.values()) > status.msy_t.median:
         return sentences(msy, _("A catch above MSY reduces the stock, and cannot be kept up."))
     return msy
 
