@@ -17,8 +17,8 @@ WHOLE_YEAR = 0.9
 """An annual figure is a whole year's if it reaches this share of what the fleets' months so far promise."""
 SAME_DATE = 0.1
 """It ends with the fleets' months if it leaves less than this share for the rest of the year."""
-LEAST_LEFT = 0.25
-"""Landings lack a late fleet if they leave less than this share of its usual catch for it."""
+LEAST_LEFT, MOST_LATE = 0.25, 2.0
+"""A late fleet may have taken from and to these multiples of its usual catch. Landings that leave less lack it."""
 MUCH_LATE = 0.1
 """The share of a year's catch above which a late fleet is missed in the landings. Two sources always differ."""
 
@@ -59,7 +59,7 @@ def reconcile(landings: CatchRecord, fleets: CatchRecord, years: range, otherwis
         most_t = min(SAME_DATE * theirs_t[year] + raised * late_t[year], raised * (rest_t[year] + late_t[year]) / 2)
         if ends_both and left_t < most_t:
             return landings.until(int(absent[0]) - 1)
-        if theirs_t[year] < WHOLE_YEAR * slack[year] * raised * (ours_t[year] + late_t[year] + rest_t[year]):
+        if theirs_t[year] < WHOLE_YEAR * raised * (ours_t[year] + MOST_LATE * late_t[year] + rest_t[year]):
             raise InputError(_too_little_left(landings, fleets, absent, ends_both))
     return landings
 

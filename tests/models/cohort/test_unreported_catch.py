@@ -122,6 +122,12 @@ def test_a_year_may_be_unfinished_too(so_far_t):
     assert late.last_month == 9 and late.estimated.sum() == 3 and yearly_t(late)[-1] == pytest.approx(180)
 
 
+def test_landings_that_may_be_the_catch_so_far_of_a_good_year_are_asked_about():
+    table, landed = rows().query("year < 2022 or (fleet == 'B' and month <= 9)"), landings(WHOLE_T | {2022: 260})
+    with pytest.raises(InputError, match="if they are the catch so far"):
+        fishery(table, landings=landed, reported_to={"A": 2021})
+
+
 @pytest.mark.parametrize(("landed_t", "taken_t"), [(300, 300), (210, 210), (180, 240)])
 def test_landings_fill_a_late_fleet_and_raise_no_other(landed_t, taken_t):
     landed = landings(WHOLE_T | {2022: landed_t})
@@ -136,6 +142,8 @@ def test_landings_by_fleet_may_lack_the_late_one():
     assert yearly_t(fishery(LATE, landings=by_fleet.rename(columns={"fleet": "part"}), **JUNE)) == pytest.approx(
         [240] * 3
     )
+
+    assert "2022 are not used" in findings(LATE, landings=by_fleet.rename(columns={"fleet": "part"}), **JUNE)
 
 
 def test_a_model_of_the_landings_alone_stops_if_they_lack_a_late_fleet():
@@ -183,10 +191,10 @@ def test_a_lower_bound_beside_the_fleets_own_catch(bound_t, taken_t):
     assert yearly_t(bounded)[-1] == pytest.approx(taken_t) and not bounded.estimated.any()
 
 
-@pytest.mark.parametrize(("bound_t", "last_month"), [(100, 6), (300, 12)])
+@pytest.mark.parametrize(("bound_t", "last_month"), [(120, 6), (300, 12)])
 def test_a_lower_bound_finishes_a_year_only_if_it_exceeds_the_catch_so_far(bound_t, last_month):
     bounded = with_layer(ROWS.query("year < 2022 or month <= 6"), WHOLE_T, {2022: bound_t}, at_least=True)
-    assert bounded.last_month == last_month and yearly_t(bounded)[-1] == pytest.approx(max(bound_t, 120))
+    assert bounded.last_month == last_month and yearly_t(bounded)[-1] == pytest.approx(bound_t)
 
 
 def test_a_lower_bound_may_come_before_all_other_catch():

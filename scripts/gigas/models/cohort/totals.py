@@ -61,36 +61,35 @@ def beside_landings(fishery: Fishery, landings: CatchRecord, lacking: list[int])
     held = given.late.reshape(-1, span).any(axis=1).repeat(span)
     landed_t, landings_sd = np.where(given.at_least, np.nan, given.catch_t), np.zeros(len(fishery.years))
     last_stated = np.flatnonzero(fishery.monthly | np.isfinite(landed_t)).max(initial=-1)
-    totals, unused = [], []
+    # Landings by fleet may show that they lack one.
+    unused = [*grid[np.isin(grid, landings.listed) & np.isnan(given.catch_t) & held] // MONTHS]
+    totals, lacking = [], lacking + unused
     for year, label in enumerate(fishery.years):
         months = np.isfinite(given.catch_t) & (grid // MONTHS == label)
         cv, at_least, late = given.cv[months].max(initial=0), given.at_least[months].any(), held[months].any()
         if not (cv or at_least or late):
             continue
-        sd, rows, (ratio, ratio_sd) = np.sqrt(np.log1p(cv**2)), fishery.monthly[months], given.usual_ratio(year)
+        sd, (ratio, ratio_sd) = np.sqrt(np.log1p(cv**2)), given.usual_ratio(year)
         figure_t, promised_t = given.catch_t[months].sum(), ratio * given.fleets_t[months].sum()
-        if not late and at_least and (rows.all() or (figure_t <= promised_t and np.argmax(months) <= last_stated)):
-            # The bound is then the best figure, or says no more than the rows do.
-            if figure_t > promised_t:
-                landed_t[months], landings_sd[year] = given.catch_t[months], sd
-            if rows.all() or np.flatnonzero(months)[~rows][0] > last_stated:
-                continue
-        if not (late or at_least) and (rows.all() or not rows.any()):
-            landings_sd[year] = sd
-            if figure_t * promised_t > 0:
-                # The rows and the landings are two measures of one total.
-                weight = ratio_sd**2 / (ratio_sd**2 + sd**2)
-                landed_t[months] *= (promised_t / figure_t) ** (1 - weight)
-                landings_sd[year] *= np.sqrt(weight)
-            continue
-        held |= months & (bool(cv or at_least) | ~fishery.monthly)
-        months &= held
-        if label in lacking or fishery.imputed_t[months].any():
-            unused.append(label)
-        elif total_t := given.catch_t[months].sum():
-            # Fleets whose catch usually exceeds the landings are not lowered to them.
-            total_t, sd = (total_t / min(ratio, 1), np.hypot(sd, ratio_sd)) if rows.any() else (total_t, sd)
-            totals.append(Total(np.flatnonzero(months), total_t, max(sd, LEAST_SD), bool(at_least)))
+        rows, beyond = fishery.monthly[months].any(), np.flatnonzero(months & ~fishery.monthly)
+        if at_least and figure_t <= promised_t * np.exp(ratio_sd) and (beyond > last_stated).all():
+            continue  # the rows meet the bound, and an unfinished year stays so
+        if late or (len(beyond) and (at_least or rows)):
+            held |= months & (bool(cv or at_least) | ~fishery.monthly)
+            months &= held
+            if label in lacking or fishery.imputed_t[months].any():
+                unused.append(label)
+            elif total_t := given.catch_t[months].sum():
+                # Fleets whose catch usually exceeds the landings are not lowered to them.
+                total_t, sd = (total_t / min(ratio, 1), np.hypot(sd, ratio_sd)) if rows else (total_t, sd)
+                totals.append(Total(np.flatnonzero(months), total_t, max(sd, LEAST_SD), bool(at_least)))
+        elif at_least or not figure_t * promised_t:
+            landed_t[months], landings_sd[year] = given.catch_t[months], sd
+        else:
+            # The rows and the landings are two measures of one total.
+            weight = ratio_sd**2 / (ratio_sd**2 + sd**2)
+            landed_t[months] *= (promised_t / figure_t) ** (1 - weight)
+            landings_sd[year] = sd * np.sqrt(weight)
     landed_t[held] = np.nan
     blank = held & ~fishery.monthly & np.isfinite(given.catch_t)
     known, unreported = fishery.monthly | np.isfinite(landed_t) | blank, fishery.unreported | blank[:, None]
