@@ -1,16 +1,13 @@
 """Follow docs/tutorial.md: give its commands, make its edits, and compare what it says that they print."""
 
 import re
-import shlex
-import subprocess
-import sys
 from types import SimpleNamespace
 
 import pytest
-import yaml
 
 from documents import word_paragraphs
 from gigas.tables.results import read_result
+from workflow.starter.pages import follow
 from workspace import PROJECT
 
 PAGE = (PROJECT / "docs/tutorial.md").read_text("utf-8")
@@ -19,23 +16,12 @@ PAGE = (PROJECT / "docs/tutorial.md").read_text("utf-8")
 @pytest.fixture(scope="module")
 def followed(tmp_path_factory):
     """Each command as it ended, with the lines that the page shows of it, and the largest catch after each run."""
-    folder, settings, done, catches_t = tmp_path_factory.mktemp("tutorial"), {}, [], []
-    for kind, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", PAGE):
-        if kind == "yaml":
-            settings |= yaml.safe_load(block)
-            (folder / "assessment.yaml").write_text(yaml.safe_dump(settings, sort_keys=False), "utf-8")
-        elif kind == "text":
-            done[-1].shown = block.splitlines()
-        for words in map(shlex.split, block.splitlines() if kind == "sh" else ()):
-            if words[0] == "cd":
-                folder /= words[1]
-                continue
-            how = {"cwd": folder, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
-            ended = subprocess.run([sys.executable, "-X", "utf8", "-m", *words], **how)
-            done.append(SimpleNamespace(words=words, status=ended.returncode, output=ended.stdout, shown=[]))
-            if words[:2] == ["snakemake", "--cores"]:
-                assert ended.returncode == 0, ended.stdout[-4000:]
-                catches_t.append(read_result(folder / "results/tutorial/risk/largest_catch.csv").rounded_t.iloc[-1])
+    catches_t = []
+
+    def largest_catch(folder):
+        catches_t.append(read_result(folder / "results/tutorial/risk/largest_catch.csv").rounded_t.iloc[-1])
+
+    folder, done = follow(PAGE, tmp_path_factory.mktemp("tutorial"), largest_catch)
     return SimpleNamespace(folder=folder, results=folder / "results/tutorial", done=done, catches_t=catches_t)
 
 
