@@ -50,9 +50,16 @@ def test_an_extension_can_rescue_a_run():
 def test_only_a_run_within_reach_is_extended_again():
     plan = Plan(2, 100, 200, Standard(rhat=1.03, ess=500), EXTENSIONS)
     drawn = sample(GAUSSIAN, each, plan, seed=1)
-    assert drawn.extensions == 3 and drawn.converged
+    assert drawn.extensions > 2 and drawn.converged
     apart = sample(GAUSSIAN, lambda points: {"x": points[..., 0] + [[0], [5]]}, plan, seed=1)
     assert apart.extensions == 2 and not apart.converged
+
+
+def test_long_chains_are_thinned_evenly_and_keep_their_effective_size():
+    drawn = sample(GAUSSIAN, each, Plan(2, 100, 1000, Standard(ess=1e6), EXTENSIONS), seed=1)
+    assert drawn.extensions == len(EXTENSIONS) and drawn.chains.points.shape[1] == 1000 * (1 + sum(EXTENSIONS)) // 4
+    assert drawn.ess > 3000
+    assert drawn.chains.points.mean(axis=(0, 1)) == pytest.approx([3, 6], abs=0.1)
 
 
 def test_convergence_is_judged_on_draws_in_chain_order():

@@ -31,8 +31,9 @@ def log_fished(
     """The logs of a step's mean biomass, and of that at its end."""
     m = p - 1
     growth = _log_phi(m * (r - F), xp)
-    u = xp.log1p(m * r * xp.exp(m * (log_start - log_K) + growth))
-    return log_start + (growth - _log_phi(u, xp)) / m, log_start + r - F - u / m
+    crowded = m * r * xp.exp(m * (log_start - log_K) + growth) + 1e-100
+    u = xp.log1p(crowded)  # so phi(u) is their ratio
+    return log_start + (growth - xp.log(crowded / u)) / m, log_start + r - F - u / m
 
 
 def log_biomass_at(

@@ -45,6 +45,10 @@ class Chains(NamedTuple):
     log_density: Floats
     diverging: Bools
 
+    def every(self, stride: int) -> "Chains":
+        kept = np.s_[:, stride - 1 :: stride]
+        return Chains(self.points[kept], self.log_density[kept], self.diverging[kept])
+
 
 def joined(parts: Sequence[Chains], axis: int) -> Chains:
     """As more chains along axis 0, or as longer ones along axis 1."""

@@ -16,14 +16,32 @@ from gigas.inference.sampling import Chains, Pace, joined, run_chain, starting_p
 with importing_arviz():
     import arviz
 
+
+@dataclass(frozen=True)
+class Effort:
+    """How readily smaller steps and learnt correlations are paid for.
+
+    The second pace is taken when divergences come within a factor `margin` of their limit. Correlations are learnt
+    below `crawling` effective samples for each draw.
+    """
+
+    paces: tuple[Pace, ...]
+    margin: float
+    crawling: float
+
+
 # Most posteriors need only the first. Short series have sharp corners that warm-up seldom visits, so that no acceptance
 # rate makes the step small enough for them.
-PACES = (Pace(0.9), Pace(0.95, True), Pace(0.99, True), Pace(0.99, True, step=0.035))
-EXTENSIONS = (1, 2, 5)
-"""Each is this many times as long as the first run. The last is for a tail that chains visit seldom and at length."""
+_FINE = Pace(0.99, True), Pace(0.99, True, step=0.035)
+THOROUGH = Effort((Pace(0.9), Pace(0.95, True), *_FINE), margin=4, crawling=0.05)
+SPARING = Effort((Pace(0.9), Pace(0.93), *_FINE), margin=1.5, crawling=0.004)
+"""For coordinates that leave little correlation. Their chains are slow between modes, and only more draws help."""
+EXTENSIONS = (1, 2, 2, 2, 3, 5)
+"""Each is this many times as long as the first run. The last four are for modes that chains change between seldom."""
 WITHIN_REACH = 1.05
-"""The R-hat below which draws are worth keeping, and the last extension is worth its time."""
-_CRAWLING = 0.05  # effective samples for each draw
+"""The R-hat below which more than two extensions are worth their time."""
+_SETTLED = 1.1  # the R-hat below which draws are worth keeping
+_MOST_KEPT = 4000  # draws of a chain
 
 Monitor = Callable[[Floats], Mapping[Any, Floats]]
 """From points to the quantities that are judged, each (chains, draws)."""
@@ -44,7 +62,7 @@ class Plan:
     tune: int
     draws: int
     standard: Standard = Standard()
-    extensions: tuple[int, ...] = EXTENSIONS[:-1]
+    extensions: tuple[int, ...] = EXTENSIONS[:2]
 
 
 @dataclass(frozen=True)
@@ -90,9 +108,10 @@ def mixing(quantities: Mapping[Any, Floats]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["rhat", "ess", "ess_tail"], dtype=float)
 
 
-def sample(function: ca.Function, monitor: Monitor, plan: Plan, seed: int) -> Sample:
+def sample(function: ca.Function, monitor: Monitor, plan: Plan, seed: int, effort: Effort = THOROUGH) -> Sample:
     """Raises SamplingError if a chain cannot start."""
     density, rng = Density(function), np.random.default_rng(seed)
+    paces = effort.paces
 
     def run(start: Floats, draws: int, pace: Pace) -> Chains:
         return run_chain(density, start, plan.tune, draws, pace, int(rng.integers(2**31)))
@@ -101,23 +120,28 @@ def sample(function: ca.Function, monitor: Monitor, plan: Plan, seed: int) -> Sa
         return Sample(chains, mixing(monitor(chains.points)), plan.standard, extensions)
 
     starts = [starting_point(density, rng) for _ in range(plan.chains)]
-    level, finest, each = 0, len(PACES) - 1, []
+    level, finest, each = 0, len(paces) - 1, []
     for start in starts:
-        each.append(run(start, plan.draws, PACES[level]))
+        each.append(run(start, plan.draws, paces[level]))
         while level < finest and np.mean([chain.diverging for chain in each]) >= plan.standard.divergent:
             level += 1
-            each[-1] = run(start, plan.draws, PACES[level])
-    drawn = judged(joined(each, axis=0), 0)
+            each[-1] = run(start, plan.draws, paces[level])
+    drawn, stride = judged(joined(each, axis=0), 0), 1
     for length in plan.extensions:
         if drawn.converged or (drawn.extensions > 1 and drawn.rhat > WITHIN_REACH):
             break
-        if drawn.divergent > plan.standard.divergent / (1 if level else 4):
+        if drawn.divergent > plan.standard.divergent / (1 if level else effort.margin):
             level = min(level + 1, finest)
         # Chains that crawl may be held back by a correlation.
-        crawling = drawn.ess < _CRAWLING * drawn.chains.diverging.size
-        pace = replace(PACES[level], correlated=True) if crawling else PACES[level]
-        more = joined([run(end, length * plan.draws, pace) for end in drawn.chains.points[:, -1]], axis=0)
+        crawling = drawn.ess < effort.crawling * drawn.chains.diverging.size * stride
+        pace = replace(paces[level], correlated=True) if crawling else paces[level]
+        chains = joined([run(end, length * plan.draws, pace) for end in drawn.chains.points[:, -1]], axis=0)
+        chains = chains.every(stride)
         # Draws that diverged or had not settled count as warm-up.
-        settled = drawn.divergent < plan.standard.divergent and drawn.rhat < WITHIN_REACH
-        drawn = judged(joined([drawn.chains, more], axis=1) if settled else more, drawn.extensions + 1)
+        if drawn.divergent < plan.standard.divergent and drawn.rhat < _SETTLED:
+            chains = joined([drawn.chains, chains], axis=1)
+        # Chains that need so many draws move little between them, so thinning loses nothing and saves time.
+        if chains.points.shape[1] > max(_MOST_KEPT, 4 * plan.draws):
+            chains, stride = chains.every(2), 2 * stride
+        drawn = judged(chains, drawn.extensions + 1)
     return drawn

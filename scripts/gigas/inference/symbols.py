@@ -4,6 +4,7 @@ One operation from Python costs as much as a hundred inside CasADi. So a functio
 CasADi. The expression that results is the same.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cache, wraps
 from typing import Any
@@ -13,6 +14,7 @@ import casadi as ca
 from gigas.arrays import Floats
 
 Symbol = Any  # a CasADi SX scalar or column, or a float
+_FACTORS = 6
 
 
 def traced(function: Callable[..., Sequence[Symbol]]) -> Callable[..., Sequence[Symbol]]:
@@ -55,6 +57,12 @@ def _loop(step: Callable[..., Sequence[Symbol]], states: int, inputs: int, lengt
 
 def sparse(matrix: Floats) -> ca.DM:
     return ca.sparsify(ca.DM(matrix))
+
+
+def log_product(column: Symbol) -> Symbol:
+    """The sum of the logs. A log costs as much as ten products, and a few factors at a time cannot overflow."""
+    factors = ca.vertsplit(ca.vertcat(column, ca.DM.ones(-column.numel() % _FACTORS)), -(-column.numel() // _FACTORS))
+    return ca.sum1(ca.log(math.prod(factors)))
 
 
 def mean(column: Symbol) -> Symbol:

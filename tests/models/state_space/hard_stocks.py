@@ -21,6 +21,12 @@ def real_stocks():
     }
 
 
+def slow_stock():
+    """The tables of a long series that fits both a slow stock that stayed low, and a fast one that recovered."""
+    rows = pd.read_csv(FOLDER / "slow_to_converge.csv")
+    return {"landings": rows[["year", "catch_t"]], "indices": rows[["year"]].assign(index="A", value=rows.index_value)}
+
+
 def cohort_stock(seed, pressure):
     """Its tables and its truth. A pressure is the final effort as a multiple of that at MSY."""
     tables, truth = cohort_simulator().simulate(seed, pressure)

@@ -17,6 +17,7 @@ from gigas.models.state_space.predictive import MAX_PARETO_K, Score
 RECENT_YEARS = 3
 UNUSUAL, EXTREME = 1.5, 2.0
 """Factors by which recent availability, over all the indices, warns and fails."""
+_COUNTS = ("two", "three", "four", "five", "six")
 
 
 def run_checks(fit: Fit, fitted: pd.DataFrame, score: Score) -> list[Check]:
@@ -52,10 +53,11 @@ def note_checks(notes: list[Note]) -> list[Check]:
 
 def converged_check(sample: Sample) -> Check:
     chains, draws = sample.chains.diverging.shape
+    extended = ("", " after one extension", *(f" after {count} extensions" for count in _COUNTS))[sample.extensions]
     finding = (
         f"R-hat is at most {sample.rhat:.3f}, the effective sample size at least {sample.ess:,.0f}, and "
         f"{sample.divergent:.1%} of transitions diverged, in {chains} chains of {draws:,} draws"
-        f"{('', ' after one extension', ' after two extensions', ' after three extensions')[sample.extensions]}."
+        f"{extended}."
     )
     remedy = "Raise 'sampler: {draws: ...}'. If transitions diverge, narrow the priors on r and p or fix the shape."
     return judge("converged", sample.converged, sample.rhat, finding, remedy)

@@ -65,7 +65,7 @@ def fit_run(
         sampler = settings.sampler
         plan = plan or Plan(sampler.chains, sampler.tune, sampler.draws, extensions=EXTENSIONS)
         try:
-            inference = sample(model.density, lambda points: posterior(points).quantities(), plan, seed)
+            inference = sample(model.density, lambda points: posterior(points).quantities(), plan, seed, form.effort)
         except SamplingError as error:
             return Failure(f"The sampler could not start ({error}).", _IMPOSSIBLE)
         points, used = inference.chains.points, inference.chains.log_density[:, :_VERIFIED]

@@ -8,6 +8,7 @@ import numpy as np
 
 from gigas.arrays import Floats
 from gigas.inference.coordinates import Reparameterised
+from gigas.inference.sampling_plan import SPARING, THOROUGH, Effort
 from gigas.models.state_space.paper import prediction as paper_prediction
 from gigas.models.state_space.paper import reparameterisation as paper_coordinates
 from gigas.models.state_space.paper.model import Paper
@@ -29,12 +30,17 @@ class Form:
     """
 
     posterior: type[Posterior]
+    effort: Effort
     reparameterise: Callable[[Series, StateSpaceSettings, Priors], Reparameterised]
     left_out: Callable[[Any], Floats]
     forecast: Callable[[Any, Series, np.random.Generator], Floats]
 
 
 FORMS = {
-    "paper": Form(Paper, paper_coordinates.reparameterise, paper_prediction.left_out, paper_prediction.forecast),
-    "robust": Form(Robust, robust_coordinates.reparameterise, Robust.log_likelihood, robust_prediction.forecast),
+    "paper": Form(
+        Paper, THOROUGH, paper_coordinates.reparameterise, paper_prediction.left_out, paper_prediction.forecast
+    ),
+    "robust": Form(
+        Robust, SPARING, robust_coordinates.reparameterise, Robust.log_likelihood, robust_prediction.forecast
+    ),
 }

@@ -1,8 +1,8 @@
-"""Rough Gaussian approximations of the path of log biomass, and of the stock's size, given the other unknowns.
+"""Rough Gaussian approximations of the path of log biomass, its level and the stock's size, given the other unknowns.
 
-Sampled directly, the path forms a funnel with each variance, and the size a curved ridge with the stock's level. So the
-sampler moves standardised deviations from these approximations. That is only a change of variable: a poor approximation
-costs speed, and leaves the posterior exact. The numbers below were tuned for speed.
+Sampled directly, the path forms a funnel with each variance, the level a curved ridge with the path, and the size one
+with the level. So the sampler moves standardised deviations from these approximations. That is only a change of
+variable: a poor approximation costs speed, and leaves the posterior exact. The numbers below were tuned for speed.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,10 +13,13 @@ import numpy as np
 
 from gigas.arrays import Floats
 from gigas.inference.coordinates import Coordinates, Extent
-from gigas.inference.symbols import Symbol, mean, scan, sparse
+from gigas.inference.symbols import Symbol, log_product, mean, scan, sparse
 from gigas.models.state_space.robust.availability import Errors
 from gigas.models.state_space.series import Series
 from gigas.models.state_space.trend import common_trend
+
+_FOLLOWED = 0.6  # of the indices' trend, as the rest may be availability
+_SLACK = 0.25  # the sd that the rough level keeps, however closely the path measures the true one
 
 
 class Typical(NamedTuple):
@@ -44,12 +47,25 @@ class Typical(NamedTuple):
         return self.carry_over + self.restoring
 
 
+class Shape(NamedTuple):
+    """Columns that follow from a `path` of log biomass, whatever its level.
+
+    `harvest` is the catch over exp(path). `rates` are r, and `pressure` is r times the crowding, scaled to r's mean.
+    """
+
+    path: Symbol
+    harvest: Symbol
+    rates: Symbol
+    pressure: Symbol
+
+
 class Term(NamedTuple):
-    """The path's differences of some order are near `targets`, with this precision."""
+    """The path's differences of some order are near `targets`, with this precision. A `matrix` weighs their parts."""
 
     order: int
     precision: Symbol
     targets: Symbol
+    matrix: Symbol = None
 
     @classmethod
     def observed(cls, order: int, precision: Symbol, targets: Floats) -> "Term":
@@ -70,24 +86,47 @@ def path(z: Coordinates, series: Series, stock: Typical, indices: Sequence[Error
 
 
 def _process(series: Series, stock: Typical) -> Iterator[Term]:
-    """Linearised, the path is an ARMA(1, 1) process. The terms match its precision in slow swings and in quick ones."""
-    least = 0.02 / series.steps_per_year**2
-    kept, mean_kept = ca.exp(-stock.restoring), 1 / (1 + stock.restoring / 2)
-    slow = ((stock.restoring - stock.surplus) ** 2 + least) / (stock.lasting**2 + least) / 2
-    quick = (1 + (kept + stock.surplus * mean_kept) ** 2) / (1 + (kept - stock.carry_over * mean_kept) ** 2)
-    slow = 1 / (1 / slow + 0.7 / quick)  # which keeps the second precision positive
-    yield Term(0, slow / stock.variance, 0)
-    yield Term(1, (quick - 0.7 * slow) / 2 / stock.variance, _changes(series, stock))
+    """The dynamics, linearised about part of the indices' trend, with each step's own catch.
 
-
-def _changes(series: Series, stock: Typical) -> Symbol:
-    """What the catch and the indices' trend imply for a slow stock. A fast one forgets both within the year."""
-    trend = common_trend(series)[1]
+    With little process error, the catch all but fixes the path of a fast stock. A guide that lacks the catch, or trusts
+    its own linearisation fully, is then many sds wrong, and the funnel is back.
+    """
+    # Most of the way to Bmsy, since a path that followed the level closely would make a ridge with it.
+    stock = stock._replace(crowding=stock.crowding**0.3 / (1 + stock.m) ** 0.7)
+    trend, fishing, restoring = _FOLLOWED * common_trend(series)[1], stock.surplus, stock.restoring
     harvest = series.catch_t / np.exp(trend)
     heavier = harvest / harvest.mean() - 1 if harvest.any() else harvest
-    losses = stock.surplus * ca.DM(heavier) + stock.restoring * ca.DM(trend)
-    speed = 2 * series.steps_per_year * (stock.restoring + stock.surplus)
-    return -0.4 * (losses[1:] + losses[:-1]) / (1 + speed**2)
+    felt = 1 + 0.7 * heavier  # F rises by this much of its mean as log biomass falls
+    losses, damping = ca.DM(heavier + felt * trend), restoring - fishing * ca.DM(felt)
+    late, now, before = _timing(restoring, stock.carry_over)
+    growth = float(np.diff(trend).mean()) - fishing * _between(losses, late)
+    differences = _banded(-1 + (1 - late) * damping[:-1], 1 + late * damping[1:])
+    precision = 0.85 / ((now**2 + before**2) * stock.variance + 0.02 * fishing**2)
+    yield Term(1, precision, growth, differences)
+    # Errors that do not last cancel over a few steps, which holds slow swings more tightly.
+    least, squared = 0.02 / series.steps_per_year**2, (restoring - fishing) ** 2
+    slow = (squared * before**2 / (now**2 + before**2) + least) / (stock.lasting**2 + squared + least) / 2
+    # Near Bmsy nothing damps the linear stock. Without a floor, its path would swing wildly with the stock's level.
+    floor = 0.02 * precision * (restoring + fishing) ** 2
+    yield Term(0, floor + slow / (stock.variance + 0.05 * fishing**2), ca.DM(trend))
+
+
+def _timing(restoring: Symbol, carry_over: Symbol) -> tuple[Symbol, Symbol, Symbol]:
+    """From one step's mean to the next, the stock has a share of the later one's growth and the rest of the other's.
+
+    The result is that share, the factor on the later step's w, and that on the earlier's, which is subtracted.
+    """
+    late = 0.5 + restoring / (12 + 2 * restoring)
+    return late, 1 + late * restoring, 1 - (1 - late) * restoring - carry_over
+
+
+def _between(column: Symbol, late: Symbol) -> Symbol:
+    return column[:-1] + late * ca.diff(column)
+
+
+def _banded(first: Symbol, second: Symbol) -> Symbol:
+    blank = ca.SX(first.numel(), 1)
+    return ca.horzcat(ca.diag(first), blank) + ca.horzcat(blank, ca.diag(second))
 
 
 def _index(series: Series, i: int, errors: Errors) -> Iterator[Term]:
@@ -102,10 +141,15 @@ def _index(series: Series, i: int, errors: Errors) -> Iterator[Term]:
 def _normal_equations(terms: Iterable[Term], count: int) -> tuple[Symbol, Symbol]:
     """The path's precision matrix, and that times its mean."""
     weights, pulls = ([ca.SX.zeros(count - order) for order in range(3)] for _ in range(2))
-    for order, precision, targets in terms:
-        weights[order] += precision
-        pulls[order] += precision * targets
     differences = [sparse(np.diff(np.eye(count), order, axis=0)) for order in range(3)]
+    for order, precision, targets, matrix in terms:
+        if matrix is None:
+            weights[order] += precision
+            pulls[order] += precision * targets
+        else:
+            differences.append(matrix)
+            weights.append(precision * ca.SX.ones(count - order))
+            pulls.append(precision * targets)
     return (
         sum(own.T @ ca.diag(weight) @ own for own, weight in zip(differences, weights, strict=True)),
         sum(own.T @ pull for own, pull in zip(differences, pulls, strict=True)),
@@ -122,7 +166,7 @@ def _placed(z: Coordinates, precision: Symbol, pull: Symbol) -> Symbol:
     size, free = ca.norm_2(idle), z.new(count - 1)
     along = ca.dot(idle[:-1], free) / size
     deviations = ca.vertcat(free - idle[:-1] * (along / (size + idle[-1])), -along)
-    z.add(z.jacobian(ca.log(size) - ca.sum1(ca.log(root))))
+    z.add(z.jacobian(ca.log(size) - log_product(root)))
     (backwards,) = scan(_substitute, [0, 0], (centre + deviations / root)[::-1], near[::-1], far[::-1])
     return backwards[::-1]
 
@@ -141,16 +185,44 @@ def _substitute(following: Symbol, after_that: Symbol, own: Symbol, near: Symbol
     return [value, following, value]
 
 
-def size(series: Series, stock: Typical, relative: Symbol, prior: Extent, unit: Symbol) -> tuple[Symbol, Symbol]:
-    """The centre and sd of the log of K times `unit`, which has this prior. `relative` is the path of log B/K.
+def level(z: Coordinates, series: Series, stock: Typical, rough: Symbol, shape: Shape) -> Symbol:
+    """Draw the `rough` level of log B/K towards the one that the path's shape implies.
+
+    Growth falls with crowding and with F, and the level sets the balance of the two. A regression of each step's growth
+    on them measures it: in a fast stock with little process error, thirty times more closely than the data do.
+    """
+    m, r, (path, harvest, rates, pressure) = stock.m, stock.r, shape
+    restoring = m * r / (1 + m)  # at Bmsy, as nothing here may depend on the rough level
+    late, now, before = _timing(restoring, stock.carry_over)
+    drift = (path[-1] - path[0]) / (path.numel() - 1)
+    heavier, known = (
+        harvest * (1 / mean(harvest) if series.catch_t.any() else 0),
+        ca.DM(1.0 * ~(series.open_catch[1:] | series.open_catch[:-1])),
+    )
+    spare = r - drift - (stock.carry_over + restoring) * stock.variance / 2
+    unexplained = ca.diff(path) + _between(spare * heavier + (r - drift - spare - rates), late)
+    slope = known * _between(r * heavier - pressure, late)
+    # The regression for the crowding has a vague prior, and allows for the errors' own dependence on it.
+    variance, typical = (now**2 + before**2) * stock.variance, 1 / (1 + m)
+    vague = (m * typical) ** -2
+    precision = ca.sumsqr(slope) / variance + vague
+    best = (ca.dot(slope, unexplained) / variance + ca.sum1(known) * m * r * late / now + vague * typical) / precision
+    crowding = (best + ca.sqrt(best**2 + 0.002)) / 2
+    kept = 1 / ca.sqrt(1 + precision * (_SLACK * m * crowding) ** 2)
+    z.add(z.jacobian(ca.log(kept)))
+    return kept * rough + (1 - kept) * ca.log(crowding) / m
+
+
+def size(stock: Typical, relative: Shape, prior: Extent, unit: Symbol) -> tuple[Symbol, Symbol]:
+    """The centre and sd of the log of K times `unit`, which has this prior. `relative` has the path of log B/K.
 
     Over the whole series, the mean F must be near the mean surplus less the stock's mean growth. Where that leaves
     little or nothing for the catch, the stock must be large, and the prior decides.
     """
-    count, weight = relative.numel(), prior.spread**-2
-    spare = stock.surplus - (relative[-1] - relative[0]) / count - stock.lasting * stock.variance / 2
+    count, weight = relative.path.numel(), prior.spread**-2
+    spare = stock.surplus - (relative.path[-1] - relative.path[0]) / count - stock.lasting * stock.variance / 2
     variance = stock.variance * (stock.lasting**2 / count + 2 / count**2)
-    at_centre = ca.dot(ca.DM(series.catch_t / count), ca.exp(-relative)) * unit / prior.centre
+    at_centre = mean(relative.harvest) * unit / prior.centre
     # The mode of F over `at_centre` is the root of a quadratic, if the prior is taken as a gamma distribution.
     middle = weight * variance - spare * at_centre
     ratio = 2 * weight * variance / (middle + ca.sqrt(middle**2 + 4 * at_centre**2 * weight * variance))

@@ -19,7 +19,7 @@ from gigas.arrays import Floats
 from gigas.dynamics.continuous import log_biomass_at
 from gigas.dynamics.pella_tomlinson import fmsy
 from gigas.inference.coordinates import Coordinates, Extent, Reparameterised, extent, repeated, softplus
-from gigas.inference.symbols import Symbol, mean, scan, sparse
+from gigas.inference.symbols import Symbol, log_product, mean, scan, sparse
 from gigas.models.state_space.catch_errors import log_measured, log_open
 from gigas.models.state_space.priors import Priors
 from gigas.models.state_space.robust import guide
@@ -77,11 +77,19 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
     stock = guide.Typical(m, mean(growth), ca.exp(m * level), variance, carry_over)
     path = guide.path(z, series, stock, errors, fishing)
     crowding = ca.exp(m * (path - slope["K"] * anomaly))
-    relative = path + (level - ca.log(ca.dot(growth, crowding) / ca.sum1(growth)) / m)
-    log_K = repeated(_log_capacities(z, series, priors, stock, relative, unit_yields(p, r, count["K"])), 2)
+    usual = ca.dot(growth, crowding) / ca.sum1(growth)
+    per_unit = ca.exp(-path)  # the other scales of biomass are multiples of it, which saves their exponentials
+    shape = guide.Shape(path, ca.DM(series.catch_t) * per_unit, growth, growth / usual * crowding)
+    if count["K"] == count["p"] == 1:  # otherwise the regimes also shape the path
+        level = guide.level(z, series, stock, level, shape)
+        stock = stock._replace(crowding=ca.exp(m * level))
+    shift = level - ca.log(usual) / m
+    relative = shape._replace(path=path + shift, harvest=shape.harvest * ca.exp(-shift))
+    log_K = repeated(_log_capacities(z, priors, stock, relative, unit_yields(p, r, count["K"])), 2)
 
-    log_mean = relative + (log_K[0] + log_K[1]) / 2
-    F, catch_factors = _fishing(z, series, log_mean)
+    log_unit = shift + (log_K[0] + log_K[1]) / 2
+    log_mean = path + log_unit
+    F, catch_factors = _fishing(z, series, per_unit * ca.exp(-log_unit))
     rates = [F, by_step(log_K) + slope["K"] * anomaly, by_step(p), growth]
     start = _near(z, priors.initial_depletion, log_mean[0] - rates[1][0], 0.3)
     steps = Step(*scan(_advance, [ca.log(start) + rates[1][0]], log_mean, *rates, carry_over))
@@ -162,7 +170,7 @@ def _level(z: Coordinates) -> Symbol:
 
 
 def _log_capacities(
-    z: Coordinates, series: Series, priors: Priors, stock: guide.Typical, relative: Symbol, yields: list[Symbol]
+    z: Coordinates, priors: Priors, stock: guide.Typical, relative: guide.Shape, yields: list[Symbol]
 ) -> list[Symbol]:
     """Log K, for each value that it takes. Either K has a prior, or MSY, which is `yields` times as large."""
     prior, units = (priors.K, [1] * len(yields)) if priors.K else (priors.MSY, yields)
@@ -171,7 +179,7 @@ def _log_capacities(
         return [ca.log(prior.a / unit) for unit in units]
     bounds, unit = _bounds(prior), math.prod(units) ** (1 / len(units))
     shared = replace(bounds, spread=bounds.spread / math.sqrt(len(units)))
-    (centre, sd), own = guide.size(series, stock, relative, shared, unit), z.new()
+    (centre, sd), own = guide.size(stock, relative, shared, unit), z.new()
     apart: list[Symbol] = [0]
     if len(units) > 1:  # the catch places their mean, and says less of their ratio
         apart = [(contrast := 0.1 * z.new()), -contrast]
@@ -183,9 +191,9 @@ def _log_capacities(
     ]
 
 
-def _fishing(z: Coordinates, series: Series, log_mean: Symbol) -> tuple[Symbol, list[Symbol]]:
-    """Each step's F, and the factors on the catch. An unknown catch is placed by its F."""
-    per_t, factors = ca.exp(-log_mean), []
+def _fishing(z: Coordinates, series: Series, per_t: Symbol) -> tuple[Symbol, list[Symbol]]:
+    """Each step's F, from that of one tonne, and the factors on the catch. An unknown catch is placed by its F."""
+    factors = []
     F, columns = ca.DM(series.catch_t) * per_t, list(zip(*(matrix.T for matrix in series.catch_errors), strict=True))
     for steps, part_t, like, sd, _ in columns:
         part_F, centre, scale = sparse(part_t[:, None]) * per_t, 0, 1 if like.any() else sd
@@ -231,7 +239,7 @@ def _scales(z: Coordinates, count: int) -> Symbol:
     bend = ca.sqrt(linear**2 + 0.01)
     inverse = (linear + bend) ** 3
     z.jacobian(-ca.sum1(ca.log(inverse * bend)))
-    z.add(ca.sum1(ca.log(inverse**half / bend) - half * inverse))
+    z.add(log_product(inverse**half / bend) - half * ca.sum1(inverse))
     return 1 / inverse
 
 
@@ -252,7 +260,7 @@ def _catchability(z: Coordinates, prior: Prior | str, errors: Errors, gaps: list
     else:
         log_q = first + best + sd * z.new()
         z.add(z.jacobian(ca.log(sd) + log_q) - (log_q if prior == "log_uniform" else 0))
-    z.add(-(squares + precision * (log_q - first - best) ** 2 + ca.sum1(ca.log(variances))) / 2)
+    z.add(-(squares + precision * (log_q - first - best) ** 2 + log_product(variances)) / 2)
     return ca.exp(log_q)
 
 
