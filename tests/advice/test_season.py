@@ -127,10 +127,10 @@ def test_the_page_tells_this_years_further_catch_from_next_years_advice(tmp_path
     text, blocks = page(tmp_path, landed([10.1] * 6))
     said = [
         "The rest of 2020",
-        "The largest further catch within the accepted risks is about 299 t, for all fleets from July 2020 to December",
+        "The largest further catch within the accepted risks is about 299 t, for all fleets together from July 2020",
         "The data reach June 2020, with 60.6 t caught so far",
         "Advice for 2021",
-        "It assumes a further catch of about 72 t in 2020. If more is taken, this advice may be too high.",
+        "This advice assumes a further catch of about 72 t in 2020. If more is taken, the advice may be too high.",
     ]
     assert [text.index(part) for part in said] == sorted(text.index(part) for part in said)
     table = next(block for block in blocks if block["kind"] == "table")

@@ -1,12 +1,13 @@
 """CPU time and memory of cohort fits as the data grow, and of closed loops, beside release 0.2.0.
 
-    .venv/bin/python tests/benchmarks/bench_cohort.py [fits] [groups] [loops] [--seeds 3]
+    .venv/bin/python tests/benchmarks/bench_cohort.py [fits] [groups] [loops] [season] [--seeds 3]
 
 The release is taken from the git history and run in this environment. The stocks are gigas's own, with catch, effort
 and mean weight for every fleet in every month of the monthly years. A fit is all of `gigas.api.fit` in a new process:
 loading the model, tracing its equations, and the refits that show what the size rests on. A loop is all of `evaluate`,
 with 500 replicates of 20 years for each of four rules. `groups` has three size groups and monthly samples, and the
-release gets only their mean weights.
+release gets only their mean weights. `season` sets a fit to June and its `rest_of_year` beside a fit to December and
+its `project`, with default settings. Both are in this process, whose first fit is not timed.
 """
 
 import argparse
@@ -80,7 +81,26 @@ def report(label, rows):
     print(f"ratio {now.s / before.s:.2f}; all converged: {table.converged.all()}", flush=True)
 
 
+def season(seed):
+    """CPU seconds of each fit and its advice."""
+    from gigas.api import fit
+
+    rows, seconds = simulated(30, 10, 3, seed)["catch_effort"], {}
+    for advice, month in (("project", 12), ("rest_of_year", 6)):
+        start = time.process_time()
+        run = fit("cohort", catch_effort=rows[(rows.year < rows.year.max()) | (rows.month <= month)])
+        fitted = time.process_time()
+        getattr(run, advice)()
+        seconds |= {f"fit_{month}": fitted - start, advice: time.process_time() - fitted}
+    return seconds | {"ratio": (seconds["fit_6"] + seconds["rest_of_year"]) / (seconds["fit_12"] + seconds["project"])}
+
+
 def main(options):
+    if "season" in options.parts:
+        from gigas.api import fit
+
+        fit("cohort", catch_effort=simulated(6, 3, 3, 0)["catch_effort"], groups="none")
+        print(pd.DataFrame(map(season, range(1, options.seeds + 1))).round(2).to_string(), flush=True)
     with tempfile.TemporaryDirectory() as folder:
         files = subprocess.run(["git", "archive", RELEASE], cwd=PROJECT, stdout=subprocess.PIPE, check=True).stdout
         subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
@@ -102,7 +122,7 @@ def main(options):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["fits", "groups", "loops"])
+    parser.add_argument("parts", nargs="*", default=["fits", "groups", "loops", "season"])
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--measure", action="store_true", help=argparse.SUPPRESS)
     if (options := parser.parse_args()).measure:

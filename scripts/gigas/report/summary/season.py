@@ -33,7 +33,7 @@ def largest_further_catch(_: Language, season: SeasonAdvice) -> str:
     when = _.when(*season.open_dates)
     if not season.largest.catch_t:
         return _("No further catch {when} is within the accepted risks.", when=when)
-    text = N_("The largest further catch within the accepted risks is about {amount}, for all fleets {when}.")
+    text = N_("The largest further catch within the accepted risks is about {amount}, for all fleets together {when}.")
     return _(text, when=when, amount=_.tonnes(season.largest.catch_t, None))
 
 
@@ -65,11 +65,11 @@ def too_small(_: Language, season: SeasonAdvice) -> str:
 def assumed_catch(_: Language, season: SeasonAdvice) -> str:
     """What stands beside the advice for the later years."""
     if isnan(season.assumed_t):
-        return _("It does not assume that the largest further catch of {year} is taken.", year=season.year)
-    text = N_("It assumes a further catch of about {amount} in {year}.")
+        return _("This advice does not assume that the largest further catch of {year} is taken.", year=season.year)
+    text = N_("This advice assumes a further catch of about {amount} in {year}.")
     said = _(text, amount=_.tonnes(season.assumed_t, None), year=season.year)
     if season.largest.catch_t > season.assumed_t:
-        return sentences(said, _("If more is taken, this advice may be too high."))
+        return sentences(said, _("If more is taken, the advice may be too high."))
     if season.largest.catch_t < season.assumed_t:
         return sentences(said, _("That is beyond the accepted risks for {year}.", year=season.year))
     return said
