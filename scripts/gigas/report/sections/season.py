@@ -11,7 +11,7 @@ from gigas.report.conclusions.status import last_day
 from gigas.report.numbers import amount, chance
 from gigas.report.section import Section
 from gigas.report.summary.language import Language, sentences
-from gigas.report.summary.season import catch_so_far, season_lead, too_small
+from gigas.report.summary.season import catch_so_far, largest_further_catch, season_lead, too_small
 from gigas.report.warned_table import warned_table
 from gigas.tables.store import Results
 
@@ -23,8 +23,8 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
         return
     english, data_to = Language(), last_day(decision.data_to.iloc[0])
     if season := SeasonAdvice.of(results, facts):
-        for blocks in (section.summary, section):
-            blocks.lead(season_lead(english, season))
+        for blocks, lead in ((section.summary, season_lead), (section, largest_further_catch)):
+            blocks.lead(lead(english, season))
             blocks.text(sentences(catch_so_far(english, season), too_small(english, season)))
     section.text(
         f"The further catch is what all fleets take after {english.month(data_to)}. A model that ends earlier first "
