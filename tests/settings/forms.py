@@ -111,8 +111,8 @@ def from_biomass():
 
 
 def rest_of_year():
-    rows = pd.read_csv(COHORTS / "monthly.csv", comment="#").query("fleet == 'Peru' and year > year.max() - 4")
-    fit("cohort", catch_effort=rows[:-6], groups="none").rest_of_year()
+    landings = {"file": REAL["landings"], "complete_to": "2024-06"}
+    fit("state_space", **REAL | {"landings": landings}, **QUICK, priors=ROBUST | FACTOR).rest_of_year()
 
 
 def database():
