@@ -60,7 +60,8 @@ class EstimatedCatch:
     @classmethod
     def of(cls, results: Results, advice: Advice) -> Self | None:
         for model in advice.weighted.sort_values("weight", ascending=False, kind="stable").model:
-            if len(table := _estimated(results, model).dropna(subset="catch_t")):
+            # The sum is blank if a part of it is withheld.
+            if (table := _estimated(results, model)).catch_t.tail(1).notna().any():
                 total, fleets = table.iloc[-1], tuple(table.fleet.iloc[:-1].astype(str).unique())
                 catch_t = Estimate(total.catch_t, total.catch_lower_t, total.catch_upper_t)
                 return cls(fleets, (last_day(total.first_month), last_day(total.last_month)), catch_t)
