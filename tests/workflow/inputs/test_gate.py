@@ -30,8 +30,8 @@ def test_problems_of_all_tables_show_at_once_and_once_each(tmp_path):
 
 
 def test_every_stage_with_tables_is_checked():
-    no_tables = {"name", "title", "notice", "simulated", "seed", "diagnostics"}
-    no_tables |= {"projections", "risk", "simulation_test", "management", "archive", "download"}
+    no_tables = {"name", "title", "notice", "simulated", "seed", "diagnostics", "fleet_shares"}
+    no_tables |= {"projections", "season", "risk", "simulation_test", "management", "archive", "download"}
     assert set(Assessment.model_fields) - no_tables == {
         *STAGES,
         "landings",
