@@ -29,7 +29,7 @@ from models.state_space.hard_stocks import cohort_stock, real_stocks
 
 QUANTITIES = ["MSY", "B_over_Bmsy", "F_over_Fmsy"]
 GROWTH = [((20, 5), (20, 50)), ((20, 5), (200, 5)), ((60, 3), (60, 30)), ((15, 2), (150, 2))]
-"""Years and indices, before and after. The first two are also compared with sampling."""
+"""Years and indices, before and after. The first is also compared with sampling."""
 
 
 def timed(function, *arguments, **more):
@@ -78,7 +78,7 @@ def growth(seeds):
             f"{sizes[0]} to {sizes[1]}: the fit takes {after.fit_s / before.fit_s:.1f} times as long, and the whole "
             f"{after.whole_s / before.whole_s:.1f} ({after.whole_s:.2f} s). {after.converged:.0%} converge."
         )
-        if sizes in GROWTH[:2]:
+        if sizes == GROWTH[0]:
             print(distances(large[0][0], fitted(sized_stock(*sizes[1], seeds[0]))[0]).round(2))
 
 

@@ -22,24 +22,23 @@ class Effort:
     """How readily smaller steps and learnt correlations are paid for.
 
     The second pace is taken when divergences come within a factor `margin` of their limit. Correlations are learnt
-    below `crawling` effective samples for each draw.
+    below `crawling` effective samples for each draw. More than two extensions are run only below an R-hat of `reach`.
     """
 
     paces: tuple[Pace, ...]
     margin: float
     crawling: float
+    reach: float
 
 
 # Most posteriors need only the first. Short series have sharp corners that warm-up seldom visits, so that no acceptance
 # rate makes the step small enough for them.
 _FINE = Pace(0.99, True), Pace(0.99, True, step=0.035)
-THOROUGH = Effort((Pace(0.9), Pace(0.95, True), *_FINE), margin=4, crawling=0.05)
-SPARING = Effort((Pace(0.9), Pace(0.93), *_FINE), margin=1.5, crawling=0.004)
+THOROUGH = Effort((Pace(0.9), Pace(0.95, True), *_FINE), margin=4, crawling=0.05, reach=1.05)
+SPARING = Effort((Pace(0.9), Pace(0.93), Pace(0.96), *_FINE), margin=1.5, crawling=0.004, reach=1.15)
 """For coordinates that leave little correlation. Their chains are slow between modes, and only more draws help."""
 EXTENSIONS = (1, 2, 2, 2, 3, 5)
 """Each is this many times as long as the first run. The last four are for modes that chains change between seldom."""
-WITHIN_REACH = 1.05
-"""The R-hat below which more than two extensions are worth their time."""
 _SETTLED = 1.1  # the R-hat below which draws are worth keeping
 _MOST_KEPT = 4000  # draws of a chain
 
@@ -128,7 +127,7 @@ def sample(function: ca.Function, monitor: Monitor, plan: Plan, seed: int, effor
             each[-1] = run(start, plan.draws, paces[level])
     drawn, stride = judged(joined(each, axis=0), 0), 1
     for length in plan.extensions:
-        if drawn.converged or (drawn.extensions > 1 and drawn.rhat > WITHIN_REACH):
+        if drawn.converged or (drawn.extensions > 1 and drawn.rhat > effort.reach):
             break
         if drawn.divergent > plan.standard.divergent / (1 if level else effort.margin):
             level = min(level + 1, finest)

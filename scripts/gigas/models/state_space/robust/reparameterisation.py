@@ -62,7 +62,7 @@ def reparameterise(series: Series, settings: StateSpaceSettings, priors: Priors)
     process_variance, carry_over = z.positive(priors.process_variance), z.positive(priors.carry_over)
     fishing, rho = z.positive(priors.fishing_variance), z.positive(priors.availability_rho)
     drifting, observing = zip(*repeated([_variances(z, priors) for _ in range(pairs)], indices), strict=True)
-    factor = [z.positive(priors.error_factor) if pairs < indices else 1 for _ in range(indices)]
+    factor = [_error_factor(z, priors, drifting[0], observing[0]) if pairs < indices else 1 for _ in range(indices)]
     errors = [
         Errors(
             drifting[i] * factor[i] ** 2 / (1 - rho**2),
@@ -160,6 +160,16 @@ def _variances(z: Coordinates, priors: Priors) -> list[Symbol]:
         ca.exp(z.log_of(move / own.spread, prior, own, math.log(own.centre), own.spread))
         for move, prior, own in zip(moves, pair, bounds, strict=True)
     ]
+
+
+def _error_factor(z: Coordinates, priors: Priors, drifting: Symbol, observing: Symbol) -> Symbol:
+    """The data measure its product with the shared sds, so it falls as they rise, as far as its prior allows."""
+    bounds = extent(priors.error_factor)
+    if not bounds.spread:
+        return priors.error_factor.a
+    usual = extent(priors.availability_variance).centre + 1.5 * extent(priors.observation_variance).centre
+    shift = ca.log((drifting + 1.5 * observing) / usual) / 2 / (1 + (0.08 / bounds.spread) ** 2)
+    return ca.exp(z.log_of(z.new(), priors.error_factor, bounds, math.log(bounds.centre) - shift, bounds.spread))
 
 
 def _level(z: Coordinates) -> Symbol:
