@@ -127,7 +127,9 @@ def sample(function: ca.Function, monitor: Monitor, plan: Plan, seed: int, effor
             each[-1] = run(start, plan.draws, paces[level])
     drawn, stride = judged(joined(each, axis=0), 0), 1
     for length in plan.extensions:
-        if drawn.converged or (drawn.extensions > 1 and drawn.rhat > effort.reach):
+        # A chain that stuck in a corner is apart from the others, but a cheap smaller step may free it.
+        curable = drawn.divergent >= plan.standard.divergent and not paces[min(level + 1, finest)].correlated
+        if drawn.converged or (drawn.extensions > 1 and drawn.rhat > effort.reach and not curable):
             break
         if drawn.divergent > plan.standard.divergent / (1 if level else effort.margin):
             level = min(level + 1, finest)
