@@ -1,5 +1,7 @@
 """Models that end early, interim years, and runs without weight."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -78,7 +80,7 @@ def test_an_interim_catch_moves_the_projections_and_not_the_status(tmp_path):
     assert (status.year, status.B_over_Bmsy, first.year, first.carried_on) == (2020, 1.2, 2022, "stated catch (2021)")
     assert (first.biomass_t, first.F) == pytest.approx((500, 0.2))
     screen, *_ = drawn(tmp_path, load(tmp_path, RECENT, known=known))
-    assert "a catch of 421.6 t in 2021." in texts(screen, "text") and "On 1 January 2022" in texts(screen, "text")
+    assert "a catch of 421.6 t in 2021," in texts(screen, "text") and "On 1 January 2022" in texts(screen, "text")
     assert "for 2022–2023" in texts(screen, "lead")
 
 
@@ -99,8 +101,8 @@ def test_a_late_fleets_share_is_fished_at_the_last_f(tmp_path):
 
 
 def test_an_interim_catch_completes_an_unfinished_year(tmp_path):
-    known = Known(recorded(months(2020, [6] * 6)), interim_t={2020: 130})
-    assert carried(tmp_path, draws(period=6, **STILL), known, {})[1].biomass_t == pytest.approx(594 - (130 - 36))
+    known = Known(recorded(months(2020, [6] * 6)), interim_t={2020: 100})
+    assert carried(tmp_path, draws(period=6, **STILL), known, {})[1].biomass_t == pytest.approx(594 - (100 - 36))
 
 
 @pytest.mark.parametrize(
@@ -215,3 +217,18 @@ def test_a_cv_and_a_lower_bound_reach_a_model_that_is_carried(tmp_path):
     # At the last F the catch is 144 t, so this is about the upper half of a lognormal with sd 0.5.
     bounded_t = caught_t("b", at_least=True)
     assert bounded_t.min() >= 150 and np.median(bounded_t) == pytest.approx(144 * np.exp(0.5 * 0.73), rel=0.05)
+
+
+def test_a_quota_for_the_rest_of_a_year_is_no_evidence(tmp_path):
+    """The small stocks take what twice their last F gives: 60 t, and not 200 t."""
+    known = Known(recorded(pd.concat([months(2020, [1] * 12), months(2021, [5] * 6)])), interim_t={2021: 200})
+    ensemble = load(tmp_path, {"state_space/a": (mixed_draws(), {})}, known=known)
+    assert ensemble.at_start("state_space/a", 2020)[1].end_t == pytest.approx(np.tile([40, 40, 40, 800], 50))
+    with pytest.raises(InputError, match="20,000 t in 2021"):
+        load(tmp_path, {"state_space/a": (mixed_draws(), {})}, known=replace(known, interim_t={2021: 20_000}))
+
+
+def test_an_interim_catch_in_thousands_is_refused(tmp_path):
+    known = Known(landings(**{f"y{year}": 120 for year in range(2010, 2021)}), interim_t={2021: 0.12})
+    with pytest.raises(InputError, match="state the catch in tonnes"):
+        load(tmp_path, RECENT, known=known)

@@ -83,7 +83,8 @@ def check(folder, stage, rows, landings, **options):
     landings.to_csv(folder / "l.csv", index=False)
     summed(ROWS).rename(columns={"catch_t": "value"}).to_csv(folder / "i.csv", index=False)
     runs = {"database": {"files": ["m.csv"]}} if stage == "database" else {stage: {"a": {"file": "m.csv"}}}
-    settings = {"name": "a", "landings": {"file": "l.csv", **options}, "state_space": {"a": {"indices": "i.csv"}}}
+    run = {"indices": "i.csv", "form": "robust"}
+    settings = {"name": "a", "landings": {"file": "l.csv", **options}, "state_space": {"a": run}}
     (folder / "a.yaml").write_text(yaml.safe_dump(settings | runs))
     api.check(folder / "a.yaml")
 

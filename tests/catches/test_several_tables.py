@@ -61,7 +61,9 @@ def test_quarters_and_months_can_be_mixed():
 
 
 def test_a_year_between_two_tables_is_unknown():
-    assert "no catch is reported for 2025" in gaps(read(TOTALS, {"year": [2026], "catch_t": [900]}).record)
+    record = read(TOTALS, {"year": [2026], "catch_t": [900]}).record
+    assert np.isnan(record.totals_t("year")[2025]) and record.inexact(months_of(record.years), "a model")
+    assert "no catch is reported for 2025–2061" in gaps(read(TOTALS, {"year": [2062], "catch_t": [900]}).record)
 
 
 def test_one_members_catch_is_not_taken_for_the_total():
@@ -99,3 +101,28 @@ def test_a_catch_far_above_all_others_is_asked_about(tables):
 def test_a_lower_bound_has_no_cv():
     with pytest.raises(InputError, match="a lower bound has no CV"):
         read((TOTALS, {"cv": 0.1, "at_least": True}))
+
+
+def test_a_catch_in_thousands_is_asked_about():
+    for last in ({"year": [2025], "catch_t": [1.2]}, {"year": 2025, "month": range(1, 7), "catch_t": 0.1}):
+        with pytest.raises(InputError, match=r"catch of 2025, 1 t, is far below.*checked_years: \[2025\]"):
+            read(TOTALS, last)
+        read(TOTALS, (last, {"checked_years": 2025}))
+    read(TOTALS, {"year": [2025], "catch_t": [0]})
+    read(TOTALS, {"year": [2025], "month": [1], "catch_t": [0.1]})
+
+
+BOUND = {"year": [2025], "catch_t": [712]}, {"at_least": True}
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ([{"year": 2024, "month": range(1, 7), "catch_t": 30.0}], "2024 is unfinished, but an earlier table has all"),
+        ([BOUND, BOUND], "2025 is a lower bound in two tables"),
+        ([BOUND, {"year": 2025, "month": range(1, 7), "catch_t": 30.0}], "2025 is below the lower bound"),
+    ],
+)
+def test_a_later_table_cannot_lose_known_catch(tables, message):
+    with pytest.raises(InputError, match=message):
+        read(TOTALS, *tables)

@@ -144,3 +144,11 @@ def test_a_section_waits_only_for_the_sources_that_it_shows(assessment):
     assert sources_behind(["diagnostics/depletion/main/profile/table.csv"], assessment) == ["cpue/a"]
     assert sources_behind(["enso/phases.csv"], assessment) == []
     assert sources_behind(["inputs/reading.csv"], assessment) == ["cpue/a", "landings"]
+
+
+def test_a_whole_year_among_months_is_withheld(assessment):
+    landings = pd.DataFrame({"year": [2020, 2021, 2022], "month": [np.nan, np.nan, 1], "catch_t": 1.0})
+    assert sharing(assessment, "landings", {"inputs/landings": landings})["inputs/landings"].year.tolist() == [
+        2020,
+        2022,
+    ]

@@ -14,7 +14,7 @@ import pandas as pd
 
 from gigas import api
 from gigas.catches.record import record_catches
-from gigas.catches.spikes import spike_problems
+from gigas.catches.spikes import sliver_problems, spike_problems
 
 PROJECT = Path(__file__).resolve().parents[2]
 SHARED = PROJECT.parent / "shared"
@@ -69,7 +69,11 @@ def false_alarms():
     for name, rows in pd.concat([stocks, total]).groupby("stock"):
         for year in rows.year.iloc[8:]:
             record = record_catches(rows[rows.year <= year][["year", "catch_t"]], Path(name))
-            yield {"stock": name, "year": year, "stops": bool(spike_problems([record], [()]))}
+            yield {
+                "stock": name,
+                "year": year,
+                "stops": bool(spike_problems([record], [()]) + sliver_problems(record, ())),
+            }
 
 
 if __name__ == "__main__":

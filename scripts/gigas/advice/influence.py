@@ -56,7 +56,7 @@ def influence_table(ensemble: Ensemble, results: Results, trials: Trials | None)
 
 
 def _refits(ensemble: Ensemble, results: Results) -> dict[str, dict[str, Stock]]:
-    """By case, the refits that converged of the models that have weight."""
+    """By case, the refits of the models that have weight, if they converged and can give the known catches."""
     cases: dict[str, dict[str, Stock]] = {}
     models = ensemble.models
     for run in models.folder[models.model.isin(ensemble.weighted)].unique():
@@ -69,7 +69,10 @@ def _refits(ensemble: Ensemble, results: Results) -> dict[str, dict[str, Stock]]
             if row.converged and len(draws):
                 own = draws[draws.case == row.case].drop(columns="case")
                 found = read_stocks(run, Results({"stock_draws": own.copy}))
-                refits |= {model: stock for model, stock in found.items() if model in ensemble.weighted}
+                usable = replace(ensemble, stocks=ensemble.stocks | found).can_give
+                refits |= {
+                    model: stock for model, stock in found.items() if model in ensemble.weighted and usable(model)
+                }
     return cases
 
 

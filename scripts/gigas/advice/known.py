@@ -8,6 +8,7 @@ import pandas as pd
 
 from gigas.arrays import Bools
 from gigas.catches.record import CatchRecord
+from gigas.catches.spikes import SLIVER, recent_catch_t
 from gigas.errors import InputError, Problem
 from gigas.models.stocks import ANY_REGIME, KnownStep, Stock
 from gigas.preparation.enso.steps import at_step
@@ -44,14 +45,15 @@ class Known:
         regimes = self._regimes.get(steps_per_year, {})
         stated_t = self.interim_t.get(year)
         doubts = (float(periods.cv.max()), bool(periods.at_least.any())) if stated_t is None else (0.0, False)
+        months_t = periods.catch_t.mask(periods.at_least, 0)
         return [
-            KnownStep(float(caught_t), float(share), regimes.get((year, period), ANY_REGIME), stated_t, *doubts)
-            for period, (caught_t, share) in enumerate(zip(catch_t, unknown, strict=True), 1)
+            KnownStep(float(step_t), float(share), regimes.get((year, k), ANY_REGIME), stated_t, *doubts, landed_t)
+            for k, (step_t, share, landed_t) in enumerate(zip(catch_t, unknown, months_t, strict=True), 1)
         ]
 
     def before_stated(self, stock: Stock) -> Stock:
-        """A stated catch replaces what a fit estimated of its last year's."""
-        return stock.reopened() if stock.year in self.interim_t else stock
+        """A stated catch replaces what a fit estimated of a year that is still being fished."""
+        return stock.reopened() if stock.year in self.interim_t and stock.estimated_t is None else stock
 
     def sources(self, stock: Stock, until_year: int) -> str:
         """What a stock is carried on to the end of a year, such as "landings (2024); last F (2025)"."""
@@ -75,11 +77,14 @@ class Known:
         last = max((stock.year for stock in stocks), default=None)
         for year, catch_t in sorted(self.interim_t.items()):
             takes_landings = all(stock.landings_from <= year for stock in stocks)
-            caught_t = (stock.caught_t for stock in stocks if stock.year == year)
+            caught_t = (stock.caught_t - stock.unreported_t for stock in stocks if stock.year == year)
             landed_t = max([self._landed(year, 1).catch_t.item() if takes_landings else 0, *caught_t])
             if last is not None and _assessed(year, last, stocks, takes_landings and not self._open(year).any()):
                 fix = f"state only years after {last}. To change the catch of {year}, change the landings"
                 problems.append(_problem(year, f"the models already run to {last}", fix))
+            elif 0 < catch_t < SLIVER * self._recent_t:
+                cause = f"{catch_t:,.0f} t is far below the recent landings, {self._recent_t:,.0f} t a year"
+                problems.append(_problem(year, cause, "state the catch in tonnes, or 0 if the fishery is closed"))
             elif catch_t < round(landed_t) - 1:
                 cause = f"{catch_t:,.0f} t is less than the {landed_t:,.0f} t already landed"
                 problems.append(_problem(year, cause, "state the whole year's catch, in tonnes"))
@@ -94,11 +99,17 @@ class Known:
 
     def _landed(self, year: int, steps_per_year: int) -> pd.DataFrame:
         periods = self._periods[steps_per_year].reindex(range(year * steps_per_year, (year + 1) * steps_per_year))
-        return periods.fillna({"catch_t": 0.0, "unknown_share": 1.0, "cv": 0.0, "at_least": False})
+        return periods.fillna({"catch_t": 0.0, "unknown_share": 1.0, "cv": 0.0, "at_least": False}).astype(
+            {"at_least": bool}
+        )
 
     def _open(self, year: int) -> Bools:
         """The months of which some catch is unknown."""
         return self._landed(year, MONTHS).unknown_share.to_numpy() > 0
+
+    @cached_property
+    def _recent_t(self) -> float:
+        return recent_catch_t(self._periods[1].catch_t)
 
     @cached_property
     def _periods(self) -> dict[int, pd.DataFrame]:
@@ -120,8 +131,9 @@ class Known:
 
 
 def _assessed(year: int, last: int, stocks: Collection[Stock], landed_in_full: bool) -> bool:
-    """The last year is still open if its landings are unfinished, and some model has yet to reach its end."""
-    finished = all(stock.open_year > last for stock in stocks)
+    """The last year is still open if its landings are unfinished, and some model has yet to reach its end or only
+    estimates its catch."""
+    finished = all(stock.open_year > last and stock.estimated_t is None for stock in stocks)
     return year < last or (year == last and (landed_in_full or finished))
 
 

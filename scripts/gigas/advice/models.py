@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
 
@@ -15,7 +15,7 @@ from gigas.advice.known import Known
 from gigas.advice.weights import holder_weights, model_shares, model_weights, weightings
 from gigas.dynamics.pella_tomlinson import REGIMES
 from gigas.errors import InputError
-from gigas.models.carrying import carried_to
+from gigas.models.carrying import carried_to, given_stated
 from gigas.models.registry import family_of
 from gigas.models.stocks import ANY_REGIME, Stock
 from gigas.settings.advice import Weighting
@@ -75,14 +75,25 @@ class Ensemble:
     def in_year(self, model: str, year: int) -> tuple[Stock, np.random.Generator]:
         """A model in the year of a status, and the random numbers that follow, which no other model changes."""
         stock, rng = self.stocks[model], np.random.default_rng([self.seed, zlib.crc32(model.encode())])
-        stock = self.known.before_stated(stock)
-        return (carried_to(stock, year, rng, self.known.steps, model).stock if stock.is_behind(year) else stock), rng
+        stock = given_stated(stock, self.known.steps, rng, model)
+        if (reopened := self.known.before_stated(stock)).is_behind(year):
+            stock = carried_to(reopened, year, rng, self.known.steps, model).stock
+        return stock, rng
 
     def at_start(self, model: str, year: int) -> tuple[Stock, Stock, np.random.Generator]:
         """The same draws in the year of a status and as the projections start, and the random numbers that follow."""
         now, rng = self.in_year(model, year)
-        start, origin = carried_to(now, self.first_year(year) - 1, rng, self.known.steps, model)
+        known = self.known
+        start, origin = carried_to(known.before_stated(now), self.first_year(year) - 1, rng, known.steps, model)
         return now.picked(origin), start, rng
+
+    def can_give(self, model: str) -> bool:
+        """Whether a model's stock can give the catches that are known after its fit."""
+        try:
+            self.at_start(model, self.year([model]))
+        except InputError:
+            return False
+        return True
 
 
 def with_weight(weights: pd.Series) -> list[str]:
@@ -121,24 +132,18 @@ def gather_models(
         stocks |= read_stocks(run, tables)
         if len(made := forecasts(diagnostics)):
             hindcasts |= dict.fromkeys(own.model[own.selected], made)
-    models = model_shares(
-        pd.concat(listed, ignore_index=True), stocks, sensitivities, weighting, hindcasts, grids or {}
-    )
-    ensemble = Ensemble(models, stocks, holder_weights(weighting), known, seed, blim)
+
+    def weighed(models: pd.DataFrame, stocks: dict[str, Stock]) -> Ensemble:
+        shares = model_shares(models, stocks, sensitivities, weighting, hindcasts, grids or {})
+        return Ensemble(shares, stocks, holder_weights(weighting), known, seed, blim)
+
+    ensemble = weighed(models := pd.concat(listed, ignore_index=True), stocks)
     known.check([known.before_stated(stocks[model]) for model in ensemble.weighted])
-    return _without_contradicted(ensemble)
-
-
-def _without_contradicted(ensemble: Ensemble) -> Ensemble:
-    """A model whose stock cannot give the known catches has no draws. Raises InputError if it has weight."""
-    stocks, models = dict(ensemble.stocks), ensemble.models.copy()
-    for model, stock in ensemble.stocks.items():
-        try:
-            if ensemble.known.before_stated(stock).open_year <= ensemble.known.last_year:
-                ensemble.at_start(model, ensemble.year([model]))
-        except InputError:
-            if model in ensemble.weighted:
-                raise
-            del stocks[model]
-            models.loc[models.model == model, ["warning", "fit_warning"]] = CONTRADICTED
-    return replace(ensemble, models=models, stocks=stocks)
+    for model in ensemble.weighted:
+        ensemble.at_start(model, ensemble.year())
+    # A model without weight may not stop the advice. If the catches contradict it, it has no draws.
+    contradicted = [model for model in stocks if model not in ensemble.weighted and not ensemble.can_give(model)]
+    if not contradicted:
+        return ensemble
+    models.loc[models.model.isin(contradicted), ["warning", "fit_warning"]] = CONTRADICTED
+    return weighed(models, {model: stock for model, stock in stocks.items() if model not in contradicted})

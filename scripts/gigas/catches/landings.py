@@ -11,7 +11,7 @@ from gigas.catches.layers import fleets_left_out, overlay
 from gigas.catches.months import MONTHS
 from gigas.catches.record import BY_MONTH, CatchRecord, record_catches, spans
 from gigas.catches.repeats import repeat_problems
-from gigas.catches.spikes import spike_problems
+from gigas.catches.spikes import sliver_problems, spike_problems
 from gigas.errors import InputError, Problem
 from gigas.settings.tables import LandingsSource
 from gigas.tables.account import add_notes
@@ -64,7 +64,10 @@ def read_all_landings(sources: Sequence[LandingsSource], *names: Text, label: st
     problems = [problem for later in tables[1:] for problem in _part_for_all(tables[0], later)]
     if problems := problems + spike_problems(records, [source.checked_years for source in sources]):
         raise InputError(*problems)
-    return reduce(_replacing, tables)
+    landings = reduce(_replacing, tables)
+    if problems := sliver_problems(landings.record, [year for source in sources for year in source.checked_years]):
+        raise InputError(*problems)
+    return landings
 
 
 def _part_for_all(first: Landings, later: Landings) -> list[Problem]:

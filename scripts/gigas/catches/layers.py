@@ -9,14 +9,21 @@ import pandas as pd
 
 from gigas.arrays import Bools, Ints
 from gigas.catches.months import MATERIAL, MONTHS, by_year
-from gigas.catches.record import CatchRecord, months_in
+from gigas.catches.record import MOST_OPEN_YEARS, CatchRecord, months_in
+from gigas.errors import InputError, Problem
+from gigas.tables.calendar import YEARS
 from gigas.tables.fixes import listed
 from gigas.tables.lookalikes import is_fleet
 from gigas.tables.vocabulary import name_key
 
 
 def overlay(earlier: CatchRecord, later: CatchRecord) -> tuple[CatchRecord, Ints]:
-    """The joint record, and the years that it takes from the later one. A year that neither has is unknown."""
+    """The joint record, and the years that it takes from the later one. Raises InputError if that would lose catch.
+
+    A few years between the two have the lower bound 0, so that a model may estimate them. More are a gap.
+    """
+    if problems := _losses(earlier, later):
+        raise InputError(*problems)
     names = {name_key(name): name for name in (*later.fleets, *earlier.fleets)}
     fleets, years = tuple(sorted(names.values())), sorted([*earlier.years, *later.years])
     below, above = (_widened(record, range(years[0], years[-1] + 1), fleets) for record in (earlier, later))
@@ -25,6 +32,8 @@ def overlay(earlier: CatchRecord, later: CatchRecord) -> tuple[CatchRecord, Ints
         name: np.where(replaced, getattr(above, name).T, getattr(below, name).T).T
         for name in ("reported_t", "unknown", "expected_t", "cv", "at_least", "late")
     }
+    if later.first_year - earlier.last_year - 1 <= MOST_OPEN_YEARS:
+        arrays["at_least"] |= (below.months > earlier.months[-1]) & (below.months < later.months[0])
     last = above if replaced[-1] else below
     record = replace(
         below,
@@ -35,6 +44,23 @@ def overlay(earlier: CatchRecord, later: CatchRecord) -> tuple[CatchRecord, Ints
         **arrays,
     )
     return record, np.unique(record.months[replaced] // MONTHS)
+
+
+def _losses(earlier: CatchRecord, later: CatchRecord) -> list[Problem]:
+    old, new = (record.by_period("year").query("catch_t > 0") for record in (earlier, later))
+    old, new = old.align(new, "inner", axis=0)
+    less = new.catch_t < old.catch_t
+    stale = "remove that year from the table that is out of date"
+    cases = [
+        (old.at_least & new.at_least, "is a lower bound in two tables", "give all members' catch in one table"),
+        (old.at_least & ~new.at_least & less, "is below the lower bound in an earlier table", stale),
+        (~old.partial & new.partial & ~new.at_least & less, "is unfinished, but an earlier table has all of it", stale),
+    ]
+    return [
+        Problem(later.file, f"the catch of {YEARS.spans(old.index[years])} {cause}", fix)
+        for years, cause, fix in cases
+        if years.any()
+    ]
 
 
 def _replaced_years(below: CatchRecord, above: CatchRecord) -> Bools:

@@ -25,6 +25,8 @@ from gigas.tables.parts import part_name
 BY_MONTH = Calendar("month")
 _UNNAMED = "the unnamed series"
 LEAVE_OUT = "To leave that time out, set the run's 'start' or 'end'"
+MOST_OPEN_YEARS = 3
+"""A model may estimate the catch of this many years without landings."""
 AS_BOUND = "If a member is late, give that year as a further table of the landings, with 'at_least: true'"
 
 
@@ -129,7 +131,7 @@ class CatchRecord:
         """For a model that takes every catch in these months as exact."""
         if not len(inexact := np.intersect1d(self.months[self.at_least | (self.cv > 0)], months)):
             return []
-        cause = f"the catch of {spans(inexact)} has a CV or is a lower bound, and {model} needs exact catches"
+        cause = f"the catch of {spans(inexact)} is not known exactly, and {model} needs exact catches"
         return [Problem(self.file, cause, f"{otherwise or 'give exact figures'}. {LEAVE_OUT}")]
 
     def until(self, month: int) -> Self:

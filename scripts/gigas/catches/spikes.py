@@ -1,4 +1,4 @@
-"""Years whose catch is so far above all others that it is taken for a slip of the keyboard or of the unit."""
+"""Years whose catch is so far from all others that it is taken for a slip of the keyboard or of the unit."""
 
 from collections.abc import Collection, Sequence
 
@@ -9,8 +9,31 @@ from gigas.errors import Problem
 
 SPIKE = 4
 """A model would make the stock as large as such a catch needs, and advise accordingly."""
+SLIVER = 0.003
+"""A newest catch below this share of the recent ones may be in thousands of tonnes."""
 MIN_YEARS = 8
 """With fewer other years of catch, the fishery may only be young."""
+
+
+def recent_catch_t(yearly_t: pd.Series) -> float:
+    return float(yearly_t.tail(5).median()) if len(yearly_t) >= MIN_YEARS else 0.0
+
+
+def sliver_problems(record: CatchRecord, checked_years: Collection[int]) -> list[Problem]:
+    """Of the last two years of all tables together. A lower bound, or less than a quarter of a year, may be small."""
+    years, problems = record.by_period("year"), []
+    for year in years.index[-2:]:
+        row, usual_t = years.loc[year], recent_catch_t(years.catch_t.loc[: year - 1])
+        if year in checked_years or row.at_least or row.unknown_share > 0.75:
+            continue
+        if 0 < row.catch_t < SLIVER * usual_t * (1 - row.unknown_share):
+            cause = f"the catch of {year}, {row.catch_t:,.0f} t, is far below the recent ones, {usual_t:,.0f} t a year"
+            problems.append(Problem(record.file, cause, _fix([*checked_years, int(year)])))
+    return problems
+
+
+def _fix(years: list[int]) -> str:
+    return f"check it and its unit. If it is right, give the table the setting 'checked_years: {years}'"
 
 
 def spike_problems(records: Sequence[CatchRecord], checked_years: Sequence[Collection[int]]) -> list[Problem]:
@@ -25,7 +48,5 @@ def spike_problems(records: Sequence[CatchRecord], checked_years: Sequence[Colle
                     f"the catch of {year}, {year_t:,.0f} t, is {year_t / others_t.max():,.0f} times the largest of the "
                     f"other years, {others_t.max():,.0f} t"
                 )
-                years = ", ".join(map(str, [*checked, year]))
-                fix = f"check it and its unit. If it is right, give the table the setting 'checked_years: [{years}]'"
-                problems.append(Problem(record.file, cause, fix))
+                problems.append(Problem(record.file, cause, _fix([*checked, int(str(year))])))
     return problems

@@ -68,12 +68,16 @@ def _of_series(table: pd.DataFrame, withheld: pd.DataFrame) -> pd.Series:
 
 def _in_periods(table: pd.DataFrame, withheld: pd.DataFrame) -> pd.Series:
     """Which rows lie within a withheld period of their series."""
-    within = pd.Series(False, table.index)
+    within = np.zeros(len(table), bool)
     for _, periods in withheld.groupby(["step", "weeks", "series"], dropna=False):
         calendar = Calendar(periods.step.iloc[0], periods.weeks.iloc[0])
-        if len(table) and time_columns(table) and calendar.covers(table):
-            within |= _of_series(table, periods) & np.isin(calendar.periods(table), periods.period)
-    return within
+        # Among rows by month, those without one are whole years.
+        by_year = table.filter(["quarter", "month"]).isna().any(axis=1).to_numpy()
+        for chosen, blank in ((~by_year, []), (by_year, ["quarter", "month"])):
+            rows = table[chosen].drop(columns=blank, errors="ignore")
+            if len(rows) and time_columns(rows) and calendar.covers(rows):
+                within[chosen] |= _of_series(rows, periods).to_numpy() & np.isin(calendar.periods(rows), periods.period)
+    return pd.Series(within, table.index)
 
 
 def _marked(table: pd.DataFrame) -> pd.Series:

@@ -66,7 +66,7 @@ def season_alone(
     if not ensemble.stocks:
         raise InputError(Problem(call, "the fit has no draws", "read its checks, which give the remedy"))
     if data_so_far(ensemble, ensemble.stocks) is None:
-        fix = "give the catch of the open year by month or quarter, or call 'project' for the years ahead"
+        fix = "give the open year by month or quarter and not as a lower bound, or call 'project' for the years ahead"
         raise InputError(Problem(call, "the data end with a year, so none of it is left", fix))
     tables = Results.in_memory(season_tables(ensemble, settings.further_catch_t, settings.limits))
     return tables.under("season"), {"season": {"limits": settings.limits, "blim": settings.blim}}

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gigas.arrays import Bools, Floats, Ints
-from gigas.models.carrying import on_known
+from gigas.models.carrying import chance_of_stated, on_known
 from gigas.models.stocks import KnownSteps
 from gigas.models.worlds import World
 
@@ -19,6 +19,7 @@ def through_interim(world: World, years: Ints, known: KnownSteps, rest: Floats, 
     `years` starts with that year. `rest` has its process errors, and `errors` (replicates, years) are the landings'.
     """
     stock, chances = world.stock, np.ones(errors.shape)
+    chances[:, 0] = chance_of_stated(stock, known)
     if stock.open_year == years[0]:
         regimes = [step.regime for step in known(stock.open_year, stock.steps_per_year)]
         fished, chances[:, 0] = on_known(stock.next_year(regimes, rest), known, errors[:, 0])

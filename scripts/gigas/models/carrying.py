@@ -7,7 +7,10 @@ import numpy as np
 from scipy.special import stdtr
 
 from gigas.arrays import Floats, Ints
+from gigas.dynamics.cohorts import MONTHS
 from gigas.errors import InputError, Problem
+from gigas.inference.quantiles import LEVELS
+from gigas.inference.weighting import resampled
 from gigas.models.stocks import Fished, KnownStep, KnownSteps, Stock, Year
 
 FREE_RISE, RISE_SCALE = 2.0, 0.2
@@ -17,6 +20,9 @@ OPEN_SD = 0.5
 """Of the change in log F to a year whose catch has only a lower bound."""
 STATED_SD = 0.1
 """Of a stated log catch, where it picks the draws of a year that the fit has already seen through its indices."""
+LEAST_REACH = 0.2
+"""A draw that gives less than this share of a planned catch counts as unable to give it, so that a typo is refused."""
+_CHECK = "check the figure and its unit. If it is right,"
 LEAST_CHANCE = 0.05
 """A catch with a smaller chance contradicts the fit, and would leave too few of its draws."""
 
@@ -31,20 +37,55 @@ class Carried(NamedTuple):
 def on_known(year: Year, known: KnownSteps, error: Floats) -> tuple[Fished, Floats]:
     """A year fished on its known catch, and each draw's chance of giving that. `error` is standard normal, by draw."""
     stock = year.stock
-    steps = known(stock.open_year, stock.steps_per_year)
-    whole_year, landed = steps[0], stock.open_year >= stock.landings_from
+    (whole,), landed = known(stock.open_year, 1), stock.open_year >= stock.landings_from
     usual_F = np.maximum(stock.F, stock.reference_points()[1])
-    if whole_year.at_least and landed:
+    if whole.at_least and landed:
         fished = year.at_F(np.where(stock.F > 0, stock.F, usual_F) * np.exp(OPEN_SD * error))
-        return fished, (fished.catch_t.sum(axis=1) >= sum(step.catch_t for step in steps)).astype(float)
-    if whole_year.stated_t and stock.estimated_t is not None:
-        misfit = np.log(stock.estimated_t / whole_year.stated_t) / STATED_SD
-        return year.at_F(stock.F), np.exp(-(misfit**2) / 2)
-    fished = year.on_known(known, np.exp(np.sqrt(np.log1p(whole_year.cv**2)) * error))
-    if whole_year.stated_t is None and not (landed and any(step.catch_t for step in steps)):
-        return fished, np.ones(len(error))
+        return fished, (fished.catch_t.sum(axis=1) >= whole.catch_t).astype(float)
+    if whole.stated_t is not None and (stock.month < MONTHS or (landed and whole.landed_t)):
+        scale = _within_reach(year, known, FREE_RISE * usual_F)
+        fished = year.on_known(known, scale)
+        return fished, _chance(fished, usual_F) * (scale >= LEAST_REACH)
+    fished = year.on_known(known, np.exp(np.sqrt(np.log1p(whole.cv**2)) * error))
+    is_evidence = whole.stated_t is not None or (landed and whole.catch_t)
+    return fished, _chance(fished, usual_F) if is_evidence else np.ones(len(error))
+
+
+def _chance(fished: Fished, usual_F: Floats) -> Floats:
     rise = np.log(np.maximum(fished.F / (FREE_RISE * usual_F), 1))
-    return fished, np.where(fished.capped, 0, 2 * stdtr(4, -rise / RISE_SCALE))
+    return np.where(fished.capped, 0, 2 * stdtr(4, -rise / RISE_SCALE))
+
+
+def _within_reach(year: Year, known: KnownSteps, highest_F: Floats) -> Floats:
+    """The share that each draw takes of the catch that is stated for the rest of a year which is being fished.
+
+    That catch is a plan and no evidence. So the fleets take what they can of it, and at least what they have landed.
+    """
+    stock = year.stock
+    months, done = known(stock.open_year, MONTHS), stock.month % MONTHS
+    before_t = max(sum(month.catch_t for month in months[:done]), stock.caught_t * bool(done))
+    if (wanted_t := (months[0].stated_t or 0) - before_t) <= 0:
+        return np.ones(len(highest_F))
+    landed_t = sum(month.landed_t for month in months[done:]) * (stock.open_year >= stock.landings_from)
+    return np.clip(year.at_F(highest_F).catch_t.sum(axis=1), landed_t, wanted_t) / wanted_t
+
+
+def chance_of_stated(stock: Stock, known: KnownSteps) -> Floats:
+    """How well each draw agrees with a stated catch of the last fitted year, if the fit estimated that catch."""
+    if stock.estimated_t is None or (stated_t := known(stock.year, 1)[0].stated_t) is None:
+        return np.ones(len(stock.F))
+    return np.exp(-((np.log(stock.estimated_t / max(stated_t, 1e-9)) / STATED_SD) ** 2) / 2)
+
+
+def given_stated(stock: Stock, known: KnownSteps, rng: np.random.Generator, model: str) -> Stock:
+    """The draws that agree with such a catch. Raises InputError if there are too few."""
+    if stock.estimated_t is None or (chances := chance_of_stated(stock, known)).min() == 1:
+        return stock
+    if chances.mean() < LEAST_CHANCE:
+        middle, lower, upper = np.quantile(stock.estimated_t, LEVELS)
+        cause = f"{model} estimates the catch of {stock.year} at {middle:,.0f} t ({lower:,.0f} to {upper:,.0f})"
+        raise InputError(_of_stated(stock.year, f"{cause}, which is far from the stated catch"))
+    return stock.picked(resampled(np.log(chances + 1e-300), rng.spawn(1)[0]))
 
 
 def carried_to(
@@ -93,8 +134,12 @@ def require_possible(chances: Floats, years: Sequence[int], known: KnownSteps, m
 def _impossible(year: int, catch: KnownStep, chance: float, model: str) -> Problem:
     odds = f"{chance:.0%}" if chance >= 0.01 else "under 1%"
     cause = f"by the fit of {model}, the chance that the stock gives {catch.catch_t:,.0f} t in {year} is {odds}"
-    fix = "check the figure and its unit. If it is right, "
     if catch.stated_t is not None:
-        fix += "add it to the landings as a further table with a 'cv', so that the model is fitted to it"
-        return Problem("projections.interim_catch_t", cause, fix, value=year)
-    return Problem("landings", cause, f"{fix}fit the model to that year, or give it no weight under 'risk'", value=year)
+        return _of_stated(year, cause)
+    fix = f"{_CHECK} fit the model to that year, or give it no weight under 'risk'"
+    return Problem("landings", cause, fix, value=year)
+
+
+def _of_stated(year: int, cause: str) -> Problem:
+    fix = f"{_CHECK} add it to the landings as a further table with a 'cv', so that the model is fitted to it"
+    return Problem("projections.interim_catch_t", cause, fix, value=year)

@@ -27,7 +27,7 @@ class KnownStep(NamedTuple):
     """What is known of a step after a model's last. `catch_t` is that of all but the share `unknown` of the step.
 
     `stated_t` is the total of its year, if the user states one. Otherwise that year's landings may have a `cv`, or be
-    `at_least` their figure.
+    `at_least` their figure. `landed_t` is the part of the catch that the landings give, if they are no bound.
     """
 
     catch_t: float = 0.0
@@ -36,6 +36,7 @@ class KnownStep(NamedTuple):
     stated_t: float | None = None
     cv: float = 0.0
     at_least: bool = False
+    landed_t: float = 0.0
 
 
 KnownSteps = Callable[[int, int], list[KnownStep]]
@@ -122,7 +123,7 @@ class Stock(ABC):
 
     The landings are its catch from the year `landings_from`. A model with other data has `caught_t` in its last year,
     of which it estimated `unreported_t`, and the year and the catch of its `last_whole` year of fishing. `estimated_t`
-    is the fit's estimate of its last year's catch, if none of that was known but a lower bound. A stock that can be
+    is the fit's estimate of its last year's catch, if it has finished that year without knowing it. A stock that can be
     `reopened` has that year's catch, known or not, as `year_catch_t`. Only a model that is fitted by fleet has
     `fleets`.
     """

@@ -190,7 +190,7 @@ class LandingsSource(TableSource):
     at_least: bool = False
     """Each year's total in this table is only a lower bound, such as one member's catch."""
     checked_years: Annotated[list[Year], LISTED] = Field(default_factory=list, max_length=400)
-    """Years whose catch is right, although it is over four times that of any other year."""
+    """Years whose catch is right, although it is far above or far below that of the other years."""
 
     @model_validator(mode="after")
     def _one_kind_of_doubt(self) -> Self:

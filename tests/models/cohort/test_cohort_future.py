@@ -138,3 +138,15 @@ def test_imputed_sets_of_other_months_are_not_pooled(rows):
     sets = rows, rows.query("year < 2024 or month <= 6")
     run = fit("cohort", database=pd.concat(one.assign(imputation=k) for k, one in enumerate(sets, 1)), **SETTINGS)
     assert run.checks.status[0] == "fail" and "1 of 2 imputed" in run.checks.finding[0]
+
+
+def test_a_stated_catch_chooses_among_the_draws_of_an_estimated_year(rows):
+    earlier, yearly = rows.query("year < 2024"), rows.groupby("year").catch_t.sum()
+    index = rows.query("fleet == 'Peru'").eval("value = catch_t / effort")[["year", "month", "value"]]
+    so_far = pd.DataFrame({"year": 2025, "month": range(1, 4), "catch_t": yearly[2024] / 12})
+    between = fit("cohort", catch_effort=earlier, landings=[yearly.loc[:2023].reset_index(), so_far], **SETTINGS)
+    assert between.tables["estimated_catch"].catch_t.iloc[-1] == pytest.approx(yearly[2024], rel=0.4)
+    run = fit("cohort", catch_effort=earlier, indices=index, **SETTINGS)
+    estimated_t = run.tables["estimated_catch"].catch_t.iloc[-1]
+    low, high = (run.project(interim_catch_t={2024: x * estimated_t}).tables["status"].iloc[0] for x in (0.85, 1.15))
+    assert low.year == 2024 and low.F_over_Fmsy < high.F_over_Fmsy

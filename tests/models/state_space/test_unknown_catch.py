@@ -129,3 +129,23 @@ def test_a_stated_catch_for_that_year_acts_as_a_row_of_the_landings(without_the_
     stated = without_the_last_catch.project(interim_catch_t={2020: LAST_T}).tables["status"].iloc[-1]
     row = last_year([EARLIER, {"file": LAST, "cv": 0.1}])
     assert (stated.B_over_Bmsy, stated.F_over_Fmsy) == pytest.approx((row.B_over_Bmsy, row.F_over_Fmsy), rel=0.15)
+
+
+def test_a_stated_catch_far_from_the_estimate_is_asked_about(without_the_last_catch):
+    with pytest.raises(InputError, match=r"estimates the catch of 2020 at .* far from the stated catch"):
+        without_the_last_catch.project(interim_catch_t={2020: LAST_T / 5})
+
+
+def test_a_year_between_two_tables_is_estimated():
+    so_far = pd.DataFrame({"year": 2021, "month": range(1, 7), "catch_t": LAST_T / 12})
+    year = last_year([EARLIER, so_far])
+    assert year.year == 2020 and year.catch_lower_t < LAST_T < year.catch_upper_t
+
+
+def test_a_stated_catch_reaches_the_status_of_a_quarterly_run():
+    fishery = simulate(3, step="quarter", years=10)
+    indices = pd.concat(table.assign(index=name) for name, table in fishery.indices.items())
+    given = {"indices": indices, "step": "quarter", "form": "robust", "method": "quick"}
+    run, total_t = api.fit("state_space", landings=fishery.landings[:-2], **given), fishery.landings.catch_t[-4:].sum()
+    low, high = (run.project(interim_catch_t={2010: x * total_t}).tables["status"].iloc[-1] for x in (1.0, 1.4))
+    assert low.F_period == high.F_period == "all of 2010" and low.F_over_Fmsy < 0.9 * high.F_over_Fmsy

@@ -191,7 +191,7 @@ class CohortYear:
 
     def on_known(self, known: KnownSteps, error: Floats | float = 1.0) -> Fished:
         """The fleets take a catch in their own seasons. Without one, the rest of a year has the fit's F."""
-        stock, months, each = self.stock, known(self.stock.open_year, MONTHS), np.ones(len(self.size))
+        stock, months, each = self.stock, known(self.stock.open_year, MONTHS), error * np.ones(len(self.size))
         if (stated_t := months[0].stated_t) is not None and self.steps < MONTHS:
             return stock.rest_with(stock.pattern[:, stock.month :]).taking(max(stated_t - stock.caught_t, 0) * each)
         if stated_t is not None:

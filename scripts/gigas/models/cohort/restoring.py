@@ -73,6 +73,7 @@ def stock_of(tables: Results, rows: Ints) -> CohortStock:
     state["unreported_t"] = data.unreported_t
     state["landings_from"] = year + 1 if data.use_landings else np.inf  # the fit has any of its own years
     state["rest_of_year"] = OpenMonths(F.reshape(pattern[:, month:].shape), *so_far)
+    state["estimated_t"] = state["rest_of_year"].summed_catch_t if month == MONTHS and data.unreported_t else None
     medians = {regime: factors(regime) for regime in REGIMES}
     return CohortStock(biology, pattern, medians, factors("sd"), **state)
 

@@ -103,7 +103,7 @@ def climate(settings: StateSpaceSettings, periods: Ints, inputs: Inputs) -> tupl
         np.isnan(anomaly) & (settings.catchability_uses_enso or bool(settings.follows_enso))
     )
     if missing.any():
-        cause = f"the landings of {calendar.spans(periods[missing])} have no ENSO phase"
+        cause = f"the landings or indices of {calendar.spans(periods[missing])} have no ENSO phase"
         raise InputError(Problem(file, cause, "use an ENSO file that covers them, or set the run's 'start' or 'end'"))
     return warm, np.nan_to_num(anomaly)
 

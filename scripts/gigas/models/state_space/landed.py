@@ -7,15 +7,13 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools, Floats, Ints
-from gigas.catches.record import AS_BOUND, LEAVE_OUT, CatchRecord, months_in
+from gigas.catches.record import AS_BOUND, LEAVE_OUT, MOST_OPEN_YEARS, CatchRecord, months_in
 from gigas.errors import InputError, Problem
 from gigas.models.state_space.catch_errors import CatchErrors
 from gigas.models.state_space.series import MIN_STEPS, MIN_VALUES
 from gigas.settings.state_space import StateSpaceSettings
 from gigas.tables.calendar import Calendar, step_of
 
-MOST_OPEN_YEARS = 3
-"""Index values may go this far past the landings."""
 LEAST_OPEN_SD = 0.5
 """Of the change in log F over a year, where the catch is open. The run's own catches may show a larger one."""
 REST_SD = 0.6

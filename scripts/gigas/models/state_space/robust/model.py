@@ -199,8 +199,8 @@ class Robust(Posterior):
             columns["catch_of_year_t"] = self.catch_t[..., years == years[-1]].sum(axis=-1)
             columns["open_start_t"] = np.exp(steps.log_before[..., first])
             columns |= {f"open_shock_{k}": np.exp(w) for k, w in enumerate(_items(steps.error[..., first:]), 1)}
-        if (unknown := self.series.open_catch & (years == years[-1])).sum() == self.series.steps_per_year:
-            columns["catch_estimated_t"] = self.catch_t[..., unknown].sum(axis=-1)
+        if self.series.open_catch[-1] and (years == years[-1]).sum() == self.series.steps_per_year:
+            columns["catch_estimated_t"] = self.catch_t[..., years == years[-1]].sum(axis=-1)
         return {"dynamics": "continuous", **columns}
 
     def dynamics(self, K: Floats, p: Floats, r: Floats) -> Continuous:
