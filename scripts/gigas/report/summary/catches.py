@@ -90,7 +90,7 @@ def _assumptions(_: Language, advice: CatchAdvice) -> Iterator[str]:
         )
     if advice.interim_t:
         catches = (_("{what} in {year}", what=_.tonnes(t, None), year=year) for year, t in advice.interim_t.items())
-        yield _("This assumes a catch of {catches}, and a stock that can give it.", catches=_.listed(catches))
+        yield _("This assumes a catch of {catches}, where the stock can give it.", catches=_.listed(catches))
     if max(advice.start_p_below_blim.values()) >= NOTABLE_RISK:
         yield _(
             "The chance that biomass is already very low as {year} starts, before any catch, is {chance}. The table's "
