@@ -178,7 +178,8 @@ def data_checks(fishery: Fishery, notes: list[str]) -> list[Check]:
         checks.append(Check("landings", "warn", most, finding, remedy))
     if unknown := MONTHS - fishery.last_month:
         finding = f"The data stop after month {MONTHS - unknown} of {years[-1]}. The rest has the F of a year earlier."
-        checks.append(Check("data", "warn", unknown, finding, f"Complete the year, or set 'end: {years[-1] - 1}'."))
+        remedy = "See the table for the rest of the year. When its catch is decided, state it in 'interim_catch_t'."
+        checks.append(Check("data", "warn", unknown, finding, remedy))
     if (estimated := fishery.estimated | (fishery.imputed_t > 0)).any():
         months = MONTHS * fishery.first_year + np.arange(len(estimated))
         fleets = [
