@@ -126,5 +126,5 @@ def test_labels_that_could_be_owners_are_not_shared():
 
 def test_a_withheld_fleet_does_not_follow_from_the_total():
     catch_t = {"Peru": 60, "Chile": 30, "Ecuador": 10}
-    assert as_shared(catch_t, [("Ecuador", 2020)]) == {"Peru": 60, "Other fleets": 40}
+    assert as_shared(catch_t, [("Ecuador", 2020)]) == {}
     assert as_shared(catch_t, [("Ecuador", 2005)]) == catch_t

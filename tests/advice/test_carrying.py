@@ -220,11 +220,11 @@ def test_a_cv_and_a_lower_bound_reach_a_model_that_is_carried(tmp_path):
 
 
 def test_a_quota_for_the_rest_of_a_year_is_no_evidence(tmp_path):
-    """The small stocks take what twice their last F gives: 60 t, and not 200 t."""
-    known = Known(recorded(pd.concat([months(2020, [1] * 12), months(2021, [5] * 6)])), interim_t={2021: 200})
+    """The small stocks take what twice their last F gives: 60 t, and not 120 t."""
+    known = Known(recorded(pd.concat([months(2020, [1] * 12), months(2021, [5] * 6)])), interim_t={2021: 120})
     ensemble = load(tmp_path, {"state_space/a": (mixed_draws(), {})}, known=known)
-    assert ensemble.at_start("state_space/a", 2020)[1].end_t == pytest.approx(np.tile([40, 40, 40, 800], 50))
-    with pytest.raises(InputError, match="20,000 t in 2021"):
+    assert ensemble.at_start("state_space/a", 2020)[1].end_t == pytest.approx(np.tile([40, 40, 40, 880], 50))
+    with pytest.raises(InputError, match="19,940 t less than this"):
         load(tmp_path, {"state_space/a": (mixed_draws(), {})}, known=replace(known, interim_t={2021: 20_000}))
 
 

@@ -1,9 +1,11 @@
 """The catches and regimes that are known after a model's last step, with which it is carried forward."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
+import numpy as np
 import pandas as pd
 
 from gigas.arrays import Bools
@@ -18,16 +20,27 @@ from gigas.tables.store import Results
 
 MONTHS = 12
 LANDINGS, STATED, LAST_F, BOUND = "landings", "stated catch", "last F", "lower bound"
+FITTED = "a cohort run's catch"
 _STEPS: dict[int, Step] = {1: "year", 4: "quarter", 12: "month"}
 
 
 @dataclass(frozen=True, eq=False)
 class Known:
-    """`enso` holds that stage's tables, if there are any, and `interim_t` the whole catches that the user states."""
+    """`enso` holds that stage's tables, if there are any, and `interim_t` the whole catches that the user states.
+
+    `leader` is a model with its own catch data, which fill the months of its last year that the landings lack.
+    """
 
     landings: CatchRecord = field(default_factory=CatchRecord.none)
     enso: Results = field(default_factory=Results)
     interim_t: Mapping[int, float] = field(default_factory=dict)
+    leader: Stock | None = None
+
+    def led_by(self, stocks: Collection[Stock]) -> Self:
+        """With the stock whose data reach furthest, if they are of the same fishery as the landings."""
+        with_catch = [stock for stock in stocks if stock.caught_t and stock.landings_from < np.inf]
+        latest = max(with_catch, key=lambda stock: (stock.year, stock.month, stock.caught_t), default=None)
+        return replace(self, leader=latest)
 
     @property
     def last_year(self) -> int:
@@ -63,7 +76,7 @@ class Known:
             unknown = (
                 self._landed(year, MONTHS).unknown_share.clip(float(year < stock.landings_from)).to_numpy()[first:]
             )
-            used = {LANDINGS: (unknown < 1).any(), LAST_F: (unknown > 0).any()}
+            used = {FITTED if self._is_led(year) else LANDINGS: (unknown < 1).any(), LAST_F: (unknown > 0).any()}
             if year >= stock.landings_from and self._landed(year, 1).at_least.any():
                 used = {BOUND: len(unknown) > 0}
             for source, is_used in ({STATED: len(unknown) > 0} if year in self.interim_t else used).items():
@@ -77,7 +90,9 @@ class Known:
         last = max((stock.year for stock in stocks), default=None)
         for year, catch_t in sorted(self.interim_t.items()):
             takes_landings = all(stock.landings_from <= year for stock in stocks)
-            caught_t = (stock.caught_t - stock.unreported_t for stock in stocks if stock.year == year)
+            of_year = [stock for stock in stocks if stock.year == year]
+            caught_t = (stock.caught_t - stock.unreported_t for stock in of_year)
+            estimated_t = max((stock.caught_t for stock in of_year if stock.estimated_t is None), default=0)
             landed_t = max([self._landed(year, 1).catch_t.item() if takes_landings else 0, *caught_t])
             if last is not None and _assessed(year, last, stocks, takes_landings and not self._open(year).any()):
                 fix = f"state only years after {last}. To change the catch of {year}, change the landings"
@@ -88,6 +103,9 @@ class Known:
             elif catch_t < round(landed_t) - 1:
                 cause = f"{catch_t:,.0f} t is less than the {landed_t:,.0f} t already landed"
                 problems.append(_problem(year, cause, "state the whole year's catch, in tonnes"))
+            elif catch_t < round(estimated_t) - 1:
+                cause = f"{catch_t:,.0f} t is less than the {estimated_t:,.0f} t so far, late fleets included"
+                problems.append(_problem(year, cause, "state the whole year's catch of all fleets, or add their rows"))
         if last is not None and self.interim_t:
             until = max(self.interim_t)
             between = (year for year in range(last + 1, until) if year not in self.interim_t)
@@ -97,7 +115,25 @@ class Known:
         if problems:
             raise InputError(*problems)
 
+    def _is_led(self, year: int) -> bool:
+        if self.leader is None or self.leader.year != year:
+            return False
+        months = self._in_landings(year, MONTHS)
+        return bool(
+            months.unknown_share.iloc[: self.leader.month].any() and self.leader.caught_t > months.catch_t.sum()
+        )
+
     def _landed(self, year: int, steps_per_year: int) -> pd.DataFrame:
+        if not (self.leader and self._is_led(year)):
+            return self._in_landings(year, steps_per_year)
+        months = self._in_landings(year, MONTHS)
+        lacking = months.unknown_share * (np.arange(MONTHS) < self.leader.month)
+        catch_t = months.catch_t + (self.leader.caught_t - months.catch_t.sum()) * lacking / lacking.sum()
+        months = months.assign(catch_t=catch_t, unknown_share=months.unknown_share - lacking, at_least=False)
+        sums = {"catch_t": "sum", "unknown_share": "mean", "cv": "max", "at_least": "any"}
+        return months.groupby(months.index * steps_per_year // MONTHS).agg(sums)
+
+    def _in_landings(self, year: int, steps_per_year: int) -> pd.DataFrame:
         periods = self._periods[steps_per_year].reindex(range(year * steps_per_year, (year + 1) * steps_per_year))
         return periods.fillna({"catch_t": 0.0, "unknown_share": 1.0, "cv": 0.0, "at_least": False}).astype(
             {"at_least": bool}

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
 
@@ -135,7 +135,8 @@ def gather_models(
 
     def weighed(models: pd.DataFrame, stocks: dict[str, Stock]) -> Ensemble:
         shares = model_shares(models, stocks, sensitivities, weighting, hindcasts, grids or {})
-        return Ensemble(shares, stocks, holder_weights(weighting), known, seed, blim)
+        ensemble = Ensemble(shares, stocks, holder_weights(weighting), known, seed, blim)
+        return replace(ensemble, known=known.led_by([stocks[model] for model in ensemble.weighted]))
 
     ensemble = weighed(models := pd.concat(listed, ignore_index=True), stocks)
     known.check([known.before_stated(stocks[model]) for model in ensemble.weighted])

@@ -26,12 +26,16 @@ def with_shared_names(fleets: pd.DataFrame, stated: Iterable[str]) -> pd.DataFra
 
 
 def pooled(table: pd.DataFrame, years: pd.DataFrame) -> pd.DataFrame:
-    """Under their shared names. `years` are the withheld years of catch, with their `series` and `period`."""
+    """Under their shared names. `years` are the withheld years of catch, with their `series` and `period`.
+
+    A model with a fleet whose recent catch is withheld has no rows: the others' shares and catches would give it away.
+    """
+    keys, last = list(table.columns.drop(COLUMNS, errors="ignore")), years.groupby("series").period.max()
+    if len(table):
+        table = table.groupby(keys[0]).filter(lambda rows: not _any_withheld(rows, last))
     if table.empty:
         return table.drop(columns="shared_as")
-    keys, last = list(table.columns.drop(COLUMNS)), years.groupby("series").period.max()
-    names = pd.concat(_names(own, last) for _, own in table.groupby(keys[0]))
-    rows = table.assign(fleet=names, mean_effort=table.mean_effort * table.recent_share)
+    rows = table.assign(fleet=table.shared_as, mean_effort=table.mean_effort * table.recent_share)
     groups = rows.groupby([*keys, "fleet"], sort=False, dropna=False)
     sums = groups[["mean_catch_t", "mean_effort", "recent_share"]].sum(min_count=1)
     return sums.assign(
@@ -39,16 +43,9 @@ def pooled(table: pd.DataFrame, years: pd.DataFrame) -> pd.DataFrame:
     ).reset_index()
 
 
-def _names(rows: pd.DataFrame, last_withheld: pd.Series) -> pd.Series:
-    """Of one model's rows. A withheld fleet joins the other fleets, and so does the smallest of the rest unless they
-    already hold one that could be shown. Otherwise its catch would follow from the total."""
-    fleets = rows.drop_duplicates("fleet").set_index("fleet")
-    recent = [_labels(str(name)) for name in last_withheld.index[last_withheld >= (fleets.recent_from.min() or 9999)]]
-    withheld = pd.Series([any(own <= _labels(fleet) for own in recent) for fleet in fleets.index], fleets.index)
-    names = fleets.shared_as.mask(withheld, OTHER_FLEETS)
-    if withheld.any() and not withheld.all() and withheld[names == OTHER_FLEETS].all():
-        names[fleets.recent_share[~withheld].idxmin()] = OTHER_FLEETS
-    return rows.fleet.map(names)
+def _any_withheld(rows: pd.DataFrame, last_withheld: pd.Series) -> bool:
+    recent = last_withheld.index[last_withheld >= (rows.recent_from.min() or 9999)]
+    return any(_labels(str(name)) <= _labels(fleet) for name in recent for fleet in rows.fleet.unique())
 
 
 def _labels(fleet: str) -> set[str]:

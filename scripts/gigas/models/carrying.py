@@ -20,8 +20,8 @@ OPEN_SD = 0.5
 """Of the change in log F to a year whose catch has only a lower bound."""
 STATED_SD = 0.1
 """Of a stated log catch, where it picks the draws of a year that the fit has already seen through its indices."""
-LEAST_REACH = 0.2
-"""A draw that gives less than this share of a planned catch counts as unable to give it, so that a typo is refused."""
+LEAST_REACH = 0.4
+"""A planned catch is refused if most draws give less than this share of it."""
 _CHECK = "check the figure and its unit. If it is right,"
 LEAST_CHANCE = 0.05
 """A catch with a smaller chance contradicts the fit, and would leave too few of its draws."""
@@ -43,9 +43,8 @@ def on_known(year: Year, known: KnownSteps, error: Floats) -> tuple[Fished, Floa
         fished = year.at_F(np.where(stock.F > 0, stock.F, usual_F) * np.exp(OPEN_SD * error))
         return fished, (fished.catch_t.sum(axis=1) >= whole.catch_t).astype(float)
     if whole.stated_t is not None and (stock.month < MONTHS or (landed and whole.landed_t)):
-        scale = _within_reach(year, known, FREE_RISE * usual_F)
-        fished = year.on_known(known, scale)
-        return fished, _chance(fished, usual_F) * (scale >= LEAST_REACH)
+        fished = year.on_known(known, _within_reach(year, known, FREE_RISE * usual_F))
+        return fished, _chance(fished, usual_F)
     fished = year.on_known(known, np.exp(np.sqrt(np.log1p(whole.cv**2)) * error))
     is_evidence = whole.stated_t is not None or (landed and whole.catch_t)
     return fished, _chance(fished, usual_F) if is_evidence else np.ones(len(error))
@@ -60,14 +59,19 @@ def _within_reach(year: Year, known: KnownSteps, highest_F: Floats) -> Floats:
     """The share that each draw takes of the catch that is stated for the rest of a year which is being fished.
 
     That catch is a plan and no evidence. So the fleets take what they can of it, and at least what they have landed.
+    Raises InputError if that is far too little.
     """
     stock = year.stock
     months, done = known(stock.open_year, MONTHS), stock.month % MONTHS
-    before_t = max(sum(month.catch_t for month in months[:done]), stock.caught_t * bool(done))
-    if (wanted_t := (months[0].stated_t or 0) - before_t) <= 0:
+    landed_t = np.array([month.landed_t for month in months]) * (stock.landings_from <= stock.open_year + bool(done))
+    if (wanted_t := (months[0].stated_t or 0) - max(landed_t[:done].sum(), stock.caught_t * bool(done))) <= 0:
         return np.ones(len(highest_F))
-    landed_t = sum(month.landed_t for month in months[done:]) * (stock.open_year >= stock.landings_from)
-    return np.clip(year.at_F(highest_F).catch_t.sum(axis=1), landed_t, wanted_t) / wanted_t
+    reach_t = np.clip(year.at_F(highest_F).catch_t.sum(axis=1), landed_t[done:].sum(), wanted_t)
+    if (short_t := wanted_t - np.median(reach_t)) > (1 - LEAST_REACH) * wanted_t:
+        cause = f"at {FREE_RISE:g} times their last F or Fmsy, the fleets would take {short_t:,.0f} t less than this"
+        fix = "check the figure and its unit, and state the catch that you expect them to take"
+        raise InputError(Problem("projections.interim_catch_t", cause, fix, value=stock.open_year))
+    return reach_t / wanted_t
 
 
 def chance_of_stated(stock: Stock, known: KnownSteps) -> Floats:

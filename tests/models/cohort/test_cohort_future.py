@@ -13,6 +13,7 @@ from gigas.models.carrying import carried_to
 from gigas.models.cohort.restoring import stocks
 from gigas.models.cohort.stored import HISTORY_DRAWS
 from models.cohort.fisheries import SETTINGS, stock
+from records import recorded
 
 EXACT = {"catch_sd": 0, "effort_sd": 0, "availability": False, "effort_ceiling": 1000}
 OPEN = {"Peru": range(1, 13), "Asia": range(3, 10), "Chile": range(1, 5)}
@@ -150,3 +151,26 @@ def test_a_stated_catch_chooses_among_the_draws_of_an_estimated_year(rows):
     estimated_t = run.tables["estimated_catch"].catch_t.iloc[-1]
     low, high = (run.project(interim_catch_t={2024: x * estimated_t}).tables["status"].iloc[0] for x in (0.85, 1.15))
     assert low.year == 2024 and low.F_over_Fmsy < high.F_over_Fmsy
+
+
+def test_a_larger_plan_for_the_rest_of_a_year_never_raises_the_advice(to_june):
+    run, caught_t = to_june
+    tables = [run.project(years=1, interim_catch_t={2024: x * caught_t[2024]}).tables for x in (1.2, 2, 2.8)]
+    largest_t = [own["largest_catch"].catch_t.iloc[0] for own in tables]
+    assert largest_t == sorted(largest_t, reverse=True)
+    with pytest.raises(InputError, match="t less than this"):
+        run.project(interim_catch_t={2024: 15 * caught_t[2024]})
+
+
+def test_another_model_is_carried_on_the_catch_that_only_this_run_has(to_june):
+    run, caught_t = to_june
+    known = Known(recorded(caught_t.loc[:2023].reset_index())).led_by([draws_of(run)])
+    (year,), quarters = known.steps(2024, 1), known.steps(2024, 4)
+    assert (year.catch_t, year.unknown) == pytest.approx((caught_t[2024], 0.5))
+    assert [quarter.unknown for quarter in quarters] == [0, 0, 1, 1]
+
+
+def test_a_stated_total_includes_the_late_fleets(to_june):
+    late = replace(draws_of(to_june[0]), caught_t=500.0, unreported_t=200.0)
+    with pytest.raises(InputError, match="less than the 500 t so far, late fleets included"):
+        Known(interim_t={2024: 400}).check([late])

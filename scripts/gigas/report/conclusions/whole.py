@@ -125,5 +125,6 @@ def yearly_catches(results: Results, advice: Advice | None) -> pd.DataFrame:
     rows = results[f"{model.model}/fitted"].query("kind == 'catch'")
     # An annual catch stands in January, so only the run knows how far its months reach.
     record = record_catches(rows[["year", "month"]].assign(catch_t=rows.observed), Path(), model.data_to)
-    years = record.by_period("year")
+    # The sum of a year with withheld rows is not its catch.
+    years = record.by_period("year").drop(rows.year[rows.observed.isna()].unique(), errors="ignore")
     return years.assign(partial=years.partial | years.index.isin(_estimated(results, model.model).year.dropna()))

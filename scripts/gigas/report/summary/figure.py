@@ -65,7 +65,8 @@ def history(page: Blocks, _: Language, results: Results, advice: Advice | None, 
         with mpl.rc_context(_LARGE_TYPE):
             figure, grid = panels(len(drawings), 2, 2.15)
             captions = [draw(axes) for draw, axes in zip(drawings, grid, strict=True)]
-            if withheld_periods(results).run.isin(["inputs" if "inputs/landings" in results else run]).any():
+            of_catches = ["inputs"] if "inputs/landings" in results else advice.weighted.model if advice else [run]
+            if withheld_periods(results).run.isin(of_catches).any():
                 captions.append(_("Some catches are confidential, and are left out."))
             page.figure(figure, "history", " ".join(captions))
 
