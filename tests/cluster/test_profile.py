@@ -12,6 +12,7 @@ from workspace import PROJECT, SHIPPED
 PROFILE = yaml.safe_load((PROJECT / "config/slurm/config.yaml").read_text())
 RULES = {rule for file in PROJECT.glob("rules/*.smk") for rule in re.findall(r"(?m)^rule (\w+):", file.read_text())}
 RULES |= {job for family in FAMILIES.values() for job in (family.fit_job, *family.diagnostic_jobs.values())}
+RULES |= {"apply_blim_state_space", "apply_blim_cohort"}
 
 
 def test_every_rule_has_resources_or_a_group_and_no_other_name_does():

@@ -69,7 +69,11 @@ def case(tmp_path_factory):
     )
     for name, table in {"rows": FISHERY.rows, "landings": LANDINGS, "regimes": REGIMES, "indices": INDICES}.items():
         table.to_csv(case.folder / f"{name}.csv", index=False)
-    case.run("risk/decision.csv", *(f"diagnostics/{run}/{kind}/table.csv" for run, kind in DIAGNOSED))
+    case.run(
+        "risk/decision.csv",
+        "state_space/base/stock.csv",
+        *(f"diagnostics/{run}/{kind}/table.csv" for run, kind in DIAGNOSED),
+    )
     return case
 
 

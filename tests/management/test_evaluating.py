@@ -137,7 +137,7 @@ def test_an_index_that_has_ended_cannot_be_followed():
 
 
 def test_a_run_without_draws_gives_a_result_that_says_so():
-    failed = fit("state_space", **QUICK | {"landings": LANDINGS[:6]})
+    failed = fit("state_space", **QUICK | {"landings": LANDINGS[:6], "end": 2000})
     result = failed.evaluate(procedures={"a": {"rule": "constant_effort", "tune": {"p_green": 0.6}}})
     assert result.tables["performance"].note.tolist() == ["its run gave no draws"] and result.tables["advice"].empty
     assert result.tables["tuning"].outcome.tolist() == [Outcome.NO_DRAWS] and result.figures == {}

@@ -76,6 +76,7 @@ def run_tables(fleets, groups=("",), sampled=(), weighed=(), in_cm=True):
         "ages": limits(ages.assign(mature=ages.age_months / 12), weight_kg=ages.age_months, selected=0.5, M=2),
         "groups": limits(grid(year=YEARS, group=groups), share=1 / len(groups)),
         "selection": selection if sampled or len(groups) > 1 else pd.DataFrame(columns=SELECTION_COLUMNS),
+        "estimated_catch": pd.DataFrame(columns=["fleet", "year", "first_month", "last_month", "catch_t"]),
         "season": limits(grid(month=range(1, 13)), share=1 / 12),
         "fitted": fitted.assign(month=1, time=fitted.year, observed=2, predicted=2.2, residual=-1),
         "frequencies": samples(sampled, in_cm) if sampled else pd.DataFrame(columns=FREQUENCY_COLUMNS),

@@ -23,6 +23,8 @@ def fit_run(job: Job) -> None:
     fitted, folder = model.fit(data, settings, job.values["seed"]), job.results / job.values["run"]
     for name, table in fitted.tables.items():
         awaits_blim = folder / BEFORE_BLIM / f"{name}.csv" in job.outputs
+        if awaits_blim:  # or else the last fit's table would stand beside this one's, until Blim is applied
+            (folder / f"{name}.csv").unlink(missing_ok=True)
         write_tables({name: table}, folder / BEFORE_BLIM if awaits_blim else folder)
     for name, text in fitted.texts.items():
         write_text(text, folder / name)
