@@ -118,8 +118,9 @@ def test_a_refit_leaves_no_table_of_the_last_fit(tmp_path):
     case = Workspace(tmp_path, landings="landings.csv", state_space={"a": QUICK})
     LANDINGS.to_csv(tmp_path / "landings.csv", index=False)
     INDICES.to_csv(tmp_path / "indices.csv", index=False)
-    assert case.table("state_space/a/stock.csv").year.max() == 2024
+    case.run("state_space/a/stock.csv")
     case.settings["state_space"] = {"a": QUICK | {"end": 2020}}
     case.run("state_space/a/parameters.csv")
     assert not (case.results / "state_space/a/stock.csv").exists()
+    case.run("state_space/a/stock.csv")
     assert case.table("state_space/a/stock.csv").year.max() == 2020
