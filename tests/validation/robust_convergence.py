@@ -1,9 +1,9 @@
 """Whether the robust form converges on 21 real stocks, and what each costs beside the median. Needs ../shared.
 
-    .venv/bin/python tests/validation/robust_convergence.py [--seeds 21 22 23]
+    .venv/bin/python tests/validation/robust_convergence.py [--seeds 31 32 33 34 35 36]
 
 Twenty are those of `robust_real_stocks.py`. The other has the default priors. Seconds are the CPU time of
-`gigas.api.fit`, and gradients include warm-up. The guide and the sampling plan were tuned on seeds 0 to 2.
+`gigas.api.fit`, and gradients include warm-up. The guide and the sampling plan were tuned on seeds below 30.
 """
 
 import argparse
@@ -43,7 +43,7 @@ def cost(tables, given, seed):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[21, 22, 23])
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(31, 37))
     stocks = {name: stock[1:] for name, stock in real_stocks().items()} | {"slow_to_converge": (slow_stock(), {})}
     cost(slow_stock(), {"method": "quick"}, 0)  # the first fit imports
     for seed in parser.parse_args().seeds:
