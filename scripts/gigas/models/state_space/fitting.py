@@ -15,7 +15,8 @@ from gigas.models.state_space.priors import Priors
 from gigas.models.state_space.series import MIN_STEPS, MIN_VALUES, Series
 from gigas.settings.state_space import StateSpaceSettings
 
-QUICK_DRAWS = 500
+QUICK_DRAWS = 2000
+"""As many as the advice takes. Its largest catch rests on their tail."""
 _LOST = 5  # an approximation with a larger imbalance is not worth showing
 _VERIFIED = 10  # draws of each chain
 _IMPOSSIBLE = "Check that the priors allow a stock that could have given the catch, and that K is in tonnes."
