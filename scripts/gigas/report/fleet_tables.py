@@ -62,6 +62,6 @@ def _show(section: Section, rows: pd.DataFrame, names: pd.Series, base: str, cap
 
 
 def _notes(rows: pd.DataFrame, folder: str) -> str:
-    others = f" {OTHER_FLEETS} are those without data of their own, or whose name or catch may be confidential."
+    others = f" {OTHER_FLEETS} are those without data of their own, or whose name may be confidential."
     smaller = f" The smaller fleets are in {folder}/by_fleet.csv."
     return others * bool((rows.fleet == OTHER_FLEETS).any()) + smaller * (rows.fleet.nunique() > SHOWN)
