@@ -13,13 +13,12 @@ from gigas.advice.checks import combined_warning
 from gigas.advice.curves import Curve, find_switches
 from gigas.advice.models import Ensemble, with_weight
 from gigas.advice.pooling import COMBINED, alone, pool, probability, quantile
-from gigas.advice.projection import ABOVE_LATENT, EVENTS, Outlook, baseline_F, future, happens
+from gigas.advice.projection import EVENTS, JUDGED, Outlook, baseline_F, future, happens
 from gigas.arrays import Floats
 from gigas.inference.quantiles import LEVELS
 from gigas.models.stocks import Stock
 from gigas.settings.advice import ProjectionSettings
 
-JUDGED = (*EVENTS, ABOVE_LATENT)
 CHANCE_COLUMNS = [f"p_{event}" for event in JUDGED]
 RISK_COLUMNS = [*CHANCE_COLUMNS, "p_capped"]
 START_COLUMNS = ["start_B_over_Bmsy", "start_p_below_blim", "start_p_below_bmsy"]

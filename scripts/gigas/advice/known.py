@@ -38,7 +38,7 @@ class Known:
 
     def led_by(self, stocks: Collection[Stock]) -> Self:
         """With the stock whose data reach furthest, if they are of the same fishery as the landings."""
-        with_catch = [stock for stock in stocks if stock.caught_t and stock.landings_from < np.inf]
+        with_catch = [stock for stock in stocks if stock.caught_t and stock.shares_landings]
         latest = max(with_catch, key=lambda stock: (stock.year, stock.month, stock.caught_t), default=None)
         return replace(self, leader=latest)
 

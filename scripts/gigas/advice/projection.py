@@ -12,6 +12,7 @@ from gigas.models.stocks import Future, Projection, Stock
 EVENTS = ("below_blim", "below_bmsy", "above_fmsy")
 ABOVE_LATENT = "above_latent"
 """The catch exceeds the mean latent productivity. Unlike `EVENTS`, this is not judged year by year."""
+JUDGED = (*EVENTS, ABOVE_LATENT)
 
 
 def future(ensemble: Ensemble, model: str, regime: str, year: int, years: int) -> tuple[Stock, Future]:

@@ -39,7 +39,7 @@ def candidate_catches(
     """
     years = landings.by_period("year").loc[:until_year].query("catch_t > 0")
     full_t = dict(stock.last_whole for stock in stocks if stock.last_whole[1])
-    if not full_t or any(stock.landings_from < np.inf for stock in stocks):
+    if not full_t or any(stock.shares_landings for stock in stocks):
         full_t |= years.catch_t[~years.partial].to_dict()
     latest_t = full_t[max(full_t)] if full_t else years.catch_t.tail(1).sum()
     return sorted({float(f"{multiple * share * latest_t:.3g}") for multiple in CATCH_MULTIPLES})

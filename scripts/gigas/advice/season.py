@@ -14,16 +14,15 @@ from gigas.advice.known import Known
 from gigas.advice.largest import largest_catch
 from gigas.advice.models import Ensemble, with_weight
 from gigas.advice.pooling import COMBINED, alone, pool, probability, quantile
-from gigas.advice.projection import ABOVE_LATENT, EVENTS
+from gigas.advice.projection import ABOVE_LATENT, EVENTS, JUDGED
 from gigas.advice.scenarios import candidate_catches
 from gigas.advice.so_far import SoFar
 from gigas.arrays import Bools, Floats, each_array
 from gigas.dynamics.cohorts import MONTHS
 from gigas.inference.quantiles import LEVELS, LEVELS_BY_ENDING
-from gigas.models.carrying import carried_to, on_known
+from gigas.models.carrying import carried_to, landings_error, on_known
 from gigas.models.stocks import Future, KnownStep, Stock, Year
 
-JUDGED = (*EVENTS, ABOVE_LATENT)
 ESTIMATES = ("escapement", "F_over_Fmsy", "B_over_Bmsy")
 DECISION_COLUMNS = [
     *("model", "data_to", "caught_t", "further_catch_t"),
@@ -65,7 +64,7 @@ class Rest:
         regimes = [step.regime for step in known.steps(so_far.year, stock.steps_per_year)]
         deviates, months, count = stock.deviates(1, rng)[:, 0], so_far.months(stock), len(stock.F)
         year, normal = stock.next_year(regimes, deviates), rng.standard_normal(count)
-        error = np.exp(np.sqrt(np.log1p(max((month.cv for month in months), default=0) ** 2)) * normal)
+        error = landings_error(max((month.cv for month in months), default=0), normal)
         closed = year.taking_further(months, np.zeros(count), error)
 
         unfished = stock.unfished_this_year().next_year(regimes, deviates)
@@ -115,8 +114,7 @@ def _assumed_t(known: Known, fitted: Stock, rest: Rest, year: int) -> Floats:
         return rest.year.on_known(known.steps, rest.error).catch_t.sum(axis=1) - rest.owed_t
     total_t = fitted.year_catch_t
     if fitted.open_year == year:
-        regimes = [step.regime for step in known.steps(year, fitted.steps_per_year)]
-        later = fitted.next_year(regimes, np.zeros((len(fitted.F), fitted.process_errors)))
+        later = fitted.in_known_regimes(known.steps, np.zeros((len(fitted.F), fitted.process_errors)))
         total_t = total_t + later.on_known(known.steps).catch_t.sum(axis=1)
     return total_t - np.median(rest.caught_t)
 

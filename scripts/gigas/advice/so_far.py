@@ -28,13 +28,13 @@ class SoFar:
             return None
         fitted, landed_to = [stock.reopened() for stock in stocks], _last_month(known.landings)
         last = max(map(_end, fitted))
-        on_landings = any(_shares_landings(stock) for stock in stocks)
+        on_landings = any(stock.shares_landings for stock in stocks)
         year, month = divmod(max(last, landed_to) if on_landings else last, MONTHS)
         latest = max(known.landings.last_year, *(stock.year for stock in stocks))
         if latest > year or month == MONTHS - 1 or landed_to == (year + 1) * MONTHS - 1:
             return None
         months = Known(known.landings).steps(year, MONTHS)[: month + 1]  # without any stated catch
-        leading = [stock for stock in fitted if _end(stock) == year * MONTHS + month and _shares_landings(stock)]
+        leading = [stock for stock in fitted if _end(stock) == year * MONTHS + month and stock.shares_landings]
         leader = max((stock for stock in leading if stock.caught_t), key=lambda stock: stock.caught_t, default=None)
         return cls(year, month + 1, [KnownStep() if step.at_least else step for step in months], leader)
 
@@ -48,7 +48,7 @@ class SoFar:
 
     def months(self, stock: Stock) -> list[KnownStep]:
         """For a stock whose open year this is. Another model's data fill the months that the landings lack."""
-        if not _shares_landings(stock):
+        if not stock.shares_landings:
             return [KnownStep()] * self.month
         months, done = self.landed, stock.month % MONTHS
         lacking = np.array([month.unknown * (place >= done) for place, month in enumerate(months)])
@@ -60,7 +60,7 @@ class SoFar:
     def caught_t(self, stock: Stock) -> tuple[float, float]:
         """Without the catch that `months` leaves unknown. Also the part of it that a fit estimated."""
         months = self.months(stock)
-        source = self.leader if self.leader and months is not self.landed and _shares_landings(stock) else stock
+        source = self.leader if self.leader and months is not self.landed and stock.shares_landings else stock
         return self._known_t(stock, months), source.unreported_t * (source.year == self.year)
 
     def _known_t(self, stock: Stock, months: list[KnownStep]) -> float:
@@ -71,10 +71,6 @@ class SoFar:
 
 def _end(stock: Stock) -> int:
     return stock.year * MONTHS + stock.month - 1
-
-
-def _shares_landings(stock: Stock) -> bool:
-    return stock.landings_from < np.inf
 
 
 def _last_month(landings: CatchRecord) -> int:

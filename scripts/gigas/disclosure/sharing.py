@@ -69,10 +69,10 @@ def _of_series(table: pd.DataFrame, withheld: pd.DataFrame) -> pd.Series:
 def _in_periods(table: pd.DataFrame, withheld: pd.DataFrame) -> pd.Series:
     """Which rows lie within a withheld period of their series."""
     within = np.zeros(len(table), bool)
+    # Among rows by month, those without one are whole years.
+    by_year = table.filter(["quarter", "month"]).isna().any(axis=1).to_numpy()
     for _, periods in withheld.groupby(["step", "weeks", "series"], dropna=False):
         calendar = Calendar(periods.step.iloc[0], periods.weeks.iloc[0])
-        # Among rows by month, those without one are whole years.
-        by_year = table.filter(["quarter", "month"]).isna().any(axis=1).to_numpy()
         for chosen, blank in ((~by_year, []), (by_year, ["quarter", "month"])):
             rows = table[chosen].drop(columns=blank, errors="ignore")
             if len(rows) and time_columns(rows) and calendar.covers(rows):

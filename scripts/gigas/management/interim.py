@@ -21,8 +21,7 @@ def through_interim(world: World, years: Ints, known: KnownSteps, rest: Floats, 
     stock, chances = world.stock, np.ones(errors.shape)
     chances[:, 0] = chance_of_stated(stock, known)
     if stock.open_year == years[0]:
-        regimes = [step.regime for step in known(stock.open_year, stock.steps_per_year)]
-        fished, chances[:, 0] = on_known(stock.next_year(regimes, rest), known, errors[:, 0])
+        fished, chances[:, 0] = on_known(stock.in_known_regimes(known, rest), known, errors[:, 0])
         world = replace(world, stock=(stock := fished.end))
     for place in range(1, len(years)):
         fished, chances[:, place] = on_known(world.year(place - 1, stock), known, errors[:, place])

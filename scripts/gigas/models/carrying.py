@@ -45,9 +45,14 @@ def on_known(year: Year, known: KnownSteps, error: Floats) -> tuple[Fished, Floa
     if whole.stated_t is not None and (stock.month < MONTHS or (landed and whole.landed_t)):
         fished = year.on_known(known, _within_reach(year, known, FREE_RISE * usual_F))
         return fished, _chance(fished, usual_F)
-    fished = year.on_known(known, np.exp(np.sqrt(np.log1p(whole.cv**2)) * error))
+    fished = year.on_known(known, landings_error(whole.cv, error))
     is_evidence = whole.stated_t is not None or (landed and whole.catch_t)
     return fished, _chance(fished, usual_F) if is_evidence else np.ones(len(error))
+
+
+def landings_error(cv: float, normal: Floats) -> Floats:
+    """The lognormal factor on landings that have a CV, from standard normal deviates."""
+    return np.exp(np.sqrt(np.log1p(cv**2)) * normal)
 
 
 def _chance(fished: Fished, usual_F: Floats) -> Floats:
@@ -121,8 +126,7 @@ def _through(stock: Stock, deviates: Floats, errors: Floats, known: KnownSteps) 
     """The last stock, and each draw's chance of each year's catch."""
     chances = np.ones(errors.shape)
     for place in range(errors.shape[1]):
-        regimes = [step.regime for step in known(stock.open_year, stock.steps_per_year)]
-        year = stock.next_year(regimes, deviates[:, place])
+        year = stock.in_known_regimes(known, deviates[:, place])
         fished, chances[:, place] = on_known(year, known, errors[:, place])
         stock = fished.end
     return stock, chances

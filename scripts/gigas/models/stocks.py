@@ -184,6 +184,11 @@ class Stock(ABC):
         """The first that it has not finished."""
         return self.year + (self.month == MONTHS)
 
+    @property
+    def shares_landings(self) -> bool:
+        """Whether it is the stock that the landings come from."""
+        return self.landings_from < np.inf
+
     def is_behind(self, year: int) -> bool:
         """Whether its status in a year needs months that it has not been fished in."""
         return self.year < year or self.month < MONTHS * self.period // self.steps_per_year
@@ -192,6 +197,10 @@ class Stock(ABC):
         """At the end of its open year, with this status."""
         state |= {"biomass_t": biomass_t, "F": F, "B_over_Bmsy": biomass_t / bmsy_t, "F_over_Fmsy": F / fmsy}
         return replace(self, year=self.open_year, month=MONTHS, period=self.steps_per_year, estimated_t=None, **state)
+
+    def in_known_regimes(self, known: KnownSteps, deviates: Floats) -> Year:
+        """Its open year."""
+        return self.next_year([step.regime for step in known(self.open_year, self.steps_per_year)], deviates)
 
     def picked(self, draws: Ints) -> Self:
         return each_array(lambda values: values[draws], self)
