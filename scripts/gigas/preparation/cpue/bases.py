@@ -12,6 +12,8 @@ import pandas as pd
 from scipy import sparse
 
 from gigas.arrays import Floats, Ints
+from gigas.preparation.cpue.algebra import sparse_rows
+from gigas.preparation.cpue.fields import FieldBasis
 from gigas.preparation.cpue.splines import Spline, natural_spline
 from gigas.preparation.cpue.variables import is_factor, levels_of, numbers
 from gigas.settings.formula import Term, Variable
@@ -21,13 +23,6 @@ def _codes(values: pd.Series, levels: pd.Index) -> Ints:
     """Each value's place among the levels; -1 for one that was not seen in fitting."""
     codes, distinct = pd.factorize(values)
     return levels.get_indexer(np.asarray(distinct))[codes]
-
-
-def _sparse_rows(columns: Ints, values: Floats, width: int) -> sparse.csr_array:
-    """A matrix from the same number of entries in every row; both arguments are (rows, entries)."""
-    rows, entries = columns.shape
-    starts = np.arange(0, rows * entries + 1, entries, dtype=np.int32)
-    return sparse.csr_array((values.ravel(), columns.astype(np.int32).ravel(), starts), shape=(rows, width))
 
 
 class FixedBasis:
@@ -58,7 +53,7 @@ class FixedBasis:
         unseen, which = np.unique(cells[place < 0], return_inverse=True)
         place[place < 0] = len(self.cells) + which
         values = reduce(np.multiply, (numbers(v, table) for v in self.numeric), np.ones(len(table))) - self.centre
-        rows = _sparse_rows(place[:, None], values[:, None], len(self.cells) + len(unseen))
+        rows = sparse_rows(place[:, None], values[:, None], len(self.cells) + len(unseen))
         return rows @ sparse.vstack([self.mixing, self._fill(unseen)], format="csr") if len(unseen) else rows
 
     def _cell_of(self, table: pd.DataFrame) -> Ints:
@@ -107,14 +102,14 @@ class SmoothBasis:
         parts = [_Margin.of(s, v, table) for s, v in zip(self.splines, self.term.variables, strict=True)]
         product = reduce(_Margin.times, parts)
         if not self.term.by:
-            return _sparse_rows(product.columns, product.values, product.width)
+            return sparse_rows(product.columns, product.values, product.width)
         level, count = _codes(table[self.term.by], self.levels), len(self.levels)
         columns = product.columns + (product.width * np.where(level < 0, count, level)).astype(np.int32)[:, None]
         if level.min() >= 0:
-            return _sparse_rows(columns, product.values, product.width * count)
+            return sparse_rows(columns, product.values, product.width * count)
         # An unseen level gets the mean of the seen levels' surfaces.
         averaging = sparse.kron(np.vstack([np.eye(count), np.full(count, 1 / count)]), sparse.eye_array(product.width))
-        return _sparse_rows(columns, product.values, product.width * (count + 1)) @ averaging.tocsr()
+        return sparse_rows(columns, product.values, product.width * (count + 1)) @ averaging.tocsr()
 
 
 @dataclass(frozen=True)
@@ -145,10 +140,10 @@ class RandomBasis:
 
     def rows(self, table: pd.DataFrame) -> sparse.csr_array:
         codes = _codes(table[self.term.columns[0]], self.levels)[:, None]
-        return _sparse_rows(np.maximum(codes, 0), (codes >= 0).astype(float), len(self.levels))
+        return sparse_rows(np.maximum(codes, 0), (codes >= 0).astype(float), len(self.levels))
 
 
-Basis = FixedBasis | SmoothBasis | RandomBasis
+Basis = FixedBasis | SmoothBasis | RandomBasis | FieldBasis
 
 
 def basis_of(term: Term, trips: pd.DataFrame) -> Basis:

@@ -5,12 +5,13 @@ import pandas as pd
 from scipy.special import bdtrc
 
 from gigas.inference.checks import Check, judge
-from gigas.preparation.cpue.gam import Gam
 from gigas.preparation.cpue.inputs import Logbooks
-from gigas.preparation.cpue.periods import CHANCE, Periods, Suspicion, of_the_others
+from gigas.preparation.cpue.model import CpueModel
+from gigas.preparation.cpue.periods import CHANCE, FEWEST_ROWS, Periods, Suspicion, of_the_others
 from gigas.preparation.cpue.polish import MIN_ROWS_PER_LEVEL
+from gigas.preparation.cpue.screening import ZERO_CATCH
 from gigas.preparation.cpue.units import MAX_RESIDUAL, MAX_TINY
-from gigas.settings.cpue import CpueSettings
+from gigas.settings.cpue import WITH_ZEROS, CpueSettings
 
 MAX_DROPPED = 0.2
 MAX_ZEROS = 0.1
@@ -20,15 +21,16 @@ _ROUNDS = 10
 _SEASONS = {"year": ("month", "quarter"), "quarter": ("month",)}
 
 
-def data_checks(logbooks: Logbooks, gam: Gam, flagged: pd.DataFrame, settings: CpueSettings) -> list[Check]:
-    residuals = pd.Series(np.log(gam.cpue) - gam.eta)
-    periods = Periods.of(settings)[-1]
+def data_checks(logbooks: Logbooks, model: CpueModel, flagged: pd.DataFrame, settings: CpueSettings) -> list[Check]:
+    trips, zeros = logbooks.modelled, model.distribution in WITH_ZEROS
+    ratios, caught = pd.Series(model.cpue / model.fitted), trips.catch > 0
+    logs, periods = np.log(ratios[caught]), Periods.of(settings)[-1]
     return [
         _dropped_rows(logbooks),
         *(_doubted(kind, doubts) for kind, doubts in logbooks.doubts.items() if doubts),
-        _zero_catches(logbooks.usable, settings),
-        _plausible_values(logbooks.modelled, flagged, residuals, gam.distribution == "gamma", periods),
-        *_composition(logbooks, gam, residuals, settings),
+        _recorded_zeros(logbooks.usable, settings) if zeros else _zero_catches(logbooks.usable, settings),
+        _plausible_values(trips[caught], flagged, logs, "lognormal" not in model.distribution, periods),
+        *_composition(logbooks, model, ratios if zeros else logs, settings),
     ]
 
 
@@ -40,8 +42,8 @@ def _doubted(kind: str, doubts: list[Suspicion]) -> Check:
 
 
 def _dropped_rows(logbooks: Logbooks) -> Check:
-    dropped, empty = logbooks.dropped, logbooks.usable.row[logbooks.usable.catch == 0]
-    lost = dropped.reason[~dropped.row.isin(empty) & (dropped.limit == "")]
+    dropped = logbooks.dropped
+    lost = dropped.reason[(dropped.reason != ZERO_CATCH) & (dropped.limit == "")]
     share = len(lost) / (len(lost) + len(logbooks.modelled))
     commonest = f", most for '{lost.mode().iloc[0]}'" if len(lost) else ""
     finding = f"{len(lost):,} rows ({share:.1%}) could not be modelled{commonest}."
@@ -65,9 +67,30 @@ def _zero_catches(trips: pd.DataFrame, settings: CpueSettings) -> Check:
         finding = f"Up to {highest:.0%} of the trips caught nothing in {', '.join(named)}, and are not modelled."
     remedy = (
         "The index is too high there, or 0 if nothing was caught at all. Do not fit a model to it. Correct any 0 that "
-        "means unknown. Otherwise sum the trips by vessel and month, with their effort, so that empty ones count."
+        "means unknown. Otherwise remove 'distributions', so that the empty trips count."
     )
     return judge("zero_catches", not named, highest, finding, remedy)
+
+
+def _recorded_zeros(trips: pd.DataFrame, settings: CpueSettings) -> Check:
+    """Zeros that count must be true ones, and must be written down in the same way every year."""
+    years, empty = Periods.of(settings)[0], trips.catch == 0
+    counts = empty.groupby(trips.year).agg(["size", "mean"]).drop(settings.confirmed.zeros, errors="ignore")
+    confirm = "If the file is right, set 'confirmed: {{zeros: {}}}'.".format
+    if len(barren := counts.index[(counts["mean"] == 1) & (counts["size"] >= FEWEST_ROWS)]):
+        finding = f"No trip caught anything in {years.named(barren)}, so the index is near 0 there."
+        remedy = (
+            f"Leave a catch blank if it is unknown. {confirm(sorted({*barren.tolist(), *settings.confirmed.zeros}))}"
+        )
+        return Check("zero_catches", "fail", 1.0, finding, remedy)
+    usual = counts["mean"][counts["mean"] > 0].median()
+    lacking = counts.index[(counts["mean"] == 0) & ((1 - usual / 2) ** counts["size"] < CHANCE)]
+    finding = f"{empty.mean():.1%} of the trips caught nothing, and the index counts them."
+    if doubtful := usual > MAX_ZEROS and len(lacking) > 0:
+        finding = f"No trip of {years.named(lacking)} is empty, against {usual:.0%} in the other years."
+    remedy = "If empty trips were not written down then, the index is too high there. Add them, or end the series with "
+    remedy += f"'limits'. {confirm(sorted({*lacking.tolist(), *settings.confirmed.zeros}))}"
+    return judge("zero_catches", not doubtful, empty.mean(), finding, remedy, otherwise="warn")
 
 
 def _plausible_values(
@@ -92,9 +115,9 @@ def _plausible_values(
     return judge("plausible_values", flagged.empty, len(flagged), finding, remedy, otherwise="warn")
 
 
-def _composition(logbooks: Logbooks, gam: Gam, residuals: pd.Series, settings: CpueSettings) -> list[Check]:
+def _composition(logbooks: Logbooks, model: CpueModel, residuals: pd.Series, settings: CpueSettings) -> list[Check]:
     """Whether the index moves because some periods lack months, vessels or fleets that have no term."""
-    trips, used = logbooks.modelled, {name for term in gam.design.terms for name in term.columns}
+    trips, used = logbooks.modelled, {name for term in model.design.terms for name in term.columns}
     columns = logbooks.groups.drop(columns=list(used), errors="ignore")
     finer = [name for name in _SEASONS.get(settings.step, ()) if name in trips]
     if finer and not used & {*finer, "week"}:

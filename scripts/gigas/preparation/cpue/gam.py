@@ -1,32 +1,38 @@
-"""Fit a lognormal or gamma model with a log link. Without smooths or random effects it is a GLM."""
+"""Fit one linear predictor by penalised likelihood. Without smooths, fields or random effects it is a GLM."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Generic, TypeVar
 
 import numpy as np
 import pandas as pd
-from scipy.special import digamma, gammainc, gammaln, ndtri, zeta
 
 from gigas.arrays import Floats
-from gigas.inference.convergence import converged
+from gigas.inference.optimise import GRADIENT_LIMIT
 from gigas.preparation.cpue.design import Design
-from gigas.preparation.cpue.reml import Normal, Response, neutral_rho, newton_step
-from gigas.settings.cpue import Distribution
+from gigas.preparation.cpue.families import Family
+from gigas.preparation.cpue.normal import Normal
+from gigas.preparation.cpue.penalty import Penalty, rho_range
+from gigas.preparation.cpue.reml import Response, Search
 
 MAX_ITERATIONS = 200
-RHO_RANGE = (-14.0, 25.0)  # about the neutral value
+MAX_REWEIGHINGS = 30
 SCORING_TOLERANCE = 1e-8  # the fall in deviance that another scoring step would give
-SMALLEST_SCALE = 1e-12
+SETTLED_WEIGHTS = 0.003
+"""Weights that would change by less, on average, are kept. They set the curvature, and never the score."""
+ROUGH = 30
+"""The tolerances are this much wider for a fit that only gives a score or a line in a figure."""
+
+F = TypeVar("F", bound=Family, covariant=True)
+G = TypeVar("G", bound=Family)
 
 
 @dataclass(frozen=True)
-class Gam:
-    """A fitted model. `eta` is the linear predictor of the fitted trips, and `gradient` the largest left at the end."""
+class Gam(Generic[F]):
+    """`eta` is the linear predictor of the fitted trips, and `gradient` the largest left at the end."""
 
     design: Design
-    distribution: Distribution
-    cpue: Floats
+    family: F
     beta: Floats
     eta: Floats
     normal: Normal
@@ -34,162 +40,123 @@ class Gam:
     gradient: float
 
     @property
-    def converged(self) -> bool:
-        """The curvature is that of the penalised coefficients. `Normal` exists only if it has a Cholesky factor."""
-        return converged(self.gradient, curved=True)
-
-    @property
     def smoothing(self) -> dict[str, float]:
-        """Log smoothing parameters, by name."""
-        return dict(zip(self.design.penalty_names, self.normal.rho, strict=True))
+        """Log smoothing parameters and the fields' hyperparameters, by name."""
+        return dict(zip(self.design.rho_names, self.normal.penalty.rho, strict=True))
 
     @cached_property
     def edf(self) -> Floats:
         """The effective degrees of freedom of each of the design's columns."""
-        return self.design.expand(1 - self.normal.S * self.normal.inverse_diagonal)
-
-    @cached_property
-    def scale(self) -> float:
-        """The variance of log CPUE, or the gamma's squared CV by Pearson's estimate."""
-        error = np.log(self.cpue) - self.eta
-        pearson = np.expm1(error) if self.distribution == "gamma" else error
-        return max(float(pearson @ pearson) / max(len(error) - self.edf.sum(), 1), SMALLEST_SCALE)
-
-    @property
-    def log_mean_offset(self) -> float:
-        """What turns the linear predictor into the log of mean CPUE."""
-        return self.scale / 2 if self.distribution == "lognormal" else 0.0
+        return self.design.expand(self.normal.edf)
 
     def contrast(self, rows: Floats) -> Floats:
         """Linear combinations of the coefficients, given as (many, the design's columns)."""
         return rows @ self.design.expand(self.beta)
 
-    def predict(self, trips: pd.DataFrame) -> Floats:
-        """Mean CPUE of any trips."""
-        # A level seen only a few times can give an absurd prediction, which should lose the comparison, not overflow.
-        return np.exp(np.minimum(self.design.predict(trips, self.beta) + self.log_mean_offset, 300))
-
     def variance(self, gradients: Floats) -> Floats:
         """The variance of each linear combination of the coefficients, given as (many, the design's columns)."""
-        return self.scale * self.normal.quadratic(gradients[:, self.design.kept])
-
-    def random_sd(self, name: str) -> tuple[float, float]:
-        """A random effect's sd, and the standard error of its logarithm with the other smoothing held."""
-        j = self.design.penalty_names.index(name)
-        curvature = self.response.derivatives(self.normal)[1][j, j]
-        return np.sqrt(self.scale / np.exp(self.normal.rho[j])), 0.5 / np.sqrt(max(curvature, 1e-4))
+        return self.family.scale * self.normal.quadratic(gradients[:, self.design.kept])
 
     @cached_property
-    def _shape(self) -> float:
-        """The gamma's shape by maximum likelihood: the root of log a - digamma(a) = deviance / 2n."""
-        target = max(gamma_deviance(self.cpue, self.eta) / (2 * len(self.cpue)), 1e-7)
-        shape = 0.5 / target
-        for _ in range(20):
-            shape -= (np.log(shape) - digamma(shape) - target) / (1 / shape - zeta(2, shape))
-        return shape
+    def posterior_mean(self) -> Floats:
+        """The coefficients' mean, which the likelihood's skewness moves from their mode (Tierney and Kadane 1986)."""
+        if self.family.least_squares:
+            return self.beta
+        above, below = (self.family.slopes(self.eta + shift)[1] for shift in (1e-3, -1e-3))
+        variances = np.concatenate([self.normal.sparse_quadratic(rows) for rows in self.design.matrices()])
+        pulls = self.family.scale * variances * (above - below) / 2e-3
+        return self.beta - self.normal.solve(self.design.transposed_times(pulls)) / 2
 
-    @property
-    def log_likelihood(self) -> float:
-        """The log density of CPUE itself, so that the two distributions compare."""
-        log_cpue = np.log(self.cpue)
-        error, n = log_cpue - self.eta, len(log_cpue)
-        if self.distribution == "lognormal":
-            return -n / 2 * (np.log(2 * np.pi * max(float(np.mean(error**2)), SMALLEST_SCALE)) + 1) - log_cpue.sum()
-        a = self._shape
-        return n * (a * np.log(a) - gammaln(a)) + a * (error - np.exp(error)).sum() - log_cpue.sum()
-
-    @property
-    def aic(self) -> float:
-        return 2 * (self.edf.sum() + 1 - self.log_likelihood)
-
-    @property
-    def deviance_explained(self) -> float:
-        """The share of the gamma deviance about mean CPUE that the fitted means remove, under either distribution."""
-        null = gamma_deviance(self.cpue, np.log(self.cpue.mean()))
-        return 1 - gamma_deviance(self.cpue, self.eta + self.log_mean_offset) / null if null > 1e-9 else np.nan
-
-    @property
-    def residuals(self) -> Floats:
-        """Quantile residuals, which are standard normal if the model is right."""
-        error = np.log(self.cpue) - self.eta
-        if self.distribution == "lognormal":
-            return error / np.sqrt(self.scale)
-        return ndtri(np.clip(gammainc(self._shape, self._shape * np.exp(error)), 1e-15, 1 - 1e-15))
+    def predict(self, trips: pd.DataFrame) -> Floats:
+        return self.design.predict(trips, self.beta)
 
 
-def gamma_deviance(cpue: Floats, log_mean: Floats | float) -> float:
-    return _deviance(np.log(cpue) - log_mean)
+def fit_gam(design: Design, family: G, similar: tuple[Gam[G], Floats] | None = None) -> Gam[G]:
+    """Alternate Fisher scoring with REML on the working response (Wood, Goude and Shaw 2015).
 
-
-def _deviance(error: Floats) -> float:
-    with np.errstate(over="ignore"):
-        return 2 * float((np.expm1(error) - error).sum())
-
-
-def fit_gam(design: Design, cpue: Floats, distribution: Distribution, start: Mapping[str, float] | None = None) -> Gam:
-    """Fit positive CPUE. `start` may hold the `smoothing` of a similar fit.
-
-    A gamma model alternates Fisher scoring with REML on its working response (Wood, Goude and Shaw 2015).
+    With a `similar` fit and its `eta` for these trips, it starts from there and ends at a rough optimum.
     """
-    gram, penalties = design.gram, design.penalties
-    neutral = neutral_rho(gram, penalties)
-    bounds = neutral + RHO_RANGE[0], neutral + RHO_RANGE[1]
-    rho = [(start or {}).get(name, value) for name, value in zip(design.penalty_names, neutral, strict=True)]
-    normal = Normal(gram, penalties, np.clip(rho, *bounds))
-    freedom = max(design.n - int((~penalties.any(axis=0)).sum()), 1)
-
+    eta, roughness, guess = family.start(), 1, {}
     # Centring spares the sums of squares from cancellation, and makes the search the same in any unit.
-    centre = np.log(cpue).mean()
-    y = np.log(cpue) - centre
-    response = Response(design.transposed_times(y), float(y @ y), freedom)
-    beta = normal.solve(response.Xz)
-    eta = design.times(beta)
-    if distribution == "gamma":
-        shift = np.log(np.exp(y - eta).mean())
-        beta[0] += shift
-        eta += shift
-    for _ in range(MAX_ITERATIONS):
-        remaining = 0.0
-        if distribution == "gamma":
-            beta, eta, response, remaining = _score(design, y, normal, beta, eta, freedom)
+    centre = eta.mean()
+    if similar:
+        family, eta, roughness, guess = family.like(similar[0].family), similar[1], ROUGH, similar[0].smoothing
+    weights = family.weights(eta)
+    # With zeros, a level's likelihood can rise without end.
+    ridged = not (family.fixed_weights and family.caught.all())
+    gram = design.gram(weights, ridged)
+    neutral, lowest, highest = rho_range(design, gram)
+    rho = [guess.get(name, value) for name, value in zip(design.rho_names, neutral, strict=True)]
+    normal = Normal(gram, Penalty(design, np.clip(rho, lowest, highest)))
+    search, scoring = Search(lowest, highest, roughness * GRADIENT_LIMIT), _Scoring(design, family, centre, weights)
+    scoring.begin(normal, eta)
+    for iteration in range(MAX_ITERATIONS):
+        scoring.descend(normal)
         previous = normal
-        normal, gradient = newton_step(gram, penalties, response, normal, bounds)
-        if normal is previous and remaining < SCORING_TOLERANCE:
+        normal, gradient = search.step(scoring.response, normal)
+        if not family.fixed_weights and iteration < MAX_REWEIGHINGS:
+            scoring.descend(normal)
+            if scoring.reweigh(previous.edf.sum(), roughness * SETTLED_WEIGHTS):
+                normal = Normal(design.gram(scoring.weights, ridged), normal.penalty)
+        if normal is previous and scoring.remaining < roughness**2 * SCORING_TOLERANCE:
             break
-    if distribution == "lognormal":
-        beta = normal.solve(response.Xz)
-        eta = design.times(beta)
+    beta = normal.solve(scoring.response.Xz) if family.least_squares else scoring.beta
+    eta = centre + design.times(beta)
     beta[0] += centre
-    return Gam(design, distribution, cpue, beta, eta + centre, normal, response, max(gradient, np.sqrt(remaining)))
+    family = scoring.family.refitted(eta, normal.edf.sum())
+    return Gam(design, family, beta, eta, normal, scoring.response, max(gradient, np.sqrt(scoring.remaining)))
 
 
-def _score(
-    design: Design, y: Floats, normal: Normal, beta: Floats, eta: Floats, freedom: int
-) -> tuple[Floats, Floats, Response, float]:
-    """A few steps of Fisher scoring. Also returns the working response, and how far the deviance could still fall."""
-    for attempt in range(4):
-        z = eta + np.expm1(y - eta)
-        response = Response(design.transposed_times(z), float(z @ z), freedom)
-        step = normal.solve(response.Xz) - beta
-        move = design.times(step)
-        remaining = float(move @ move + step**2 @ normal.S)
-        if remaining < SCORING_TOLERANCE or (attempt and remaining < 0.01):
-            break
-        length = _step_length(y - eta, move, (normal.S * step) @ beta, step**2 @ normal.S)
-        beta, eta = beta + length * step, eta + length * move
-    return beta, eta, response, remaining
+class _Scoring(Generic[G]):
+    """The coefficients on their way to the optimum. `remaining` is how far the deviance could still fall."""
 
+    def __init__(self, design: Design, family: G, centre: float, weights: Floats) -> None:
+        self.design, self.family, self.centre, self.weights = design, family, centre, weights
+        self.freedom = max(int(weights.sum()) - design.free.sum(), 1) if family.fixed_weights else None
+        self.remaining = 0.0
 
-def _step_length(error: Floats, move: Floats, penalty_slope: float, penalty_curvature: float) -> float:
-    """Newton's step along the scoring direction, halved until the penalised deviance falls.
+    def begin(self, normal: Normal, eta: Floats) -> None:
+        self.response = self._working(eta, self.family.slopes(eta)[0] if self.family.least_squares else 0.0)
+        self.beta = normal.solve(self.response.Xz)
+        self.eta = self.centre + self.design.times(self.beta)
 
-    One huge catch makes a full scoring step overshoot by orders of magnitude.
-    """
-    ratio = np.exp(error)
-    length = ((ratio - 1) @ move - penalty_slope) / (ratio @ move**2 + penalty_curvature)
-    current = _deviance(error) * (1 + 1e-13)
-    for _ in range(50):
-        if _deviance(error - length * move) + length * (2 * penalty_slope + length * penalty_curvature) <= current:
-            break
-        length /= 2
-    return float(length)
+    def _working(self, eta: Floats, score: Floats | float) -> Response:
+        weighted = self.weights * (eta - self.centre) + score
+        # Fixed weights are 0 or 1, so this is z'Wz. With any others, it only adds a constant to the criterion.
+        return Response(self.design.transposed_times(weighted), float(weighted @ weighted), self.freedom)
+
+    def descend(self, normal: Normal) -> None:
+        """A few steps of Fisher scoring."""
+        for attempt in range(0 if self.family.least_squares else 4):
+            score, curvature = self.family.slopes(self.eta)
+            self.response = self._working(self.eta, score)
+            step = normal.solve(self.response.Xz) - self.beta
+            move, pull = self.design.times(step), normal.shrinkage(step)
+            self.remaining = float(self.weights @ move**2 + step @ pull)
+            if self.remaining < SCORING_TOLERANCE or (attempt and self.remaining < 0.01):
+                break
+            slope, bend = float(pull @ self.beta), float(pull @ step)
+            length = float(score @ move - slope) / float(curvature @ move**2 + bend)
+            length = self._shortened(length, move, slope, bend)
+            self.beta, self.eta = self.beta + length * step, self.eta + length * move
+
+    def _shortened(self, length: float, move: Floats, penalty_slope: float, penalty_curvature: float) -> float:
+        """Halved until the penalised loss falls. One huge catch makes a full step overshoot by orders of magnitude."""
+        current = self.family.loss(self.eta)
+        for _ in range(50):
+            with np.errstate(over="ignore"):
+                loss = self.family.loss(self.eta + length * move)
+            if loss + length * (penalty_slope + length * penalty_curvature / 2) <= current + 1e-13 * abs(current):
+                break
+            length /= 2
+        return length
+
+    def reweigh(self, edf: float, tolerance: float) -> bool:
+        """Estimate the family's own parameters again. Returns whether the weights changed."""
+        family = self.family.refitted(self.eta, edf)
+        weights = family.weights(self.eta)
+        larger = np.maximum(weights, self.weights)
+        change = np.abs(weights - self.weights)
+        if changed := change.sum() > tolerance * larger.sum() or bool((change > 100 * tolerance * larger + 1e-6).any()):
+            self.family, self.weights = family, weights
+        return changed

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from gigas.preparation.cpue.inputs import held_value
+from gigas.preparation.cpue.given_grid import held_value
 from gigas.preparation.cpue.variables import is_factor, levels_of
 from gigas.settings.cpue import CpueSettings, GridSettings
 from gigas.settings.formula import PERIODS, Term
 
 CELLS_ALONG = 15
-ROUND_DEGREES = np.array([0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5, 10, 20])
+ROUND_SIZES = np.array([0.01, 0.02, 0.05, 0.1, 0.25, 0.5, *np.outer(10 ** np.arange(6), [1, 2, 5]).flat])
 NESTED_SHARE = 0.9
 
 Grid = dict[str, pd.DataFrame]
@@ -28,7 +28,10 @@ def build_grid(terms: Sequence[Term], trips: pd.DataFrame, settings: CpueSetting
     if own is not None:
         space = own.filter([*free, "weight"]).assign(weight=own.get("weight", 1.0))
     else:
-        space = _fished_cells(trips, [n for n in ("lat", "lon") if n in free and n not in factors], free, settings.grid)
+        axes = next((term.axes for term in terms if term.kind == "field" and not term.in_degrees), ["lat", "lon"])
+        space = _fished_cells(
+            trips, [name for name in axes if name in free and name not in factors], free, settings.grid
+        )
     if len(space.columns) > 1:
         grid["cells"] = space.assign(weight=space.weight / space.weight.sum())
     for name in names:
@@ -60,12 +63,15 @@ def _commonest(trips: pd.DataFrame, keys: list[str], columns: list[str]) -> pd.D
     return counts.index.to_frame(index=False).drop_duplicates(keys).sort_values(keys, ignore_index=True)
 
 
-def cell_centres(positions: pd.DataFrame, degrees: float | None = None) -> pd.DataFrame:
+def round_size(size: float) -> float:
+    """The round size of a cell that is nearest to this one."""
+    return float(ROUND_SIZES[np.abs(np.log(ROUND_SIZES / max(size, 1e-6))).argmin()])
+
+
+def cell_centres(positions: pd.DataFrame, side: float | None = None) -> pd.DataFrame:
     """The centre of the cell that each position is in."""
-    if degrees is None:
-        side = (positions.quantile(0.99) - positions.quantile(0.01)).max()
-        degrees = ROUND_DEGREES[np.abs(np.log(ROUND_DEGREES * CELLS_ALONG / max(side, 0.01))).argmin()]
-    return ((np.floor(positions / degrees + 1e-9) + 0.5) * degrees).round(6)
+    side = side or round_size((positions.quantile(0.99) - positions.quantile(0.01)).max() / CELLS_ALONG)
+    return ((np.floor(positions / side + 1e-9) + 0.5) * side).round(6)
 
 
 def _fished_cells(trips: pd.DataFrame, axes: list[str], free: list[str], settings: GridSettings) -> pd.DataFrame:

@@ -40,7 +40,9 @@ def suspect_losses(trips: pd.DataFrame, settings: CpueSettings) -> Iterator[Susp
             cause = f"against {shares.usual.median():.0%} in other {periods.calendar.step}s, which can bend the index"
             yield _suspicion(trips, unusable, periods, shares.index, cause, periods == years or not patchy)
         for marked, tolerated in ((unusable, MAX_BEND), (lost & ~unusable, LARGE_BEND)):
-            if len(bends := _bends(adjusted[marked | ~lost], marked, period)):
+            judged = marked | ~lost
+            bends = _bends(adjusted[judged], marked, period)
+            if len(bends := bends.combine_first(_bends_of_zeros(trips.catch[judged], marked, period))):
                 cause = f"and are a biased selection that bends the index by about {np.expm1(bends).abs().max():.0%}"
                 stops = not patchy or (periods == years and bends.abs().max() > tolerated)
                 yield _suspicion(trips, marked, periods, bends.index, cause, stops)
@@ -65,6 +67,13 @@ def _bends(log_cpue: pd.Series, marked: pd.Series, period: pd.Series) -> pd.Seri
     error = sd * np.sqrt((lost + 1) / kept.size() / every.size())
     limit = np.maximum(MAX_BEND, STANDARD_ERRORS * error[shift.index])
     return bends[(bends.abs() > limit) & (lost[shift.index] >= FEWEST_ROWS)]
+
+
+def _bends_of_zeros(catch: pd.Series, marked: pd.Series, period: pd.Series) -> pd.Series:
+    """The same for the share of trips with a catch. An empty night often has no position or temperature."""
+    caught = (catch > 0).astype(float).where(catch.notna())
+    share = caught.groupby(period).transform("mean")
+    return _bends(caught / share.where(share > 0), marked, period) if (catch == 0).any() else catch[:0]
 
 
 def _suspicion(

@@ -1,140 +1,101 @@
-"""Penalised least squares, and the choice of its smoothing parameters by REML (Wood 2017, sections 6.2 and 6.5).
+"""The choice of smoothing parameters and variances by REML, for a working response (Wood 2017, sections 6.2 and 6.5).
 
-Every penalty is diagonal, which makes the exact gradient and Hessian of the criterion cost little more than its value.
+The gradient is exact. So is the Hessian among diagonal penalties, where it costs little more than the value.
+For a field it would need the whole inverse, so the average information stands in (Gilmour and others 1995).
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from scipy.linalg import cho_solve, cholesky
-from scipy.linalg.lapack import dpotri
 
 from gigas.arrays import Floats
-from gigas.inference.optimise import GRADIENT_LIMIT
-from gigas.preparation.cpue.design import Gram
+from gigas.preparation.cpue.normal import Normal
+from gigas.preparation.cpue.penalty import Penalty
 
 MAX_STEP = 4.0  # in a log smoothing parameter
-JITTER = 1e-11  # above rounding error, so that the factorisation exists however small the penalties become
-
-
-class Normal:
-    """The normal equations A = X'X + S, at given log smoothing parameters `rho`.
-
-    The diagonal block of a random effect is eliminated first, so that thousands of vessels cost little.
-    """
-
-    def __init__(self, gram: Gram, penalties: Floats, rho: Floats) -> None:
-        self.rho, self.size = rho, len(gram.dense)
-        self.weighted = np.exp(rho)[:, None] * penalties
-        self.S = self.weighted.sum(axis=0)
-        self._d = gram.counts + self.S[self.size :]
-        self._C = gram.cross / self._d[:, None]
-        half = gram.cross / np.sqrt(self._d)[:, None]
-        schur = gram.dense - half.T @ half if len(half) else gram.dense.copy()
-        schur[np.diag_indices(self.size)] += self.S[: self.size] + JITTER * gram.dense.diagonal()
-        self._lower = cholesky(schur.T, lower=True, overwrite_a=True, check_finite=False)
-
-    def solve(self, b: Floats) -> Floats:
-        """A^-1 b, for b of shape (columns,) or (columns, many)."""
-        head, tail = b[: self.size], b[self.size :]
-        x = cho_solve((self._lower, True), head - self._C.T @ tail, check_finite=False)
-        return np.concatenate([x, (tail.T / self._d).T - self._C @ x])
-
-    def quadratic(self, rows: Floats) -> Floats:
-        """g' A^-1 g for each row g, given as (many, columns)."""
-        tail = rows[:, self.size :]
-        head = rows[:, : self.size] - tail @ self._C
-        return np.einsum("ij,ij->i", head @ self.inverse, head) + tail**2 @ (1 / self._d)
-
-    @cached_property
-    def log_det_ratio(self) -> float:
-        """log |A| less the log of the product of the penalty's positive eigenvalues."""
-        return 2 * np.log(self._lower.diagonal()).sum() + np.log(self._d).sum() - np.log(self.S[self.S > 0]).sum()
-
-    @cached_property
-    def inverse(self) -> Floats:
-        """The block of A^-1 for every column but the eliminated ones."""
-        lower = dpotri(self._lower, lower=True)[0]
-        return lower + np.tril(lower, -1).T
-
-    @cached_property
-    def _CV(self) -> Floats:
-        return self._C @ self.inverse
-
-    @cached_property
-    def inverse_diagonal(self) -> Floats:
-        return np.r_[self.inverse.diagonal(), 1 / self._d + np.einsum("ij,ij->i", self._CV, self._C)]
-
-    def double_traces(self) -> Floats:
-        """tr(A^-1 S_j A^-1 S_k) for each pair of weighted penalties."""
-        head = self.weighted[:, : self.size]
-        traces = head @ self.inverse**2 @ head.T
-        if len(self._d):
-            own = self.weighted[:, -1]
-            mixed = np.outer(head @ (self._CV**2).sum(axis=0), own)
-            few = len(self._d) < self.size
-            low_rank = self._CV @ self._C.T if few else self._C.T @ self._CV
-            squares = (low_rank * low_rank.T).sum() + (
-                (2 * self.inverse_diagonal[self.size :] - 1 / self._d) / self._d
-            ).sum()
-            traces += mixed + mixed.T + squares * np.outer(own, own)
-        return traces
+MAX_FIELD_STEP = 1.0
 
 
 @dataclass(frozen=True)
 class Response:
-    """All that REML needs of a response z: X'z, z'z, and the rows less the unpenalised columns."""
+    """All that REML needs of a response z: X'Wz and z'Wz.
+
+    `freedom` is the rows less the unpenalised columns, if the scale is estimated. With None, the weights hold it.
+    """
 
     Xz: Floats
     zz: float
-    freedom: int
+    freedom: int | None
 
     def solve(self, normal: Normal) -> tuple[Floats, float]:
-        """The coefficients and the penalised sum of squares, which rounding must not take to zero."""
+        """The coefficients and the penalised sum of squares, which rounding must not take to zero if it is a scale."""
         beta = normal.solve(self.Xz)
-        return beta, max(self.zz - float(beta @ self.Xz), 1e-10 * self.zz, 1e-12)
+        squares = self.zz - float(beta @ self.Xz)
+        return beta, max(squares, 1e-10 * self.zz, 1e-12) if self.freedom else squares
 
     def criterion(self, normal: Normal) -> float:
-        """The negative restricted log-likelihood with the scale profiled out, up to a constant."""
-        return (self.freedom * np.log(self.solve(normal)[1]) + normal.log_det_ratio) / 2
+        """The negative restricted log-likelihood with any scale profiled out, up to a constant."""
+        squares = self.solve(normal)[1]
+        misfit = self.freedom * np.log(squares) if self.freedom else squares
+        return (misfit + normal.log_det_ratio) / 2 + normal.penalty.hyperprior()[0]
 
     def derivatives(self, normal: Normal) -> tuple[Floats, Floats]:
-        """The criterion's gradient and Hessian in the log smoothing parameters."""
-        beta, squares = self.solve(normal)
-        pulls = normal.weighted * beta
-        roughness = pulls @ beta / squares
-        shares = normal.weighted / np.where(normal.S > 0, normal.S, 1)
-        gradient = self.freedom * roughness + normal.weighted @ normal.inverse_diagonal - shares.sum(axis=1)
-        fit_part = 2 * pulls @ normal.solve(pulls.T) / squares + np.outer(roughness, roughness)
-        hessian = np.diag(gradient) - self.freedom * fit_part - normal.double_traces() + shares @ shares.T
+        """The criterion's gradient and Hessian in `rho`."""
+        (beta, squares), penalty = self.solve(normal), normal.penalty
+        scale, smooths = squares / self.freedom if self.freedom else 1.0, np.s_[: penalty.count]
+        shares = penalty.weighted / np.where(penalty.diagonal > 0, penalty.diagonal, 1)
+        field_pulls, field_traces, field_spreads = _of_fields(normal, beta)
+        pulls = np.vstack([penalty.weighted * beta, field_pulls])
+        roughness, fit_part = pulls @ beta / scale, pulls @ normal.solve(pulls.T) / scale
+        gradient = roughness + np.r_[penalty.weighted @ normal.inverse_diagonal - shares.sum(axis=1), field_traces]
+        hessian = -fit_part - (np.outer(roughness, roughness) / self.freedom if self.freedom else 0)
+        exact = np.diag(gradient[smooths]) - fit_part[smooths, smooths] - normal.double_traces() + shares @ shares.T
+        hessian[smooths, smooths] += exact
+        # Where a field is near 0, so is its information, and the curvature is about twice the prior's slope.
+        _, slope, curvature = penalty.hyperprior()
+        gradient[penalty.count :] += 2 * slope
+        hessian[penalty.count :, penalty.count :] += field_spreads / scale + 2 * np.diag(curvature + 2 * np.abs(slope))
         return gradient / 2, hessian / 2
 
 
-def neutral_rho(gram: Gram, penalties: Floats) -> Floats:
-    """Log smoothing parameters at which each penalty weighs about as much as the data on its columns."""
-    information = np.maximum(np.r_[gram.dense.diagonal(), gram.counts], 1e-3)
-    return np.array([np.log(information[own > 0] / own[own > 0]).mean() for own in penalties])
+def _of_fields(normal: Normal, beta: Floats) -> tuple[Floats, Floats, Floats]:
+    """With S_j the slope of S in each hyperparameter: S_j b, the slope of `log_det_ratio`, and b'S_j S^-1 S_k b."""
+    pulls, spreads = np.zeros((2, len(normal.penalty.rho) - normal.penalty.count, len(beta)))
+    traces: list[float] = []
+    for span, field in normal.penalty.fields:
+        for slope, log_det_slope in field.slopes():
+            pulls[len(traces), span] = pull = slope.times(beta[span])
+            spreads[len(traces), span] = field.solve(pull)
+            traces.append(slope.trace_with(*normal.field_blocks(span)) - log_det_slope)
+    return pulls, np.array(traces), pulls @ spreads.T
 
 
-def newton_step(
-    gram: Gram, penalties: Floats, response: Response, normal: Normal, bounds: tuple[Floats, Floats]
-) -> tuple[Normal, float]:
-    """Better smoothing parameters, and the largest gradient at the old ones. At the optimum, `normal` comes back."""
-    gradient, hessian = response.derivatives(normal)
-    gradient[np.where(gradient > 0, normal.rho <= bounds[0], normal.rho >= bounds[1])] = 0
-    largest = float(np.abs(gradient).max(initial=0))
-    if largest < GRADIENT_LIMIT:
+class Search:
+    """Newton's steps in `rho`, within bounds, until no gradient is above the `limit`."""
+
+    def __init__(self, lowest: Floats, highest: Floats, limit: float) -> None:
+        self.lowest, self.highest, self.limit = lowest, highest, limit
+
+    def step(self, response: Response, normal: Normal) -> tuple[Normal, float]:
+        """Better parameters, and the largest gradient at the old ones. At the optimum, `normal` comes back."""
+        penalty, (gradient, hessian) = normal.penalty, response.derivatives(normal)
+        gradient[np.where(gradient > 0, penalty.rho <= self.lowest, penalty.rho >= self.highest)] = 0
+        largest = float(np.abs(gradient).max(initial=0))
+        if largest < self.limit:
+            return normal, largest
+        # A smooth that has become a straight line leaves the criterion flat, and is left where it is.
+        moving = (np.abs(gradient) > self.limit / 10) | (gradient != 0) & (np.arange(len(gradient)) >= penalty.count)
+        values, vectors = np.linalg.eigh(hessian[np.ix_(moving, moving)])
+        along = vectors.T @ gradient[moving]
+        step = np.zeros(len(gradient))
+        step[moving] = -vectors @ (along / np.maximum(np.abs(values), np.abs(along) / MAX_STEP + 1e-12))
+        step /= max(np.abs(step[penalty.count :]).max(initial=0) / MAX_FIELD_STEP, 1)
+        current = response.criterion(normal)
+        for shrink in 0.5 ** np.arange(12):
+            with suppress(np.linalg.LinAlgError):
+                rho = np.clip(penalty.rho + shrink * step, self.lowest, self.highest)
+                trial = Normal(normal.gram, Penalty(penalty.design, rho))
+                if response.criterion(trial) <= current + 1e-12 * abs(current):
+                    return trial, largest
         return normal, largest
-    # A smooth that has become a straight line leaves the criterion flat, and is left where it is.
-    moving = np.abs(gradient) > GRADIENT_LIMIT / 10
-    values, vectors = np.linalg.eigh(hessian[np.ix_(moving, moving)])
-    along = vectors.T @ gradient[moving]
-    step = np.zeros(len(gradient))
-    step[moving] = -vectors @ (along / np.maximum(np.abs(values), np.abs(along) / MAX_STEP + 1e-12))
-    current = response.criterion(normal)
-    for shrink in 0.5 ** np.arange(12):
-        trial = Normal(gram, penalties, np.clip(normal.rho + shrink * step, *bounds))
-        if response.criterion(trial) <= current + 1e-12 * abs(current):
-            return trial, largest
-    return normal, largest

@@ -12,6 +12,7 @@ POSSIBLE = {"lat": (-90, 90), "lon": (-180, 360), "sst": (-2, 40)}
 FAR_OUT = 1.0
 """A value is flagged when it lies beyond the central 98% of its column by more than this many widths of that range."""
 
+ZERO_CATCH = "zero catch"
 LISTED = ["row", "reason", "column", "value"]
 
 
@@ -51,9 +52,10 @@ def beyond_limits(values: pd.Series, low: float, high: float) -> pd.Series:
     return _outside(low + (values - low) % 360 if values.name == "lon" else values, low, high)
 
 
-def screen_covariates(screen: Screen, catch_column: str, formulas: Iterable[Formula]) -> pd.DataFrame:
+def screen_covariates(screen: Screen, catch_column: str, formulas: Iterable[Formula], zeros: bool) -> pd.DataFrame:
     """Keep the trips that every formula can use, so that all candidates are fitted to the same ones."""
-    screen.drop(screen.kept.catch == 0, "zero catch", catch_column, usable=True)
+    if not zeros:
+        screen.drop(screen.kept.catch == 0, ZERO_CATCH, catch_column, usable=True)
     terms = [term for formula in formulas for term in formula.terms]
     names = list(dict.fromkeys(name for term in terms for name in term.columns))
     for name in names:
@@ -72,13 +74,18 @@ def flag_outliers(trips: pd.DataFrame, covariates: Iterable[str]) -> pd.DataFram
     """Values far from the rest of their column. A column that is all positive must be far out in logarithms too."""
     lists = [pd.DataFrame(columns=LISTED)]
     for name in dict.fromkeys(["cpue", "effort", *covariates]):
-        values = trips[name]
+        values = trips.cpue[trips.cpue > 0] if name == "cpue" else trips[name]
         if name in PERIODS or not pd.api.types.is_numeric_dtype(values):
             continue
         far = _far_out(values)
         if values.min() > 0:
             far = _far_out(np.log(values)) & (far | (name == "cpue"))
-        listed = {"row": trips.row[far], "reason": f"implausible {name}", "column": name, "value": values[far]}
+        listed = {
+            "row": trips.row[values.index[far]],
+            "reason": f"implausible {name}",
+            "column": name,
+            "value": values[far],
+        }
         lists.append(pd.DataFrame(listed))
     return pd.concat(lists).sort_values("row", kind="stable", ignore_index=True)
 

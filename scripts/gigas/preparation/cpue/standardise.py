@@ -8,13 +8,15 @@ from gigas.preparation.cpue.candidates import compare
 from gigas.preparation.cpue.checks import model_checks
 from gigas.preparation.cpue.collinearity import vif_table
 from gigas.preparation.cpue.data_checks import data_checks
+from gigas.preparation.cpue.density import density_tables
 from gigas.preparation.cpue.explain import ModelStep, effects_table, step_indices, steps_table
-from gigas.preparation.cpue.grid import build_grid, grid_table
+from gigas.preparation.cpue.grid import grid_table
 from gigas.preparation.cpue.index import predict_index
 from gigas.preparation.cpue.inputs import Logbooks
 from gigas.preparation.cpue.marking import marked_grid
 from gigas.preparation.cpue.parameters import parameters_table
 from gigas.preparation.cpue.periods import FEWEST_ROWS
+from gigas.preparation.cpue.residual_checks import distribution_check, spatial_check, zeros_check, zeros_table
 from gigas.preparation.cpue.screening import count_rows, flag_outliers
 from gigas.settings.cpue import CpueSettings
 from gigas.tables.calendar import Calendar
@@ -25,19 +27,21 @@ RESIDUAL_QUANTILES = 2_000
 def standardise(logbooks: Logbooks, settings: CpueSettings, seed: int) -> dict[str, pd.DataFrame]:
     """Fit every candidate, and predict the index from the selected one. Returns the result tables by name."""
     trips, calendar = logbooks.modelled, Calendar(settings.step, settings.calendar)
-    vessels, comparison = logbooks.vessels, compare(trips, settings, seed)
-    gam = comparison.selected
-    grid = build_grid(gam.design.terms, trips, settings, logbooks.grid)
-    index = predict_index(gam, grid)
+    vessels, comparison = logbooks.vessels, compare(logbooks, settings, seed)
+    model, grid, rng = comparison.selected, comparison.grid, np.random.default_rng(seed)
+    index = predict_index(model, grid)
 
     by_period = logbooks.usable.groupby("period")
     totals = by_period.agg(catch=("catch", "sum"), effort=("effort", "sum"), trips=("row", "size"))
     nominal = (totals.catch / totals.effort).loc[index.periods].to_numpy()
     time = calendar.columns(index.periods)
-    steps = {ModelStep("nominal"): np.log(nominal)} | step_indices(gam, index, trips, grid, settings.step)
-    vif, flagged = vif_table(gam.design.terms, trips), flag_outliers(trips, settings.covariates)
+    # A period with no catch has no logarithm, and would hide what the terms changed in the others.
+    caught, explained = nominal > 0, step_indices(model, index, trips, grid, settings.step)
+    steps = {ModelStep("nominal"): np.log(nominal[caught])} | {step: own[caught] for step, own in explained.items()}
+    vif, flagged = vif_table(model.design.terms, trips), flag_outliers(trips, settings.covariates)
     count = min(len(trips), RESIDUAL_QUANTILES)
-    residuals = np.quantile(gam.residuals, (np.arange(count) + 0.5) / count, method="hazen")
+    residuals, zeros = model.residuals(rng), zeros_table(model)
+    quantiles = np.quantile(residuals, (np.arange(count) + 0.5) / count, method="hazen")
     totals = totals.rename(columns={"catch": logbooks.catch_column})
     estimates = {"value": index.value, "cv": index.cv, "nominal": nominal, "relative_cv": index.relative_cv}
     values = pd.DataFrame(estimates, index.periods).assign(trips=trips.groupby("period").size())
@@ -46,19 +50,27 @@ def standardise(logbooks: Logbooks, settings: CpueSettings, seed: int) -> dict[s
     withheld = vessels.withheld_periods(logbooks.usable, logbooks.usable.period)
     totals = totals.assign(vessels=vessels.count(logbooks.usable, logbooks.usable.period), withheld=withheld)
     values["withheld"] = vessels.withheld_periods(trips, trips.period).combine_first(withheld).astype(bool)
-    checks = model_checks(gam, index, trips, vif, settings.step) + data_checks(logbooks, gam, flagged, settings)
+    checks = [
+        *model_checks(model, index, trips, vif, settings.step),
+        distribution_check(residuals, model.distribution),
+        *zeros_check(zeros),
+        *spatial_check(residuals, trips.period, logbooks.positions, any(term.by for term in model.design.fields), rng),
+        *data_checks(logbooks, model, flagged, settings),
+    ]
     return {
         "index": calendar.columns(values.index).join(values.reset_index(drop=True)),
         "totals": calendar.columns(totals.index).join(totals.reset_index(drop=True)),
-        "parameters": parameters_table(gam),
+        "parameters": parameters_table(model),
         "checks": checks_table(checks),
         "candidates": comparison.candidates,
         "folds": comparison.folds,
         "vif": vif,
         "grid": marked_grid(grid_table(grid), trips, vessels, settings),
-        "steps": steps_table(steps, time.assign(withheld=values.withheld[index.periods].to_numpy())),
-        "effects": effects_table(gam, trips, vessels, settings),
-        "residuals": pd.DataFrame({"residual": residuals}),
+        "steps": steps_table(steps, time.assign(withheld=values.withheld[index.periods].to_numpy())[caught]),
+        "effects": effects_table(model, trips, vessels, settings),
+        "residuals": pd.DataFrame({"residual": quantiles}),
+        "zeros": zeros,
+        **density_tables(model, grid, trips, vessels, settings.step),
         "rows": count_rows(len(trips), logbooks.dropped),
         "dropped": logbooks.dropped,
         "flagged": flagged,
@@ -66,7 +78,7 @@ def standardise(logbooks: Logbooks, settings: CpueSettings, seed: int) -> dict[s
 
 
 def _empty_periods(trips: pd.DataFrame) -> pd.Index:
-    """Those whose index is 0: nothing was caught in several trips, or in the whole year."""
+    """Those whose index is 0 unless they are modelled: nothing was caught in several trips, or in the whole year."""
     periods = trips.assign(in_year=trips.groupby("year").catch.transform("max")).groupby("period")
     empty = (periods.catch.max() == 0) & (periods.size() >= FEWEST_ROWS) | (periods.in_year.max() == 0)
     return empty.index[empty]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from gigas.settings.cpue import CpueSettings
 from gigas.settings.formula import PERIODS
-from gigas.tables.headers.names import stem_of
+from gigas.tables.headers.names import bare, stem_of
 from gigas.tables.lookalikes import is_about
 from gigas.tables.reader import Records
 
@@ -32,6 +32,20 @@ def groups_of(trips: pd.DataFrame, unused: pd.DataFrame, settings: CpueSettings)
         name for name in columns if name in random or is_about(str(name), "vessel") or stem_of(str(name)) in _FLEETS
     ]
     return columns[names].replace("", np.nan)
+
+
+def positions_of(trips: pd.DataFrame, unused: pd.DataFrame, settings: CpueSettings) -> pd.DataFrame:
+    """Those that the formulas use. Otherwise the plain degrees in any columns of latitude and longitude, or none."""
+    if settings.axes:
+        return trips[settings.axes]
+    cells = {bare(str(header)): column for header, column in unused.loc[trips.index].items()}
+    if not {"lon", "lat"} <= {*cells, *trips}:
+        return trips[[]]
+    degrees = (
+        trips[name] if name in trips else pd.to_numeric(cells[name].str.replace(",", "."), errors="coerce")
+        for name in ("lon", "lat")
+    )
+    return pd.concat(degrees, axis=1, keys=["lon", "lat"]).astype(float).where(lambda known: known.abs() <= 360)
 
 
 def legible_amounts(records: Records, name: str) -> pd.Series:
