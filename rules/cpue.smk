@@ -1,11 +1,11 @@
 # Those that the report draws, and those that list rows of the user's file or are for look-up.
-CPUE_DRAWN = ("index", "totals", "checks", "candidates", "vif", "grid", "steps", "effects", "residuals", "rows")
+CPUE_DRAWN = "index totals checks candidates vif grid steps effects residuals zeros density centre rows".split()
 CPUE_OTHERS = ("parameters", "folds", "dropped", "flagged")
 
 
 def cpue_section(assessment):
     with_enso = bool(assessment.enso) and assessment.enso.rule != "table"
-    names = (*CPUE_DRAWN, "grounds", *["enso_correlation"] * with_enso)
+    names = (*CPUE_DRAWN, "grounds", *["enso_correlation", "centre_enso"] * with_enso)
     return runs_section(assessment.runs_of("cpue"), *tables("", *names))
 
 
@@ -41,10 +41,10 @@ rule map_grounds:
 
 rule correlate_enso:
     input:
-        "results/{name}/cpue/{run}/index.csv",
+        tables("results/{name}/cpue/{run}", "index", "centre"),
         "results/{name}/enso/index.csv",
     output:
-        "results/{name}/cpue/{run}/enso_correlation.csv",
+        tables("results/{name}/cpue/{run}", "enso_correlation", "centre_enso"),
     log:
         "results/{name}/logs/correlate_enso/{run}.log",
     params:

@@ -7,7 +7,7 @@ from gigas.tables.store import matches
 # - a depletion run's `areas`, since an area is often one fleet;
 # - a cohort run's `months`, `fleet_draws` and `history_draws`, from which each fleet's monthly catch follows;
 # - the management procedures' `observed` data and `fleets`, and their `paths`, which have the indices' own scale;
-# - a CPUE run's totals, grounds, grid, effects and parameters, which show where a fleet fishes and can name vessels.
+# - a CPUE run's totals, maps, centre, grid, effects and parameters, which show a fleet's grounds and can name vessels.
 _TABLES = {
     "": "scorecard",
     "inputs": "files reading periods",
@@ -18,7 +18,7 @@ _TABLES = {
     "management": "performance by_year examples predictions advice tuning by_fleet",
     "management/tuning": "*",
     "enso": "phases monthly index",
-    "cpue/*": "index checks candidates folds vif steps rows enso_correlation",
+    "cpue/*": "index checks candidates folds vif steps zeros rows enso_correlation",
     "weights/*": "mean_weight length_weight checks",
     "database": "gaps checks",
     "database/masking": "summary checks",

@@ -99,6 +99,11 @@ def _marked_numbers(table: pd.DataFrame, *_: Any) -> pd.DataFrame:
     return _blank(table, _marked(table))
 
 
+def _unmarked(table: pd.DataFrame, *_: Any) -> pd.DataFrame:
+    """The rows go whole, since the cells of a grid are those that were fished."""
+    return table[~_marked(table)]
+
+
 def _index(table: pd.DataFrame, name: str, withheld: pd.DataFrame) -> pd.DataFrame:
     """The trips times the nominal value can be the catch. Less that of a finer index, it would give a withheld one."""
     finer = STEPS[STEPS.index(step_of(table)) + 1 :]
@@ -210,7 +215,8 @@ Mask = Callable[[pd.DataFrame, str, pd.DataFrame], pd.DataFrame]
 """From a table, its name and all withheld periods, to what may be shared of it."""
 _MASKS: dict[str, Mask] = {
     "cpue/*/index": _index,
-    "cpue/*/totals": _marked_numbers,
+    "cpue/*/totals cpue/*/centre cpue/*/centre_enso": _marked_numbers,
+    "cpue/*/density": _unmarked,
     "cpue/*/effects cpue/*/grid": _marked_levels,
     "cpue/*/steps": _steps,
     "state_space/*/fitted cohort/*/fitted depletion/*/fitted index_depletion/*/fitted": _observed,

@@ -185,5 +185,10 @@ def _by_months(table: pd.DataFrame, first_year: int) -> pd.DataFrame:
     calendar = Calendar("month" if Calendar("month").covers(table) else step_of(table))
     span = MONTHS // int(calendar.steps_per_year)
     first = span * (calendar.periods(table) - calendar.period(first_year))
-    means = table.reindex(columns=["value", "cv"]).astype(float).groupby(first).mean()
+    table = table.reindex(columns=["value", "cv"]).astype(float)
+    means = table.groupby(first).mean()
+    # Weighted by value, since a week of empty trips has a huge CV and hardly any part in the mean.
+    means["cv"] = (table.cv * table.value).groupby(first).mean() / table.value.mask(table.cv.isna()).groupby(
+        first
+    ).mean()
     return means.rename_axis("first").reset_index().assign(months=span)

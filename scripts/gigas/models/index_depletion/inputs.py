@@ -159,6 +159,8 @@ def _weekly(
         parts.append(_by_period(table, settings))
     if settings.index:
         index, totals, rows = (earlier[f"cpue/{settings.index.cpue}/{name}"] for name in ("index", "totals", "rows"))
+        # This model takes no CVs, so it would follow the tiny, vague value of a week whose trips were all empty.
+        index = index.assign(value=index.value.where(index.nominal > 0, 0))
         parts.append(
             _by_period(index.rename(columns={"value": "cpue_t" if "catch_t" in totals else "cpue_n"}), settings)
         )

@@ -18,6 +18,8 @@ from gigas.preparation.enso.steps import at_step
 from gigas.settings.state_space import MAX_DRAWN_STEPS, StateSpaceSettings
 from gigas.tables.calendar import Calendar, step_of
 
+VAGUE_SD = 0.5  # of a log index
+
 
 class Note(NamedTuple):
     """Something that was done to the data. It `loses` some if a value or an index is dropped."""
@@ -113,6 +115,17 @@ def _dated(table: pd.DataFrame, month: int | None) -> pd.DataFrame:
     return table.assign(month=month) if month and step_of(table) == "year" else table
 
 
+def _averaged(values: pd.DataFrame) -> pd.DataFrame:
+    """Each step's geometric mean and its CV. A vague value, as of a month with a few empty trips, counts for less."""
+    variance = np.log1p(values.cv.astype(float) ** 2)
+    weights = 1 / np.fmax(variance, VAGUE_SD**2)
+    shares = weights / weights.groupby(level=0).transform("sum")
+    variance = variance.fillna(variance.groupby(level=0).transform("mean"))
+    sums = pd.DataFrame({"log": shares * np.log(values.value), "variance": shares**2 * variance}).groupby(level=0)
+    means = sums.sum(min_count=1)
+    return pd.DataFrame({"value": np.exp(means.log), "cv": np.sqrt(np.expm1(means.variance))})
+
+
 def _index(
     settings: StateSpaceSettings, periods: Ints, table: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[Note]]:
@@ -138,13 +151,10 @@ def _index(
     length = calendar.steps_per_year / own.steps_per_year
     began = (own.decimal_year(own.periods(table)) - calendar.decimal_year(steps)) * calendar.steps_per_year
     usable = table.reindex(columns=["value", "cv"]).assign(began=began).set_axis(steps).query("value > 0")
-    value = np.exp(np.log(usable.value).groupby(level=0).mean())
-    variances = (usable.cv**2).groupby(level=0)
     times = usable.began.groupby(level=0)
     # Values that cover at most half of a step do not stand for all of it.
     dated = (times.mean() + length / 2).clip(0, 1).where(times.max() - times.min() + length < 0.501)
-    index = pd.DataFrame({"value": value, "cv": np.sqrt(variances.mean() / variances.size()), "dated": dated})
-    index = index.reindex(periods).assign(span=parts)
+    index = _averaged(usable).assign(dated=dated).reindex(periods).assign(span=parts)
     if robust and (count := index.dated.count()):
         remarks.append(Note(f"values from part of a {calendar.step} are compared with the biomass then ({count})"))
     return index, table.set_axis(steps)[inside].query("value > 0"), remarks

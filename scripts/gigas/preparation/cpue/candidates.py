@@ -47,9 +47,8 @@ def compare(logbooks: Logbooks, settings: CpueSettings, seed: int) -> Comparison
     assert best is not None
     table = pd.DataFrame(rows)
     table.insert(list(table).index("aic") + 1, "delta_aic", table.aic - table.aic.min())
-    return Comparison(
-        best[1], best[2], table.assign(selected=table.index == best[0][2]), pd.concat(folds, ignore_index=True)
-    )
+    table = table.assign(selected=table.index == best[0][2], folds=settings.folding)
+    return Comparison(best[1], best[2], table, pd.concat(folds, ignore_index=True))
 
 
 def _summary(model: CpueModel) -> dict[str, object]:
@@ -63,7 +62,7 @@ def _summary(model: CpueModel) -> dict[str, object]:
 
 
 def cross_validate(fits: list[CpueModel], trips: pd.DataFrame, fold_of: Ints) -> list[pd.DataFrame]:
-    """For fits of one formula, each fold's scores. All but a field's mesh comes from the other folds alone."""
+    """For fits of one formula, each fold's scores. A model with a field keeps its mesh and its variances."""
     scores: list[list[tuple[int, float, float]]] = [[] for _ in fits]
     whole, similar = fits[0].design, {model.distribution: model for model in fits}
     for fold in np.unique(fold_of):

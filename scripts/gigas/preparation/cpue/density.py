@@ -20,7 +20,7 @@ OCCUPIED = "occupied"
 DENSITY_COLUMNS = ["x", "y", "side", "density", "withheld"]
 CENTRE_COLUMNS = ["quantity", "value", "se", "withheld"]
 TRIPS_IN_A_CELL = 8
-CELLS_ALONG = (6, 20)
+CELLS_ALONG = (6, 25)
 
 
 def density_tables(
@@ -37,7 +37,7 @@ def density_tables(
     time, period = grid["time"], pd.Series(field_times(trips, calendar.step), trips.index)
     time = time.assign(period=field_times(time, calendar.step))
     time = time.assign(weight=time.weight / time.groupby("period").weight.transform("sum"))
-    side = _side(grid["cells"][axes], len(trips) / period.nunique())
+    side = _side(grid["cells"][axes], np.inf if vessels.public else len(trips) / period.nunique())
     maps, centres = [], []
     for prediction in predictions(model, grid | {"time": time}):
         maps.append(_map(prediction, axes, side))

@@ -1,4 +1,4 @@
-"""The cross-correlation of a CPUE index with the ENSO index, as in SPRFMO SC11-SQ08."""
+"""The cross-correlation of a CPUE index with the ENSO index, as in SPRFMO SC11-SQ08, and that of the stock's place."""
 
 import numpy as np
 import pandas as pd
@@ -18,23 +18,44 @@ def cross_correlation(index: pd.DataFrame, enso: pd.DataFrame) -> pd.DataFrame:
 
     `threshold` is the 95% limit for unrelated series with this much autocorrelation. Too short a series gives no rows.
     """
-    index, enso = index[index.value > 0], enso.dropna(subset="value")
-    step, months = step_of(index), Calendar("month")
-    calendar = Calendar(step)
-    periods = calendar.periods(index)
-    first = months.of_dates(calendar.start(periods) + 3)
-    covered = first[:, None] + np.arange({"year": 12, "quarter": 3}.get(step, 1))
-    anomaly = pd.Series(enso.value.to_numpy(float), months.periods(enso))
-    rows = []
+    index, rows = index[(index.value > 0) & (index.nominal > 0)], []
     for lag in LAGS_MONTHS:
-        earlier = anomaly.reindex((covered - lag).ravel()).to_numpy().reshape(covered.shape).mean(axis=1)
-        both = np.isfinite(earlier)
-        if both.sum() >= MIN_PERIODS and np.ptp(covered[both]) + 1 >= 12 * MIN_YEARS:
-            pair = np.column_stack([np.log(index.value.to_numpy()), earlier])[both]
-            rows.append((lag, *_correlate(pair, periods[both], first[both] % 12), both.sum(), False))
+        earlier = _mean_anomaly(index, enso, lag)
+        rows.append((lag, *_of_series(index, np.log(index.value), earlier), np.isfinite(earlier).sum(), False))
     table = pd.DataFrame(rows, columns=COLUMNS).dropna(subset="correlation")
     allowed = table[table.lag_months >= 0]
     return table.assign(suggested=table.index == allowed.correlation.abs().idxmax()) if len(allowed) else table
+
+
+def centre_against_enso(centre: pd.DataFrame, enso: pd.DataFrame) -> pd.DataFrame:
+    """`centre` with the `enso` of each period, and each quantity's `correlation` with that, and its `threshold`."""
+    table = centre.assign(enso=_mean_anomaly(centre, enso, 0) if len(centre) else 0.0, correlation=0.0, threshold=0.0)
+    for _, rows in table.groupby("quantity"):
+        shown = rows[~rows.withheld]
+        table.loc[rows.index, ["correlation", "threshold"]] = _of_series(shown, shown.value, shown.enso.to_numpy())
+    return table
+
+
+def _months(table: pd.DataFrame) -> Ints:
+    """The months that each row's period covers, (rows, months)."""
+    calendar = Calendar(step_of(table))
+    first = Calendar("month").of_dates(calendar.start(calendar.periods(table)) + 3)
+    return first[:, None] + np.arange({"year": 12, "quarter": 3}.get(calendar.step, 1))
+
+
+def _mean_anomaly(table: pd.DataFrame, enso: pd.DataFrame, lag: int) -> Floats:
+    covered, enso = _months(table), enso.dropna(subset="value")
+    anomaly = pd.Series(enso.value.to_numpy(float), Calendar("month").periods(enso))
+    return anomaly.reindex((covered - lag).ravel()).to_numpy().reshape(covered.shape).mean(axis=1)
+
+
+def _of_series(table: pd.DataFrame, values: pd.Series, anomaly: Floats) -> tuple[float, float]:
+    """The correlation and its threshold, which are blank if the series is too short."""
+    both = np.isfinite(anomaly)
+    if both.sum() < MIN_PERIODS or np.ptp(covered := _months(table)[both]) + 1 < 12 * MIN_YEARS:
+        return np.nan, np.nan
+    periods = Calendar(step_of(table)).periods(table)
+    return _correlate(np.column_stack([values, anomaly])[both], periods[both], covered[:, 0] % 12)
 
 
 def _correlate(pair: Floats, periods: Ints, season: Ints) -> tuple[float, float]:

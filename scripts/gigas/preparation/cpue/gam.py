@@ -75,12 +75,14 @@ def fit_gam(design: Design, family: G, similar: tuple[Gam[G], Floats] | None = N
     """Alternate Fisher scoring with REML on the working response (Wood, Goude and Shaw 2015).
 
     With a `similar` fit and its `eta` for these trips, it starts from there and ends at a rough optimum.
+    If that has the same terms and a field, its variances are kept: their search would take most of the time.
     """
     eta, roughness, guess = family.start(), 1, {}
     # Centring spares the sums of squares from cancellation, and makes the search the same in any unit.
     centre = eta.mean()
     if similar:
         family, eta, roughness, guess = family.like(similar[0].family), similar[1], ROUGH, similar[0].smoothing
+    kept_edf = similar[0].edf.sum() if similar and design.fields and design.terms == similar[0].design.terms else 0
     weights = family.weights(eta)
     # With zeros, a level's likelihood can rise without end.
     ridged = not (family.fixed_weights and family.caught.all())
@@ -93,17 +95,17 @@ def fit_gam(design: Design, family: G, similar: tuple[Gam[G], Floats] | None = N
     for iteration in range(MAX_ITERATIONS):
         scoring.descend(normal)
         previous = normal
-        normal, gradient = search.step(scoring.response, normal)
+        normal, gradient = (normal, 0.0) if kept_edf else search.step(scoring.response, normal)
         if not family.fixed_weights and iteration < MAX_REWEIGHINGS:
             scoring.descend(normal)
-            if scoring.reweigh(previous.edf.sum(), roughness * SETTLED_WEIGHTS):
+            if scoring.reweigh(kept_edf or previous.edf.sum(), roughness * SETTLED_WEIGHTS):
                 normal = Normal(design.gram(scoring.weights, ridged), normal.penalty)
         if normal is previous and scoring.remaining < roughness**2 * SCORING_TOLERANCE:
             break
     beta = normal.solve(scoring.response.Xz) if family.least_squares else scoring.beta
     eta = centre + design.times(beta)
     beta[0] += centre
-    family = scoring.family.refitted(eta, normal.edf.sum())
+    family = scoring.family.refitted(eta, kept_edf or normal.edf.sum())
     return Gam(design, family, beta, eta, normal, scoring.response, max(gradient, np.sqrt(scoring.remaining)))
 
 

@@ -4,8 +4,10 @@ The gradient is exact. So is the Hessian among diagonal penalties, where it cost
 For a field it would need the whole inverse, so the average information stands in (Gilmour and others 1995).
 """
 
+from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from gigas.preparation.cpue.penalty import Penalty
 
 MAX_STEP = 4.0  # in a log smoothing parameter
 MAX_FIELD_STEP = 1.0
+SECANTS = 3
 
 
 @dataclass(frozen=True)
@@ -76,10 +79,23 @@ class Search:
 
     def __init__(self, lowest: Floats, highest: Floats, limit: float) -> None:
         self.lowest, self.highest, self.limit = lowest, highest, limit
+        self._visited: deque[tuple[Floats, Floats]] = deque(maxlen=SECANTS + 1)
+
+    def _corrected(self, hessian: Floats, rho: Floats, gradient: Floats) -> Floats:
+        """The average information can be half the curvature, and steps then zigzag. BFGS updates mend it."""
+        self._visited.append((rho, gradient.copy()))
+        for before, after in pairwise(self._visited):
+            step, change = np.subtract(after, before)
+            expected = hessian @ step
+            if 0 < step @ expected < 10 * step @ change < 100 * step @ expected:
+                hessian = hessian - np.outer(expected, expected) / (step @ expected)
+                hessian += np.outer(change, change) / (step @ change)
+        return hessian
 
     def step(self, response: Response, normal: Normal) -> tuple[Normal, float]:
         """Better parameters, and the largest gradient at the old ones. At the optimum, `normal` comes back."""
         penalty, (gradient, hessian) = normal.penalty, response.derivatives(normal)
+        hessian = self._corrected(hessian, penalty.rho, gradient) if penalty.fields else hessian
         gradient[np.where(gradient > 0, penalty.rho <= self.lowest, penalty.rho >= self.highest)] = 0
         largest = float(np.abs(gradient).max(initial=0))
         if largest < self.limit:

@@ -65,7 +65,8 @@ def combine_fleets(submitted: pd.DataFrame, settings: DatabaseSettings, read: Re
             runs = {quantity: _monthly(read, path) for quantity, path in paths.items() if read}
             if "cpue" in runs:
                 unit = "cpue_t" if "catch_t" in runs["cpue_unit"] else "cpue_n"
-                runs["cpue"] = runs["cpue"].rename(columns={"value": unit})
+                # Effort is catch over CPUE, so a month whose trips were all empty would give a vast one.
+                runs["cpue"] = runs["cpue"].query("nominal > 0").rename(columns={"value": unit})
             if "catch" in runs:
                 totals = _in_years(runs["catch"], settings)
                 rows = _with_totals(rows, totals.assign(fleet=name, file=options.results["catch"]))

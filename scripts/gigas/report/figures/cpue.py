@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from gigas.arrays import Floats
 from gigas.inference.normal import Z95
@@ -26,7 +26,7 @@ MAX_SURFACES = 12
 MAX_NAMED_LEVELS = 13
 
 
-def _series(table: pd.DataFrame, calendar: Calendar) -> tuple[pd.DataFrame, Floats, str]:
+def with_gaps(table: pd.DataFrame, calendar: Calendar) -> tuple[pd.DataFrame, Floats, str]:
     """The table with blank rows in its gaps, so that lines break there; its times; and their name."""
     periods = calendar.periods(table)
     every = np.arange(periods.min(), periods.max() + 1)
@@ -36,16 +36,23 @@ def _series(table: pd.DataFrame, calendar: Calendar) -> tuple[pd.DataFrame, Floa
     return filled, calendar.decimal_year(every, 0 if calendar.step == "year" else 0.5), "Year"
 
 
+def estimates(axes: Axes, time: Floats, middle: pd.Series, lower: pd.Series, upper: pd.Series, **style: Any) -> None:
+    """A series from `with_gaps`. A period between two gaps has no band, so it gets a bar."""
+    band(axes, time, middle, lower, upper, **style)
+    axes.plot(time, middle, "o", color=BLUE, markersize=2)
+    alone = (middle.shift().isna() & middle.shift(-1).isna()).to_numpy()
+    axes.vlines(time[alone], lower[alone], upper[alone], color=BLUE, alpha=0.4)
+
+
 def index_figure(index: pd.DataFrame, calendar: Calendar) -> Figure:
     figure, (axes,) = panels(height=2.6)
-    table, time, name = _series(index, calendar)
+    table, time, name = with_gaps(index, calendar)
     value, nominal = (
-        table[column] / np.exp(np.log(index[column][index.value > 0]).mean()) for column in ("value", "nominal")
+        table[column] / np.exp(np.log(index[column][index.nominal > 0]).mean()) for column in ("value", "nominal")
     )
     reach = np.exp(Z95 * np.sqrt(np.log1p(table.relative_cv**2)))
     axes.plot(time, nominal, "s--", color=ORANGE, linewidth=0.8, markersize=2, label="Nominal")
-    band(axes, time, value, value / reach, value * reach, label="Standardised")
-    axes.plot(time, value, "o", color=BLUE, markersize=2)
+    estimates(axes, time, value, value / reach, value * reach, label="Standardised")
     top = min((value * reach).max(), 2 * value.max())
     axes.set(xlabel=name, ylabel="Relative CPUE", ylim=(0, 1.05 * max(top, nominal.max())))
     whole_numbers(axes)
@@ -57,8 +64,8 @@ def steps_figure(steps: pd.DataFrame, calendar: Calendar) -> Figure:
     groups = list(steps.groupby("term", sort=False))
     figure, grid = panels(len(groups) - 1, columns=2, height=1.7, sharex=True, sharey=True)
     for place, (axes, (_, before), (term, after)) in enumerate(zip(grid, groups, groups[1:], strict=False)):
-        table, time, name = _series(after, calendar)
-        axes.plot(time, _series(before, calendar)[0].value, "--", color=ORANGE, linewidth=0.9, label="Before")
+        table, time, name = with_gaps(after, calendar)
+        axes.plot(time, with_gaps(before, calendar)[0].value, "--", color=ORANGE, linewidth=0.9, label="Before")
         axes.plot(time, table.value, ".-", color=BLUE, linewidth=1, markersize=2, label="After")
         title = f"nominal to {term}" if place == 0 else term
         axes.set(title=f"{title}: {after.change.iloc[0]:.1%}", ylabel="" if place % 2 else "Relative CPUE")
@@ -74,18 +81,30 @@ def _axis_names(term: str) -> list[str]:
     return re.findall(r"[\w.]+", re.sub(r"\w+\(|\w+=[\w.]+", "", term))
 
 
-def effects_figure(effects: pd.DataFrame, residuals: pd.Series) -> Figure:
+def effects_figure(effects: pd.DataFrame, residuals: pd.Series, zeros: pd.DataFrame) -> Figure:
     groups = list(effects.groupby("term", sort=False))
-    figure, grid = panels(len(groups) + 2, columns=2 if len(groups) == 2 else 3, height=1.9)
+    count = len(groups) + 2 + (not zeros.empty)
+    figure, grid = panels(count, columns=2 if count == 4 else 3, height=1.9)
     for axes, (term, rows) in zip(grid, groups, strict=False):
         _effect(axes, rows)
         name = _axis_names(str(term))[0]
         axes.axhline(1, color=GREY, linewidth=0.6)
         axes.set(title=term, xlabel=AXIS_NAMES.get(name, name), ylabel="Effect on CPUE")
+    if not zeros.empty:
+        _zeros(grid[-3], zeros)
     histogram(grid[-2], residuals, "Residual")
     grid[-2].set(yticks=[], ylabel="Frequency")
     qq(grid[-1], residuals)
     return figure
+
+
+def _zeros(axes: Axes, zeros: pd.DataFrame) -> None:
+    axes.errorbar(zeros.expected, zeros.observed, Z95 * zeros.se, fmt="o", color=BLUE, linewidth=0.8)
+    axes.axline((0, 0), slope=1, color=GREY, linewidth=0.6)
+    axes.set(title="Empty trips", xlabel="Expected", ylabel="Observed", xlim=(0, None), ylim=(0, None))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(PercentFormatter(1, 0 if zeros.expected.max() > 0.05 else None))
 
 
 def _effect(axes: Axes, rows: pd.DataFrame) -> None:
@@ -129,7 +148,7 @@ def surface_figure(term: str, rows: pd.DataFrame) -> Figure:
         mesh = axes.pcolormesh(x, y, surface, norm=LogNorm(np.exp(-reach), np.exp(reach)), cmap="cividis")
         axes.set_title("" if single else f"{re.findall(r'by=([^,)]+)', term)[0]} {_level(level)}")
         axes.xaxis.set_major_locator(MaxNLocator(4 if single else 3, steps=[1, 2, 5, 10]))
-        if single and set(names) == {"lat", "lon"}:
+        if single and (set(names) == {"lat", "lon"} or term.startswith("field(")):
             axes.set_aspect("equal")
     labels = [AXIS_NAMES.get(name, name) for name in names]
     if single:

@@ -6,16 +6,20 @@ import numpy as np
 import pandas as pd
 
 from gigas.disclosure.rule import FEWEST_VESSELS
-from gigas.preparation.cpue.grounds import CELL, UNPLACED, WITHHELD
+from gigas.report.cpue_maps import show_grounds, show_stock
 from gigas.report.figures.cpue import effects_figure, enso_figure, index_figure, steps_figure, surface_figure
-from gigas.report.figures.grounds import grounds_map
 from gigas.report.numbers import listed, number, percent
 from gigas.report.section import Section
 from gigas.report.withheld import REMEDY
 from gigas.tables.calendar import Calendar, step_of
 from gigas.tables.store import Results
 
-TABLES = ("index", "totals", "checks", "candidates", "vif", "grid", "steps", "effects", "residuals", "rows")
+TABLES = ("index", "totals", "checks", "candidates", "vif", "grid", "steps", "effects", "residuals", "zeros", "rows")
+_FOLDS = {
+    "random": "five held-out folds",
+    "space": "five held-out folds, each made of whole blocks of space",
+    "time": "five held-out folds, each made of whole stretches of time",
+}
 
 
 def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
@@ -30,16 +34,21 @@ def build(section: Section, results: Results, facts: dict[str, Any]) -> None:
         _model(section, run, tables, own["select"])
         if "enso_correlation" in folder and len(table := folder["enso_correlation"]):
             correlations[run] = table
-    grounds = {run: results.get(f"cpue/{run}/grounds", ()) for run in facts["runs"]}
-    for run, table in grounds.items():
-        if len(table):
-            _grounds(section, run, table)
+    for run, own in facts["runs"].items():
+        folder = results / "cpue" / run
+        if len(table := folder.get("grounds", ())):
+            show_grounds(section, run, table)
+        show_stock(section, run, folder, _unit(folder["totals"]), bool(own.get("public")))
     if correlations:
         _enso(section, correlations)
 
 
+def _unit(totals: pd.DataFrame) -> str:
+    return "t" if "catch_t" in totals else "animals"
+
+
 def _index(section: Section, run: str, tables: dict[str, pd.DataFrame], calendar: Calendar) -> None:
-    unit = "t" if "catch_t" in tables["totals"] else "animals"
+    unit = _unit(tables["totals"])
     if tables["steps"].empty:
         section.text(f"No period of the index can be shown. cpue/{run}/index.csv has it.")
         return
@@ -49,8 +58,8 @@ def _index(section: Section, run: str, tables: dict[str, pd.DataFrame], calendar
             "Each row counts as one unit of effort, so CPUE is catch per row. If the file records effort under a "
             "header that was not recognised, name it with 'columns: {effort: ...}'."
         )
-    section.text(_difference(tables["steps"]))
-    caught = tables["index"].query("value > 0")
+    section.text(_difference(tables["steps"], tables["zeros"]))
+    caught = tables["index"].query("nominal > 0")
     section.figure(
         index_figure(tables["index"], calendar),
         f"{run}_index",
@@ -66,14 +75,14 @@ def _index(section: Section, run: str, tables: dict[str, pd.DataFrame], calendar
     )
 
 
-def _difference(steps: pd.DataFrame) -> str:
+def _difference(steps: pd.DataFrame, zeros: pd.DataFrame) -> str:
     series = {term: np.log(rows.value.to_numpy()) for term, rows in steps.groupby("term", sort=False)}
     nominal, *_, final = series.values()
     largest = steps.loc[steps.change.idxmax()]
     cause = (
         f"adding {largest.added}"
         if pd.notna(largest.added)
-        else "modelling single trips with a catch instead of totals"
+        else f"modelling single trips{' with a catch' if zeros.empty else ''} instead of totals"
     )
     text = (
         f"The standardised index differs from the nominal one by {np.sqrt(np.mean((final - nominal) ** 2)):.0%} in a "
@@ -118,7 +127,7 @@ def _model(section: Section, run: str, tables: dict[str, pd.DataFrame], select: 
     section.table(
         candidates[list(headers)].rename(columns=headers),
         f"{run}: candidate models, all judged on the scale of CPUE. RMSE and Spearman's correlation are means over "
-        f"five held-out folds. The marked one has the lowest {'AIC' if select == 'aic' else 'RMSE'} "
+        f"{_FOLDS[candidates.folds.iloc[0]]}. The marked one has the lowest {'AIC' if select == 'aic' else 'RMSE'} "
         f"{'' if candidates.converged.all() else 'among those that converged '}and gives the index.",
         {"Deviance explained": "{:.1%}".format, "ΔAIC": "{:,.1f}".format},
         highlight=candidates.selected.tolist(),
@@ -127,10 +136,12 @@ def _model(section: Section, run: str, tables: dict[str, pd.DataFrame], select: 
     section.text(_withheld_terms(tables["effects"], tables["totals"].vessels.notna().any()))
     vif = "; ".join(f"{row.column} {number(row.vif, 2)}" for row in tables["vif"].itertuples())
     section.figure(
-        effects_figure(effects[effects.y.isna()], tables["residuals"].residual),
+        effects_figure(effects[effects.y.isna()], tables["residuals"].residual, tables["zeros"]),
         f"{run}_effects",
         f"{run}: each term's effect as a multiple of its mean, with 95% intervals, and the quantile residuals, which "
-        "are standard normal if the distribution is right." + (f" Variance inflation factors: {vif}." if vif else ""),
+        "are standard normal if the distribution is right."
+        + ("" if tables["zeros"].empty else " For the share of empty trips, they are grouped by their expected share.")
+        + (f" Variance inflation factors: {vif}." if vif else ""),
     )
     for place, (term, rows) in enumerate(effects[effects.y.notna()].groupby("term", sort=False), 1):
         caption = f"{run}: the effect of {term} in the cells that were fished, as a multiple of its mean there."
@@ -162,25 +173,6 @@ def _rows(section: Section, run: str, rows: pd.DataFrame) -> None:
     )
     caption = f"{run}: what became of the file's rows. Each one that was dropped is listed in cpue/{run}/dropped.csv."
     section.table(table, caption, {"Rows": "{:,}".format, "Share": percent})
-
-
-def _grounds(section: Section, run: str, table: pd.DataFrame) -> None:
-    section.heading(f"Fishing grounds: {run}")
-    shares, cells = table.groupby("part").share.sum(), table[table.part == CELL]
-    if cells.empty and not table.counts_vessels.all():
-        section.text(f"No map is drawn, because any cell may be one vessel's ground. {REMEDY}")
-        return
-    left_out = {
-        WITHHELD: f"Cells with fewer than {FEWEST_VESSELS} vessels are not shown. They hold {{}} of the catch.",
-        UNPLACED: "{} of the catch has no usable position.",
-    }
-    said = [words.format(percent(shares[part])) for part, words in left_out.items() if shares[part]]
-    if cells.empty:
-        section.text(" ".join(["No map is drawn.", *said]))
-        return
-    size = f"{run}: the catch of all years, in cells of {cells.degrees.iloc[0]:g}°."
-    caption = " ".join([size, *said, "The coast is from GSHHG."])
-    section.figure(grounds_map(cells), f"{run}_grounds", caption)
 
 
 def _enso(section: Section, correlations: dict[str, pd.DataFrame]) -> None:
