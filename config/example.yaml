@@ -25,8 +25,8 @@ cpue:
     step: month # year | quarter | month | week
     formulas:
       - cpue ~ year:month + s(sst) + s(chl_a)
-      - cpue ~ year:month + s(sst) + s(chl_a) + te(lat, lon) + re(vessel)
-    distributions: [gamma, lognormal]
+      - cpue ~ year:month + s(sst) + s(chl_a) + field(lat, lon, k=60) + field(lat, lon, by=year, k=40) + re(vessel)
+    distributions: [delta_gamma, delta_lognormal] # these and `tweedie` count the stays that caught nothing
   chile_2020: # catch per trip in one season
     file: ../data/example/chile_trips.csv
     step: week

@@ -38,7 +38,7 @@ projections:
 #   asia:
 #     file: data/logbooks.csv
 #     step: year  # year | quarter | month | week
-#     formulas: ["cpue ~ year + month + s(sst) + te(lat, lon) + re(vessel)"]
+#     formulas: ["cpue ~ year + month + s(sst) + field(lat, lon) + field(lat, lon, by=year) + re(vessel)"]
 
 ## Members' monthly files, combined into one table with its gaps imputed.
 # database:
