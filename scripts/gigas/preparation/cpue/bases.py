@@ -18,6 +18,10 @@ from gigas.preparation.cpue.splines import Spline, natural_spline
 from gigas.preparation.cpue.variables import is_factor, levels_of, numbers
 from gigas.settings.formula import Term, Variable
 
+FEWEST_RENEWED = 6
+LEAST_OVERLAP = 0.05
+"""The share of the variance of time that must lie within the levels. With none, they are nested in the periods."""
+
 
 def _codes(values: pd.Series, levels: pd.Index) -> Ints:
     """Each value's place among the levels; -1 for one that was not seen in fitting."""
@@ -143,7 +147,31 @@ class RandomBasis:
         return sparse_rows(np.maximum(codes, 0), (codes >= 0).astype(float), len(self.levels))
 
 
-Basis = FixedBasis | SmoothBasis | RandomBasis | FieldBasis
+class RenewalBasis:
+    """A line through a random effect's levels, against the mean period of each one's trips (Mundlak 1978).
+
+    Later vessels are often better ones. Shrunk towards one mean, their gain would pass for a rise of the stock.
+    """
+
+    labels = ("",)
+
+    def __init__(self, random: Term, trips: pd.DataFrame) -> None:
+        self.term, self._column = Term("fixed", (Variable(f"trend of {random}"),)), random.columns[0]
+        means = trips.period.groupby(trips[self._column], observed=True).mean()
+        self._levels, self._times = pd.Index(np.asarray(means.index)), np.r_[means - means.mean(), 0]
+        self.mixing = sparse.eye_array(1, format="csr")
+        self.penalties: dict[str, Floats] = {}
+        within = (trips.period - self._time_of(trips)).var()
+        self.estimable = len(means) >= FEWEST_RENEWED and within > LEAST_OVERLAP * trips.period.var()
+
+    def _time_of(self, table: pd.DataFrame) -> Floats:
+        return self._times[_codes(table[self._column], self._levels)]
+
+    def rows(self, table: pd.DataFrame) -> sparse.csr_array:
+        return sparse.csr_array(self._time_of(table)[:, None])
+
+
+Basis = FixedBasis | SmoothBasis | RandomBasis | RenewalBasis | FieldBasis
 
 
 def basis_of(term: Term, trips: pd.DataFrame) -> Basis:

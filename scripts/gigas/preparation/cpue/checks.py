@@ -15,6 +15,8 @@ MAX_VIF = 10
 MAX_MEDIAN_CV = 1.0
 MAX_CV = 0.5
 MIN_TRIPS_PER_PERIOD = 5
+MIN_RANGE_IN_SPACINGS = 1.5
+SLIGHT_SD = 0.5
 
 
 def model_checks(model: CpueModel, index: Index, trips: pd.DataFrame, vif: pd.DataFrame, step: str) -> list[Check]:
@@ -25,6 +27,7 @@ def model_checks(model: CpueModel, index: Index, trips: pd.DataFrame, vif: pd.Da
         _period_effects(model, trips, step),
         *_collinearity(vif),
         *_smooths(model),
+        *_mesh(model),
     ]
 
 
@@ -73,3 +76,19 @@ def _smooths(model: CpueModel) -> list[Check]:
     ]
     finding = f"Fewer distinct values than knots, so fewer knots were used: {'; '.join(fewer)}."
     return [Check("smooths", "warn", len(fewer), finding, "Lower k, or make the column a factor.")] if fewer else []
+
+
+def _mesh(model: CpueModel) -> list[Check]:
+    """If a strong field's patches are about as small as the mesh's cells, it matters where the knots happen to lie."""
+    rows = []
+    for part in model.parts:
+        for term, basis in model.design.fields.items():
+            sd, range_km = (np.exp(part.smoothing[own.name]) for own in basis.hyperparameters[:2])
+            if sd * np.sqrt(part.family.scale) > SLIGHT_SD:
+                rows.append((range_km / basis.mesh.spacing_km, str(term), range_km, basis.mesh.spacing_km))
+    if not rows:
+        return []
+    spacings, name, range_km, spacing_km = min(rows)
+    finding = f"The range of {name} is {range_km:,.1f} km, and its knots are {spacing_km:,.1f} km apart."
+    remedy = "The index may depend on the mesh. Double that field's k, and compare the two indices."
+    return [judge("mesh", spacings >= MIN_RANGE_IN_SPACINGS, spacings, finding, remedy, otherwise="warn")]

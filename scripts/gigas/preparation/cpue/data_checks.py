@@ -7,7 +7,7 @@ from scipy.special import bdtrc
 from gigas.inference.checks import Check, judge
 from gigas.preparation.cpue.inputs import Logbooks
 from gigas.preparation.cpue.model import CpueModel
-from gigas.preparation.cpue.periods import CHANCE, FEWEST_ROWS, Periods, Suspicion, of_the_others
+from gigas.preparation.cpue.periods import CHANCE, FEWEST_ROWS, SD_PER_MAD, Periods, Suspicion, of_the_others
 from gigas.preparation.cpue.polish import MIN_ROWS_PER_LEVEL
 from gigas.preparation.cpue.screening import ZERO_CATCH
 from gigas.preparation.cpue.units import MAX_RESIDUAL, MAX_TINY
@@ -17,6 +17,7 @@ MAX_DROPPED = 0.2
 MAX_ZEROS = 0.1
 MAX_BEND = 0.15
 """Of a period's log index against the others."""
+USUAL_SDS = 4.5
 _ROUNDS = 10
 _SEASONS = {"year": ("month", "quarter"), "quarter": ("month",)}
 
@@ -99,7 +100,10 @@ def _plausible_values(
     """Fails if the index of a period rests on extreme values. The gamma follows the `arithmetic` mean."""
     values = np.exp(residuals.clip(upper=300)) if arithmetic else residuals
     centred = residuals - residuals.groupby(trips.period).transform("median")
-    extreme = trips.row.isin(flagged.row[flagged.column == "cpue"]) | ~centred.between(-MAX_TINY, MAX_RESIDUAL)
+    # Hauls of a schooling animal differ a hundredfold by chance.
+    usual = USUAL_SDS * SD_PER_MAD * centred.abs().median()
+    far = ~centred.between(-max(MAX_TINY, usual), max(MAX_RESIDUAL, usual))
+    extreme = trips.row.isin(flagged.row[flagged.column == "cpue"]) | far
     means = pd.concat([rows.groupby(trips.period).mean() for rows in (values, values.mask(extreme))], axis=1)
     bends = (np.log(means) if arithmetic else means).diff(axis=1).iloc[:, 1].abs()
     columns = f", in {', '.join(flagged.column.unique())}" if len(flagged) else ""

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.linalg import solve_triangular
 
 from gigas.arrays import Floats, Ints
-from gigas.preparation.cpue.bases import Basis, FixedBasis, RandomBasis, basis_of
+from gigas.preparation.cpue.bases import Basis, FixedBasis, RandomBasis, RenewalBasis, basis_of
 from gigas.preparation.cpue.fields import FieldBasis
 from gigas.settings.formula import Term
 
@@ -44,7 +44,10 @@ class Design:
     ) -> None:
         self.terms, self.n = tuple(terms), len(trips)
         self.fields = {term: basis for term, basis in (fields or {}).items() if term in terms}
-        bases = (self.fields.get(term) or basis_of(term, trips) for term in (INTERCEPT, *terms))
+        bases = [self.fields.get(term) or basis_of(term, trips) for term in (INTERCEPT, *terms)]
+        if self.fields:
+            renewals = (RenewalBasis(term, trips) for term in terms if not term.predicted)
+            bases += [basis for basis in renewals if basis.estimable]
         self.bases = sorted(bases, key=_place)
         edges = np.cumsum([0, *(basis.mixing.shape[1] for basis in self.bases)])
         self.spans = {basis.term: slice(*edges[i : i + 2]) for i, basis in enumerate(self.bases)}
@@ -167,6 +170,8 @@ def _place(basis: Basis) -> tuple[int, int]:
     """Fixed terms from simple to complex, smooths and a lasting field, random effects by size, and a changing field."""
     if isinstance(basis, RandomBasis):
         return 2, len(basis.levels)
+    if isinstance(basis, RenewalBasis):
+        return 2, 0
     if isinstance(basis, FieldBasis) and basis.term.by:
         return 3, 0
     return int(basis.term.kind != "fixed"), len(basis.term.columns)

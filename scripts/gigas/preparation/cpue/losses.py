@@ -7,6 +7,7 @@ import pandas as pd
 
 from gigas.preparation.cpue.periods import FEWEST_ROWS, Periods, Suspicion, concentrated, of_the_others
 from gigas.preparation.cpue.polish import polish
+from gigas.preparation.cpue.screening import MISSING_CATCH
 from gigas.settings.cpue import CpueSettings
 
 MAX_EXCESS = 0.05
@@ -14,6 +15,7 @@ MAX_EXCESS = 0.05
 MAX_BEND, LARGE_BEND = 0.1, 0.4
 """Of a period's log index against the others."""
 STANDARD_ERRORS = 4
+FEWEST_JUDGED = 50
 
 
 def suspect_losses(trips: pd.DataFrame, settings: CpueSettings) -> Iterator[Suspicion]:
@@ -29,6 +31,7 @@ def suspect_losses(trips: pd.DataFrame, settings: CpueSettings) -> Iterator[Susp
     counts = lost.groupby(trips.year).agg(["size", "all"])
     if len(emptied := counts.index[counts["all"] & (counts["size"] >= FEWEST_ROWS)]):
         yield _suspicion(trips, lost, years, emptied, "so the index would have no value")
+    yield from _blanks_for_zeros(trips, years)
     adjusted = _adjusted_log_cpue(trips, settings)
     unusable = lost & ~trips.usable
     for periods in Periods.of(settings):
@@ -46,6 +49,20 @@ def suspect_losses(trips: pd.DataFrame, settings: CpueSettings) -> Iterator[Susp
                 cause = f"and are a biased selection that bends the index by about {np.expm1(bends).abs().max():.0%}"
                 stops = not patchy or (periods == years and bends.abs().max() > tolerated)
                 yield _suspicion(trips, marked, periods, bends.index, cause, stops)
+
+
+def _blanks_for_zeros(trips: pd.DataFrame, years: Periods) -> Iterator[Suspicion]:
+    """An empty night may be a blank in some years and a 0 in others. Only the 0 counts, which gives a false trend."""
+    blank = trips.reason.eq(MISSING_CATCH)
+    counts = blank.groupby(trips.year).agg(["mean", "size"]).query(f"mean < 1 and size >= {FEWEST_JUDGED}")
+    bends = np.log1p(-counts["mean"].min()) - np.log1p(-counts["mean"])
+    error = np.sqrt(2 * counts["mean"] / (1 - counts["mean"]) / counts["size"])
+    if (trips.catch == 0).any() and (bent := bends > np.maximum(2 * MAX_BEND, STANDARD_ERRORS * error)).any():
+        cause = (
+            f"up to {counts['mean'].max():.0%} of the trips have a blank catch, against {counts['mean'].min():.0%} in "
+            f"the best year. If they caught nothing, the index is up to {np.expm1(bends.max()):.0%} too high there"
+        )
+        yield Suspicion(years, bent.index[bent], cause, "write 0 where nothing was caught", stops=False)
 
 
 def _adjusted_log_cpue(trips: pd.DataFrame, settings: CpueSettings) -> pd.Series:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.inference.normal import Z95
-from gigas.preparation.cpue.bases import FixedBasis
+from gigas.preparation.cpue.bases import FixedBasis, RenewalBasis
 from gigas.preparation.cpue.families import Family
 from gigas.preparation.cpue.gam import Gam
 from gigas.preparation.cpue.model import CpueModel
@@ -29,7 +29,7 @@ def _rows(gam: Gam[Family]) -> Iterator[Row]:
     rho_se = dict(zip(design.rho_names, _rho_errors(gam), strict=True))
     for basis in design.bases:
         name, span = str(basis.term) or "intercept", design.spans[basis.term]
-        if isinstance(basis, FixedBasis):
+        if isinstance(basis, FixedBasis | RenewalBasis):
             for label, b, error in zip(basis.labels, beta[span], se[span], strict=True):
                 if error > 0:
                     yield name, label, b, error, b - Z95 * error, b + Z95 * error

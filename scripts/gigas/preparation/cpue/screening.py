@@ -12,6 +12,7 @@ POSSIBLE = {"lat": (-90, 90), "lon": (-180, 360), "sst": (-2, 40)}
 FAR_OUT = 1.0
 """A value is flagged when it lies beyond the central 98% of its column by more than this many widths of that range."""
 
+MISSING_CATCH = "missing catch"
 ZERO_CATCH = "zero catch"
 LISTED = ["row", "reason", "column", "value"]
 
@@ -39,7 +40,7 @@ class Screen:
 def screen_trips(screen: Screen, catch_column: str, limits: Mapping[str, tuple[float, float]]) -> pd.DataFrame:
     """Keep the trips that have a catch, some effort, and no value beyond the user's limits."""
     screen.kept = screen.kept.assign(**{catch_column: screen.kept.catch})
-    screen.drop(screen.kept.catch.isna(), "missing catch", catch_column, usable=False)
+    screen.drop(screen.kept.catch.isna(), MISSING_CATCH, catch_column, usable=False)
     screen.drop(screen.kept.effort.isna(), "missing effort", "effort", usable=False)
     screen.drop(screen.kept.effort == 0, "zero effort", "effort", usable=False)
     for name, (low, high) in limits.items():

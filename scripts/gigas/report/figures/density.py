@@ -81,7 +81,7 @@ def centre_figure(centre: pd.DataFrame) -> Figure:
         own[0].yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         if quantity == OCCUPIED:
             own[0].yaxis.set_major_formatter("{x:.0%}")
-            own[0].set_ylim(bottom=0)
+            own[0].set_ylim(0, 1.05 * upper.max())
         elif quantity in ("lon", "lat"):
             own[0].yaxis.set_major_formatter(partial(position, "EW" if quantity == "lon" else "NS"))
     return figure
