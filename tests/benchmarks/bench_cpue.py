@@ -19,8 +19,8 @@ from threadpoolctl import threadpool_limits
 
 from gigas.preparation.cpue.collinearity import vif_table
 from gigas.preparation.cpue.design import Design
-from gigas.preparation.cpue.gam import fit_gam
 from gigas.preparation.cpue.inputs import read_logbooks
+from gigas.preparation.cpue.model import fit_models
 from gigas.preparation.cpue.standardise import standardise
 from gigas.settings.cpue import CpueSettings
 
@@ -49,9 +49,9 @@ def time_fit(settings):
     """CPU seconds from a table in memory to a fitted model, as mgcv is timed, and the log year effects."""
     trips = read_logbooks(settings).modelled
     start = time.process_time()
-    gam = fit_gam(Design(settings.formulas[0].terms, trips), trips.cpue.to_numpy(), "gamma")
-    assert gam.converged
-    return time.process_time() - start, gam.beta[1:10]
+    (model,) = fit_models(Design(settings.formulas[0].terms, trips), trips, ["gamma"])
+    assert model.converged
+    return time.process_time() - start, model.sizes.beta[1:10]
 
 
 def time_run(settings):

@@ -10,8 +10,8 @@ import yaml
 from gigas.errors import InputError
 from gigas.preparation.cpue.design import Design
 from gigas.preparation.cpue.enso_lag import cross_correlation
-from gigas.preparation.cpue.gam import fit_gam
 from gigas.preparation.cpue.inputs import read_logbooks
+from gigas.preparation.cpue.model import fit_models
 from gigas.preparation.cpue.standardise import standardise
 from gigas.report.section import draw_section
 from gigas.settings.cpue import CpueSettings
@@ -253,10 +253,10 @@ def test_a_random_effect_of_time_is_in_the_index(random, fixed, step):
 def test_the_variance_of_an_eliminated_effect_is_that_of_the_whole_inverse():
     trips = read(STEEP, "re(year) + sst").modelled
     design = Design(parse_formula("cpue ~ re(year) + sst").terms, trips)
-    gam, rows = fit_gam(design, trips.cpue.to_numpy(), "lognormal"), np.random.default_rng(0).normal(size=(3, 7))
+    gam, rows = fit_models(design, trips, ["lognormal"])[0].sizes, np.random.default_rng(0).normal(size=(3, 7))
     X = np.column_stack([np.ones(len(trips)), trips.sst - trips.sst.mean(), pd.get_dummies(trips.year)]).astype(float)
-    inverse = np.linalg.inv(X.T @ X + np.diag(gam.normal.S))
-    np.testing.assert_allclose(gam.variance(rows), gam.scale * np.diag(rows @ inverse @ rows.T), rtol=1e-4)
+    inverse = np.linalg.inv(X.T @ X + np.diag(gam.normal.penalty.diagonal))
+    np.testing.assert_allclose(gam.variance(rows), gam.family.scale * np.diag(rows @ inverse @ rows.T), rtol=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,10 @@ import pytest
 from gigas.errors import InputError
 from gigas.preparation.cpue.design import Design
 from gigas.preparation.cpue.enso_lag import cross_correlation
-from gigas.preparation.cpue.gam import fit_gam
 from gigas.preparation.cpue.grid import build_grid
 from gigas.preparation.cpue.index import predict_index
 from gigas.preparation.cpue.inputs import read_inputs, read_logbooks
+from gigas.preparation.cpue.model import fit_models
 from gigas.preparation.cpue.standardise import standardise
 from gigas.report.section import draw_section
 from gigas.settings.cpue import CpueSettings
@@ -70,10 +70,7 @@ def test_the_index_is_the_mean_prediction_over_the_whole_grid(tmp_path):
     trips = TRIPS.assign(gear=np.where(TRIPS.index % 3, "jig", "trawl"), port=np.where(TRIPS.index % 5, "a", "b"))
     settings = settings_for(tmp_path, trips, "year*gear + port + s(sst) + te(lat, lon, by=month, k=3)")
     trips, terms = read_logbooks(settings).modelled, settings.formulas[0].terms
-    gam, grid = (
-        fit_gam(Design(terms, trips), trips.cpue.to_numpy(), "lognormal"),
-        build_grid(terms, trips, settings, None),
-    )
+    gam, grid = fit_models(Design(terms, trips), trips, ["lognormal"])[0], build_grid(terms, trips, settings, None)
     whole = grid["time"]
     for part in list(grid.values())[1:]:
         whole = whole.merge(part.rename(columns={"weight": "own"}), how="cross")
@@ -90,7 +87,7 @@ def test_the_cv_matches_the_spread_between_simulations():
     for seed in range(25):
         trips, truth = simulate_logbooks(1000, drift=1.0, seed=seed)
         trips, terms = trips.assign(period=trips.year), settings.formulas[0].terms
-        gam = fit_gam(Design(terms, trips), trips.cpue.to_numpy(), "gamma")
+        gam = fit_models(Design(terms, trips), trips.assign(effort=1.0), ["gamma"])[0]
         index = predict_index(gam, build_grid(terms, trips, settings, None))
         error = index.log_value - np.log(truth)
         errors += list((error - error.mean()) / index.relative_cv)
@@ -174,7 +171,7 @@ def test_cross_correlation_finds_a_planted_lag_under_a_season_and_a_trend():
     anomaly = np.convolve(random.normal(size=150), np.ones(5) / 5, "same")[:144]
     enso = pd.DataFrame({"year": 2010 + months // 12, "month": months % 12 + 1, "value": anomaly})
     signal = -0.5 * np.roll(anomaly, 4) + np.sin(months * np.pi / 6) + 0.02 * months
-    index = enso.assign(value=np.exp(signal + random.normal(0, 0.05, 144))).iloc[24:]
+    index = enso.assign(value=np.exp(signal + random.normal(0, 0.05, 144)), nominal=1.0).iloc[24:]
     best = cross_correlation(index, enso).query("suggested").iloc[0]
     assert best.lag_months == 4 and best.correlation < -0.9 and best.threshold < 0.5
     assert cross_correlation(index.iloc[:20], enso).empty and cross_correlation(index, enso.iloc[:0]).empty
