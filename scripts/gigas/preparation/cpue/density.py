@@ -1,6 +1,6 @@
 """Where the stock is, by a model with a field: its density on a map, its centre, and the area that it occupies.
 
-The centre of gravity and the effective area are those of Thorson, Pinsky and Ward (2016).
+The effective area is that of Thorson and others (2016).
 """
 
 from collections.abc import Iterator
