@@ -18,7 +18,7 @@ _TABLES = {
     "management": "performance by_year examples predictions advice tuning by_fleet",
     "management/tuning": "*",
     "enso": "phases monthly index",
-    "cpue/*": "index checks candidates folds vif steps zeros rows enso_correlation",
+    "cpue/*": "index checks candidates folds vif steps rows enso_correlation",
     "weights/*": "mean_weight length_weight checks",
     "database": "gaps checks",
     "database/masking": "summary checks",

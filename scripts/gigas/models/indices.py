@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from gigas.errors import InputError, Problem, attempt_all
+from gigas.preparation.cpue.periods import FEWEST_ROWS
 from gigas.settings.base import nearest
 from gigas.settings.links import FromCpue
 from gigas.settings.tables import TableSource
@@ -58,8 +59,15 @@ class Indices:
 
 
 def zero_years(indices: Mapping[str, pd.DataFrame]) -> dict[str, list[int]]:
-    """The years in which each index has a value of 0. No model fits these, but a harvest rule must know of them."""
-    return {name: table.year[table.value == 0].unique().tolist() for name, table in indices.items()}
+    """The years in which each index has a value of 0, or a CPUE run found nothing. A harvest rule must know of them."""
+    return {name: table.year[_is_zero(table)].unique().tolist() for name, table in indices.items()}
+
+
+def _is_zero(index: pd.DataFrame) -> pd.Series:
+    if "nominal" not in index:
+        return index.value == 0
+    all_year = index.nominal.groupby(index.year).transform("max") == 0
+    return (index.value == 0) | all_year | (index.nominal == 0) & (index.trips >= FEWEST_ROWS)
 
 
 def _name_problems(found: list[tuple[Path, str]], named: Mapping[str, Iterable[str]]) -> list[Problem]:

@@ -29,7 +29,8 @@ class Past:
     """The real data that a run was fitted to. `series` are (years, steps), and blank where there is no value.
 
     The catch of a year that is not `whole` is raised to a whole year's. A value of 0 is blank too, and its year is
-    among the `zero_years` of its series. A run that is fitted by fleet gives its `fleets` in a number of recent years.
+    among the `zero_years` of its series. A vague value is blank, since no rule weighs values.
+    A run that is fitted by fleet gives its `fleets` in a number of recent years.
     """
 
     years: Ints

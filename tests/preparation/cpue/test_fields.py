@@ -143,6 +143,26 @@ def test_the_index_is_the_same_across_180_degrees_and_in_any_order(fitted):
     assert moved.tables["centre"].query("quantity == 'lon'").value.abs().between(179, 181).all()
 
 
+@pytest.mark.parametrize("axis", ["lat", "lon"])
+def test_a_few_lost_minus_signs_are_set_aside(fitted, axis):
+    result = run(TRIPS.assign(**{axis: TRIPS[axis].mask(TRIPS.index % 60 == 0, -TRIPS[axis])}))
+    assert result.tables["dropped"].reason.value_counts().to_dict() == {f"{axis} with the wrong sign": 67}
+    np.testing.assert_allclose(result.tables["centre"].value, fitted.tables["centre"].value, atol=0.2)
+
+
+@pytest.mark.parametrize("moved", [{"lat": 8.3}, {"lon": 80.3}, {"lon": 260.3}])
+def test_grounds_that_just_cross_the_equator_or_a_meridian_lose_no_trip(moved):
+    trips = TRIPS.assign(**{axis: (TRIPS[axis] + by + 180) % 360 - 180 for axis, by in moved.items()})
+    assert run(trips, "year + lat + lon").tables["dropped"].empty
+
+
+def test_a_field_of_one_position_and_folds_of_one_time_are_refused():
+    with pytest.raises(InputError, match="needs 3 different positions"):
+        run(TRIPS.assign(lat=-10.0, lon=-85.0))
+    with pytest.raises(InputError, match="folds: random"):
+        run(TRIPS.assign(year=2020), "year", folds="time", select="cross_validation")
+
+
 def test_positions_in_km_give_the_same_index_and_range(fitted):
     trips = TRIPS.assign(x_km=TRIPS.lon * 108.3, y_km=TRIPS.lat * 111.2).drop(columns=["lat", "lon"])
     in_km = run(trips, FIELDS.replace("lat, lon", "x_km, y_km"))

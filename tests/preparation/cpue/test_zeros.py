@@ -105,8 +105,29 @@ def test_years_of_only_zeros_no_zeros_or_one_trip_all_get_an_index(distribution)
     index = result.tables["index"].set_index("year")
     assert 0 < index.value[2016] < 0.01 * index.value[2015]
     assert index.value[2017] / index.value[2015] == pytest.approx(index.nominal[2017] / index.nominal[2015], rel=0.15)
+    assert index.value[2016] * np.exp(2 * np.sqrt(np.log1p(index.cv[2016] ** 2))) < 0.4 * index.value[2015]
     assert index.cv[2019] > 0.5 and index.relative_cv[[2015, 2017, 2018]].max() < 0.1
     assert check(result, "converged").status == "pass" and "2016" in check(result, "zero_catches").finding
+
+
+def test_a_month_of_zeros_among_good_ones_fails_a_check_that_gives_no_lone_vessels_catch():
+    trips = TRIPS.assign(month=1 + TRIPS.index % 12)
+    barren = (trips.year == 2017) & (trips.month == 6)
+    trips = trips.assign(catch_t=trips.catch_t.mask(barren, 0))
+    many, lone = (
+        check(run(own, "year:month", step="month", distributions="tweedie"), "zero_catches")
+        for own in (trips, trips.assign(vessel=trips.vessel.mask(barren, "Lone")))
+    )
+    assert many.status == lone.status == "fail" and "zeros: [2017]" in many.remedy
+    assert "No trip caught" in many.finding and "No trip caught" not in lone.finding
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_single_zero_does_not_upset_a_delta_model(seed):
+    rng = np.random.default_rng(seed)
+    trips = TRIPS.assign(catch_t=rng.lognormal(size=len(TRIPS)) * (TRIPS.index != rng.integers(len(TRIPS))))
+    model = fit_model("year + re(vessel)", trips.assign(cpue=trips.catch_t, effort=1.0), "delta_lognormal")
+    assert model.converged
 
 
 def test_years_in_which_empty_trips_were_not_written_down_are_named():

@@ -144,7 +144,7 @@ def test_a_fleet_built_from_other_stages(database, fishery):
     runs = {
         "cpue/logs/totals.csv": fishery.assign(trips=9).drop(30),
         "cpue/logs/rows.csv": pd.DataFrame({"rows": [531, 4], "usable": [True, False], "limit": ""}),
-        "cpue/logs/index.csv": fishery.assign(value=2.0, nominal=1.0).drop(30),
+        "cpue/logs/index.csv": fishery.assign(value=2.0, nominal=1.0, relative_cv=0.1).drop(30),
         "weights/port/mean_weight.csv": fishery.assign(
             mean_weight_se_kg=0.1, source=np.where(fishery.index == 40, "interpolated", "sampled")
         ),
@@ -159,9 +159,10 @@ def test_a_fleet_built_from_other_stages(database, fishery):
     assert list(first.mean_weight_source[39:41]) == ["weights/port", "imputed"]
 
 
-def test_a_month_of_empty_trips_is_a_gap_and_not_a_vast_effort(database, fishery):
-    index = fishery.assign(value=2.0, nominal=2.0)
-    index.loc[30, ["value", "nominal"]] = 0.001, 0
+@pytest.mark.parametrize(("nominal", "cv"), [(0, 0.4), (0.01, 1.0)])
+def test_a_month_of_nearly_only_empty_trips_is_a_gap_and_not_a_vast_effort(database, fishery, nominal, cv):
+    index = fishery.assign(value=2.0, nominal=2.0, relative_cv=0.1)
+    index.loc[30, ["value", "nominal", "relative_cv"]] = 0.01, nominal, cv
     runs = {"cpue/logs/totals.csv": fishery, "cpue/logs/index.csv": index}
     effort = database(fishery, runs=runs, fleets={"Peru": {"cpue": "logs"}})["imputations"].effort
     assert effort[30] < 2 * (fishery.catch_t / 2).max()
@@ -170,7 +171,7 @@ def test_a_month_of_empty_trips_is_a_gap_and_not_a_vast_effort(database, fishery
 def test_an_index_in_numbers_meets_the_mean_weight(database, fishery):
     runs = {
         "cpue/logs/totals.csv": fishery.rename(columns={"catch_t": "catch_n"}),
-        "cpue/logs/index.csv": fishery.assign(value=200.0, nominal=1.0),
+        "cpue/logs/index.csv": fishery.assign(value=200.0, nominal=1.0, relative_cv=0.1),
     }
     monthly = database(fishery, runs=runs, fleets={"Peru": {"cpue": "logs"}})["monthly"]
     np.testing.assert_allclose(monthly.effort, 1e3 * fishery.catch_t / fishery.mean_weight_kg / 200)

@@ -5,6 +5,7 @@ import numpy as np
 from gigas.arrays import Floats
 from gigas.dynamics.cohorts import MONTHS, shares_of
 from gigas.inference.graph import NOWHERE
+from gigas.inference.vague import is_vague
 from gigas.models.cohort.fishery import averaged
 from gigas.models.cohort.gauges import MEAN_WEIGHT, FittedErrors
 from gigas.models.cohort.inputs import Data
@@ -21,7 +22,13 @@ def past(data: Data) -> Past:
     count, known = len(fishery.years), fishery.known.reshape(-1, MONTHS)
     series: dict[Key, Floats] = {}
     for name, rows in fishery.indices.groupby("index"):
-        logs = np.log(rows.value.astype(float)).groupby(rows["first"] // MONTHS).mean().reindex(range(count))
+        logs = (
+            np.log(rows.value.astype(float))
+            .mask(is_vague(rows.cv))
+            .groupby(rows["first"] // MONTHS)
+            .mean()
+            .reindex(range(count))
+        )
         series[INDEX, str(name)] = np.exp(logs.to_numpy(float))[:, None]
     cpue = fishery.catch_t / np.where(fishery.with_effort, fishery.effort, np.nan)
     zeros = {(INDEX, name): years for name, years in data.zero_years.items()}

@@ -11,6 +11,7 @@ from gigas.catches.record import months_of
 from gigas.catches.repeats import repeat_problems
 from gigas.catches.trips import require_whole_catch
 from gigas.errors import InputError, Problem
+from gigas.inference.vague import firm_values
 from gigas.models.catch_rows import fleets_record
 from gigas.models.contract import Inputs
 from gigas.models.index_depletion.season import Season
@@ -159,8 +160,7 @@ def _weekly(
         parts.append(_by_period(table, settings))
     if settings.index:
         index, totals, rows = (earlier[f"cpue/{settings.index.cpue}/{name}"] for name in ("index", "totals", "rows"))
-        # This model takes no CVs, so it would follow the tiny, vague value of a week whose trips were all empty.
-        index = index.assign(value=index.value.where(index.nominal > 0, 0))
+        index = index.assign(value=firm_values(index))
         parts.append(
             _by_period(index.rename(columns={"value": "cpue_t" if "catch_t" in totals else "cpue_n"}), settings)
         )

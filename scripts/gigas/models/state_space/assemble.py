@@ -9,6 +9,7 @@ import pandas as pd
 from gigas.arrays import Bools, Floats, Ints
 from gigas.catches.record import CatchRecord, months_in
 from gigas.errors import InputError, Problem
+from gigas.inference.vague import VAGUE_SD, is_vague
 from gigas.models.contract import Inputs
 from gigas.models.state_space.catch_errors import CatchErrors
 from gigas.models.state_space.drivers import driver_values
@@ -17,8 +18,6 @@ from gigas.models.state_space.series import MIN_VALUES, Series
 from gigas.preparation.enso.steps import at_step
 from gigas.settings.state_space import MAX_DRAWN_STEPS, StateSpaceSettings
 from gigas.tables.calendar import Calendar, step_of
-
-VAGUE_SD = 0.5  # of a log index
 
 
 class Note(NamedTuple):
@@ -151,6 +150,9 @@ def _index(
     length = calendar.steps_per_year / own.steps_per_year
     began = (own.decimal_year(own.periods(table)) - calendar.decimal_year(steps)) * calendar.steps_per_year
     usable = table.reindex(columns=["value", "cv"]).assign(began=began).set_axis(steps).query("value > 0")
+    if not settings.use_cv and (vague := is_vague(usable.cv)).any():
+        remarks.append(Note(f"values with a far larger CV than the rest are not used ({vague.sum()})", loses=True))
+        usable = usable[~vague]
     times = usable.began.groupby(level=0)
     # Values that cover at most half of a step do not stand for all of it.
     dated = (times.mean() + length / 2).clip(0, 1).where(times.max() - times.min() + length < 0.501)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gigas.arrays import Bools, Floats, Ints
+from gigas.inference.vague import is_vague
 from gigas.models.state_space.posterior import Posterior
 from gigas.models.state_space.series import Series
 from gigas.models.worlds import USUAL_YEARS, Ahead, lasting
@@ -24,8 +25,9 @@ class Timing:
         steps = np.flatnonzero(series.observed[i])
         steps = steps[np.isin(series.years[steps], np.unique(series.years[steps])[-USUAL_YEARS:])]
         seen, cv, dated = (np.zeros(series.steps_per_year, kind) for kind in (bool, float, float))
+        usual_cv = np.where(is_vague(series.cv[i]), np.median(series.cv[i, series.observed[i]]), series.cv[i])
         for step, place in zip(steps, series.calendar.number(series.periods[steps]) - 1, strict=True):
-            seen[place], cv[place], dated[place] = True, series.cv[i, step], series.dated[i, step]
+            seen[place], cv[place], dated[place] = True, usual_cv[step], series.dated[i, step]
         return cls(seen, cv, np.where(seen, dated, np.nan), int(series.spans[i]))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from gigas.arrays import Floats, Ints
 from gigas.dynamics.continuous import log_biomass_at
 from gigas.dynamics.pella_tomlinson import msy
+from gigas.inference.vague import is_vague
 from gigas.models.state_space.gauges import Timing, carried_on, fleets_creep
 from gigas.models.state_space.history import stored_draws
 from gigas.models.state_space.inputs import Data
@@ -26,7 +27,8 @@ from gigas.tables.store import Results
 def past(data: Data) -> Past:
     series = data.series
     catch_t = series.by_year(series.catch_t)
-    values = {(INDEX, name): series.by_year(own) for name, own in zip(series.names, series.values, strict=True)}
+    firm = np.where([is_vague(cv) for cv in series.cv], np.nan, series.values)
+    values = {(INDEX, name): series.by_year(own) for name, own in zip(series.names, firm, strict=True)}
     raised_t = np.nanmean(catch_t, axis=1) * series.steps_per_year
     zeros = {(INDEX, name): years for name, years in data.zero_years.items()}
     whole = series.by_year((~series.open_catch).astype(float)).sum(axis=1) == series.steps_per_year

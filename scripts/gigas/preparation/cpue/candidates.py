@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.arrays import Floats, Ints
+from gigas.errors import InputError, Problem
 from gigas.preparation.cpue.design import Design
 from gigas.preparation.cpue.fields import field_bases
 from gigas.preparation.cpue.folds import assign_folds
@@ -46,6 +47,9 @@ def compare(logbooks: Logbooks, settings: CpueSettings, seed: int) -> Comparison
             folds.append(scores.assign(**name)[[*name, *scores]])
     assert best is not None
     table = pd.DataFrame(rows)
+    if table[score].isna().all():
+        cause = f"the trips cannot be divided by {settings.folding}, so cross-validation gives no score"
+        raise InputError(Problem(settings.file, cause, "set 'folds: random'"))
     table.insert(list(table).index("aic") + 1, "delta_aic", table.aic - table.aic.min())
     table = table.assign(selected=table.index == best[0][2], folds=settings.folding)
     return Comparison(best[1], best[2], table, pd.concat(folds, ignore_index=True))

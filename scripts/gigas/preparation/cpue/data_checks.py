@@ -29,7 +29,7 @@ def data_checks(logbooks: Logbooks, model: CpueModel, flagged: pd.DataFrame, set
     return [
         _dropped_rows(logbooks),
         *(_doubted(kind, doubts) for kind, doubts in logbooks.doubts.items() if doubts),
-        _recorded_zeros(logbooks.usable, settings) if zeros else _zero_catches(logbooks.usable, settings),
+        _recorded_zeros(logbooks, settings) if zeros else _zero_catches(logbooks.usable, settings),
         _plausible_values(trips[caught], flagged, logs, "lognormal" not in model.distribution, periods),
         *_composition(logbooks, model, ratios if zeros else logs, settings),
     ]
@@ -73,17 +73,29 @@ def _zero_catches(trips: pd.DataFrame, settings: CpueSettings) -> Check:
     return judge("zero_catches", not named, highest, finding, remedy)
 
 
-def _recorded_zeros(trips: pd.DataFrame, settings: CpueSettings) -> Check:
+def _barren(trips: pd.DataFrame, periods: Periods) -> pd.Index:
+    """Those with only empty trips. One shorter than a year must have more than chance gives in a poor period."""
+    counts = (trips.catch == 0).groupby(trips[periods.column]).agg(["size", "mean"])
+    poor = 0 if periods.column == "year" else counts["mean"][counts["mean"] < 1].quantile(0.9)
+    unlikely = poor ** counts["size"] * len(counts) < CHANCE
+    return counts.index[(counts["mean"] == 1) & (counts["size"] >= FEWEST_ROWS) & unlikely]
+
+
+def _recorded_zeros(logbooks: Logbooks, settings: CpueSettings) -> Check:
     """Zeros that count must be true ones, and must be written down in the same way every year."""
-    years, empty = Periods.of(settings)[0], trips.catch == 0
+    trips, years = logbooks.usable, Periods.of(settings)[0]
+    empty = trips.catch == 0
     counts = empty.groupby(trips.year).agg(["size", "mean"]).drop(settings.confirmed.zeros, errors="ignore")
     confirm = "If the file is right, set 'confirmed: {{zeros: {}}}'.".format
-    if len(barren := counts.index[(counts["mean"] == 1) & (counts["size"] >= FEWEST_ROWS)]):
-        finding = f"No trip caught anything in {years.named(barren)}, so the index is near 0 there."
-        remedy = (
-            f"Leave a catch blank if it is unknown. {confirm(sorted({*barren.tolist(), *settings.confirmed.zeros}))}"
-        )
-        return Check("zero_catches", "fail", 1.0, finding, remedy)
+    for periods in Periods.of(settings):
+        barren = _barren(trips, periods)
+        if len(barren := barren[~np.isin(periods.calendar.year(barren), settings.confirmed.zeros)]):
+            finding = f"No trip caught anything in {periods.named(barren)}, so the index is near 0 there."
+            if logbooks.vessels.withheld_periods(trips, trips[periods.column])[barren].any():
+                finding = f"The zero catches of {periods.named(barren)} are doubtful. See index.csv."
+            listed = sorted({*periods.calendar.year(barren).tolist(), *settings.confirmed.zeros})
+            remedy = f"Leave a catch blank if it is unknown. {confirm(listed)}"
+            return Check("zero_catches", "fail", len(barren), finding, remedy)
     usual = counts["mean"][counts["mean"] > 0].median()
     lacking = counts.index[(counts["mean"] == 0) & ((1 - usual / 2) ** counts["size"] < CHANCE)]
     finding = f"{empty.mean():.1%} of the trips caught nothing, and the index counts them."

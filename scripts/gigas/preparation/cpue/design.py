@@ -2,21 +2,20 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 from scipy.linalg import solve_triangular
 
-from gigas.arrays import Floats, Ints
+from gigas.arrays import Bools, Floats, Ints
 from gigas.preparation.cpue.bases import Basis, FixedBasis, RandomBasis, RenewalBasis, basis_of
 from gigas.preparation.cpue.fields import FieldBasis
 from gigas.settings.formula import Term
 
 INTERCEPT = Term("fixed", ())
 CHUNK_ROWS = 20_000  # bounds the memory that building and transposing take, and keeps both in the processor's cache
-EFFECT_SD, INTERCEPT_SD = 3.0, 10.0
+EFFECT_SD, UNSEEN_SD, INTERCEPT_SD = 3.0, 1.0, 10.0
 
 
 @dataclass(frozen=True)
@@ -97,17 +96,17 @@ class Design:
     def gram(self, weights: Floats, ridged: bool) -> Gram:
         products, blocks = self._unweighted if (weights == 1).all() else self._products(weights)
         dense = self.kept[self.kept < self._split]
-        ridge = self._ridge if ridged else sparse.csr_array((len(dense), len(dense)))
+        ridge = self._ridge(products.diagonal() == 0) if ridged else sparse.csr_array((len(dense), len(dense)))
         return Gram(products[np.ix_(dense, dense)], products[self._split :].take(dense, axis=1), blocks, ridge)
 
-    @cached_property
-    def _ridge(self) -> sparse.csr_array:
+    def _ridge(self, unseen: Bools) -> sparse.csr_array:
         """The precision of a normal prior on each level's effect, and on a number's effect over its usual range.
 
         The dropped columns have it too, and are integrated out. So it does not matter which level is the reference.
+        A level is `unseen` by the sizes of a delta model if it had no catch. Its size is then taken to be about usual.
         """
         free = np.union1d(self.kept[self.free], self.dropped)
-        precision = np.full(len(free), EFFECT_SD**-2)
+        precision = np.where(unseen[free], UNSEEN_SD, EFFECT_SD) ** -2
         precision[0] = INTERCEPT_SD**-2
         for basis in self.bases:
             if not isinstance(basis, FixedBasis) or basis.numeric:

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from gigas.arrays import Floats, Ints
+from gigas.inference.vague import is_vague
 from gigas.preparation.cpue.design import Design
 from gigas.preparation.cpue.grid import Grid
 from gigas.preparation.cpue.model import CpueModel
 from gigas.preparation.cpue.prediction import predictions
 from gigas.settings.formula import Term
-
-VAGUE_SD = 0.5
 
 
 @dataclass(frozen=True)
@@ -35,12 +34,15 @@ class Index:
 def predict_index(model: CpueModel, grid: Grid) -> Index:
     batches = [(own.by_period[0], own.gradients(own.by_period[1])) for own in predictions(model, grid)]
     log_value, gradients = np.concatenate([own[0] for own in batches]), np.hstack([own[1] for own in batches])
-    variance = model.variance(gradients)
+    cv = _cv(model.variance(gradients))
     # A period that was barely sampled is no yardstick. Its error would enter that of every other period.
-    yardstick = variance <= max(VAGUE_SD**2, 9 * np.median(variance))
-    relative = gradients - gradients[:, yardstick].mean(axis=1, keepdims=True)
-    cv, relative_cv = (np.sqrt(np.expm1(np.clip(own, 0, 100))) for own in (variance, model.variance(relative)))
+    relative = gradients - gradients[:, ~is_vague(cv)].mean(axis=1, keepdims=True)
+    relative_cv = _cv(model.variance(relative))
     return Index(np.unique(grid["time"].period), log_value, cv, relative_cv, _confounded(model.design, relative[-1]))
+
+
+def _cv(log_variance: Floats) -> Floats:
+    return np.sqrt(np.expm1(np.clip(log_variance, 0, 100)))
 
 
 def _confounded(design: Design, relative: Floats) -> list[Term]:

@@ -28,6 +28,7 @@ from gigas.tables.layout import Column, Covariate, Layout, Number, Text, Time
 from gigas.tables.reader import Records, read_records
 
 MIN_TRIPS = 10
+MIN_POSITIONS = 3
 MAX_COEFFICIENTS = 5_000
 MAX_FIELD_VALUES = 50_000_000
 """The coefficients of a field that changes with time, times the others. A fit holds several such matrices."""
@@ -201,6 +202,10 @@ def _formula_problems(formula: Formula, trips: pd.DataFrame, settings: CpueSetti
     if "year" not in formula.columns and trips[step].nunique() < trips.period.nunique():
         fix = f"write 'year:{step}' for '{step}', or keep one year with 'limits: {{year: [Y, Y]}}'"
         problems.append(Problem(settings.file, f"'{formula}' gives every year the same index", fix))
+    fields = [term for term in formula.terms if term.kind == "field"]
+    if fields and (places := len(trips[fields[0].axes].drop_duplicates())) < MIN_POSITIONS:
+        cause = f"'{fields[0]}' needs {MIN_POSITIONS} different positions, and the trips have {places}"
+        problems.append(Problem(settings.file, cause, "remove the fields, or give each trip its own position"))
     sizes = {term: _size(term, trips) for term in formula.terms}
     # A field that changes with time, or else the largest random effect, is eliminated before solving.
     if changing := next((term for term in sizes if term.kind == "field" and term.by), None):

@@ -18,6 +18,7 @@ from gigas.preparation.cpue.penalty import Penalty
 MAX_STEP = 4.0  # in a log smoothing parameter
 MAX_FIELD_STEP = 1.0
 SECANTS = 3
+FREE_STEPS = 20
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,16 @@ class Search:
     def __init__(self, lowest: Floats, highest: Floats, limit: float) -> None:
         self.lowest, self.highest, self.limit = lowest, highest, limit
         self._visited: deque[tuple[Floats, Floats]] = deque(maxlen=SECANTS + 1)
+        self._steps: list[Floats] = []
+        self._longest = np.inf
+
+    def _damped(self, step: Floats) -> Floats:
+        """With very few zeros, the working response moves with `rho`, and full steps can go to and fro for ever."""
+        if len(self._steps) >= FREE_STEPS:
+            last = self._steps[-1]
+            self._longest = np.abs(last).max() / 2 if step @ last < 0 else 1.2 * self._longest
+        self._steps.append(step / max(np.abs(step).max() / self._longest, 1))
+        return self._steps[-1]
 
     def _corrected(self, hessian: Floats, rho: Floats, gradient: Floats) -> Floats:
         """The average information can be half the curvature, and steps then zigzag. BFGS updates mend it."""
@@ -106,7 +117,7 @@ class Search:
         along = vectors.T @ gradient[moving]
         step = np.zeros(len(gradient))
         step[moving] = -vectors @ (along / np.maximum(np.abs(values), np.abs(along) / MAX_STEP + 1e-12))
-        step /= max(np.abs(step[penalty.count :]).max(initial=0) / MAX_FIELD_STEP, 1)
+        step = self._damped(step / max(np.abs(step[penalty.count :]).max(initial=0) / MAX_FIELD_STEP, 1))
         current = response.criterion(normal)
         for shrink in 0.5 ** np.arange(12):
             with suppress(np.linalg.LinAlgError):

@@ -14,6 +14,7 @@ FAR_OUT = 1.0
 
 MISSING_CATCH = "missing catch"
 ZERO_CATCH = "zero catch"
+MOST_MIRRORED = 0.05
 LISTED = ["row", "reason", "column", "value"]
 
 
@@ -66,9 +67,23 @@ def screen_covariates(screen: Screen, catch_column: str, formulas: Iterable[Form
     if "lon" in names:
         # This stock straddles the equator, so a latitude of 0 alone is a real place.
         screen.drop((screen.kept.lon == 0) & (screen.kept.get("lat", 0) == 0), "position of 0", "lon", usable=True)
+    for name in ("lat", "lon"):
+        if name in names:
+            screen.drop(_mirrored(screen.kept[name]), f"{name} with the wrong sign", name, usable=True)
     for name in dict.fromkeys(v.column for term in terms for v in term.variables if v.transform == "log"):
         screen.drop(screen.kept[name] <= 0, f"no logarithm of {name}", name, usable=True)
     return screen.kept
+
+
+def _mirrored(degrees: pd.Series) -> pd.Series:
+    """A few positions that would be in the grounds with the other sign, and are a whole ground's width from them."""
+    odd = degrees * degrees.median() < 0
+    low, high = degrees[~odd].quantile([0.01, 0.99])
+    width = max(high - low, 1)
+    mirrored = odd & (-degrees).between(low - width / 2, high + width / 2)
+    gaps = 2 * np.minimum(degrees.abs(), 180 - degrees.abs())
+    apart = mirrored.any() and gaps[mirrored].median() > width and gaps[~odd].quantile(0.01) > width / 10
+    return mirrored & (apart and odd.mean() < MOST_MIRRORED)
 
 
 def flag_outliers(trips: pd.DataFrame, covariates: Iterable[str]) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import pandas as pd
 from gigas.catches.trips import require_whole_catch
 from gigas.errors import InputError, Problem
 from gigas.inference.checks import checks_table
+from gigas.inference.vague import firm_values
 from gigas.preparation.database.checks import database_checks, gap_table
 from gigas.preparation.database.combine import GAP_SOURCES, Fleet, combine
 from gigas.preparation.database.fleets import KEY, LABELS, SETTINGS_FILE, WITHHELD_FLAGS, month_number
@@ -65,8 +66,8 @@ def combine_fleets(submitted: pd.DataFrame, settings: DatabaseSettings, read: Re
             runs = {quantity: _monthly(read, path) for quantity, path in paths.items() if read}
             if "cpue" in runs:
                 unit = "cpue_t" if "catch_t" in runs["cpue_unit"] else "cpue_n"
-                # Effort is catch over CPUE, so a month whose trips were all empty would give a vast one.
-                runs["cpue"] = runs["cpue"].query("nominal > 0").rename(columns={"value": unit})
+                # Effort is catch over CPUE, so a month whose trips were nearly all empty would give a vast one.
+                runs["cpue"] = runs["cpue"].assign(**{unit: firm_values(runs["cpue"])})
             if "catch" in runs:
                 totals = _in_years(runs["catch"], settings)
                 rows = _with_totals(rows, totals.assign(fleet=name, file=options.results["catch"]))
