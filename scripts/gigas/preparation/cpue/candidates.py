@@ -73,10 +73,8 @@ def cross_validate(fits: list[CpueModel], trips: pd.DataFrame, fold_of: Ints) ->
         kept, held = trips[fold_of != fold], trips[fold_of == fold]
         if not kept.cpue.any():
             continue
-        observed, refits = (
-            held.cpue.to_numpy(),
-            fit_models(Design(whole.terms, kept, whole.fields), kept, similar, similar),
-        )
+        observed = held.cpue.to_numpy()
+        refits = fit_models(Design(whole.terms, kept, whole.fields), kept, similar, similar, fold_of != fold)
         for own, model in zip(scores, refits, strict=True):
             predicted = model.predict(held)
             own.append((fold + 1, np.sqrt(np.mean((predicted - observed) ** 2)), _spearman(predicted, observed)))

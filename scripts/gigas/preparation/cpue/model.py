@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from gigas.arrays import Floats
+from gigas.arrays import Bools, Floats
 from gigas.inference.convergence import converged
 from gigas.preparation.cpue.design import Design
 from gigas.preparation.cpue.families import Encounter, Family, Gamma, Lognormal, Positive, Sizes
@@ -107,19 +107,23 @@ def fit_models(
     trips: pd.DataFrame,
     distributions: Iterable[Distribution],
     similar: Mapping[Distribution, CpueModel] | None = None,
+    among: Bools | slice = np.s_[:],
 ) -> list[CpueModel]:
-    """`similar` models, of more trips or more terms, are starts for rough fits. Delta models share their encounters."""
+    """`similar` models, of more trips or more terms, are starts for rough fits. Delta models share their encounters.
+
+    `among` picks these trips from those of the similar models.
+    """
     cpue, log_effort = trips.cpue.to_numpy(float), np.log(trips.effort.to_numpy(float))
     log_effort -= log_effort.mean()
     models, encounters = [], None
     for name in distributions:
         near = (similar or {}).get(name)
-        start = (near.sizes, near.sizes.predict(trips)) if near else None
+        start = (near.sizes, near.sizes.eta[among]) if near else None
         if name in _WHOLE:
             models.append(CpueModel(name, fit_gam(design, _WHOLE[name](cpue, log_effort), start)))
             continue
         if encounters is None:
-            first = (near.encounters, near.encounters.predict(trips)) if near and near.encounters else None
+            first = (near.encounters, near.encounters.eta[among]) if near and near.encounters else None
             encounters = fit_gam(design, Encounter(cpue, log_effort), first)
         family = _DELTA[name](cpue, log_effort, encounters.family.offset_of_catches(encounters.eta))
         models.append(CpueModel(name, fit_gam(design, family, start), encounters))
