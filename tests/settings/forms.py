@@ -79,7 +79,7 @@ def earlier(stage):
 
 def cpue(**keys):
     trips = pd.read_csv(EXAMPLE / "asia_logbooks.csv", comment="#")[::8]
-    fit("cpue", logbooks=trips, distributions="lognormal", **keys)
+    fit("cpue", logbooks=trips, **{"distributions": "lognormal", **keys})
 
 
 def in_areas():
@@ -149,6 +149,7 @@ FORMS = {
     "enso by table": partial(enso, PUBLISHED / "regimes.csv", rule="table"),
     "cpue without positions": partial(earlier, "cpue"),
     "cpue on fished cells": partial(cpue, formulas="cpue ~ year + te(lat, lon, k=3)"),
+    "cpue with zeros": partial(cpue, formulas="cpue ~ year + field(lat, lon, k=10)", distributions="delta_gamma"),
     "cpue on a given grid": partial(
         cpue, formulas="cpue ~ year + lat", grid={"file": pd.DataFrame({"lat": [-15.0, -16.0]})}
     ),

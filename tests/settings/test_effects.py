@@ -34,7 +34,7 @@ MAY_REST = {
     *("FamilyWeights.production", "FamilyWeights.state_space", "FamilyWeights.cohort"),
     # These stay true where nothing needs them, so they cannot mislead.
     *("ProductionSettings.errors", "StateSpaceSettings.spread_landings", "Rule.sets"),
-    *("Implementation.catch_sd", "Implementation.effort_sd"),
+    *("Implementation.catch_sd", "Implementation.effort_sd", "Confirmed.zeros"),
 }
 """What some form may accept without reading it."""
 IN_JOBS = {

@@ -10,7 +10,7 @@ from pydantic_core import CoreSchema
 
 from gigas.errors import SettingError
 from gigas.settings.base import nearest, written_as_text
-from gigas.tables.vocabulary import HEADERS
+from gigas.settings.tables import POSITION_HEADERS
 
 PERIODS = ("year", "quarter", "month", "week")
 DEFAULT_KNOTS = {"s": 10, "te": 5}
@@ -18,6 +18,7 @@ MAX_KNOTS = {"s": 100, "te": 20}
 FIELD_KNOTS = {None: 400, "year": 200, "quarter": 120, "month": 80}
 """By a field's `by`."""
 FIELD_KNOT_LIMITS = (10, 2000)
+_POSITIONS = {name: axis for axis, names in POSITION_HEADERS.items() for name in names.split()}
 MAX_INTERACTION = 3
 MAX_TERMS = 100
 _NAME = r"[^\W\d][\w.]*"
@@ -174,7 +175,7 @@ def _smooth(kind: Literal["s", "te"], inside: str) -> Term:
 def _field(inside: str) -> Term:
     (variables, options), written = _arguments("field", inside, ["k", "by", "time"]), f"'field({inside})'"
     # Read as km, 'latitude' and 'longitude' would give wrong distances, and break at 180°.
-    names = [HEADERS[v.column] if HEADERS.get(v.column) in ("lat", "lon") else v.column for v in variables]
+    names = [_POSITIONS.get(v.column, v.column) for v in variables]
     plain = not any(v.transform or v.column in PERIODS for v in variables)
     if len(set(names)) != 2 or len(names) != 2 or not plain or len({"lat", "lon"} & set(names)) == 1:
         fix = "write field(lat, lon) for degrees, or name two columns in km, as in field(x_km, y_km)"

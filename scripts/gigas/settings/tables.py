@@ -13,6 +13,7 @@ from gigas.errors import SettingError
 from gigas.settings.base import LISTED, InputPath, Settings, Year
 
 Step = Literal["year", "quarter", "month", "week", "day"]
+POSITION_HEADERS = {"lat": "latitude latitud 纬度", "lon": "long lng longitude longitud 经度"}
 WeekSystem = Literal["iso", "mmwr"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]

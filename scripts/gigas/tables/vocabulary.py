@@ -5,6 +5,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from gigas.settings.tables import POSITION_HEADERS
+
 
 def fold(text: str) -> str:
     """Text without case, accents or repeated spaces."""
@@ -68,8 +70,7 @@ HEADERS = _by_spelling(
         "cv": "c_v coef_var coefficient_of_variation se_log log_se sd_log log_sd selog logse sdlog logsd",
         "se": "s_e e_e sd ee stdev std_error std_err stderr standard_error error_estandar",
         "regime": "regimen phase fase",
-        "lat": "latitude latitud 纬度",
-        "lon": "long lng longitude longitud 经度",
+        **POSITION_HEADERS,
         "sst": "tsm",
         "vessel": "embarcacion barco buque nave",
         "port": "puerto",

@@ -98,7 +98,7 @@ def test_a_run_that_is_not_weekly_cannot_feed_a_season():
 def test_landings_in_a_file_replace_the_catch_of_sampled_trips(tmp_path):
     table = weekly()
     sampled = {
-        "index": table[["year", "week"]].assign(value=table.cpue_t),
+        "index": table[["year", "week"]].assign(value=table.cpue_t, nominal=table.cpue_t, relative_cv=0.1),
         "totals": table[["year", "week"]].assign(catch_t=table.catch_t / 4),
         "rows": pd.DataFrame({"reason": ["modelled"], "usable": True, "rows": 100, "limit": ""}),
     }

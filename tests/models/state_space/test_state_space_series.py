@@ -59,7 +59,7 @@ def test_a_finer_index_is_averaged_on_the_log_scale():
     index = MONTHLY[MONTHLY.month <= 2].assign(value=[1.0, 4.0] * 8, cv=0.2)
     series, _ = assembled(MONTHLY, index)
     assert series.values == pytest.approx(2) and series.catch_t == pytest.approx(120)
-    assert series.cv == pytest.approx(0.2 / np.sqrt(2))
+    assert np.log1p(series.cv**2) == pytest.approx(np.log1p(0.2**2) / 2)
     assert not assembled(MONTHLY, index, use_cv=False)[0].cv.any()
 
 

@@ -27,8 +27,8 @@ from gigas.tables.store import Results
 def past(data: Data) -> Past:
     series = data.series
     catch_t = series.by_year(series.catch_t)
-    firm = np.where([is_vague(cv) for cv in series.cv], np.nan, series.values)
-    values = {(INDEX, name): series.by_year(own) for name, own in zip(series.names, firm, strict=True)}
+    each = zip(series.names, series.values, series.cv, strict=True)
+    values = {(INDEX, name): series.by_year(np.where(is_vague(cv), np.nan, own)) for name, own, cv in each}
     raised_t = np.nanmean(catch_t, axis=1) * series.steps_per_year
     zeros = {(INDEX, name): years for name, years in data.zero_years.items()}
     whole = series.by_year((~series.open_catch).astype(float)).sum(axis=1) == series.steps_per_year
