@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from gigas.errors import InputError, Problem, attempt_all
-from gigas.preparation.cpue.periods import FEWEST_ROWS
+from gigas.inference.vague import found_nothing
 from gigas.settings.base import nearest
 from gigas.settings.links import FromCpue
 from gigas.settings.tables import TableSource
@@ -64,10 +64,7 @@ def zero_years(indices: Mapping[str, pd.DataFrame]) -> dict[str, list[int]]:
 
 
 def _is_zero(index: pd.DataFrame) -> pd.Series:
-    if "nominal" not in index:
-        return index.value == 0
-    all_year = index.nominal.groupby(index.year).transform("max") == 0
-    return (index.value == 0) | all_year | (index.nominal == 0) & (index.trips >= FEWEST_ROWS)
+    return (index.value == 0) | (found_nothing(index) if "nominal" in index else False)
 
 
 def _name_problems(found: list[tuple[Path, str]], named: Mapping[str, Iterable[str]]) -> list[Problem]:

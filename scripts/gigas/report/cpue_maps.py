@@ -14,6 +14,7 @@ from gigas.tables.calendar import Calendar, step_of
 from gigas.tables.store import Results
 
 MOST_MAPS = 24
+_UNCOUNTED = f"No map is drawn, because any cell may be one vessel's ground. {REMEDY}"
 _MOVES = {
     "lon": ("further west", "further east"),
     "lat": ("further south", "further north"),
@@ -25,7 +26,7 @@ def show_grounds(section: Section, run: str, table: pd.DataFrame) -> None:
     section.heading(f"Fishing grounds: {run}")
     shares, cells = table.groupby("part").share.sum(), table[table.part == CELL]
     if cells.empty and not table.counts_vessels.all():
-        section.text(f"No map is drawn, because any cell may be one vessel's ground. {REMEDY}")
+        section.text(_UNCOUNTED)
         return
     left_out = {
         WITHHELD: f"Cells with fewer than {FEWEST_VESSELS} vessels are not shown. They hold {{}} of the catch.",
@@ -47,7 +48,7 @@ def show_stock(section: Section, run: str, results: Results, unit: str, public: 
         return
     section.heading(f"Where the stock is: {run}")
     if density.empty and results["totals"].vessels.isna().all():
-        section.text(f"No map is drawn, because any cell may be one vessel's ground. {REMEDY}")
+        section.text(_UNCOUNTED)
     elif density.empty:
         section.text(f"No map is drawn, because no cell has {FEWEST_VESSELS} vessels in one period.")
     else:

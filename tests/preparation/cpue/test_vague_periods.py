@@ -6,6 +6,7 @@ import pytest
 
 from gigas.api import fit
 from gigas.inference.vague import firm_values, is_vague
+from gigas.models.indices import zero_years
 
 YEARS = np.arange(2006, 2021)
 LANDINGS = pd.DataFrame({"year": YEARS, "catch_t": np.linspace(1e5, 3e5, len(YEARS))})
@@ -48,6 +49,13 @@ def test_a_month_of_one_empty_trip_hardly_moves_its_year():
     lone = TRIPS.assign(catch_t=TRIPS.catch_t.mask(month, 0)).drop(TRIPS.index[month][1:])
     with_it, without = (assessed(own, "month").tables["fitted"].observed for own in (lone, TRIPS[~month]))
     np.testing.assert_allclose(with_it, without, rtol=0.05)
+
+
+@pytest.mark.parametrize("distribution", ["gamma", "tweedie"])
+def test_rules_are_told_of_a_month_of_empty_trips_whether_or_not_they_are_modelled(distribution):
+    trips = TRIPS.assign(catch_t=TRIPS.catch_t.mask((TRIPS.year == 2015) & (TRIPS.month == 6), 0))
+    run = fit("cpue", logbooks=trips, formulas="cpue ~ year:month", step="month", distributions=distribution)
+    assert zero_years({"a": run.tables["index"]}) == {"a": [2015]}
 
 
 def test_only_a_value_far_less_certain_than_its_series_is_vague():

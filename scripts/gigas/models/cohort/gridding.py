@@ -188,7 +188,6 @@ def _by_months(table: pd.DataFrame, first_year: int) -> pd.DataFrame:
     table = table.reindex(columns=["value", "cv"]).astype(float)
     means = table.groupby(first).mean()
     # Weighted by value, since a week of empty trips has a huge CV and hardly any part in the mean.
-    means["cv"] = (table.cv * table.value).groupby(first).mean() / table.value.mask(table.cv.isna()).groupby(
-        first
-    ).mean()
+    weights = table.value.where(table.cv.notna())
+    means["cv"] = (table.cv * weights).groupby(first).mean() / weights.groupby(first).mean()
     return means.rename_axis("first").reset_index().assign(months=span)

@@ -18,10 +18,11 @@ def cross_correlation(index: pd.DataFrame, enso: pd.DataFrame) -> pd.DataFrame:
 
     `threshold` is the 95% limit for unrelated series with this much autocorrelation. Too short a series gives no rows.
     """
-    index, rows = index[(index.value > 0) & (index.nominal > 0)], []
+    index = index[(index.value > 0) & (index.nominal > 0)]
+    (periods, months), anomaly, rows = _times(index), _by_month(enso), []
     for lag in LAGS_MONTHS:
-        earlier = _mean_anomaly(index, enso, lag)
-        rows.append((lag, *_of_series(index, np.log(index.value), earlier), np.isfinite(earlier).sum(), False))
+        pair = np.column_stack([np.log(index.value), _mean_over(months - lag, anomaly)])
+        rows.append((lag, *_correlate(pair, periods, months), np.isfinite(pair[:, 1]).sum(), False))
     table = pd.DataFrame(rows, columns=COLUMNS).dropna(subset="correlation")
     allowed = table[table.lag_months >= 0]
     return table.assign(suggested=table.index == allowed.correlation.abs().idxmax()) if len(allowed) else table
@@ -29,36 +30,39 @@ def cross_correlation(index: pd.DataFrame, enso: pd.DataFrame) -> pd.DataFrame:
 
 def centre_against_enso(centre: pd.DataFrame, enso: pd.DataFrame) -> pd.DataFrame:
     """`centre` with the `enso` of each period, and each quantity's `correlation` with that, and its `threshold`."""
-    table = centre.assign(enso=_mean_anomaly(centre, enso, 0) if len(centre) else 0.0, correlation=0.0, threshold=0.0)
-    for _, rows in table.groupby("quantity"):
-        shown = rows[~rows.withheld]
-        table.loc[rows.index, ["correlation", "threshold"]] = _of_series(shown, shown.value, shown.enso.to_numpy())
+    periods, months = _times(centre)
+    table = centre.assign(enso=_mean_over(months, _by_month(enso)), correlation=0.0, threshold=0.0)
+    for quantity in table.quantity.unique():
+        own = (table.quantity == quantity).to_numpy()
+        shown = own & ~table.withheld.to_numpy()
+        pair = table.loc[shown, ["value", "enso"]].to_numpy()
+        table.loc[own, ["correlation", "threshold"]] = _correlate(pair, periods[shown], months[shown])
     return table
 
 
-def _months(table: pd.DataFrame) -> Ints:
-    """The months that each row's period covers, (rows, months)."""
+def _times(table: pd.DataFrame) -> tuple[Ints, Ints]:
+    """Each row's period, and the months that it covers, (rows, months)."""
     calendar = Calendar(step_of(table))
-    first = Calendar("month").of_dates(calendar.start(calendar.periods(table)) + 3)
-    return first[:, None] + np.arange({"year": 12, "quarter": 3}.get(calendar.step, 1))
+    periods = calendar.periods(table)
+    first = Calendar("month").of_dates(calendar.start(periods) + 3)
+    return periods, first[:, None] + np.arange({"year": 12, "quarter": 3}.get(calendar.step, 1))
 
 
-def _mean_anomaly(table: pd.DataFrame, enso: pd.DataFrame, lag: int) -> Floats:
-    covered, enso = _months(table), enso.dropna(subset="value")
-    anomaly = pd.Series(enso.value.to_numpy(float), Calendar("month").periods(enso))
-    return anomaly.reindex((covered - lag).ravel()).to_numpy().reshape(covered.shape).mean(axis=1)
+def _by_month(enso: pd.DataFrame) -> pd.Series:
+    enso = enso.dropna(subset="value")
+    return pd.Series(enso.value.to_numpy(float), Calendar("month").periods(enso))
 
 
-def _of_series(table: pd.DataFrame, values: pd.Series, anomaly: Floats) -> tuple[float, float]:
-    """The correlation and its threshold, which are blank if the series is too short."""
-    both = np.isfinite(anomaly)
-    if both.sum() < MIN_PERIODS or np.ptp(covered := _months(table)[both]) + 1 < 12 * MIN_YEARS:
+def _mean_over(months: Ints, anomaly: pd.Series) -> Floats:
+    return anomaly.reindex(months.ravel()).to_numpy().reshape(months.shape).mean(axis=1)
+
+
+def _correlate(pair: Floats, periods: Ints, months: Ints) -> tuple[float, float]:
+    """Of values and anomalies: the correlation and its threshold, which are blank if too few anomalies are known."""
+    known = np.isfinite(pair[:, 1])
+    if known.sum() < MIN_PERIODS or np.ptp(months[known]) + 1 < 12 * MIN_YEARS:
         return np.nan, np.nan
-    periods = Calendar(step_of(table)).periods(table)
-    return _correlate(np.column_stack([values, anomaly])[both], periods[both], covered[:, 0] % 12)
-
-
-def _correlate(pair: Floats, periods: Ints, season: Ints) -> tuple[float, float]:
+    pair, periods, season = pair[known], periods[known], months[known, 0] % 12
     removed = np.column_stack([periods - periods.mean(), season[:, None] == np.unique(season)])
     rest = pair - removed @ np.linalg.lstsq(removed, pair)[0]
     squares = (rest**2).sum(axis=0)

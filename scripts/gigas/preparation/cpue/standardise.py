@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gigas.inference.checks import checks_table
+from gigas.inference.vague import found_nothing
 from gigas.preparation.cpue.candidates import compare
 from gigas.preparation.cpue.checks import model_checks
 from gigas.preparation.cpue.collinearity import vif_table
@@ -15,7 +16,6 @@ from gigas.preparation.cpue.index import predict_index
 from gigas.preparation.cpue.inputs import Logbooks
 from gigas.preparation.cpue.marking import marked_grid
 from gigas.preparation.cpue.parameters import parameters_table
-from gigas.preparation.cpue.periods import FEWEST_ROWS
 from gigas.preparation.cpue.residual_checks import distribution_check, spatial_check, zeros_check, zeros_table
 from gigas.preparation.cpue.screening import count_rows, flag_outliers
 from gigas.settings.cpue import CpueSettings
@@ -33,7 +33,8 @@ def standardise(logbooks: Logbooks, settings: CpueSettings, seed: int) -> dict[s
 
     by_period = logbooks.usable.groupby("period")
     totals = by_period.agg(catch=("catch", "sum"), effort=("effort", "sum"), trips=("row", "size"))
-    nominal = (totals.catch / totals.effort).loc[index.periods].to_numpy()
+    observed = totals.assign(year=calendar.year(totals.index), nominal=totals.catch / totals.effort)
+    nominal = observed.nominal.loc[index.periods].to_numpy()
     time = calendar.columns(index.periods)
     # A period with no catch has no logarithm, and would hide what the terms changed in the others.
     caught, explained = nominal > 0, step_indices(model, index, trips, grid, settings.step)
@@ -45,7 +46,7 @@ def standardise(logbooks: Logbooks, settings: CpueSettings, seed: int) -> dict[s
     totals = totals.rename(columns={"catch": logbooks.catch_column})
     estimates = {"value": index.value, "cv": index.cv, "nominal": nominal, "relative_cv": index.relative_cv}
     values = pd.DataFrame(estimates, index.periods).assign(trips=trips.groupby("period").size())
-    values = values.reindex(values.index.union(_empty_periods(logbooks.usable)))
+    values = values.reindex(values.index.union(observed.index[found_nothing(observed)]))
     values = values.fillna({"value": 0, "nominal": 0, "trips": 0}).astype({"trips": int})
     withheld = vessels.withheld_periods(logbooks.usable, logbooks.usable.period)
     totals = totals.assign(vessels=vessels.count(logbooks.usable, logbooks.usable.period), withheld=withheld)
@@ -75,10 +76,3 @@ def standardise(logbooks: Logbooks, settings: CpueSettings, seed: int) -> dict[s
         "dropped": logbooks.dropped,
         "flagged": flagged,
     }
-
-
-def _empty_periods(trips: pd.DataFrame) -> pd.Index:
-    """Those whose index is 0 unless they are modelled: nothing was caught in several trips, or in the whole year."""
-    periods = trips.assign(in_year=trips.groupby("year").catch.transform("max")).groupby("period")
-    empty = (periods.catch.max() == 0) & (periods.size() >= FEWEST_ROWS) | (periods.in_year.max() == 0)
-    return empty.index[empty]

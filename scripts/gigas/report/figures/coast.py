@@ -28,7 +28,7 @@ def squares(middles: Floats, side: float) -> list[Floats]:
     return list(middles[:, None] + side / 2 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]))
 
 
-def position(sides: str, degrees: float, _: int = 0) -> str:
+def position(sides: str, degrees: float, _: int) -> str:
     signed = round((degrees + 180) % 360 - 180, 6)
     return f"{abs(signed):g}°{sides[int(signed < 0)] if signed % 180 else ''}"
 
